@@ -1,0 +1,1 @@
+"""What can be learnt from any Policy, whichever solver made it."""

@@ -1,0 +1,47 @@
+"""Drawing shocks, and sampling the ergodic distribution of a policy."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from global_solver.model.model import Model
+from global_solver.model.policy import Policy
+
+
+def draw_shocks(model: Model, periods: int, paths: int, seed: int) -> np.ndarray:
+    """Shocks (periods, paths, shocks). A longer draw with the same seed begins alike."""
+    loadings = model.shock_loadings
+    normal = np.random.default_rng(seed).standard_normal((periods, paths, loadings.shape[1]))
+    return normal @ loadings.T
+
+
+def burn_in_periods(persistence: float) -> int:
+    """Long enough for the slowest root to shrink a start a hundredfold, within reason."""
+    return int(np.clip(np.log(0.01) / np.log(max(persistence, 0.01)), 20, 2000))
+
+
+@dataclass(frozen=True, eq=False)
+class Sample:
+    """Independent paths: arrays (periods, paths, names) of what a policy took and gave."""
+
+    lags: np.ndarray
+    shocks: np.ndarray
+    values: np.ndarray
+
+    def thinned(self, points: int) -> tuple[np.ndarray, np.ndarray]:
+        """Rows of lags and of shocks at `points` or a few more, evenly spaced in time."""
+        periods, paths = self.lags.shape[:2]
+        rows = np.linspace(0, periods - 1, min(periods, -(-points // paths))).astype(int)
+        lags, shocks = (x[rows].reshape(len(rows) * paths, -1) for x in (self.lags, self.shocks))
+        return lags[:points], shocks[:points]
+
+
+def simulate_sample(policy: Policy, shocks: np.ndarray, burn_in: int) -> Sample:
+    """Start in the deterministic steady state, and drop the first `burn_in` (>= 1) periods."""
+    model = policy.model
+    start = np.tile(model.steady_values[model.state_index], (shocks.shape[1], 1))
+    with np.errstate(all="ignore"):
+        paths = policy.simulate(start, shocks)
+    return Sample(paths[burn_in - 1 : -1][..., model.state_index], shocks[burn_in:], paths[burn_in:])

@@ -1,0 +1,1 @@
+"""Grids, domains and quadrature. Nothing here knows any economics."""

@@ -1,0 +1,61 @@
+"""A rotated box around a cloud of points."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+
+@dataclass(frozen=True, eq=False)
+class Domain:
+    """The points x for which `matrix` (x - `centre`) lies in [-1, 1]^d."""
+
+    centre: np.ndarray
+    matrix: np.ndarray
+
+    @classmethod
+    def from_bounds(cls, axes: np.ndarray, lower: np.ndarray, upper: np.ndarray) -> Domain:
+        """The points x with lower <= axes x <= upper."""
+        return cls(np.linalg.solve(axes, (lower + upper) / 2), 2 * axes / (upper - lower)[:, None])
+
+    def to_box(self, points: np.ndarray) -> np.ndarray:
+        """The box coordinates of points."""
+        return (points - self.centre) @ self.matrix.T
+
+    def from_box(self, coordinates: np.ndarray) -> np.ndarray:
+        """The points at given box coordinates."""
+        return self.centre + coordinates @ self._inverse.T
+
+    def contains(self, points: np.ndarray) -> np.ndarray:
+        """Whether each point is in the box."""
+        return (np.abs(self.to_box(points)) <= 1 + 1e-9).all(axis=-1)
+
+    @property
+    def extent(self) -> tuple[np.ndarray, np.ndarray]:
+        """The least and the greatest value of each variable in the box."""
+        reach = np.abs(self._inverse).sum(axis=1)
+        return self.centre - reach, self.centre + reach
+
+    @cached_property
+    def _inverse(self) -> np.ndarray:
+        return np.linalg.inv(self.matrix)
+
+
+def whitened_axes(covariance: np.ndarray, leading: np.ndarray, others: np.ndarray) -> np.ndarray:
+    """Rows a with a x uncorrelated and of unit variance, turned toward given gradients.
+
+    The first axes follow the rows of `leading` in turn. The rest are ordered by how much of
+    the rows of `others` they explain.
+    """
+    root = np.linalg.cholesky(covariance)
+    remaining, chosen = np.eye(len(root)), []
+    for gradient in leading @ root:
+        part = remaining @ gradient
+        if np.linalg.norm(part) > 1e-3 * np.linalg.norm(gradient):
+            chosen.append(part @ remaining / np.linalg.norm(part))
+            remaining = np.linalg.svd(part[None])[2][1:] @ remaining
+    if len(remaining):
+        remaining = np.linalg.svd(others @ root @ remaining.T)[2] @ remaining
+    return np.vstack([*chosen, remaining]) @ np.linalg.inv(root)

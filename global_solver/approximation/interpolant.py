@@ -1,0 +1,93 @@
+"""What every grid provides, and how kernels evaluate the function that it fits."""
+
+from __future__ import annotations
+
+from typing import Any, Protocol
+
+import numpy as np
+from numba.extending import overload
+
+from global_solver.approximation.lanes import LANES, kernel, lane_array
+from global_solver.workers import share_rows
+
+# Outputs are accumulated this many at a time, which fills the registers.
+OUTPUT_GROUP = 4
+
+
+class Interpolant(Protocol):
+    """A named tuple of arrays that stands for a function on [-1, 1]^d and beyond.
+
+    Its class has a static method `evaluate(interpolant, point, out, scratch, gradient)`, which
+    Numba can compile. For LANES points, it writes output j to row j of `out` and, if `gradient`
+    is true, the derivative by axis k to row (1 + k) * padded(outputs) + j.
+    """
+
+    @property
+    def scratch_rows(self) -> int: ...
+
+    @property
+    def outputs(self) -> int: ...
+
+
+class Grid(Protocol):
+    """Nodes in [-1, 1]^d, and the way to interpolate values given at them."""
+
+    @property
+    def nodes(self) -> np.ndarray: ...
+
+    def fit(self, values: np.ndarray) -> Interpolant:
+        """The function that takes `values` (nodes, outputs) at the nodes."""
+        ...
+
+
+def padded(outputs: int) -> int:
+    """`outputs` rounded up to whole groups."""
+    return -(-outputs // OUTPUT_GROUP) * OUTPUT_GROUP
+
+
+def evaluate_lanes(interpolant: Any, point: Any, out: Any, scratch: Any, gradient: Any) -> None:
+    """Inside a kernel, call the `evaluate` of the interpolant's class."""
+    raise NotImplementedError("Only kernels can call this; use interpolate().")
+
+
+@overload(evaluate_lanes, strict=False, jit_options={"error_model": "numpy", "_nrt": False})
+def _dispatch(interpolant: Any, point: Any, out: Any, scratch: Any, gradient: Any) -> Any:
+    return interpolant.instance_class.evaluate
+
+
+def interpolate(
+    interpolant: Interpolant, points: np.ndarray, *, gradient: bool = False
+) -> np.ndarray:
+    """Values (points, outputs); with `gradient`, (points, 1 + axes, outputs), values first."""
+    count, axes = points.shape
+    layers, width = 1 + axes * gradient, padded(interpolant.outputs)
+    points, result = np.ascontiguousarray(points, float), np.empty((count, layers * width))
+
+    def work(rows: slice) -> None:
+        space = map(lane_array, (axes, layers * width, interpolant.scratch_rows))
+        _interpolate(interpolant, points[rows], result[rows], *space, gradient)
+
+    share_rows(work, count, least=4 * LANES)
+    layered = result.reshape(count, layers, width)[:, :, : interpolant.outputs]
+    return layered if gradient else layered[:, 0]
+
+
+@kernel
+def _interpolate(
+    interpolant: Any,
+    points: np.ndarray,
+    result: np.ndarray,
+    point: np.ndarray,
+    out: np.ndarray,
+    scratch: np.ndarray,
+    gradient: bool,
+) -> None:
+    for start in range(0, len(points), LANES):
+        count = min(LANES, len(points) - start)
+        for lane in range(count):
+            for axis in range(len(point)):
+                point[axis, lane] = points[start + lane, axis]
+        evaluate_lanes(interpolant, point, out, scratch, gradient)
+        for lane in range(count):
+            for row in range(len(out)):
+                result[start + lane, row] = out[row, lane]

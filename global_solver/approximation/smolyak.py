@@ -1,0 +1,127 @@
+"""Polynomial interpolation on a sparse grid.
+
+Each axis has a sequence of nodes, and a grid is a set of degrees that is closed downwards.
+Degrees (i, j, ...) stand both for the node (x[i], y[j], ...) and for the basis function
+T_i T_j ... . Smolyak's grids and tensor grids are special cases (Chkifa, Cohen and Schwab, 2014).
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from numpy.polynomial.chebyshev import chebvander
+from scipy import linalg, sparse
+
+from global_solver.approximation.chebyshev import ChebyshevSum
+from global_solver.approximation.interpolant import padded
+
+
+@dataclass(frozen=True, eq=False)
+class SparseGrid:
+    """A grid of `degrees` (nodes, axes), where each row comes after those below it."""
+
+    axis_nodes: Sequence[np.ndarray]
+    degrees: np.ndarray
+    overhang: np.ndarray
+
+    @cached_property
+    def nodes(self) -> np.ndarray:
+        return nodes_at(self.axis_nodes, self.degrees)
+
+    def fit(self, values: np.ndarray) -> ChebyshevSum:
+        """Interpolate one axis at a time, in time and memory proportional to the nodes."""
+        outputs = values.shape[1]
+        for transform in self._transforms:
+            values = transform @ values
+        coefficients = np.zeros((len(values), padded(outputs)))
+        coefficients[:, :outputs] = values
+        return ChebyshevSum(outputs, coefficients, *self._layout, self.overhang)
+
+    @cached_property
+    def _below(self) -> np.ndarray:
+        """For each row and axis, the row with one degree less on that axis, or itself."""
+        row_of = {degrees.tobytes(): row for row, degrees in enumerate(self.degrees)}
+        below = np.repeat(np.arange(len(self.degrees))[:, None], self.degrees.shape[1], axis=1)
+        rows, axes = np.nonzero(self.degrees)
+        lowered = self.degrees[rows]
+        lowered[np.arange(len(rows)), axes] -= 1
+        below[rows, axes] = [row_of[degrees.tobytes()] for degrees in lowered]
+        return below
+
+    @cached_property
+    def _transforms(self) -> list[sparse.csr_array]:
+        """Values to hierarchical surpluses on every axis, then surpluses to coefficients."""
+        to_surplus, to_coefficient = [], []
+        shape = (len(self.degrees),) * 2
+        for axis, degree in enumerate(self.degrees.T):
+            nodes = self.axis_nodes[axis][: degree.max() + 1]
+            if len(nodes) == 1:
+                continue
+            hierarchical = hierarchical_basis(nodes, nodes)
+            surplus = linalg.solve_triangular(hierarchical, np.eye(len(nodes)), lower=True)
+            coefficient = np.linalg.solve(chebvander(nodes, len(nodes) - 1), hierarchical)
+            high, low = self._pairs_along(axis)
+            pair = degree[high], degree[low]
+            to_surplus.append(sparse.csr_array((surplus[pair], (high, low)), shape))
+            to_coefficient.append(sparse.csr_array((coefficient.T[pair], (low, high)), shape))
+        return to_surplus + to_coefficient
+
+    def _pairs_along(self, axis: int) -> np.ndarray:
+        """Every row, paired with itself and with each row below it on one axis."""
+        high = low = np.arange(len(self.degrees))
+        pairs = []
+        while len(high):
+            pairs.append((high, low))
+            more = self.degrees[low, axis] > 0
+            high, low = high[more], self._below[low[more], axis]
+        return np.hstack(pairs)
+
+    @cached_property
+    def _layout(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """`first_factor`, `products` and `runs` of a ChebyshevSum."""
+        count = len(self.degrees)
+        first = count + np.cumsum([0, *(self.degrees.max(axis=0) + 1)])
+        values = np.zeros((count, 3), dtype=int)
+        derivatives = []
+        for axis, degree in enumerate(self.degrees.T):
+            rows = without = np.flatnonzero(degree)
+            for _ in range(degree.max()):
+                without = self._below[without, axis]
+            values[rows] = np.column_stack([rows, without, first[axis] + degree[rows]])
+            derivatives.append(values[rows] + [0, 0, first[-1] - first[0]])
+        runs = np.cumsum([0, count, *map(len, derivatives)])
+        return first, np.vstack([values, *derivatives]).astype(np.uint32), runs.astype(np.uint64)
+
+
+def nodes_at(axis_nodes: Sequence[np.ndarray], degrees: np.ndarray) -> np.ndarray:
+    """The node that each row of degrees stands for."""
+    nodes = np.empty(degrees.shape)
+    for axis, sequence in enumerate(axis_nodes):
+        nodes[:, axis] = sequence[degrees[:, axis]]
+    return nodes
+
+
+def hierarchical_basis(nodes: np.ndarray, points: np.ndarray) -> np.ndarray:
+    """At `points` (rows), the polynomials (columns) that are 1 at a node and 0 at earlier ones."""
+
+    def newton(x: np.ndarray) -> np.ndarray:
+        return np.cumprod(np.column_stack([np.ones_like(x), x[:, None] - nodes[:-1]]), axis=1)
+
+    return newton(points) / np.diag(newton(nodes))
+
+
+def leja_order(candidates: np.ndarray, weight: np.ndarray, count: int) -> np.ndarray:
+    """Candidates in turn, each maximising its weight times its distances to those before it."""
+    chosen, score = [], weight.astype(float)
+    for _ in range(count):
+        chosen.append(candidates[score.argmax()])
+        score = score * np.abs(candidates - chosen[-1])
+    return np.array(chosen)
+
+
+def chebyshev_extrema(count: int) -> np.ndarray:
+    """The extrema of T(count - 1), in increasing order and exactly symmetric."""
+    return np.sin(np.pi * np.arange(1 - count, count, 2) / max(2 * count - 2, 1))

@@ -1,0 +1,62 @@
+"""Every failure that the package reports on purpose."""
+
+from __future__ import annotations
+
+import difflib
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import Any
+
+
+@dataclass(frozen=True)
+class Location:
+    """A place in a user's file."""
+
+    file: str
+    line: int | None = None
+
+    def __str__(self) -> str:
+        return self.file if self.line is None else f"{self.file}:{self.line}"
+
+
+class Error(Exception):
+    """Base class of all failures. `exit_status` is what the command line returns for it."""
+
+    exit_status = 2
+
+    def __init__(self, message: str, location: Location | None = None) -> None:
+        super().__init__(f"{location}: {message}" if location else message)
+        self.location = location
+
+
+class InputError(Error):
+    """An argument, setting or file cannot be used."""
+
+
+class ModelError(InputError):
+    """The model is malformed."""
+
+
+class SteadyStateError(ModelError):
+    """The deterministic steady state is wrong or was not found."""
+
+
+class StabilityError(ModelError):
+    """The linearised model has no stable solution, or many."""
+
+
+class ConvergenceError(Error):
+    """No solution was found. `details` holds the diagnosis as plain data."""
+
+    exit_status = 3
+
+    def __init__(self, message: str, details: dict[str, Any] | None = None) -> None:
+        super().__init__(message)
+        self.details = details or {}
+
+
+def suggestion(name: str, known: Iterable[str]) -> str:
+    """A sentence that offers the known name nearest to a mistyped one, or nothing."""
+    by_lower_case = {candidate.lower(): candidate for candidate in known}
+    nearest = difflib.get_close_matches(name.lower(), by_lower_case, n=1)
+    return f" Did you mean '{by_lower_case[nearest[0]]}'?" if nearest else ""

@@ -1,0 +1,84 @@
+"""One equation of a model."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+
+from global_solver.errors import Location
+from global_solver.model.symbols import Expr, choose
+
+
+@dataclass(frozen=True)
+class Bounds:
+    """A complementarity condition on `variable`.
+
+    The equation holds between the bounds. Its residual may be positive at the lower bound and
+    negative at the upper one.
+    """
+
+    variable: Expr
+    lower: Expr | None = None
+    upper: Expr | None = None
+
+
+@dataclass(frozen=True)
+class Regime:
+    """The equation lhs = rhs, which replaces another where `gap` is negative."""
+
+    name: str
+    gap: Expr
+    lhs: Expr
+    rhs: Expr
+
+
+@dataclass(frozen=True)
+class Equation:
+    """E[lhs - rhs] = 0, unless a bound or another regime takes over."""
+
+    lhs: Expr
+    rhs: Expr
+    name: str
+    location: Location
+    bounds: Bounds | None = None
+    regime: Regime | None = None
+
+    @property
+    def title(self) -> str:
+        """How messages refer to the equation."""
+        return self.name if self.name.startswith("equation ") else f"equation '{self.name}'"
+
+    @property
+    def residual(self) -> Expr:
+        """What is zero in every regime, if tomorrow is known."""
+        return self.expected_residual(lambda expr: expr)
+
+    def expected_residual(self, expect: Callable[[Expr], Expr]) -> Expr:
+        """What is zero in every regime. Regimes switch on expectations, not on outcomes."""
+        residual = expect(self.lhs - self.rhs)
+        if regime := self.regime:
+            residual = choose(regime.gap, residual, expect(regime.lhs - regime.rhs))
+        if self.bounds and self.bounds.lower is not None:
+            distance = self.bounds.variable - self.bounds.lower
+            residual = choose(distance - residual, residual, distance)
+        if self.bounds and self.bounds.upper is not None:
+            distance = self.bounds.variable - self.bounds.upper
+            residual = choose(residual - distance, residual, distance)
+        return residual
+
+    def transform(self, change: Callable[[Expr], Expr]) -> Equation:
+        """The equation with `change` applied to each of its expressions."""
+        bounds, regime = self.bounds, self.regime
+        if bounds:
+            limits = (None if x is None else change(x) for x in (bounds.lower, bounds.upper))
+            bounds = Bounds(change(bounds.variable), *limits)
+        if regime:
+            regime = Regime(regime.name, *map(change, (regime.gap, regime.lhs, regime.rhs)))
+        lhs, rhs = change(self.lhs), change(self.rhs)
+        return replace(self, lhs=lhs, rhs=rhs, bounds=bounds, regime=regime)
+
+
+def additive_terms(lhs: Expr, rhs: Expr) -> list[Expr]:
+    """The terms that sum to lhs - rhs, with none cancelled across the equals sign."""
+    left, right = (side.args if side.is_Add else (side,) for side in (lhs, rhs))
+    return [*left, *(-term for term in right)]

@@ -1,0 +1,86 @@
+"""Writing an expression as a sum of (known today) x (function of tomorrow).
+
+Products are expanded over sums; powers of products, logarithms of products and exponentials
+of sums are split. A factor that mixes today and tomorrow beyond that stays whole.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from itertools import product
+from math import prod
+
+import symengine as se
+
+from global_solver.model.symbols import Expr, dates, furthest_lead, is_constant
+
+Pair = tuple[Expr, Expr]
+
+# Each pair may cost the solver a function to approximate, so longer expansions are not made.
+MOST_PAIRS = 32
+
+_ONE = se.S.One
+
+
+def separate(expr: Expr, steady_value: Callable[[Expr], float]) -> list[Pair]:
+    """Pairs (today, tomorrow) whose products sum to `expr`; `tomorrow` is 1 for a known term."""
+    if not furthest_lead(expr):
+        return [(expr, _ONE)]
+    if expr.is_Mul:
+        pairs = _multiply([separate(factor, steady_value) for factor in expr.args])
+        if pairs is None:
+            today = prod((f for f in expr.args if not furthest_lead(f)), start=_ONE)
+            return [(today, prod((f for f in expr.args if furthest_lead(f)), start=_ONE))]
+        return pairs
+    if _is_all_tomorrow(expr):
+        return [(_ONE, expr)]
+    if expr.is_Add:
+        return [pair for term in expr.args for pair in separate(term, steady_value)]
+    if expr.is_Pow and is_constant(expr.args[0]):
+        return _split_exponential(*expr.args, steady_value) or [(_ONE, expr)]
+    if expr.is_Pow and is_constant(expr.args[1]):
+        return _split_power(*expr.args, steady_value) or [(_ONE, expr)]
+    if isinstance(expr, se.log) and (factors := _positive_factors(expr.args[0], steady_value)):
+        return [(se.log(factors[0]), _ONE), (_ONE, se.log(factors[1]))]
+    return [(_ONE, expr)]
+
+
+def _is_all_tomorrow(expr: Expr) -> bool:
+    return all(date > 0 for _, date in dates(expr))
+
+
+def _multiply(factors: list[list[Pair]]) -> list[Pair] | None:
+    if prod(map(len, factors)) > MOST_PAIRS:
+        return None
+    return [
+        (prod((p[0] for p in choice), start=_ONE), prod((p[1] for p in choice), start=_ONE))
+        for choice in product(*factors)
+    ]
+
+
+def _split_exponential(
+    base: Expr, exponent: Expr, steady_value: Callable[[Expr], float]
+) -> list[Pair]:
+    pairs = separate(exponent, steady_value)
+    known = sum((today for today, tomorrow in pairs if tomorrow == _ONE), se.S.Zero)
+    unknown = sum(today * tomorrow for today, tomorrow in pairs if tomorrow != _ONE)
+    return [(base**known, base**unknown)]
+
+
+def _split_power(
+    base: Expr, exponent: Expr, steady_value: Callable[[Expr], float]
+) -> list[Pair] | None:
+    if exponent.is_Integer and 0 < exponent <= 4:
+        return _multiply([separate(base, steady_value)] * int(exponent))
+    factors = _positive_factors(base, steady_value)
+    return [(factors[0] ** exponent, factors[1] ** exponent)] if factors else None
+
+
+def _positive_factors(expr: Expr, steady_value: Callable[[Expr], float]) -> Pair | None:
+    """`expr` as one product, signed so that tomorrow's factor is positive in the steady state."""
+    pairs = separate(expr, steady_value)
+    if len(pairs) > 1:
+        return None
+    today, tomorrow = pairs[0]
+    value = steady_value(tomorrow)
+    return (today, tomorrow) if value > 0 else (-today, -tomorrow) if value < 0 else None

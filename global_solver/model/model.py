@@ -1,0 +1,183 @@
+"""A calibrated model in canonical form."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+
+import numpy as np
+
+from global_solver.errors import Location
+from global_solver.model.canonical import Auxiliary, canonical_form
+from global_solver.model.constraints import Constraint, find_constraints
+from global_solver.model.equation import Equation
+from global_solver.model.expectations import separate
+from global_solver.model.steady_state import constant_values
+from global_solver.model.symbols import Expr, at_steady_state, dated, dates
+from global_solver.model.tape import evaluate
+
+
+@dataclass(frozen=True)
+class Source:
+    """All that is needed to read a model again: its text and the user's changes to it."""
+
+    file: str
+    text: str
+    parameters: Mapping[str, float] = field(default_factory=dict)
+    defines: Mapping[str, str] = field(default_factory=dict)
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Model:
+    """The equations E f(x(+1), x, x(-1), e) = 0, their calibration and their steady state.
+
+    Attributes
+    ----------
+    variables, shocks
+        The names that the user declared.
+    parameters, steady_state
+        Values by name.
+    covariance
+        Of the shocks, which are normal with mean zero.
+    equations
+        The user's, followed by one for each of `auxiliaries`.
+    auxiliaries
+        The variables added to remove long leads and lags, with their steady states.
+    attributes
+        For each name, the options of its declaration, such as `long_name` and `display`.
+    """
+
+    name: str
+    source: Source
+    variables: tuple[str, ...]
+    shocks: tuple[str, ...]
+    parameters: Mapping[str, float]
+    steady_state: Mapping[str, float]
+    covariance: np.ndarray
+    equations: tuple[Equation, ...]
+    auxiliaries: Mapping[Auxiliary, float]
+    attributes: Mapping[str, Mapping[str, str]]
+
+    @classmethod
+    def from_equations(
+        cls,
+        equations: Sequence[Equation],
+        *,
+        name: str,
+        source: Source,
+        steady_state: Mapping[str, float],
+        shocks: Sequence[str],
+        parameters: Mapping[str, float],
+        covariance: np.ndarray,
+        attributes: Mapping[str, Mapping[str, str]],
+    ) -> Model:
+        """A model from equations with any leads and lags; `steady_state` orders the variables."""
+        constants = constant_values(parameters, steady_state, shocks)
+        canonical, auxiliaries = canonical_form(
+            equations, shocks, lambda expr: evaluate(at_steady_state(expr), constants)
+        )
+        return cls(
+            name=name,
+            source=source,
+            variables=tuple(steady_state),
+            shocks=tuple(shocks),
+            parameters=dict(parameters),
+            steady_state=dict(steady_state),
+            covariance=covariance,
+            equations=tuple(canonical),
+            auxiliaries=auxiliaries,
+            attributes=attributes,
+        )
+
+    def __repr__(self) -> str:
+        return f"<Model {self.name}: {len(self.variables)} variables, {len(self.shocks)} shocks>"
+
+    @property
+    def location(self) -> Location:
+        """Where the equations begin."""
+        return self.equations[0].location
+
+    @cached_property
+    def all_variables(self) -> tuple[str, ...]:
+        """Declared variables, then auxiliary ones: the order of every array of values."""
+        return self.variables + tuple(auxiliary.name for auxiliary in self.auxiliaries)
+
+    @cached_property
+    def steady_values(self) -> np.ndarray:
+        """The deterministic steady state of `all_variables`."""
+        return np.array([*self.steady_state.values(), *self.auxiliaries.values()])
+
+    @cached_property
+    def states(self) -> tuple[str, ...]:
+        """The variables that tomorrow depends on: the order of every array of lags."""
+        needed = set()
+        for equation in self.equations:
+            needed |= {name for name, date in dates(equation.residual) if date < 0}
+            for tomorrow in self.expectation_terms(equation):
+                needed |= {name for name, date in dates(tomorrow) if date == 0}
+        return tuple(name for name in self.all_variables if name in needed)
+
+    @cached_property
+    def state_index(self) -> np.ndarray:
+        """The position of each state in `all_variables`."""
+        return np.array([self.all_variables.index(name) for name in self.states], dtype=np.int64)
+
+    @cached_property
+    def lag_names(self) -> tuple[str, ...]:
+        """Each state as it enters a policy, such as `c(-1)` or `pi(-2)`."""
+        special = {auxiliary.name: auxiliary.lag_name for auxiliary in self.auxiliaries}
+        return tuple(special.get(name, f"{name}(-1)") for name in self.states)
+
+    @cached_property
+    def constants(self) -> dict[Expr, float]:
+        """The value of every parameter and steady-state symbol."""
+        steady_state = dict(zip(self.all_variables, self.steady_values, strict=True))
+        return constant_values(self.parameters, steady_state, self.shocks)
+
+    @cached_property
+    def constraints(self) -> tuple[Constraint, ...]:
+        """The occasionally binding constraints."""
+        return find_constraints(self.equations, self.steady_value)
+
+    @cached_property
+    def shock_loadings(self) -> np.ndarray:
+        """L with L L' = covariance and a column for each independent source of risk."""
+        remainder, columns = self.covariance.copy(), []
+        for k in range(len(remainder)):  # Cholesky, passing over shocks that earlier ones fix
+            if remainder[k, k] > 1e-12 * self.covariance[k, k]:
+                columns.append(remainder[:, k] / np.sqrt(remainder[k, k]))
+                remainder -= np.outer(columns[-1], columns[-1])
+        return np.array(columns).reshape(len(columns), len(self.shocks)).T
+
+    def steady_value(self, expr: Expr) -> float:
+        """The value of an expression in the deterministic steady state."""
+        return evaluate(at_steady_state(expr), self.constants)
+
+    def expectation_terms(self, equation: Equation) -> list[Expr]:
+        """The functions of tomorrow whose expectations an equation needs."""
+        sides = [equation, *([equation.regime] if equation.regime else [])]
+        pairs = (p for side in sides for p in separate(side.lhs - side.rhs, self.steady_value))
+        return [tomorrow for _, tomorrow in pairs if tomorrow != 1]
+
+    def bind(
+        self,
+        today: np.ndarray,
+        lags: np.ndarray,
+        shocks: np.ndarray,
+        tomorrow: np.ndarray | None = None,
+    ) -> dict[Expr, np.ndarray | float]:
+        """Values by symbol, for a Tape, from arrays whose last axis runs over names."""
+        values: dict[Expr, np.ndarray | float] = dict(self.constants)
+        groups = [(self.all_variables, 0, today), (self.states, -1, lags), (self.shocks, 0, shocks)]
+        if tomorrow is not None:
+            groups.append((self.all_variables, 1, tomorrow))
+        for names, date, array in groups:
+            values.update({dated(name, date): array[..., i] for i, name in enumerate(names)})
+        return values
+
+    @cached_property
+    def steady_point(self) -> dict[Expr, np.ndarray | float]:
+        """The value of every symbol in the deterministic steady state."""
+        x = self.steady_values
+        return self.bind(x, x[self.state_index], np.zeros(len(self.shocks)), x)

@@ -1,0 +1,99 @@
+"""What feeds back and what does not: the blocks that a global solver takes in turn."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.sparse import csr_array
+from scipy.sparse.csgraph import maximum_bipartite_matching, shortest_path
+
+from global_solver.model.equation import Equation
+from global_solver.model.model import Model
+from global_solver.model.symbols import Expr, dates, furthest_lead
+
+# A first-order effect below this share of the largest one is rounding.
+_NO_EFFECT = 1e-9
+
+
+@dataclass(frozen=True)
+class Block:
+    """Equations that determine `variables`, given earlier blocks and the expectations of `terms`.
+
+    The expectations are functions of today's values of `states`, the post-decision state.
+    """
+
+    variables: tuple[str, ...]
+    equations: tuple[Equation, ...]
+    terms: tuple[Expr, ...]
+    states: tuple[str, ...]
+
+
+@dataclass(frozen=True)
+class Structure:
+    """The core of a model, and the read-outs that depend on it but feed nothing back."""
+
+    core: Block
+    read_outs: Block
+
+    @property
+    def blocks(self) -> tuple[Block, ...]:
+        """The blocks that have variables, in the order of solution."""
+        return tuple(block for block in (self.core, self.read_outs) if block.variables)
+
+
+def find_structure(model: Model, transition: np.ndarray | None = None) -> Structure:
+    """Split a model by which variables depend on which.
+
+    `transition` is the first-order response of all variables to the lags. It reveals the rare
+    read-out that does feed back, through stability alone, as debt does under fiscal dominance.
+    """
+    equations, depends = _dependencies(model)
+    core = _core(model, equations, depends)
+    if transition is not None:
+        effects = np.abs(transition[np.ix_(core, ~core[model.state_index])])
+        if effects.size and effects.max() > _NO_EFFECT * np.abs(transition).max():
+            core[:], depends[:] = True, True
+    return Structure(*(_block(model, equations, depends, members) for members in (core, ~core)))
+
+
+def _dependencies(model: Model) -> tuple[list[Equation], np.ndarray]:
+    """The equation that determines each variable, and whether variable i depends on j at all."""
+    names = model.all_variables
+    used = [{name for name, _ in dates(equation.residual)} for equation in model.equations]
+    incidence = np.array([[name in mentioned for name in names] for mentioned in used])
+    matching = maximum_bipartite_matching(csr_array(incidence), perm_type="row")
+    if (matching < 0).any():  # singular; the first-order solution reports it
+        return list(model.equations), np.ones_like(incidence)
+    distance = shortest_path(csr_array(incidence[matching]), unweighted=True)
+    return [model.equations[row] for row in matching], np.isfinite(distance)
+
+
+def _core(model: Model, equations: list[Equation], depends: np.ndarray) -> np.ndarray:
+    """All that the forward-looking loops of several variables depend on.
+
+    A variable that looks ahead only to itself, like welfare, is core if there is no such loop.
+    """
+    forward = np.array([furthest_lead(equation.residual) > 0 for equation in equations])
+    declared = np.arange(len(equations)) < len(model.variables)
+    in_loop = (depends & depends.T)[:, declared].sum(axis=1) > 1
+    for seeds in (forward & in_loop, forward):
+        if seeds.any():
+            return depends[seeds].any(axis=0)
+    return np.ones(len(equations), dtype=bool)
+
+
+def _block(
+    model: Model, equations: list[Equation], depends: np.ndarray, members: np.ndarray
+) -> Block:
+    names = model.all_variables
+    own = [equations[i] for i in np.flatnonzero(members)]
+    terms = dict.fromkeys(term for equation in own for term in model.expectation_terms(equation))
+    in_terms = [names.index(name) for term in terms for name, _ in dates(term)]
+    relevant = depends[in_terms].any(axis=0)
+    return Block(
+        variables=tuple(names[i] for i in np.flatnonzero(members)),
+        equations=tuple(own),
+        terms=tuple(terms),
+        states=tuple(name for name in model.states if relevant[names.index(name)]),
+    )

@@ -1,0 +1,98 @@
+"""Symbols that carry a date, and the algebra of moving expressions through time.
+
+A parameter is the symbol `beta`, a dated variable or shock is `c@-1`, and a steady state is
+`c@ss`. No name in a model file can contain `@`.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import Any, TypeAlias
+
+import symengine as se
+
+Expr: TypeAlias = Any  # a symengine expression; symengine ships no types
+
+_STEADY = "ss"
+
+
+def parameter(name: str) -> Expr:
+    """The symbol of a parameter."""
+    return se.Symbol(name)
+
+
+def dated(name: str, date: int = 0) -> Expr:
+    """The symbol of a variable or shock, `date` periods from today."""
+    return se.Symbol(f"{name}@{date}")
+
+
+def steady(name: str) -> Expr:
+    """The symbol of a variable's deterministic steady state."""
+    return se.Symbol(f"{name}@{_STEADY}")
+
+
+def dates(expr: Expr) -> list[tuple[str, int]]:
+    """Every (name, date) in an expression, sorted."""
+    parts = (symbol.name.partition("@") for symbol in expr.free_symbols)
+    return sorted((name, int(date)) for name, _, date in parts if date not in ("", _STEADY))
+
+
+def is_constant(expr: Expr) -> bool:
+    """Whether an expression holds only numbers, parameters and steady states."""
+    return not dates(expr)
+
+
+def furthest_lead(expr: Expr) -> int:
+    """How many periods ahead an expression looks; 0 if it is known today."""
+    return max([0, *(date for _, date in dates(expr))])
+
+
+def shift(expr: Expr, periods: int) -> Expr:
+    """The expression as it reads `periods` later."""
+    return expr.xreplace({dated(n, d): dated(n, d + periods) for n, d in dates(expr)})
+
+
+def at_steady_state(expr: Expr) -> Expr:
+    """The expression with every dated symbol replaced by its steady state."""
+    return expr.xreplace({dated(n, d): steady(n) for n, d in dates(expr)})
+
+
+def choose(gap: Expr, slack: Expr, binding: Expr) -> Expr:
+    """`binding` where `gap` is negative, else `slack`."""
+    if gap.is_Number:
+        return binding if gap < 0 else slack
+    return se.Piecewise((binding, gap < 0), (slack, True))
+
+
+def subexpressions(expr: Expr) -> Iterator[Expr]:
+    """Each distinct node of an expression, outermost first."""
+    seen, waiting = {expr}, [expr]
+    while waiting:
+        node = waiting.pop()
+        yield node
+        fresh = [argument for argument in node.args if argument not in seen]
+        seen.update(fresh)
+        waiting.extend(reversed(fresh))
+
+
+def differentiable(expr: Expr) -> Expr:
+    """The expression with max, min, abs and sign written as branches, which have derivatives."""
+    kinds = (se.Max, se.Min, se.Abs, se.sign)
+    while kinks := [node for node in subexpressions(expr) if isinstance(node, kinds)]:
+        expr = expr.xreplace({node: _as_branches(node) for node in kinks})
+    return expr
+
+
+def rivals(node: Expr) -> tuple[Expr, Expr]:
+    """The two sides of a max or min, a constant one last."""
+    *others, last = sorted(node.args, key=is_constant)
+    return (others[0] if len(others) == 1 else node.func(*others)), last
+
+
+def _as_branches(node: Expr) -> Expr:
+    if isinstance(node, se.Abs):
+        return choose(node.args[0], node.args[0], -node.args[0])
+    if isinstance(node, se.sign):
+        return choose(node.args[0], choose(-node.args[0], se.S.Zero, se.S.One), -se.S.One)
+    first, second = rivals(node)
+    return choose(first - second if isinstance(node, se.Max) else second - first, first, second)

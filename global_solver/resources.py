@@ -1,0 +1,34 @@
+"""The built-in models and grid presets, wherever the package is installed."""
+
+from __future__ import annotations
+
+from pathlib import Path
+
+from global_solver.errors import InputError, suggestion
+
+_PACKAGE = Path(__file__).parent
+# A wheel carries the data inside the package; a checkout keeps it beside the package.
+_DATA = _PACKAGE / "data" if (_PACKAGE / "data").is_dir() else _PACKAGE.parent
+
+
+def built_in_models() -> dict[str, Path]:
+    """The built-in model files by name."""
+    return {path.stem: path for path in sorted((_DATA / "models").glob("*.mod"))}
+
+
+def built_in_presets() -> dict[str, Path]:
+    """The built-in grid presets by name."""
+    return {path.stem: path for path in sorted((_DATA / "grids").glob("*.toml"))}
+
+
+def locate(name: str | Path, built_in: dict[str, Path], kind: str) -> Path:
+    """The file that a built-in name or a path stands for."""
+    if isinstance(name, str) and name in built_in:
+        return built_in[name]
+    path = Path(name).expanduser()
+    if path.is_file():
+        return path
+    raise InputError(
+        f"'{name}' is neither a file nor a built-in {kind} ({', '.join(built_in)})."
+        + suggestion(str(name), built_in)
+    )

@@ -1,0 +1,1 @@
+"""Solution methods. Each gives a Policy."""

@@ -1,0 +1,6 @@
+"""Taylor approximations around the deterministic steady state."""
+
+from global_solver.solvers.perturbation.first_order import FirstOrder, solve_first_order
+from global_solver.solvers.perturbation.second_order import SecondOrder, solve_second_order
+
+__all__ = ["FirstOrder", "SecondOrder", "solve_first_order", "solve_second_order"]

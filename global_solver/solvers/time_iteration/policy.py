@@ -1,0 +1,80 @@
+"""The global decision rule: today's equations, solved with the fitted expectations."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from global_solver.model.model import Model
+from global_solver.solvers.time_iteration.static_system import Expectations, StaticSystem
+
+# A point that Newton's method cannot reach from first order is approached in this many steps.
+_APPROACH = 8
+
+
+@dataclass(frozen=True, eq=False)
+class GlobalPolicy:
+    """A Policy. While only the core is solved, the read-outs are NaN."""
+
+    systems: tuple[StaticSystem, ...]
+    expectations: tuple[Expectations, ...]
+
+    @property
+    def model(self) -> Model:
+        return self.systems[0].model
+
+    def extended(self, system: StaticSystem, expectations: Expectations) -> GlobalPolicy:
+        """The policy with one more block."""
+        return GlobalPolicy((*self.systems, system), (*self.expectations, expectations))
+
+    def __call__(self, lags: np.ndarray, shocks: np.ndarray) -> np.ndarray:
+        values = self._solve(lags, shocks[None])[0]
+        failed = self.failed(values) & np.isfinite(lags[:, self.systems[0].lag_index]).all(axis=1)
+        if failed.any():
+            values[failed] = self._approach(lags[failed], shocks[failed])
+        return values
+
+    def simulate(self, start: np.ndarray, shocks: np.ndarray) -> np.ndarray:
+        paths = self._solve(start, shocks)
+        for path in np.flatnonzero(self.failed(paths).any(axis=0)):
+            self._mend(paths[:, path : path + 1], start[path : path + 1], shocks[:, path : path + 1])
+        return paths
+
+    def failed(self, values: np.ndarray) -> np.ndarray:
+        """Where the equations were not solved."""
+        return np.isnan(values[..., [system.unknowns[0] for system in self.systems]]).any(axis=-1)
+
+    def outside_domain(self, values: np.ndarray) -> np.ndarray:
+        """Where today's values leave the box on which the core's expectations were fitted."""
+        core = self.systems[0]
+        states = core.states.deviation(values[..., core.state_index])
+        return ~self.expectations[0].domain.contains(states)
+
+    def _solve(
+        self, lags: np.ndarray, shocks: np.ndarray, guess: np.ndarray | None = None
+    ) -> np.ndarray:
+        shape = (*shocks.shape[:2], len(self.model.all_variables))
+        values = np.full(shape, np.nan) if guess is None else guess
+        for system, expectations in zip(self.systems, self.expectations, strict=True):
+            system.solve(expectations, values, lags, shocks)
+        return values
+
+    def _approach(self, lags: np.ndarray, shocks: np.ndarray) -> np.ndarray:
+        """Walk out from the steady state, solving each point from its neighbour."""
+        steady = self.model.steady_values[self.model.state_index]
+        values = None
+        for share in np.arange(1, _APPROACH + 1) / _APPROACH:
+            values = self._solve(lags + (1 - share) * (steady - lags), share * shocks[None], values)
+        assert values is not None
+        return values[0]
+
+    def _mend(self, path: np.ndarray, start: np.ndarray, shocks: np.ndarray) -> None:
+        """Carry one path on past each failure that `_approach` can solve."""
+        index = self.model.state_index
+        while (failures := np.flatnonzero(self.failed(path))).size:
+            period = failures[0]
+            path[period] = self._approach(path[period - 1][:, index] if period else start, shocks[period])
+            if self.failed(path[period]).any():
+                return
+            path[period + 1 :] = self._solve(path[period][:, index], shocks[period + 1 :])

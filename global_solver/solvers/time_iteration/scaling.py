@@ -1,0 +1,109 @@
+"""The units in which variables and expectations are approximated: logs where that is safe."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+import symengine as se
+
+from global_solver.model.model import Model
+from global_solver.model.symbols import Expr, dates, is_constant, subexpressions
+from global_solver.solvers.perturbation import FirstOrder
+
+# A quantity this many first-order standard deviations from zero is taken to keep its sign.
+SAFELY_POSITIVE = 12.0
+# Smaller steady states and standard deviations are rounding, and give no sense of scale.
+_NO_SCALE = 1e-10
+
+
+@dataclass(frozen=True, eq=False)
+class Scaling:
+    """Deviations from `steady`: log(x / steady) where `in_logs`, else (x - steady) / `unit`."""
+
+    steady: np.ndarray
+    in_logs: np.ndarray
+    unit: np.ndarray
+
+    def __getitem__(self, index: np.ndarray) -> Scaling:
+        return Scaling(self.steady[index], self.in_logs[index], self.unit[index])
+
+    @property
+    def slope(self) -> np.ndarray:
+        """The derivative of each level by its deviation, in the steady state."""
+        return np.where(self.in_logs, self.steady, self.unit)
+
+    def deviation(self, levels: np.ndarray) -> np.ndarray:
+        """The deviations of levels; NaN where a logged one has changed sign."""
+        linear = (levels - self.steady) / self.slope
+        with np.errstate(invalid="ignore", divide="ignore"):
+            return np.log1p(linear, where=self.in_logs, out=linear)
+
+    def level(self, deviations: np.ndarray) -> np.ndarray:
+        """The levels at given deviations."""
+        linear = np.expm1(deviations, where=self.in_logs, out=np.array(deviations))
+        return self.steady + self.slope * linear
+
+
+def typical_size(steady: np.ndarray, spread: np.ndarray) -> np.ndarray:
+    """The size of a quantity, against which its changes are judged."""
+    size = np.maximum(np.abs(steady), spread)
+    return np.where(size > _NO_SCALE, size, 1.0)
+
+
+def variable_scaling(first: FirstOrder) -> Scaling:
+    """Logs for variables that the equations need to be positive, or that stay far above zero."""
+    model, steady = first.model, first.model.steady_values
+    required, bounded = _must_be_positive(model), _bounded(model)
+    safe = first.stationary & (steady > SAFELY_POSITIVE * first.spread(first.slope))
+    in_logs = [
+        name in required or (far and name not in bounded)
+        for name, far in zip(model.all_variables, safe, strict=True)
+    ]
+    return Scaling(steady, np.array(in_logs) & (steady > _NO_SCALE), np.ones_like(steady))
+
+
+def term_scaling(
+    model: Model, variables: Scaling, terms: tuple[Expr, ...], spread: np.ndarray
+) -> Scaling:
+    """Logs for terms that are products of positive factors, or that stay far from zero."""
+    positive = {n for n, log in zip(model.all_variables, variables.in_logs, strict=True) if log}
+    steady = np.array([model.steady_value(term) for term in terms])
+    signed = np.array([_keeps_sign(term, positive) for term in terms], dtype=bool)
+    in_logs = (signed | (np.abs(steady) > SAFELY_POSITIVE * spread)) & (np.abs(steady) > _NO_SCALE)
+    return Scaling(steady, in_logs, typical_size(steady, spread))
+
+
+def _must_be_positive(model: Model) -> set[str]:
+    """The variables of which some equation takes a logarithm or a fractional power."""
+    names = set()
+    for node in (n for equation in model.equations for n in subexpressions(equation.residual)):
+        fractional = node.is_Pow and is_constant(node.args[1]) and _fractional(model, node.args[1])
+        if (fractional or isinstance(node, se.log)) and node.args[0].is_Symbol:
+            names.update(name for name, _ in dates(node.args[0]))
+    return names
+
+
+def _fractional(model: Model, exponent: Expr) -> bool:
+    value = model.steady_value(exponent)
+    return value < 0 or not value.is_integer()
+
+
+def _bounded(model: Model) -> set[str]:
+    """The variables that stand alone at a kink, which can take them to zero from far away."""
+    kinked = {constraint.location for constraint in model.constraints}
+    declared = model.equations[: len(model.variables)]
+    sums = [eq.lhs - eq.rhs for eq in declared if eq.location in kinked]
+    sums += [constraint.gap for constraint in model.constraints]
+    terms = (term for total in sums for term in (total.args if total.is_Add else [total]))
+    return {name for term in terms if term.is_Symbol or (-term).is_Symbol for name, _ in dates(term)}
+
+
+def _keeps_sign(term: Expr, positive: set[str]) -> bool:
+    if is_constant(term):
+        return True
+    if term.is_Symbol:
+        return dates(term)[0][0] in positive
+    if term.is_Pow:
+        return _keeps_sign(term.args[0], positive)
+    return term.is_Mul and all(_keeps_sign(factor, positive) for factor in term.args)

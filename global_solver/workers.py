@@ -1,0 +1,55 @@
+"""Sharing rows of work among threads. Kernels release the GIL, so plain threads run them."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Callable, Iterator
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
+from contextvars import ContextVar
+from functools import cache
+
+from global_solver.errors import InputError
+
+_threads: ContextVar[int | None] = ContextVar("threads", default=None)
+
+
+def thread_count() -> int:
+    """The threads in use: as many as asked for, else one for each CPU granted to the process."""
+    if (asked := _threads.get()) is not None:
+        return asked
+    if hasattr(os, "sched_getaffinity"):
+        return len(os.sched_getaffinity(0))
+    return os.cpu_count() or 1
+
+
+@contextmanager
+def using_threads(threads: int | None) -> Iterator[None]:
+    """Run kernels on `threads` threads, and BLAS on one so that the two do not compete."""
+    if threads is not None and threads < 1:
+        raise InputError(f"The number of threads must be at least 1, not {threads}.")
+    from threadpoolctl import threadpool_limits
+
+    token = _threads.set(threads or _threads.get())
+    try:
+        with threadpool_limits(limits=1, user_api="blas"):
+            yield
+    finally:
+        _threads.reset(token)
+
+
+def share_rows(work: Callable[[slice], None], rows: int, *, least: int) -> None:
+    """Call `work` on slices that cover `rows`, in parallel; each is a multiple of `least` long."""
+    threads = thread_count()
+    size = least * max(1, -(-rows // (least * threads)))
+    first, *others = [slice(start, start + size) for start in range(0, max(rows, 1), size)]
+    running = [_pool(threads - 1, os.getpid()).submit(work, part) for part in others]
+    work(first)
+    for future in running:
+        future.result()
+
+
+@cache
+def _pool(threads: int, process: int) -> ThreadPoolExecutor:
+    """One pool a process, because a forked child inherits the pool but not its threads."""
+    return ThreadPoolExecutor(threads, thread_name_prefix=f"global_solver-{process}")
