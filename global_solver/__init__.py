@@ -1,0 +1,86 @@
+"""Global solutions of nonlinear DSGE models, from unchanged Dynare files.
+
+>>> import global_solver as gs
+>>> solution = gs.solve(gs.load("nk"))
+>>> round(solution.stochastic_steady_state()["pi"], 4)
+1.005
+"""
+
+from __future__ import annotations
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from global_solver.errors import (
+    AccuracyWarning,
+    ConvergenceError,
+    Error,
+    InputError,
+    ModelError,
+    StabilityError,
+    SteadyStateError,
+)
+
+if TYPE_CHECKING:
+    from global_solver.analysis.accuracy import Accuracy
+    from global_solver.analysis.comparison import Comparison
+    from global_solver.api.checks import accuracy, compare
+    from global_solver.api.loading import load
+    from global_solver.api.solution import Solution
+    from global_solver.api.solving import perturb, solve
+    from global_solver.api.storage import load_solution
+    from global_solver.model.chain import MarkovChain, Rouwenhorst
+    from global_solver.model.model import Model
+    from global_solver.solvers.time_iteration.settings import GridSettings
+
+__version__ = "0.1.0"
+
+__all__ = [
+    "Accuracy",
+    "AccuracyWarning",
+    "Comparison",
+    "ConvergenceError",
+    "Error",
+    "GridSettings",
+    "InputError",
+    "MarkovChain",
+    "Model",
+    "ModelError",
+    "Rouwenhorst",
+    "Solution",
+    "StabilityError",
+    "SteadyStateError",
+    "accuracy",
+    "compare",
+    "load",
+    "load_solution",
+    "perturb",
+    "solve",
+]
+
+# Imported on first use, so that `--help` does not wait for Numba.
+_HOMES = {
+    "Accuracy": "analysis.accuracy",
+    "Comparison": "analysis.comparison",
+    "GridSettings": "solvers.time_iteration.settings",
+    "MarkovChain": "model.chain",
+    "Model": "model.model",
+    "Rouwenhorst": "model.chain",
+    "Solution": "api.solution",
+    "accuracy": "api.checks",
+    "compare": "api.checks",
+    "load": "api.loading",
+    "load_solution": "api.storage",
+    "perturb": "api.solving",
+    "solve": "api.solving",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'global_solver' has no attribute '{name}'")
+    return getattr(import_module(f"global_solver.{_HOMES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return list(__all__)

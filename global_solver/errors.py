@@ -55,6 +55,10 @@ class ConvergenceError(Error):
         self.details = details or {}
 
 
+class AccuracyWarning(UserWarning):
+    """A solution was found, but there is a reason to doubt it."""
+
+
 def suggestion(name: str, known: Iterable[str]) -> str:
     """A sentence that offers the known name nearest to a mistyped one, or nothing."""
     by_lower_case = {candidate.lower(): candidate for candidate in known}

@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+import math
 import os
 from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from contextvars import ContextVar
 from functools import cache
+from pathlib import Path
 
 from global_solver.errors import InputError
 
@@ -53,3 +55,13 @@ def share_rows(work: Callable[[slice], None], rows: int, *, least: int) -> None:
 def _pool(threads: int, process: int) -> ThreadPoolExecutor:
     """One pool a process, because a forked child inherits the pool but not its threads."""
     return ThreadPoolExecutor(threads, thread_name_prefix=f"global_solver-{process}")
+
+
+def memory_granted() -> float:
+    """The bytes of memory that this process may use: the machine's, or its container's."""
+    limits = [math.inf]
+    with suppress(AttributeError, ValueError, OSError):  # not every system can say
+        limits.append(os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES"))
+    with suppress(ValueError, OSError):
+        limits.append(int(Path("/sys/fs/cgroup/memory.max").read_text()))
+    return min(limits)

@@ -7,21 +7,99 @@ equations as the user wrote them and a finer quadrature than the solver's.
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 
 from global_solver.analysis.integration import Integrator
-from global_solver.model.equation import Equation, additive_terms
+from global_solver.analysis.simulation import Sample
+from global_solver.analysis.spells import spells
+from global_solver.model.equation import Equation, additive_terms, distinct
 from global_solver.model.model import Model
 from global_solver.model.policy import Policy
-from global_solver.model.symbols import Expr, dated
+from global_solver.model.structure import Block
+from global_solver.model.symbols import Expr, dated, furthest_lead
 from global_solver.model.tape import Tape
+from global_solver.ranks import map_rows
 
-# Points are taken in batches, to bound the memory that their quadrature nodes need.
-_BATCH = 1024
+# Points are taken in batches of about this many outcomes, to bound the memory.
+_BATCH = 32_768
 # Terms smaller than this in the steady state vanish there.
 _VANISHING = 1e-12
+# An exact zero is reported as this, since it has no logarithm.
+_SMALLEST = 1e-17
+
+
+@dataclass(frozen=True, eq=False)
+class Accuracy:
+    """Errors in log10. `result["mean"]` and `result.mean` are the same.
+
+    Attributes
+    ----------
+    mean, p999, max
+        Over all points and the equations with expectations, leaving out read-outs.
+    points
+        How many simulated points were checked.
+    by_equation
+        The same three figures for every equation.
+    broken_bounds
+        For each constraint, the share of periods in which the policy ignores it.
+    undefined
+        The share of points at which the policy or an equation had no value. Each counts as an
+        error of 1.
+    errors
+        The signed errors (points, equations).
+    lags, shocks
+        The points.
+    """
+
+    mean: float
+    p999: float
+    max: float
+    points: int
+    by_equation: dict[str, dict[str, float]] = field(repr=False)
+    broken_bounds: dict[str, float]
+    undefined: float
+    errors: np.ndarray = field(repr=False)
+    lags: np.ndarray = field(repr=False)
+    shocks: np.ndarray = field(repr=False)
+
+    def __getitem__(self, name: str) -> Any:
+        return self.to_dict()[name]
+
+    def to_dict(self) -> dict[str, Any]:
+        """The figures as plain data."""
+        return {k: v for k, v in vars(self).items() if not isinstance(v, np.ndarray)}
+
+
+def measure_accuracy(
+    policy: Policy, sample: Sample, core: Block, *, points: int, quadrature: int
+) -> Accuracy:
+    """The errors at `points` points of a sample; `core` holds the headline equations."""
+    model = policy.model
+    lags, shocks = sample.thinned(points)
+    errors = equation_errors(Integrator(policy, quadrature), model.equations, lags, shocks)
+    sizes = np.where(np.isfinite(errors), np.abs(errors), 1.0)
+    in_core = np.array([equation in core.equations for equation in model.equations])
+    forward = in_core & [furthest_lead(equation.residual) > 0 for equation in model.equations]
+    headline = forward if forward.any() else in_core
+    names = distinct([equation.name for equation in model.equations])
+    return Accuracy(
+        **_figures(sizes[:, headline]),
+        points=len(lags),
+        by_equation={name: _figures(column) for name, column in zip(names, sizes.T, strict=True)},
+        broken_bounds={name: found.broken for name, found in spells(model, sample).items()},
+        undefined=float((~np.isfinite(errors[:, headline])).any(axis=1).mean()),
+        errors=errors,
+        lags=lags,
+        shocks=shocks,
+    )
+
+
+def _figures(sizes: np.ndarray) -> dict[str, Any]:
+    figures = {"mean": sizes.mean(), "p999": np.quantile(sizes, 0.999), "max": sizes.max()}
+    return {name: float(np.log10(max(size, _SMALLEST))) for name, size in figures.items()}
 
 
 def equation_errors(
@@ -29,9 +107,14 @@ def equation_errors(
 ) -> np.ndarray:
     """Signed errors (points, equations) of the integrator's policy; NaN where it has no value."""
     measure = _Measure(integrator.policy.model, equations)
-    batches = [slice(start, start + _BATCH) for start in range(0, len(lags), _BATCH)]
-    with np.errstate(all="ignore"):
+
+    def in_batches(own: slice) -> np.ndarray:
+        batches = np.array_split(np.arange(own.start, own.stop), -((own.start - own.stop) // batch))
         return np.vstack([measure(integrator, lags[rows], shocks[rows]) for rows in batches])
+
+    batch = max(1, _BATCH // integrator.size)
+    with np.errstate(all="ignore"):
+        return np.vstack(map_rows(in_batches, len(lags)))
 
 
 class _Measure:

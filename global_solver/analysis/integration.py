@@ -6,6 +6,7 @@ first order, do not. Along that one, the kink is located anew for every state.
 
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -29,7 +30,7 @@ _BISECTIONS = 6
 class Integrator:
     """Quadrature rules for a policy's model. A higher `level` has more nodes.
 
-    `scale` multiplies the size of all shocks.
+    `scale` multiplies the size of the normal shocks.
     """
 
     policy: Policy
@@ -38,19 +39,53 @@ class Integrator:
 
     def rule(self, lags: np.ndarray) -> Rule:
         """For each row of lags, shocks (points, nodes, shocks) and their weights."""
+        jumps, probabilities = self._jumps(lags)
+        lags, given = np.repeat(lags, jumps.shape[1], axis=0), jumps.reshape(probabilities.size, -1)
         loadings, kinked = self._loadings
-        sources, level = loadings.shape[1], self.level
         if kinked:
-            across = split_rule(self._cuts(lags), 2 + 3 * level)
-            rule = product_rule(across, smooth_rule(sources - 1, self._along_others, level**2))
+            leading = split_rule(self._cuts(lags, given), self._across_kink)
         else:
-            whole = Rule(np.zeros((len(lags), 1, 0)), np.ones((len(lags), 1)))
-            rule = product_rule(whole, smooth_rule(sources, 1 + 3 * level, 7 * level**2))
-        return Rule(rule.nodes @ loadings.T, rule.weights)
+            leading = Rule(np.zeros((len(lags), 1, 0)), np.ones((len(lags), 1)))
+        nodes, weights = product_rule(leading, self._smooth_part)
+        weights = (probabilities.reshape(-1, 1) * weights).reshape(len(jumps), -1)
+        shocks = given[:, None] + nodes @ loadings.T
+        return Rule(shocks.reshape(*weights.shape, given.shape[1]), weights)
 
     @property
-    def _along_others(self) -> int:
-        return max(self.level, 2) + 2 * (len(self.policy.model.constraints) > 1)
+    def size(self) -> int:
+        """The number of nodes in a rule."""
+        chains = math.prod(len(d.chain.values) for d in self.policy.model.discrete_shocks)
+        return (
+            chains
+            * len(self._smooth_part.weights)
+            * (self._across_kink if self._loadings[1] else 1)
+        )
+
+    def _jumps(self, lags: np.ndarray) -> Rule:
+        """The rule over the discrete shocks alone, which is exact."""
+        model = self.policy.model
+        shocks, weights = np.zeros((len(lags), 1, len(model.shocks))), np.ones((len(lags), 1))
+        for discrete in model.discrete_shocks:
+            before, chain = lags[:, model.states.index(discrete.state)], discrete.chain
+            innovations = discrete.innovation(before[:, None], chain.values)
+            shocks = np.repeat(shocks, len(chain.values), axis=1)
+            shocks[..., model.shocks.index(discrete.shock)] = np.tile(innovations, weights.shape[1])
+            weights = weights[:, :, None] * chain.transition[chain.nearest(before)][:, None]
+            weights = weights.reshape(len(lags), -1)
+        return Rule(shocks, weights)
+
+    @property
+    def _across_kink(self) -> int:
+        return 2 + 3 * self.level
+
+    @cached_property
+    def _smooth_part(self) -> Rule:
+        (_, sources), kinked, level = self._loadings[0].shape, self._loadings[1], self.level
+        if not kinked:
+            return smooth_rule(sources, 1 + 3 * level, 7 * level**2)
+        if len(self.policy.model.constraints) > 1:  # their kinks lie across the other sources
+            return smooth_rule(sources - 1, 2 * level, 3 * level**2)
+        return smooth_rule(sources - 1, level, level**3 if level > 2 else 1)
 
     @cached_property
     def _gap_tape(self) -> Tape:
@@ -75,27 +110,34 @@ class Integrator:
             return loadings, False
         return loadings @ np.linalg.svd(slopes[:, [nearness.argmax()]])[0], True
 
-    def _cuts(self, lags: np.ndarray) -> np.ndarray:
+    def _cuts(self, lags: np.ndarray, given: np.ndarray) -> np.ndarray:
         """The first source's value nearest zero at which a regime changes; NaN if there is none."""
         direction, count = self._loadings[0][:, 0], len(lags)
         ends = np.repeat([0.0, -FURTHEST_CUT, FURTHEST_CUT], count)
-        gaps = self._gaps(np.tile(lags, (3, 1)), ends[:, None] * direction)
+        gaps = self._gaps(np.tile(lags, (3, 1)), np.tile(given, (3, 1)) + ends[:, None] * direction)
         centre, ends, outer = np.tile(gaps[:count], (2, 1)), ends[count:], gaps[count:]
         rows = np.flatnonzero(_switches(centre, outer).any(axis=1))
         cuts = np.full(2 * count, np.inf)
         if rows.size:
-            cuts[rows] = self._bisect(lags[rows % count], ends[rows], centre[rows], outer[rows])
+            cuts[rows] = self._bisect(
+                lags[rows % count], given[rows % count], ends[rows], centre[rows], outer[rows]
+            )
         below, above = cuts.reshape(2, count)
         nearest = np.where(np.abs(below) < np.abs(above), below, above)
         return np.where(np.isfinite(nearest), nearest, np.nan)
 
     def _bisect(
-        self, lags: np.ndarray, far: np.ndarray, near_gaps: np.ndarray, far_gaps: np.ndarray
+        self,
+        lags: np.ndarray,
+        given: np.ndarray,
+        far: np.ndarray,
+        near_gaps: np.ndarray,
+        far_gaps: np.ndarray,
     ) -> np.ndarray:
         near = np.zeros_like(far)
         for _ in range(_BISECTIONS):
             middle = (near + far) / 2
-            gaps = self._gaps(lags, middle[:, None] * self._loadings[0][:, 0])
+            gaps = self._gaps(lags, given + middle[:, None] * self._loadings[0][:, 0])
             passed = _switches(near_gaps, gaps).any(axis=1)
             far[passed], far_gaps[passed] = middle[passed], gaps[passed]
             near[~passed], near_gaps[~passed] = middle[~passed], gaps[~passed]

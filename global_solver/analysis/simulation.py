@@ -6,15 +6,49 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from global_solver.model.chain import MarkovChain
 from global_solver.model.model import Model
 from global_solver.model.policy import Policy
+from global_solver.ranks import map_rows
 
 
-def draw_shocks(model: Model, periods: int, paths: int, seed: int) -> np.ndarray:
-    """Shocks (periods, paths, shocks). A longer draw with the same seed begins alike."""
-    loadings = model.shock_loadings
+def draw_shocks(
+    model: Model,
+    periods: int,
+    paths: int,
+    seed: int,
+    *,
+    scale: float = 1.0,
+    explore: bool = False,
+    start: np.ndarray | None = None,
+) -> np.ndarray:
+    """Shocks (periods, paths, shocks). A longer draw with the same seed begins alike.
+
+    `scale` multiplies the normal shocks. Chains set out from the lags `start`, by default the
+    steady state; with `explore`, they also leave their absorbing states.
+    """
+    loadings = scale * model.shock_loadings
     normal = np.random.default_rng(seed).standard_normal((periods, paths, loadings.shape[1]))
-    return normal @ loadings.T
+    shocks = normal @ loadings.T
+    start = model.steady_values[model.state_index] if start is None else start
+    for k, discrete in enumerate(model.discrete_shocks):
+        chain = discrete.chain.recurrent if explore else discrete.chain
+        uniform = np.random.default_rng([seed, k + 1]).random((periods, paths))
+        levels = _walk(chain, start[model.states.index(discrete.state)], uniform)
+        shocks[..., model.shocks.index(discrete.shock)] = discrete.innovation(
+            levels[:-1], levels[1:]
+        )
+    return shocks
+
+
+def _walk(chain: MarkovChain, start: float, uniform: np.ndarray) -> np.ndarray:
+    thresholds = chain.transition.cumsum(axis=1)[:, :-1]
+    levels = np.full((len(uniform) + 1, uniform.shape[1]), start)
+    state = chain.nearest(levels[0])
+    for period, draw in enumerate(uniform, start=1):
+        state = (draw[:, None] >= thresholds[state]).sum(axis=1)
+        levels[period] = chain.values[state]
+    return levels
 
 
 def burn_in_periods(persistence: float) -> int:
@@ -43,5 +77,8 @@ def simulate_sample(policy: Policy, shocks: np.ndarray, burn_in: int) -> Sample:
     model = policy.model
     start = np.tile(model.steady_values[model.state_index], (shocks.shape[1], 1))
     with np.errstate(all="ignore"):
-        paths = policy.simulate(start, shocks)
-    return Sample(paths[burn_in - 1 : -1][..., model.state_index], shocks[burn_in:], paths[burn_in:])
+        parts = map_rows(lambda own: policy.simulate(start[own], shocks[:, own]), len(start))
+    paths = parts[0] if len(parts) == 1 else np.concatenate(parts, axis=1)
+    return Sample(
+        paths[burn_in - 1 : -1][..., model.state_index], shocks[burn_in:], paths[burn_in:]
+    )

@@ -6,8 +6,10 @@ arithmetic reads like scalar code and compiles to SIMD instructions on any proce
 
 from __future__ import annotations
 
+import hashlib
 import operator
 from collections.abc import Callable
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -23,8 +25,23 @@ _VECTOR = ir.VectorType(ir.DoubleType(), LANES)
 
 # Kernels allocate nothing, so they need no reference counts, over which threads would contend.
 _OPTIONS: dict[str, Any] = {"error_model": "numpy", "_nrt": False}
-kernel = njit(cache=True, nogil=True, **_OPTIONS)
 inner_kernel = njit(no_cpython_wrapper=True, no_cfunc_wrapper=True, **_OPTIONS)
+
+
+def kernel(function: Any) -> Any:
+    """Compile a function that Python calls, and keep it on disk.
+
+    Numba notices a change only to the function's own file, so the cache entry is named after
+    all the sources that kernels are made of.
+    """
+    folders = {Path(__file__).parent, Path(function.__code__.co_filename).parent}
+    sources = sorted(path.read_bytes() for folder in folders for path in folder.glob("*.py"))
+    digest = hashlib.sha256(b"".join(s for s in sources if b"kernel" in s or b"njit" in s))
+    function.__qualname__ += f"_{digest.hexdigest()[:12]}"
+    try:
+        return njit(cache=True, nogil=True, **_OPTIONS)(function)
+    except RuntimeError:  # no folder is writable, so each process compiles for itself
+        return njit(nogil=True, **_OPTIONS)(function)
 
 
 def lane_array(rows: int) -> np.ndarray:

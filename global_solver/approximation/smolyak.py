@@ -7,6 +7,7 @@ T_i T_j ... . Smolyak's grids and tensor grids are special cases (Chkifa, Cohen 
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -125,3 +126,39 @@ def leja_order(candidates: np.ndarray, weight: np.ndarray, count: int) -> np.nda
 def chebyshev_extrema(count: int) -> np.ndarray:
     """The extrema of T(count - 1), in increasing order and exactly symmetric."""
     return np.sin(np.pi * np.arange(1 - count, count, 2) / max(2 * count - 2, 1))
+
+
+def tensor_grid(counts: Sequence[int], overhang: np.ndarray) -> SparseGrid:
+    """Every combination of Chebyshev extrema, with `counts[k]` of them on axis k."""
+    extrema = map(chebyshev_extrema, counts)
+    axis_nodes = [leja_order(x, 2 - np.abs(x), len(x)) for x in extrema]
+    degrees = np.indices(counts, dtype=np.int64).reshape(len(counts), math.prod(counts)).T
+    return SparseGrid(axis_nodes, degrees.copy(), overhang)
+
+
+def smolyak_grid(dimensions: int, level: int, overhang: np.ndarray) -> SparseGrid:
+    """Smolyak's isotropic grid, whose axes have 1, 3, 5, 9, ... extrema at levels 0, 1, 2, 3."""
+    nodes = np.zeros(1)
+    for k in range(1, level + 1):
+        extrema = chebyshev_extrema(2**k + 1)
+        fresh = extrema if k == 1 else extrema[1::2]
+        distance = np.abs(fresh[:, None] - nodes).prod(axis=1)
+        nodes = np.append(nodes, leja_order(fresh, distance, 2 ** max(k - 1, 1)))
+    cost = np.searchsorted(_level_sizes(level), np.arange(len(nodes)), side="right")
+    degrees, spent = np.zeros((1, 0), dtype=np.int64), np.zeros(1, dtype=int)
+    for _ in range(dimensions):
+        rows, added = np.nonzero(spent[:, None] + cost <= level)
+        degrees, spent = np.column_stack([degrees[rows], added]), spent[rows] + cost[added]
+    return SparseGrid([nodes] * dimensions, degrees, overhang)
+
+
+def smolyak_size(dimensions: int, level: int) -> int:
+    """How many nodes `smolyak_grid` has, without building it."""
+    added, by_cost = np.diff([0, *_level_sizes(level)]).astype(float), np.ones(1)
+    for _ in range(dimensions):
+        by_cost = np.convolve(by_cost, added)[: level + 1]
+    return int(by_cost.sum())
+
+
+def _level_sizes(level: int) -> list[int]:
+    return [1, *(2**k + 1 for k in range(1, level + 1))]

@@ -129,7 +129,9 @@ class _Reader:
                 local[str(head)] = built[0]
             else:
                 name = _tags(head).get("name", f"equation {len(self.equations) + 1}")
-                self.equations.append(Equation(*built, name, self.locate(sides[0].meta.line)))
+                self.equations.append(
+                    Equation(built[0], built[1], name, self.locate(sides[0].meta.line))
+                )
 
     def _steady_state_model(self, tree: Tree) -> None:
         self.closed_form = tree

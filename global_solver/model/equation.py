@@ -82,3 +82,11 @@ def additive_terms(lhs: Expr, rhs: Expr) -> list[Expr]:
     """The terms that sum to lhs - rhs, with none cancelled across the equals sign."""
     left, right = (side.args if side.is_Add else (side,) for side in (lhs, rhs))
     return [*left, *(-term for term in right)]
+
+
+def distinct(names: list[str]) -> list[str]:
+    """The names, with those that repeat numbered."""
+    return [
+        f"{name} ({names[: i + 1].count(name)})" if names.count(name) > 1 else name
+        for i, name in enumerate(names)
+    ]

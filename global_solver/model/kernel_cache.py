@@ -14,6 +14,9 @@ from functools import cache
 from pathlib import Path
 from types import ModuleType
 
+from global_solver.errors import InputError
+from global_solver.files import write_atomically
+
 _compiling = threading.Lock()
 
 
@@ -34,7 +37,11 @@ def compile_source(text: str) -> ModuleType:
     with _compiling:
         try:
             return _load_or_rebuild(cache_folder() / name, text)
-        except (OSError, RuntimeError):  # Numba raises the latter when it has nowhere to write
+        except (
+            InputError,
+            OSError,
+            RuntimeError,
+        ):  # Numba raises the last when it has nowhere to write
             private = Path(tempfile.mkdtemp(prefix="global_solver_"))
             atexit.register(shutil.rmtree, private, ignore_errors=True)
             return _load(private / name, text)
@@ -51,10 +58,7 @@ def _load_or_rebuild(folder: Path, text: str) -> ModuleType:
 def _load(folder: Path, text: str) -> ModuleType:
     path = folder / "kernels.py"
     if not path.is_file() or path.read_bytes() != text.encode():
-        folder.mkdir(parents=True, exist_ok=True)
-        draft = folder / f"{os.urandom(8).hex()}.draft"
-        draft.write_bytes(text.encode())
-        draft.replace(path)
+        write_atomically(path, text)
     specification = importlib.util.spec_from_file_location(folder.name, path)
     assert specification and specification.loader
     module = sys.modules[folder.name] = importlib.util.module_from_spec(specification)

@@ -10,6 +10,7 @@ import numpy as np
 
 from global_solver.errors import Location
 from global_solver.model.canonical import Auxiliary, canonical_form
+from global_solver.model.chain import DiscreteShock
 from global_solver.model.constraints import Constraint, find_constraints
 from global_solver.model.equation import Equation
 from global_solver.model.expectations import separate
@@ -46,6 +47,8 @@ class Model:
         The variables added to remove long leads and lags, with their steady states.
     attributes
         For each name, the options of its declaration, such as `long_name` and `display`.
+    discrete_shocks
+        The shocks that keep a variable on a Markov chain, and so are not normal.
     """
 
     name: str
@@ -58,6 +61,7 @@ class Model:
     equations: tuple[Equation, ...]
     auxiliaries: Mapping[Auxiliary, float]
     attributes: Mapping[str, Mapping[str, str]]
+    discrete_shocks: tuple[DiscreteShock, ...] = ()
 
     @classmethod
     def from_equations(
@@ -111,7 +115,7 @@ class Model:
     @cached_property
     def states(self) -> tuple[str, ...]:
         """The variables that tomorrow depends on: the order of every array of lags."""
-        needed = set()
+        needed = {discrete.state for discrete in self.discrete_shocks}
         for equation in self.equations:
             needed |= {name for name, date in dates(equation.residual) if date < 0}
             for tomorrow in self.expectation_terms(equation):
@@ -142,8 +146,10 @@ class Model:
 
     @cached_property
     def shock_loadings(self) -> np.ndarray:
-        """L with L L' = covariance and a column for each independent source of risk."""
+        """L with L L' = covariance and a column for each independent source of normal risk."""
         remainder, columns = self.covariance.copy(), []
+        for discrete in self.discrete_shocks:
+            remainder[self.shocks.index(discrete.shock)] = 0.0
         for k in range(len(remainder)):  # Cholesky, passing over shocks that earlier ones fix
             if remainder[k, k] > 1e-12 * self.covariance[k, k]:
                 columns.append(remainder[:, k] / np.sqrt(remainder[k, k]))
@@ -158,7 +164,8 @@ class Model:
         """The functions of tomorrow whose expectations an equation needs."""
         sides = [equation, *([equation.regime] if equation.regime else [])]
         pairs = (p for side in sides for p in separate(side.lhs - side.rhs, self.steady_value))
-        return [tomorrow for _, tomorrow in pairs if tomorrow != 1]
+        terms = {tomorrow for _, tomorrow in pairs if tomorrow != 1}
+        return sorted(terms, key=lambda term: (dates(term), str(term)))
 
     def bind(
         self,

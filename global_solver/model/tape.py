@@ -70,7 +70,9 @@ class Tape:
         The position of each expression's last step.
     """
 
-    def __init__(self, expressions: Iterable[Expr], given: Callable[[Expr], bool] | None = None) -> None:
+    def __init__(
+        self, expressions: Iterable[Expr], given: Callable[[Expr], bool] | None = None
+    ) -> None:
         self._given = given
         self._positions: dict[tuple[str, tuple[Any, ...]], int] = {}
         self._recorded: dict[Expr, int] = {}

@@ -1,0 +1,1 @@
+"""Global solutions by time iteration on expectations. docs/method.md explains the method."""

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -10,7 +11,9 @@ from global_solver.model.model import Model
 from global_solver.solvers.time_iteration.static_system import Expectations, StaticSystem
 
 # A point that Newton's method cannot reach from first order is approached in this many steps.
-_APPROACH = 8
+_APPROACH = 6
+# If that fails too, these shares of the nonlinear part of the expectations are tried in turn.
+_FALLBACK_SHARES = (0.8, 0.5, 0.0)
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,13 +35,15 @@ class GlobalPolicy:
         values = self._solve(lags, shocks[None])[0]
         failed = self.failed(values) & np.isfinite(lags[:, self.systems[0].lag_index]).all(axis=1)
         if failed.any():
-            values[failed] = self._approach(lags[failed], shocks[failed])
+            values[failed] = self._rescue(lags[failed], shocks[failed])
         return values
 
     def simulate(self, start: np.ndarray, shocks: np.ndarray) -> np.ndarray:
         paths = self._solve(start, shocks)
         for path in np.flatnonzero(self.failed(paths).any(axis=0)):
-            self._mend(paths[:, path : path + 1], start[path : path + 1], shocks[:, path : path + 1])
+            self._mend(
+                paths[:, path : path + 1], start[path : path + 1], shocks[:, path : path + 1]
+            )
         return paths
 
     def failed(self, values: np.ndarray) -> np.ndarray:
@@ -51,6 +56,15 @@ class GlobalPolicy:
         states = core.states.deviation(values[..., core.state_index])
         return ~self.expectations[0].domain.contains(states)
 
+    @property
+    def state_ranges(self) -> dict[str, tuple[float, float]]:
+        """The least and the greatest level of each of the core's states in its box."""
+        core = self.systems[0]
+        lower, upper = (
+            core.states.level(end).tolist() for end in self.expectations[0].domain.extent
+        )
+        return dict(zip(core.block.states, zip(lower, upper, strict=True), strict=True))
+
     def _solve(
         self, lags: np.ndarray, shocks: np.ndarray, guess: np.ndarray | None = None
     ) -> np.ndarray:
@@ -59,6 +73,27 @@ class GlobalPolicy:
         for system, expectations in zip(self.systems, self.expectations, strict=True):
             system.solve(expectations, values, lags, shocks)
         return values
+
+    def _rescue(self, lags: np.ndarray, shocks: np.ndarray) -> np.ndarray:
+        """Far outside the box, the fit can leave today's equations without a solution.
+
+        Expectations there fall back toward first order. Identities and bounds still hold
+        exactly, and the measured errors show the cost.
+        """
+        values = self._approach(lags, shocks)
+        for policy in self._fallbacks if self.failed(values).any() else ():
+            if (failed := self.failed(values)).any():
+                values[failed] = policy._solve(lags[failed], shocks[None, failed])[0]
+        return values
+
+    @cached_property
+    def _fallbacks(self) -> list[GlobalPolicy]:
+        return [
+            GlobalPolicy(
+                self.systems, tuple(replace(e, values=share * e.values) for e in self.expectations)
+            )
+            for share in _FALLBACK_SHARES
+        ]
 
     def _approach(self, lags: np.ndarray, shocks: np.ndarray) -> np.ndarray:
         """Walk out from the steady state, solving each point from its neighbour."""
@@ -70,11 +105,13 @@ class GlobalPolicy:
         return values[0]
 
     def _mend(self, path: np.ndarray, start: np.ndarray, shocks: np.ndarray) -> None:
-        """Carry one path on past each failure that `_approach` can solve."""
+        """Carry one path on past each failure that `_rescue` can solve."""
         index = self.model.state_index
         while (failures := np.flatnonzero(self.failed(path))).size:
             period = failures[0]
-            path[period] = self._approach(path[period - 1][:, index] if period else start, shocks[period])
+            path[period] = self._rescue(
+                path[period - 1][:, index] if period else start, shocks[period]
+            )
             if self.failed(path[period]).any():
                 return
             path[period + 1 :] = self._solve(path[period][:, index], shocks[period + 1 :])

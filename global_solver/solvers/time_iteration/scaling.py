@@ -56,6 +56,8 @@ def variable_scaling(first: FirstOrder) -> Scaling:
     model, steady = first.model, first.model.steady_values
     required, bounded = _must_be_positive(model), _bounded(model)
     safe = first.stationary & (steady > SAFELY_POSITIVE * first.spread(first.slope))
+    required -= {d.state for d in model.discrete_shocks if d.chain.values.min() <= 0}
+    bounded |= {discrete.state for discrete in model.discrete_shocks}
     in_logs = [
         name in required or (far and name not in bounded)
         for name, far in zip(model.all_variables, safe, strict=True)
@@ -76,7 +78,7 @@ def term_scaling(
 
 def _must_be_positive(model: Model) -> set[str]:
     """The variables of which some equation takes a logarithm or a fractional power."""
-    names = set()
+    names: set[str] = set()
     for node in (n for equation in model.equations for n in subexpressions(equation.residual)):
         fractional = node.is_Pow and is_constant(node.args[1]) and _fractional(model, node.args[1])
         if (fractional or isinstance(node, se.log)) and node.args[0].is_Symbol:
@@ -96,7 +98,9 @@ def _bounded(model: Model) -> set[str]:
     sums = [eq.lhs - eq.rhs for eq in declared if eq.location in kinked]
     sums += [constraint.gap for constraint in model.constraints]
     terms = (term for total in sums for term in (total.args if total.is_Add else [total]))
-    return {name for term in terms if term.is_Symbol or (-term).is_Symbol for name, _ in dates(term)}
+    return {
+        name for term in terms if term.is_Symbol or (-term).is_Symbol for name, _ in dates(term)
+    }
 
 
 def _keeps_sign(term: Expr, positive: set[str]) -> bool:

@@ -53,9 +53,13 @@ class StaticSystem:
         Their scalings.
     slope
         The first-order response of the scaled expectations to the scaled states.
+    gap_gradients
+        The first-order response of each constraint's gap to lags and shocks.
     """
 
-    def __init__(self, first: FirstOrder, block: Block, variables: Scaling) -> None:
+    def __init__(
+        self, first: FirstOrder, block: Block, variables: Scaling, terms: Scaling | None = None
+    ) -> None:
         model = self.model = first.model
         self.first, self.block, self.variables = first, block, variables
         self.unknowns = _positions(block.variables, model.all_variables)
@@ -65,8 +69,9 @@ class StaticSystem:
 
         # Seen from tomorrow, a term depends on that day's variables and their lags.
         gradient = first.gradient([shift(term, -1) for term in block.terms])
-        self.terms = term_scaling(model, variables, block.terms, first.spread(gradient))
+        self.terms = terms or term_scaling(model, variables, block.terms, first.spread(gradient))
         self.slope = gradient[:, self.lag_index] * self.states.slope / self.terms.slope[:, None]
+        self.gap_gradients = first.gradient([constraint.gap for constraint in model.constraints])
         self._system = self._compile()
 
     def _compile(self) -> System:
@@ -125,7 +130,7 @@ class StaticSystem:
         def work(rows: slice) -> None:
             # One period's rows are contiguous already, and then nothing is copied.
             part, given, drawn = (
-                np.require(array, float, "CW")
+                np.require(array, float, ["C", "W"])
                 for array in (values[:, rows], lags[rows], shocks[:, rows])
             )
             space = self._workspace(interpolant)

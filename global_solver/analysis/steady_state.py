@@ -1,0 +1,37 @@
+"""The stochastic steady state: where the economy rests if shocks are expected and none come."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from global_solver.errors import ConvergenceError
+from global_solver.model.policy import Policy
+
+TOLERANCE = 1e-11
+# Plain steps come first, so that Newton's method finds the point that the economy goes to.
+_PLAIN_STEPS, _NEWTON_STEPS = 30, 30
+_DIFFERENCE = 1e-5
+
+
+def stochastic_steady_state(policy: Policy, stationary: np.ndarray) -> np.ndarray:
+    """All variables at the fixed point of the policy; NaN for those that are not `stationary`."""
+    model = policy.model
+    lags, moving = model.steady_values[model.state_index], stationary[model.state_index]
+    size = 1 + np.abs(lags[moving])
+    bumps = np.vstack(
+        [np.zeros(len(lags)), _DIFFERENCE * size[:, None] * np.eye(len(lags))[moving]]
+    )
+    for step in range(_PLAIN_STEPS + _NEWTON_STEPS):
+        points = lags + (bumps if step >= _PLAIN_STEPS else bumps[:1])
+        with np.errstate(all="ignore"):
+            values = policy(points, np.zeros((len(points), len(model.shocks))))
+        drift = (values[:, model.state_index] - points)[:, moving] / size
+        if not np.isfinite(drift).all():
+            break
+        if np.abs(drift[0]).max(initial=0.0) < TOLERANCE:
+            return np.where(stationary, values[0], np.nan)
+        if step < _PLAIN_STEPS:
+            lags[moving] += size * drift[0]
+        else:
+            lags[moving] -= size * np.linalg.solve((drift[1:] - drift[0]).T / _DIFFERENCE, drift[0])
+    raise ConvergenceError("Without shocks, this solution does not come to rest.")

@@ -1,0 +1,1 @@
+"""What users import: loading, solving, checking, and saving."""

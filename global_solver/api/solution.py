@@ -1,0 +1,203 @@
+"""The user's handle on a solved model."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from global_solver.analysis.responses import response_paths
+from global_solver.analysis.simulation import draw_shocks, simulate_sample
+from global_solver.analysis.steady_state import stochastic_steady_state
+from global_solver.api.local import local
+from global_solver.api.values import Responses, Simulation, Values, policy_arguments, whole_number
+from global_solver.errors import ConvergenceError, InputError, suggestion
+from global_solver.model.model import Model
+from global_solver.model.policy import Policy
+
+if TYPE_CHECKING:
+    from global_solver.solvers.time_iteration.settings import GridSettings
+    from global_solver.solvers.time_iteration.solver import SolveRecord
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Solution:
+    """A solved model, with the same methods however it was solved.
+
+    Results are indexed by the model's names, in the levels that its file declares.
+
+    Attributes
+    ----------
+    method
+        "global", "order1", "order2", ...
+    rule
+        The same decision rule as `policy`, on plain arrays.
+    settings, record
+        For a global solution, what was asked for and how the solve went.
+    """
+
+    method: str
+    rule: Policy
+    settings: GridSettings | None = None
+    record: SolveRecord | None = None
+
+    @property
+    def model(self) -> Model:
+        """The model that was solved."""
+        return self.rule.model
+
+    @property
+    def domain(self) -> dict[str, tuple[float, float]] | None:
+        """The range of each state over a global solution's box, which is rotated within them."""
+        return getattr(self.rule, "state_ranges", None)
+
+    def __repr__(self) -> str:
+        grid = f", {self.record.nodes} nodes" if self.record else ""
+        return f"<Solution of {self.model.name}: {self.method}{grid}>"
+
+    def policy(self, inputs: Mapping[str, ArrayLike]) -> Values:
+        """Today's value of every variable, from lags and innovations.
+
+        Inputs are numbers or equally long arrays. A lag left out is at the deterministic steady
+        state, and an innovation left out is zero.
+
+        Examples
+        --------
+        >>> gs.solve(gs.load("nk")).policy({"d(-1)": 0.008, "e_d": 0.002})["r"]
+        1.0
+        """
+        lags, shocks, shape = policy_arguments(self.model, inputs)
+        if not len(lags):
+            return Values.of(self.model.variables, np.empty((*shape, len(self.model.variables))))
+        values = self.rule(lags, shocks)
+        given = np.hstack([lags, shocks])
+        failed = np.flatnonzero(np.isnan(values).any(axis=1) & np.isfinite(given).all(axis=1))
+        if failed.size:
+            raise ConvergenceError(
+                f"The equations have no solution at {failed.size} of {len(lags)} points, the "
+                f"first being number {failed[0]}. Are the inputs in the file's own levels?"
+            )
+        return Values.of(self.model.variables, values.reshape(*shape, -1))
+
+    def simulate(self, periods: int = 10_000, seed: int = 0) -> Simulation:
+        """One path from the ergodic distribution. A seed gives every method the same shocks.
+
+        Examples
+        --------
+        >>> gs.perturb(gs.load("nk")).simulate(periods=200, seed=1)["pi"].shape
+        (200,)
+        """
+        model, burn_in = self.model, local(self.model).burn_in
+        length = burn_in + whole_number("periods", periods, 1)
+        shocks = draw_shocks(model, length, 1, whole_number("seed", seed, 0))
+        sample = simulate_sample(self.rule, shocks, burn_in)
+        _check_paths(sample.values)
+        result = Simulation(Values.of(model.variables, sample.values[:, 0]))
+        result.shocks = Values.of(model.shocks, sample.shocks[:, 0])
+        return result
+
+    def stochastic_steady_state(self) -> Values:
+        """Where the economy rests when agents expect shocks and none arrive.
+
+        Examples
+        --------
+        >>> round(gs.solve(gs.load("burnside")).stochastic_steady_state()["y"], 4)
+        12.4812
+        """
+        return Values.of(self.model.variables, self.resting_point)
+
+    @cached_property
+    def resting_point(self) -> np.ndarray:
+        """The stochastic steady state as an array over `model.all_variables`."""
+        return stochastic_steady_state(self.rule, local(self.model).first.stationary)
+
+    def irf(
+        self,
+        shock: str,
+        size: float | None = None,
+        *,
+        periods: int = 40,
+        start: Mapping[str, float] | None = None,
+        paths: int = 1000,
+        band: float = 0.8,
+        seed: int = 0,
+    ) -> Responses:
+        """The generalised impulse response: the mean difference that one more shock makes.
+
+        Parameters
+        ----------
+        shock, size
+            The innovation and its size, by default one standard deviation. It hits in period 0.
+        start
+            Lags as for `policy`. Those left out are at the stochastic steady state.
+        paths
+            How many paths of other shocks are averaged over.
+        band
+            The share of paths between the result's `lower` and `upper`.
+
+        Examples
+        --------
+        >>> response = gs.perturb(gs.load("nk"), order=1).irf("e_a", size=0.01, periods=3)
+        >>> response["a"].round(4).tolist()
+        [0.01, 0.009, 0.0081]
+        """
+        model = self.model
+        if not 0 < band < 1:
+            raise InputError(f"band must be between 0 and 1, not {band!r}.")
+        differences = response_paths(
+            self.rule,
+            self._starting_lags(start or {}),
+            _impulse(model, shock, size),
+            periods=whole_number("periods", periods, 1),
+            paths=whole_number("paths", paths, 1),
+            seed=whole_number("seed", seed, 0),
+        )
+        _check_paths(differences)
+        result = Responses(Values.of(model.variables, differences.mean(axis=1)))
+        edges = np.quantile(differences, [(1 - band) / 2, (1 + band) / 2], axis=1)
+        result.lower, result.upper = (Values.of(model.variables, edge) for edge in edges)
+        return result
+
+    def save(self, path: str | Path) -> None:
+        """Write the solution and its model's text to one file, for `gs.load_solution`.
+
+        Examples
+        --------
+        >>> gs.perturb(gs.load("nk")).save(folder / "nk.npz")
+        """
+        from global_solver.api.storage import save_solution
+
+        save_solution(self, path)
+
+    def _starting_lags(self, start: Mapping[str, float]) -> np.ndarray:
+        model = self.model
+        rest = np.where(np.isnan(self.resting_point), model.steady_values, self.resting_point)
+        resting = dict(zip(model.lag_names, rest[model.state_index], strict=True))
+        lags, shocks, shape = policy_arguments(model, {**resting, **start})
+        if shape or shocks.any() or not np.isfinite(lags).all():
+            raise InputError("start must give one finite number for each lag, and no shocks.")
+        return lags[0]
+
+
+def _impulse(model: Model, shock: str, size: float | None) -> np.ndarray:
+    if shock not in model.shocks:
+        raise InputError(f"The model has no shock '{shock}'." + suggestion(shock, model.shocks))
+    if any(shock == discrete.shock for discrete in model.discrete_shocks):
+        raise InputError(
+            f"{shock} follows a chain. Start the response of another shock from its states."
+        )
+    k = model.shocks.index(shock)
+    size = np.sqrt(model.covariance[k, k]) if size is None else size
+    if not isinstance(size, int | float | np.number) or not np.isfinite(size):
+        raise InputError(f"size must be a finite number, not {size!r}.")
+    return size * np.eye(len(model.shocks))[k]
+
+
+def _check_paths(paths: np.ndarray) -> None:
+    if not np.isfinite(paths).all():
+        raise ConvergenceError("The simulation reached a state where the solution has no values.")

@@ -1,0 +1,101 @@
+"""Solving a model, globally or by perturbation."""
+
+from __future__ import annotations
+
+import warnings
+from collections.abc import Mapping
+from dataclasses import replace
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from global_solver.api.local import local
+from global_solver.api.methods import LOCAL_METHODS
+from global_solver.api.presets import read_preset
+from global_solver.api.solution import Solution
+from global_solver.errors import AccuracyWarning, InputError
+from global_solver.model.chain import MarkovChain, Rouwenhorst
+from global_solver.model.discretise import with_chains
+from global_solver.model.model import Model
+from global_solver.solvers.time_iteration.settings import GridSettings
+from global_solver.workers import using_threads
+
+if TYPE_CHECKING:
+    from global_solver.solvers.time_iteration.journal import Journal
+    from global_solver.solvers.time_iteration.progress import Observer
+
+
+def solve(
+    model: Model,
+    grid: str | Path | GridSettings = "default",
+    *,
+    target_error: float | None = None,
+    bounds: Mapping[str, tuple[float, float]] | None = None,
+    chains: Mapping[str, MarkovChain | Rouwenhorst] | None = None,
+    initial: Solution | None = None,
+    threads: int | None = None,
+    progress: Observer | None = None,
+    journal: Journal | None = None,
+) -> Solution:
+    """Solve the full nonlinear model by time iteration.
+
+    Parameters
+    ----------
+    grid
+        A preset (quick, default, fine, smolyak, chebyshev, spline), a TOML file, or settings.
+    target_error
+        Refine until log10 of the mean error is below this, and no further.
+    bounds
+        The range of some states, in levels, in place of the one found by simulation.
+    chains
+        Markov chains for some shocks or exogenous variables.
+    initial
+        A global solution of a nearby calibration, to start from.
+    threads
+        By default, one for each CPU that the process may use.
+    progress
+        Called after every iteration and every stage.
+    journal
+        Records the work as it is done, and replays what it holds already. Checkpoints store it.
+
+    Raises
+    ------
+    ConvergenceError
+        If no solution is found. It says where, and up to what size of shocks there is one.
+
+    Examples
+    --------
+    >>> solve(gs.load("growth"), target_error=-6).method
+    'global'
+    """
+    from global_solver.solvers.time_iteration.policy import GlobalPolicy
+    from global_solver.solvers.time_iteration.solver import solve_globally
+
+    preset = read_preset(grid)
+    settings = preset.settings if target_error is None else preset.settings.aiming_at(target_error)
+    settings = replace(settings, bounds={**settings.bounds, **(bounds or {})})
+    start = getattr(initial, "rule", initial)
+    if not isinstance(start, GlobalPolicy | None):
+        raise InputError("initial must be a global solution.")
+    with using_threads(threads):
+        model = with_chains(local(model).model, {**preset.chains, **(chains or {})})
+        policy, record = solve_globally(
+            local(model).first, settings, initial=start, observer=progress, journal=journal
+        )
+    for message in record.warnings:
+        warnings.warn(message, AccuracyWarning, stacklevel=2)
+    return Solution("global", policy, settings, record)
+
+
+def perturb(model: Model, order: int = 2) -> Solution:
+    """The Taylor approximation around the deterministic steady state, which ignores bounds.
+
+    Examples
+    --------
+    >>> perturb(gs.load("zlb"), order=1)
+    <Solution of zlb: order1>
+    """
+    method = f"order{order}"
+    if method not in LOCAL_METHODS:
+        orders = [name.removeprefix("order") for name in LOCAL_METHODS if name.startswith("order")]
+        raise InputError(f"order must be one of {', '.join(orders)}, not {order!r}.")
+    return Solution(method, LOCAL_METHODS[method](model))

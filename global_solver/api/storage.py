@@ -1,0 +1,146 @@
+"""Saved solutions: one NumPy archive of plain arrays and a JSON header, without pickle."""
+
+from __future__ import annotations
+
+import io
+import json
+import math
+import zipfile
+import zlib
+from dataclasses import asdict
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+import global_solver
+from global_solver.analysis.simulation import draw_shocks, simulate_sample
+from global_solver.api.local import local
+from global_solver.api.methods import LOCAL_METHODS
+from global_solver.api.solution import Solution
+from global_solver.errors import InputError, Location
+from global_solver.files import write_atomically
+from global_solver.language import read_model
+from global_solver.model.chain import MarkovChain
+from global_solver.model.discretise import with_chains
+from global_solver.model.model import Model, Source
+from global_solver.solvers.time_iteration.settings import GridSettings
+
+FORMAT = 1
+FILE_NAME = "solution.npz"
+# A file also holds the policy at this many points, and opens only if they come out the same.
+_PROBES = 8
+_PROBE_TOLERANCE = 1e-7
+
+
+def save_solution(solution: Solution, path: str | Path) -> None:
+    """Write a solution to a file, or into an existing folder."""
+    model = solution.model
+    header = {
+        "format": FORMAT,
+        "version": global_solver.__version__,
+        "method": solution.method,
+        "source": asdict(model.source),
+        "chains": _chains(model),
+        "settings": _without_infinities(asdict(solution.settings)) if solution.settings else None,
+        "record": asdict(solution.record) if solution.record else None,
+    }
+    sample = simulate_sample(solution.rule, draw_shocks(model, 10, _PROBES, 0), 9)
+    lags, shocks = sample.lags[0], sample.shocks[0]
+    arrays: dict[str, Any] = {
+        "header": np.frombuffer(json.dumps(header).encode(), dtype=np.uint8),
+        "probe.lags": lags,
+        "probe.shocks": shocks,
+        "probe.values": solution.rule(lags, shocks),
+    }
+    if solution.method not in LOCAL_METHODS:
+        from global_solver.solvers.time_iteration.policy import GlobalPolicy
+        from global_solver.solvers.time_iteration.storage import pack
+
+        assert isinstance(solution.rule, GlobalPolicy)
+        arrays.update(pack(solution.rule))
+    buffer = io.BytesIO()
+    np.savez_compressed(buffer, **arrays)
+    write_atomically(_file(path), buffer.getvalue())
+
+
+def load_solution(path: str | Path) -> Solution:
+    """Open a saved solution, from its file or from the folder of a run.
+
+    Examples
+    --------
+    >>> gs.perturb(gs.load("nk")).save(folder / "nk.npz")
+    >>> load_solution(folder / "nk.npz")
+    <Solution of nk: order2>
+    """
+    file = _file(path)
+    here = Location(str(file))
+    try:
+        with file.open("rb") as opened, np.load(opened, allow_pickle=False) as archive:
+            arrays = dict(archive)
+        header = json.loads(arrays["header"].tobytes())
+        if header["format"] > FORMAT:
+            raise InputError(
+                f"This solution has format {header['format']}, and this release reads up to "
+                f"{FORMAT}. Upgrade global_solver to open it.",
+                here,
+            )
+        solution = _rebuild(header, arrays)
+        _verify(solution, arrays)
+    except OSError as error:
+        raise InputError(f"The solution cannot be read: {error.strerror or error}.", here) from None
+    except (
+        EOFError,
+        LookupError,
+        TypeError,
+        ValueError,
+        NotImplementedError,
+        zipfile.BadZipFile,
+        zlib.error,
+    ) as error:
+        raise InputError(
+            f"This is not a saved solution, or it is damaged ({type(error).__name__}).", here
+        ) from None
+    return solution
+
+
+def _file(path: str | Path) -> Path:
+    file = Path(path).expanduser()
+    return file / FILE_NAME if file.is_dir() else file
+
+
+def _without_infinities(settings: dict[str, Any]) -> dict[str, Any]:
+    """JSON has no infinity. It is the default wherever it is allowed."""
+    return {name: value for name, value in settings.items() if value != math.inf}
+
+
+def _chains(model: Model) -> dict[str, dict[str, Any]]:
+    return {
+        discrete.state if discrete.state in model.variables else discrete.shock: {
+            "values": discrete.chain.values.tolist(),
+            "transition": discrete.chain.transition.tolist(),
+        }
+        for discrete in model.discrete_shocks
+    }
+
+
+def _rebuild(header: dict[str, Any], arrays: dict[str, np.ndarray]) -> Solution:
+    chains = {name: MarkovChain(**chain) for name, chain in header["chains"].items()}
+    model = with_chains(read_model(Source(**header["source"])), chains)
+    if header["method"] in LOCAL_METHODS:
+        return Solution(header["method"], LOCAL_METHODS[header["method"]](model))
+    from global_solver.solvers.time_iteration.solver import SolveRecord
+    from global_solver.solvers.time_iteration.storage import unpack
+
+    record = SolveRecord(**{**header["record"], "warnings": tuple(header["record"]["warnings"])})
+    policy = unpack(local(model).first, arrays)
+    return Solution(header["method"], policy, GridSettings(**header["settings"]), record)
+
+
+def _verify(solution: Solution, arrays: dict[str, np.ndarray]) -> None:
+    model, lags, shocks = solution.model, arrays["probe.lags"], arrays["probe.shocks"]
+    if (lags.shape, shocks.shape) != ((_PROBES, len(model.states)), (_PROBES, len(model.shocks))):
+        raise ValueError("the probes do not fit the model")
+    values, stored = solution.rule(lags, shocks), arrays["probe.values"]
+    if not np.allclose(values, stored, _PROBE_TOLERANCE, _PROBE_TOLERANCE, equal_nan=True):
+        raise ValueError("the policy differs from the one that was saved")

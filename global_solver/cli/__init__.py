@@ -1,0 +1,51 @@
+"""The command line. Each command's module has `configure(parser)` and `execute(arguments)`.
+
+They import the solver only inside `execute`, so that `--help` is instant.
+"""
+
+from __future__ import annotations
+
+import argparse
+import os
+import sys
+from collections.abc import Sequence
+from importlib import import_module
+from importlib.util import find_spec
+
+from global_solver import __version__
+from global_solver.errors import Error
+
+_NAMES = ("run", "check", "models", "accuracy", "study", "sweep", "report")
+_COMMANDS = {n: import_module(f"{__name__}.{n}") for n in _NAMES if find_spec(f"{__name__}.{n}")}
+_INTERRUPTED = 130
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    """Run a command, and return its exit status."""
+    arguments = _parser().parse_args(argv)
+    try:
+        _COMMANDS[arguments.command].execute(arguments)
+        sys.stdout.flush()
+    except Error as error:
+        message = "".join(c if c.isprintable() or c == "\n" else " " for c in str(error))
+        print(f"error: {message}", file=sys.stderr)
+        return error.exit_status
+    except KeyboardInterrupt:
+        print("Interrupted.", file=sys.stderr)
+        return _INTERRUPTED
+    except BrokenPipeError:  # the reader, such as `head`, has seen enough
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    return 0
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(
+        prog="global-solver",
+        description="Solve a nonlinear DSGE model globally, from its Dynare file.",
+        epilog="Exit status: 0 done, 2 bad input, 3 no solution found.",
+    )
+    parser.add_argument("--version", action="version", version=f"global_solver {__version__}")
+    commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
+    for name, module in _COMMANDS.items():
+        module.configure(commands.add_parser(name, help=module.__doc__, description=module.__doc__))
+    return parser

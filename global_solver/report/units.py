@@ -1,0 +1,61 @@
+"""How a variable is shown. A model chooses with `var pi (display='annualised');`."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from global_solver.errors import Location, ModelError, suggestion
+from global_solver.model.model import Model
+
+
+@dataclass(frozen=True)
+class Unit:
+    """`convert` and its derivative `slope` take a level and the deterministic steady state."""
+
+    label: str
+    meaning: str
+    convert: Callable[[Any, float], Any]
+    slope: Callable[[Any, float], Any]
+
+
+UNITS = {
+    "level": Unit("level", "as the file declares it", lambda x, _: x, lambda x, _: 1.0),
+    "percent": Unit(
+        "% dev.",
+        "100 x log of the ratio to the deterministic steady state",
+        lambda x, steady: 100 * np.log(x / steady),
+        lambda x, _: 100 / np.abs(x),
+    ),
+    "annualised": Unit(
+        "% p.a.",
+        "400 x log of a gross quarterly rate",
+        lambda x, _: 400 * np.log(x),
+        lambda x, _: 400 / x,
+    ),
+    "annualised_net": Unit(
+        "% p.a. (net)", "400 x a net quarterly rate", lambda x, _: 400 * x, lambda x, _: 400.0
+    ),
+    "points": Unit("x 100", "100 x the level", lambda x, _: 100 * x, lambda x, _: 100.0),
+}
+
+
+def unit_of(model: Model, name: str) -> Unit:
+    """The unit in which a variable is shown."""
+    chosen = model.attributes.get(name, {}).get("display", "level").replace("ize", "ise")
+    if chosen not in UNITS:
+        raise ModelError(
+            f"The display of '{name}' must be one of {', '.join(UNITS)}, not '{chosen}'."
+            + suggestion(chosen, UNITS),
+            Location(model.source.file),
+        )
+    return UNITS[chosen]
+
+
+def shown_variables(model: Model) -> dict[str, Unit]:
+    """The variables that name a display, or all of them if none does."""
+    chosen = [name for name in model.variables if "display" in model.attributes.get(name, {})]
+    return {name: unit_of(model, name) for name in chosen or model.variables}

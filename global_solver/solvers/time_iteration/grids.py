@@ -1,0 +1,140 @@
+"""Choosing the nodes in a placed domain, for each kind of grid."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+
+import numpy as np
+
+from global_solver.analysis.integration import Integrator
+from global_solver.approximation.adaptive import grow_grid
+from global_solver.approximation.interpolant import Grid
+from global_solver.approximation.smolyak import (
+    SparseGrid,
+    chebyshev_extrema,
+    leja_order,
+    smolyak_grid,
+    smolyak_size,
+    tensor_grid,
+)
+from global_solver.errors import InputError
+from global_solver.solvers.time_iteration.placement import Placement
+from global_solver.solvers.time_iteration.policy import GlobalPolicy
+from global_solver.solvers.time_iteration.settings import GridSettings
+from global_solver.solvers.time_iteration.static_system import StaticSystem
+from global_solver.solvers.time_iteration.time_step import Problem
+from global_solver.workers import memory_granted
+
+MOST_DEGREE = 64
+# Nodes are Chebyshev extrema, taken in an order that favours the cloud: a normal weight of this
+# variance, in standard deviations. Low degrees then sample where the economy spends its time.
+KINK_VARIANCE, OTHER_VARIANCE = 2.0, 3.0
+_CANDIDATES = chebyshev_extrema(257)
+# How many simulated points judge the benefit of a node.
+_JUDGES = 2000
+# The fewest nodes on an axis of a tensor grid, and the most axes that a spline can have.
+_FEWEST = {"chebyshev": 3, "spline": 4}
+SPLINE_AXES = 4
+
+Function = Callable[[np.ndarray], np.ndarray]
+
+
+def build_grid(
+    placement: Placement, function: Function, budget: int, settings: GridSettings
+) -> tuple[Grid, np.ndarray]:
+    """A grid of about `budget` nodes that suits `function`, and the function's values there."""
+    axes, overhang = len(placement.unit), placement.overhang
+    grid: Grid
+    if not axes or (settings.kind == "smolyak" and settings.level is None):
+        return _adaptive_grid(placement, function, budget, settings)
+    if settings.level is not None:
+        grid = smolyak_grid(axes, settings.level, overhang)
+    else:
+        counts = _given_counts(axes, settings) or _tensor_counts(
+            placement, function, budget, settings
+        )
+        grid = (
+            tensor_grid(counts, overhang)
+            if settings.kind == "chebyshev"
+            else _spline(counts, overhang)
+        )
+    return grid, function(grid.nodes)
+
+
+def planned_nodes(system: StaticSystem, budget: int, settings: GridSettings) -> int:
+    """The most nodes that `build_grid` will make. Refuses a kind that cannot serve the block."""
+    axes = len(system.state_index)
+    if system.model.discrete_shocks and (settings.kind != "smolyak" or settings.fixed_size):
+        raise InputError("Markov chains need the adaptive smolyak grid, without a fixed level.")
+    if settings.kind == "spline" and axes > SPLINE_AXES:
+        raise InputError(
+            f"Splines serve up to {SPLINE_AXES} states, and this model has {axes} "
+            f"({', '.join(system.block.states)}). Use a smolyak grid."
+        )
+    if settings.level is not None:
+        return smolyak_size(axes, settings.level)
+    if counts := _given_counts(axes, settings):
+        return math.prod(counts)
+    return max(budget, _FEWEST.get(settings.kind, 1) ** axes)
+
+
+def check_memory(problem: Problem, policy: GlobalPolicy, nodes: int) -> None:
+    """Refuse a grid whose outcomes, one for each node and quadrature shock, would not fit."""
+    model, outcomes = policy.model, Integrator(policy, problem.quadrature).size
+    terms, shocks = len(problem.system.block.terms), len(model.shocks)
+    row = len(model.all_variables) + len(model.states) + 3 * shocks + 2 * terms
+    needed, granted = 8 * nodes * outcomes * row, memory_granted()
+    if needed > granted / 2:
+        raise InputError(
+            f"A grid of {nodes:,} nodes, with {outcomes} quadrature shocks at each, needs about "
+            f"{needed / 1e9:,.1f} GB, and half of the {granted / 1e9:.1f} GB available is the "
+            "limit. Use fewer nodes, or the adaptive smolyak grid."
+        )
+
+
+def _adaptive_grid(
+    placement: Placement, function: Function, budget: int, settings: GridSettings
+) -> tuple[SparseGrid, np.ndarray]:
+    cloud = np.clip(placement.cloud[:: 1 + len(placement.cloud) // _JUDGES], -1, 1)
+    axis_nodes = [_weighted_nodes(placement, axis) for axis in range(cloud.shape[1])]
+    degrees, values = grow_grid(
+        function, axis_nodes, sample=cloud, budget=budget, negligible=1e-4 * settings.tolerance
+    )
+    return SparseGrid(axis_nodes, degrees, placement.overhang), values
+
+
+def _weighted_nodes(placement: Placement, axis: int) -> np.ndarray:
+    candidates = placement.discrete.get(axis, _CANDIDATES)
+    distance = (candidates - placement.cloud[:, axis].mean()) / placement.unit[axis]
+    variance = OTHER_VARIANCE if placement.overhang[axis] else KINK_VARIANCE
+    weight = np.exp(-np.minimum(distance**2 / (2 * variance), 30))
+    return leja_order(candidates, weight, min(MOST_DEGREE + 1, len(candidates)))
+
+
+def _given_counts(axes: int, settings: GridSettings) -> tuple[int, ...]:
+    """The user's points, with the last count serving for any further axes."""
+    points = tuple(settings.points or ())
+    return (points + points[-1:] * axes)[:axes]
+
+
+def _tensor_counts(
+    placement: Placement, function: Function, budget: int, settings: GridSettings
+) -> tuple[int, ...]:
+    """Nodes for each axis, in the proportions that a small adaptive grid finds."""
+    axes = len(placement.unit)
+    scout, _ = _adaptive_grid(placement, function, 10 * axes**2 + 10, settings)
+    wanted = scout.degrees.max(axis=0) + 1.0
+    counts = np.full(axes, _FEWEST[settings.kind])
+    most = MOST_DEGREE if settings.kind == "chebyshev" else budget
+    while True:
+        axis = (wanted / counts).argmax()
+        if counts[axis] >= most or math.prod(counts.tolist()) * (1 + 1 / counts[axis]) > budget:
+            return tuple(counts.tolist())
+        counts[axis] += 1
+
+
+def _spline(counts: tuple[int, ...], overhang: np.ndarray) -> Grid:
+    from global_solver.approximation.splines import SplineGrid  # slow to import
+
+    return SplineGrid(counts, overhang)

@@ -1,0 +1,77 @@
+"""Time iteration to a fixed point, with safeguarded Anderson acceleration."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+
+from global_solver.solvers.time_iteration.anderson import Anderson
+from global_solver.solvers.time_iteration.journal import Attempt
+from global_solver.solvers.time_iteration.static_system import EXACT, Expectations
+from global_solver.solvers.time_iteration.time_step import StepFailure, TimeStep
+
+# An accelerated iterate is rejected if its change is this many times the last one.
+_SETBACK = 4.0
+# The iteration has stalled when this many steps do not halve the change.
+_PATIENCE = 50
+# Newton's error is near the square of its last step, so early iterations need few steps.
+_LOOSEST_NEWTON = 1e-3
+
+
+def iterate(
+    step: TimeStep,
+    expectations: Expectations,
+    *,
+    tolerance: float,
+    max_iterations: int,
+    attempt: Attempt,
+    report: Callable[[float], None],
+) -> Expectations:
+    """Expectations that one more step changes by less than `tolerance` at every node."""
+    anderson, watch = Anderson(expectations.values.size), _Watch(max_iterations)
+    plain, change = expectations.values, np.inf
+    while True:
+        accelerated = expectations.values is not plain
+        try:
+            precision = np.clip(0.1 * np.sqrt(change), EXACT, _LOOSEST_NEWTON)
+            image = attempt.step(partial(step, expectations, precision, recover=not accelerated))
+            residual = image - expectations.values
+            if accelerated and np.abs(residual).max() > _SETBACK * change:
+                raise StepFailure("an accelerated step made things worse")
+        except StepFailure:
+            if not accelerated:
+                raise
+            anderson.restart()
+            expectations = replace(expectations, values=plain)
+            continue
+        plain, change = image, float(np.abs(residual).max())
+        report(change)
+        if change < tolerance:
+            return expectations
+        watch.check(step, residual)
+        expectations = replace(expectations, values=anderson.propose(image, residual))
+
+
+class _Watch:
+    """Ends an iteration that is getting nowhere."""
+
+    def __init__(self, max_iterations: int) -> None:
+        self._most, self._count = max_iterations, 0
+        self._milestone, self._reached_at = np.inf, 0
+
+    def check(self, step: TimeStep, residual: np.ndarray) -> None:
+        self._count += 1
+        change = np.abs(residual).max()
+        if change < self._milestone / 2:
+            self._milestone, self._reached_at = change, self._count
+        if self._count >= self._most:
+            reason = f"the change was still {change:.1e} after {self._count} iterations"
+        elif self._count - self._reached_at >= _PATIENCE:
+            reason = f"the iteration stopped converging, at a change of {change:.1e}"
+        else:
+            return
+        node, term = np.unravel_index(np.abs(residual).argmax(), residual.shape)
+        raise StepFailure(reason, step.lags[node], term=int(term))

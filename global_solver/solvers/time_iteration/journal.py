@@ -1,0 +1,100 @@
+"""A record of a solve's costly results, from which an interrupted solve is replayed.
+
+The solver is deterministic. Given the results so far, it retraces its decisions in moments and
+goes on as if it had never stopped.
+"""
+
+from __future__ import annotations
+
+import json
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from global_solver.solvers.time_iteration.static_system import Expectations
+from global_solver.solvers.time_iteration.storage import pack_expectations, unpack_expectations
+from global_solver.solvers.time_iteration.time_step import StepFailure
+
+
+@dataclass
+class Attempt:
+    """One iteration on one grid. Until it has an `outcome`, `images` holds each step's result."""
+
+    key: str
+    start: Expectations | None = None
+    images: list[np.ndarray | StepFailure] = field(default_factory=list)
+    outcome: Expectations | StepFailure | None = None
+    iterations: int = 0
+    _replayed: int = 0
+
+    def step(self, compute: Callable[[], np.ndarray]) -> np.ndarray:
+        """The next step's image: as recorded, or else computed and recorded."""
+        if self._replayed == len(self.images):
+            try:
+                self.images.append(compute())
+            except StepFailure as failure:
+                self.images.append(failure)
+        image, self._replayed = self.images[self._replayed], self._replayed + 1
+        if isinstance(image, StepFailure):
+            raise image
+        return image
+
+    def close(self, outcome: Expectations | StepFailure, iterations: int) -> None:
+        """Keep only how it ended."""
+        self.outcome, self.iterations, self.start, self.images = outcome, iterations, None, []
+
+
+class Journal:
+    """The attempts of one solve, in order. It is consistent whenever an observer is called."""
+
+    def __init__(self, attempts: list[Attempt] | None = None) -> None:
+        self._attempts, self._replayed = attempts or [], 0
+
+    def next_attempt(self, key: str) -> Attempt:
+        """The recorded attempt that comes next if it has this key, or else a new one."""
+        at, self._replayed = self._replayed, self._replayed + 1
+        if at >= len(self._attempts) or self._attempts[at].key != key:
+            self._attempts[at:] = [Attempt(key)]
+        return self._attempts[at]
+
+    def to_arrays(self) -> dict[str, np.ndarray]:
+        """The journal as plain named arrays."""
+        arrays: dict[str, np.ndarray] = {}
+
+        def keep(item: Expectations | StepFailure | np.ndarray | None) -> Any:
+            prefix = f"item{len(arrays)}"
+            if isinstance(item, Expectations):
+                arrays.update({f"{prefix}.{k}": x for k, x in pack_expectations(item).items()})
+                return {"expectations": prefix}
+            if isinstance(item, np.ndarray):
+                arrays[prefix] = item
+                return {"array": prefix}
+            return None if item is None else {"failure": item.to_dict()}
+
+        index = [
+            [a.key, keep(a.start), [*map(keep, a.images)], keep(a.outcome), a.iterations]
+            for a in self._attempts
+        ]
+        return {"journal": np.frombuffer(json.dumps(index).encode(), dtype=np.uint8), **arrays}
+
+    @classmethod
+    def from_arrays(cls, arrays: Mapping[str, np.ndarray]) -> Journal:
+        """The inverse of `to_arrays`. Raises LookupError, TypeError or ValueError if damaged."""
+
+        def fetch(entry: Any) -> Any:
+            if entry is None:
+                return None
+            if "expectations" in entry:
+                return unpack_expectations(arrays, f"{entry['expectations']}.")
+            return arrays[entry["array"]] if "array" in entry else StepFailure(**entry["failure"])
+
+        return cls(
+            [
+                Attempt(key, fetch(start), [*map(fetch, images)], fetch(outcome), iterations)
+                for key, start, images, outcome, iterations in json.loads(
+                    arrays["journal"].tobytes()
+                )
+            ]
+        )

@@ -1,0 +1,147 @@
+"""Where a grid goes: a box around the simulated states, turned to face the kinks."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy import linalg
+
+from global_solver.approximation.domain import Domain, whitened_axes
+from global_solver.approximation.interpolant import interpolate
+from global_solver.errors import InputError
+from global_solver.solvers.time_iteration.settings import GridSettings
+from global_solver.solvers.time_iteration.static_system import Expectations, StaticSystem
+
+# Each state gets independent noise of this share of its own standard deviation, carried
+# through the first-order dynamics. Collinear states then span a box, and it maps into itself.
+NOISE = 0.2
+# The least standard deviation of a state that never moves, in logs or levels.
+_LEAST_SPREAD = 1e-5
+# The box reaches this far beyond the furthest simulated point.
+MARGIN = 1.1
+# A sparse grid has its nodes near the cloud, so away from the kink a wider box costs nothing.
+WIDER = 4 / 3
+# How many periods ahead a constraint's gap is followed, to order the axes.
+_HORIZONS = 12
+# Beyond the box, the fit is continued for about this many half-widths, except along a kink's
+# axis. There it is held: with unbounded shocks, an equilibrium need not exist.
+OVERHANG = 1.0
+
+
+@dataclass(frozen=True, eq=False)
+class Placement:
+    """A domain and, in its coordinates, the simulated states that it was fitted to.
+
+    Attributes
+    ----------
+    unit
+        One standard deviation along each axis.
+    overhang
+        As for a ChebyshevSum.
+    discrete
+        For the axis of each Markov chain, its values.
+    """
+
+    domain: Domain
+    cloud: np.ndarray
+    unit: np.ndarray
+    overhang: np.ndarray
+    discrete: Mapping[int, np.ndarray]
+
+
+def place(
+    system: StaticSystem, states: np.ndarray, previous: Expectations, settings: GridSettings
+) -> Placement:
+    """Fit a domain to simulated `states`, given as deviations."""
+    count = states.shape[1]
+    chains = {discrete.state: discrete.chain.values for discrete in system.model.discrete_shocks}
+    pinned = _pinned_values(system, {**settings.bounds, **chains})
+    free = [k for k in range(count) if k not in pinned]
+    dynamics = _dynamics(system)
+    covariance = _covariance(states, dynamics)
+    kinks = _gap_gradients(system, covariance)
+    axes = np.zeros((count, count))
+    axes[len(free) :] = np.eye(count)[list(pinned)]
+    if free:
+        others = _curved_directions(system, previous, states, kinks, dynamics, covariance)
+        turned = whitened_axes(covariance[np.ix_(free, free)], kinks[:, free], others[:, free])
+        axes[: len(free), free] = turned
+
+    faces_kink = np.arange(count) < min(len(kinks), len(free), 1)
+    coordinates = states @ axes.T
+    mean, unit = coordinates.mean(axis=0), np.sqrt(np.diag(axes @ covariance @ axes.T))
+    adaptive = settings.kind == "smolyak" and not settings.fixed_size
+    width = settings.width * unit * np.where(faces_kink | (not adaptive), 1, WIDER)
+    lower = mean - np.maximum(width, MARGIN * (mean - coordinates.min(axis=0)))
+    upper = mean + np.maximum(width, MARGIN * (coordinates.max(axis=0) - mean))
+    discrete = {}
+    for axis, (k, values) in enumerate(pinned.items(), start=len(free)):
+        lower[axis], upper[axis] = values.min(), values.max()
+        if system.block.states[k] in chains:
+            discrete[axis] = 2 * (values - values.min()) / np.ptp(values) - 1
+    domain = Domain.from_bounds(axes, lower, upper)
+    overhang = np.where(faces_kink, 0.0, OVERHANG)
+    return Placement(domain, domain.to_box(states), 2 * unit / (upper - lower), overhang, discrete)
+
+
+def _pinned_values(system: StaticSystem, levels: Mapping[str, ArrayLike]) -> dict[int, np.ndarray]:
+    """The states that keep an axis of their own, with its given points as deviations."""
+    pinned = {}
+    for k, name in enumerate(system.block.states):
+        if name in levels:
+            given = np.array(levels[name], dtype=float)[:, None]
+            pinned[k] = system.states[np.array([k])].deviation(given)[:, 0]
+            if not np.isfinite(pinned[k]).all():
+                raise InputError(f"The bounds of '{name}' must be positive, as the variable is.")
+    return pinned
+
+
+def _dynamics(system: StaticSystem) -> np.ndarray:
+    """The first-order transition of the block's states, as deviations."""
+    transition = system.first.transition[np.ix_(system.state_index, system.lag_index)]
+    return transition * system.states.slope / system.states.slope[:, None]
+
+
+def _covariance(states: np.ndarray, dynamics: np.ndarray) -> np.ndarray:
+    centred = states - states.mean(axis=0)
+    covariance = centred.T @ centred / len(states)
+    if not covariance.size:
+        return covariance
+    variance = np.maximum(NOISE**2 * np.diag(covariance), _LEAST_SPREAD**2 * NOISE**2)
+    innovation = variance * np.maximum(1 - np.diag(dynamics) ** 2, 0.02)
+    extra = linalg.solve_discrete_lyapunov(dynamics, np.diag(innovation))
+    return covariance + (extra + extra.T) / 2
+
+
+def _gap_gradients(system: StaticSystem, covariance: np.ndarray) -> np.ndarray:
+    """How tomorrow's gaps move with the states: per standard deviation, nearest kink first."""
+    model = system.model
+    gaps = [constraint.gap for constraint in model.constraints]
+    gradients = system.gap_gradients[:, system.lag_index] * system.states.slope
+    spread = np.sqrt(((gradients @ covariance) * gradients).sum(axis=1))
+    distance = np.abs([model.steady_value(gap) for gap in gaps])
+    moving = np.flatnonzero(spread > 1e-2 * distance)
+    order = moving[np.argsort(distance[moving] / spread[moving])]
+    return gradients[order] / spread[order, None]
+
+
+def _curved_directions(
+    system: StaticSystem,
+    previous: Expectations,
+    states: np.ndarray,
+    kinks: np.ndarray,
+    dynamics: np.ndarray,
+    covariance: np.ndarray,
+) -> np.ndarray:
+    """Gradients along which the expectations bend: measured if there is a fit, else foreseen."""
+    if len(previous.values) > 1:
+        points = previous.domain.to_box(states[:: 1 + len(states) // 1000])
+        slopes = interpolate(previous.interpolant, points, gradient=True)[:, 1:]
+        slopes = (slopes - slopes.mean(axis=0)).transpose(0, 2, 1) @ previous.domain.matrix
+        return np.asarray(np.linalg.qr(slopes.reshape(-1, len(dynamics)), mode="r"))
+    ahead = [kinks @ np.linalg.matrix_power(dynamics, horizon) for horizon in range(_HORIZONS)]
+    spread = np.sqrt(((system.slope @ covariance) * system.slope).sum(axis=1, keepdims=True))
+    return np.vstack([*ahead, 0.01 * system.slope / np.maximum(spread, 1e-300)])

@@ -1,0 +1,119 @@
+"""The global solver from end to end: the core first, then the read-outs."""
+
+from __future__ import annotations
+
+import time
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from global_solver.errors import ConvergenceError, InputError, ModelError, suggestion
+from global_solver.model.structure import Structure, find_structure
+from global_solver.solvers.perturbation import FirstOrder
+from global_solver.solvers.time_iteration.grids import check_memory, planned_nodes
+from global_solver.solvers.time_iteration.journal import Journal
+from global_solver.solvers.time_iteration.policy import GlobalPolicy
+from global_solver.solvers.time_iteration.progress import Observer
+from global_solver.solvers.time_iteration.refinement import Log, Refinement
+from global_solver.solvers.time_iteration.scaling import variable_scaling
+from global_solver.solvers.time_iteration.settings import GridSettings
+from global_solver.solvers.time_iteration.static_system import Expectations, StaticSystem
+from global_solver.solvers.time_iteration.time_step import Problem
+
+
+@dataclass(frozen=True)
+class SolveRecord:
+    """How a global solution was reached. `nodes` and `quadrature` are the core's."""
+
+    iterations: int
+    nodes: int
+    quadrature: int
+    compile_seconds: float
+    solve_seconds: float
+    warnings: tuple[str, ...] = ()
+
+
+def solve_globally(
+    first: FirstOrder,
+    settings: GridSettings,
+    *,
+    initial: GlobalPolicy | None = None,
+    observer: Observer | None = None,
+    journal: Journal | None = None,
+) -> tuple[GlobalPolicy, SolveRecord]:
+    """Time iteration from the first-order solution, or from the grids of `initial`."""
+    structure = find_structure(first.model, first.transition)
+    _check(first, structure, settings)
+    started = time.perf_counter()
+    variables = variable_scaling(first)
+    systems = [StaticSystem(first, block, variables) for block in structure.blocks]
+    _refuse_impossible_grid(systems[0], settings)
+
+    log, policy = Log(observer, journal or Journal()), GlobalPolicy((), ())
+    quadrature = settings.quadrature
+    for k, system in enumerate(systems):
+        expectations = system.first_order_expectations()
+        if system.block.terms:
+            problem = Problem(system, policy, quadrature)
+            own = _read_out_settings(settings, policy) if k else settings
+            try:
+                stage = Refinement(problem, own, log).solve(_warm_start(system, initial, k))
+            except ConvergenceError as error:
+                error.details["iterations"] = log.iterations
+                raise
+            expectations = stage.expectations
+            quadrature = quadrature if k else stage.problem.quadrature
+        policy = policy.extended(system, expectations)
+    return policy, SolveRecord(
+        iterations=log.iterations,
+        nodes=len(policy.expectations[0].values),
+        quadrature=quadrature,
+        compile_seconds=log.started - started,
+        solve_seconds=time.perf_counter() - log.started,
+        warnings=tuple(log.warnings),
+    )
+
+
+def _check(first: FirstOrder, structure: Structure, settings: GridSettings) -> None:
+    model = first.model
+    states = [name for name in model.states if any(name in b.states for b in structure.blocks)]
+    if drifting := [s for s in states if not first.stationary[model.all_variables.index(s)]]:
+        raise ModelError(
+            f"{', '.join(drifting)} {'has' if len(drifting) == 1 else 'have'} a unit root, so no "
+            "grid can cover where the economy goes. Write the model in stationary variables.",
+            model.location,
+        )
+    for name in settings.bounds:
+        if name not in states:
+            raise InputError(
+                f"Bounds are given for '{name}', which is not a state ({', '.join(states)})."
+                + suggestion(name, states)
+            )
+
+
+def _refuse_impossible_grid(core: StaticSystem, settings: GridSettings) -> None:
+    """Before any work is done. This first use of the shared kernels also compiles them."""
+    problem = Problem(core, GlobalPolicy((), ()), settings.quadrature)
+    nodes = planned_nodes(core, min(settings.nodes, settings.max_nodes), settings)
+    policy, model = problem.policy(core.first_order_expectations()), core.model
+    policy(model.steady_values[None, model.state_index], np.zeros((1, len(model.shocks))))
+    check_memory(problem, policy, nodes)
+
+
+def _read_out_settings(settings: GridSettings, core: GlobalPolicy) -> GridSettings:
+    """Read-outs may have more states than the core's kind of grid can take."""
+    nodes = min(len(core.expectations[0].values), settings.nodes)
+    return replace(settings, kind="smolyak", level=None, points=None, nodes=nodes)
+
+
+def _warm_start(system: StaticSystem, initial: GlobalPolicy | None, k: int) -> Expectations | None:
+    """The earlier solution's expectations, if they mean the same in this model."""
+    if initial is None or k >= len(initial.systems):
+        return None
+    other = initial.systems[k]
+    alike = (
+        (other.block.states, other.block.terms) == (system.block.states, system.block.terms)
+        and np.array_equal(other.states.in_logs, system.states.in_logs)
+        and np.array_equal(other.terms.in_logs, system.terms.in_logs)
+    )
+    return initial.expectations[k] if alike else None

@@ -1,0 +1,109 @@
+"""One stage of a solve: place a grid with the solution so far, converge on it, and measure it."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from global_solver.analysis.accuracy import equation_errors
+from global_solver.analysis.integration import Integrator
+from global_solver.analysis.simulation import Sample, burn_in_periods, draw_shocks, simulate_sample
+from global_solver.model.symbols import furthest_lead
+from global_solver.solvers.time_iteration.grids import build_grid, check_memory, planned_nodes
+from global_solver.solvers.time_iteration.placement import place
+from global_solver.solvers.time_iteration.policy import GlobalPolicy
+from global_solver.solvers.time_iteration.settings import GridSettings
+from global_solver.solvers.time_iteration.static_system import Expectations
+from global_solver.solvers.time_iteration.time_step import Problem, StepFailure, TimeStep
+
+# The simulation that places the grid. Its seed is fixed, so a solution depends only on the model.
+PATHS, PERIODS, SEED = 64, 300, 20_260_101
+# How many of its points estimate the error.
+_TEST_POINTS = 768
+
+
+@dataclass(frozen=True, eq=False)
+class Stage:
+    """Expectations for a problem, and what a simulation says about them."""
+
+    problem: Problem
+    expectations: Expectations
+
+    @property
+    def nodes(self) -> int:
+        return len(self.expectations.values)
+
+    @cached_property
+    def policy(self) -> GlobalPolicy:
+        return self.problem.policy(self.expectations)
+
+    @cached_property
+    def sample(self) -> Sample:
+        burn_in = burn_in_periods(self.problem.system.first.persistence) // 2
+        model, scale = self.policy.model, self.problem.scale
+        shocks = draw_shocks(model, burn_in + PERIODS, PATHS, SEED, scale=scale, explore=True)
+        return simulate_sample(self.policy, shocks, burn_in)
+
+    @cached_property
+    def states(self) -> np.ndarray:
+        """The simulated post-decision states as deviations, as far as each path has values."""
+        system = self.problem.system
+        states = system.states.deviation(self.sample.values[..., system.state_index])
+        states = states[~self.policy.failed(self.sample.values) & np.isfinite(states).all(axis=-1)]
+        if len(states) < PATHS * PERIODS // 10:
+            raise self.breakdown()
+        return states
+
+    @property
+    def broken_paths(self) -> int:
+        """How many simulated paths reach a state where the equations have no solution."""
+        return int(self.policy.failed(self.sample.values[-1]).sum())
+
+    def breakdown(self) -> StepFailure:
+        """The first point at which the simulation has no values."""
+        period, path = np.argwhere(self.policy.failed(self.sample.values))[0]
+        where = self.sample.lags[period, path], self.sample.shocks[period, path]
+        reason = "the simulated economy reaches states where its equations have no solution"
+        return StepFailure(reason, *(where if np.isfinite(where[0]).any() else ()))
+
+    @cached_property
+    def errors(self) -> np.ndarray:
+        """Signed errors (points, equations with expectations), by a finer quadrature."""
+        return self._errors(self.problem.quadrature + 1, _TEST_POINTS)
+
+    @property
+    def error(self) -> float:
+        """log10 of the mean error; 0 if the simulation breaks down."""
+        if self.broken_paths:
+            return 0.0
+        return float(np.log10(np.nanmean(np.abs(self.errors)) + 1e-17))
+
+    @property
+    def quadrature_error(self) -> float:
+        """log10 of the part of the mean error that the solver's quadrature cannot see."""
+        if self.broken_paths:
+            return -np.inf
+        own = self._errors(self.problem.quadrature, _TEST_POINTS // 3, every=3)
+        return float(np.log10(np.nanmean(np.abs(own - self.errors[::3])) + 1e-17))
+
+    def _errors(self, quadrature: int, points: int, every: int = 1) -> np.ndarray:
+        equations = self.problem.system.block.equations
+        forward = [equation for equation in equations if furthest_lead(equation.residual)]
+        lags, shocks = (x[::every] for x in self.sample.thinned(points * every))
+        integrator = Integrator(self.policy, quadrature, self.problem.scale)
+        return equation_errors(integrator, forward, lags, shocks)
+
+
+def regrid(problem: Problem, previous: Stage, budget: int, settings: GridSettings) -> Expectations:
+    """One step of time iteration from `previous`, on a new grid of at most `budget` nodes."""
+    check_memory(problem, previous.policy, planned_nodes(problem.system, budget, settings))
+    states = previous.states * (problem.scale / previous.problem.scale)
+    placement = place(problem.system, states, previous.expectations, settings)
+
+    def one_step(nodes: np.ndarray) -> np.ndarray:
+        step = TimeStep(problem, previous.expectations, placement.domain.from_box(nodes))
+        return step(previous.expectations, 1e-5)
+
+    return Expectations(placement.domain, *build_grid(placement, one_step, budget, settings))
