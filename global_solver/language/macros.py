@@ -22,7 +22,8 @@ def expand_macros(text: str, file: str, defines: Mapping[str, str]) -> list[tupl
         if not re.search(rf"@[#{{].*\b{re.escape(name)}\b", text):
             raise ModelError(f"The file uses no macro variable '{name}'.", Location(file))
         values[name] = _evaluate(value, values, Location(file))
-    kept, conditions = [], []
+    kept = []
+    conditions: list[bool] = []
     for number, line in enumerate(text.split("\n"), start=1):
         here, match = Location(file, number), _DIRECTIVE.match(line)
         directive, rest = (match[1], match[2].strip()) if match else ("", "")

@@ -37,9 +37,9 @@ def separate(expr: Expr, steady_value: Callable[[Expr], float]) -> list[Pair]:
     if expr.is_Add:
         return [pair for term in expr.args for pair in separate(term, steady_value)]
     if expr.is_Pow and is_constant(expr.args[0]):
-        return _split_exponential(*expr.args, steady_value) or [(_ONE, expr)]
+        return _split_exponential(expr.args[0], expr.args[1], steady_value) or [(_ONE, expr)]
     if expr.is_Pow and is_constant(expr.args[1]):
-        return _split_power(*expr.args, steady_value) or [(_ONE, expr)]
+        return _split_power(expr.args[0], expr.args[1], steady_value) or [(_ONE, expr)]
     if isinstance(expr, se.log) and (factors := _positive_factors(expr.args[0], steady_value)):
         return [(se.log(factors[0]), _ONE), (_ONE, se.log(factors[1]))]
     return [(_ONE, expr)]

@@ -12,7 +12,7 @@ from global_solver.errors import Location
 from global_solver.model.canonical import Auxiliary, canonical_form
 from global_solver.model.chain import DiscreteShock
 from global_solver.model.constraints import Constraint, find_constraints
-from global_solver.model.equation import Equation
+from global_solver.model.equation import Equation, Regime
 from global_solver.model.expectations import separate
 from global_solver.model.steady_state import constant_values
 from global_solver.model.symbols import Expr, at_steady_state, dated, dates
@@ -162,7 +162,7 @@ class Model:
 
     def expectation_terms(self, equation: Equation) -> list[Expr]:
         """The functions of tomorrow whose expectations an equation needs."""
-        sides = [equation, *([equation.regime] if equation.regime else [])]
+        sides: list[Equation | Regime] = [equation, *([equation.regime] if equation.regime else [])]
         pairs = (p for side in sides for p in separate(side.lhs - side.rhs, self.steady_value))
         terms = {tomorrow for _, tomorrow in pairs if tomorrow != 1}
         return sorted(terms, key=lambda term: (dates(term), str(term)))

@@ -90,7 +90,7 @@ def _block(
     own = [equations[i] for i in np.flatnonzero(members)]
     terms = dict.fromkeys(term for equation in own for term in model.expectation_terms(equation))
     in_terms = [names.index(name) for term in terms for name, _ in dates(term)]
-    relevant = depends[in_terms].any(axis=0)
+    relevant = np.asarray(depends[in_terms].any(axis=0))
     return Block(
         variables=tuple(names[i] for i in np.flatnonzero(members)),
         equations=tuple(own),
