@@ -1,0 +1,191 @@
+// Two Calvo sectors that use the final good as an input, quarterly.
+// Sector s has stickier prices than sector f; labour moves freely between them.
+// Numbers in brackets refer to the source appendix.
+// The calibration is this project's choice: the appendix gives no numbers.
+// States: T(-1), Disp_s(-1), Disp_f(-1), z_s, z_f.
+
+// 1: the gross policy rate cannot fall below r_floor. 0: it has no bound.
+@#ifndef FLOOR
+@#define FLOOR = 0
+@#endif
+
+var
+  C (display='percent')                 // consumption, equal to value added
+  Y (display='percent')                 // gross output of the final good
+  X                                     // final goods used as inputs
+  N (display='percent')                 // hours
+  W                                     // real wage
+  Y_s Y_f                               // sector output
+  T (display='percent')                 // relative price, P_s/P_f
+  mc_s mc_f                             // marginal cost in final goods
+  Pi (display='annualised')             // gross inflation
+  Pi_s (display='annualised')           // ... in sector s
+  Pi_f (display='annualised')           // ... in sector f
+  p_reset_s p_reset_f                   // reset price relative to the sector's price level
+  calvo_cost_s calvo_cost_f             // discounted costs of a price setter
+  calvo_rev_s calvo_rev_f               // discounted revenues of a price setter
+  Disp_s Disp_f                         // price dispersion
+  R (display='annualised')              // gross nominal interest rate
+  welfare (display='level')             // lifetime utility
+  W_flex C_flex N_flex R_flex welfare_flex  // flexible prices, which are efficient
+  y_gap c_gap T_gap                     // log distances from flexible prices
+  z_s z_f                               // log productivity
+;
+
+varexo e_s e_f;
+
+parameters
+  beta sigma phi epsilon eta chi theta_s theta_f
+  phi_pi phi_y rho_s rho_f sd_s sd_f
+;
+
+beta    = 0.99;    // discount factor
+sigma   = 2;       // relative risk aversion
+phi     = 1;       // inverse Frisch elasticity
+epsilon = 6;       // elasticity of substitution within a sector
+eta     = 0.6;     // share of sector s in the final good
+chi     = 0.5;     // cost share of intermediate inputs
+theta_s = 0.75;    // probability that a price stays fixed, sector s
+theta_f = 0.25;    // the same, sector f
+phi_pi  = 1.5;     // policy response to inflation
+phi_y   = 0.125;   // policy response to the gross-output gap
+rho_s   = 0.9;
+rho_f   = 0.9;
+sd_s    = 0.01;
+sd_f    = 0.01;
+
+@#if FLOOR == 1
+parameters r_floor;
+r_floor = 1;
+@#endif
+
+model;
+  // Households
+  [name='labour supply']
+  W = C^sigma*N^phi;
+  [name='Euler equation']
+  1 = beta*(C(+1)/C)^(-sigma)*R/Pi(+1);
+
+  // The final good is Cobb-Douglas in the sectors: P_s/P = T^(1-eta), P_f/P = T^(-eta)
+  [name='demand, sector s']
+  Y_s = eta*T^(eta-1)*Y;
+  [name='demand, sector f']
+  Y_f = (1-eta)*T^eta*Y;
+  [name='relative price']
+  T = T(-1)*Pi_s/Pi_f;
+  [name='aggregate inflation']
+  Pi = Pi_s^eta*Pi_f^(1-eta);
+
+  // Costs and market clearing
+  [name='marginal cost, sector s']
+  mc_s = W^(1-chi)/(chi^chi*(1-chi)^(1-chi)*exp(z_s));
+  [name='marginal cost, sector f']
+  mc_f = W^(1-chi)/(chi^chi*(1-chi)^(1-chi)*exp(z_f));
+  [name='labour demand']       // (28), summed over sectors
+  W*N = (1-chi)*(mc_s*Y_s*Disp_s + mc_f*Y_f*Disp_f);
+  [name='input demand']        // (29), summed over sectors
+  X = chi*(mc_s*Y_s*Disp_s + mc_f*Y_f*Disp_f);
+  [name='resources']
+  Y = C + X;
+
+  // Calvo pricing; a sales subsidy cancels the markup in each sector
+  [name='Calvo costs, sector s']
+  calvo_cost_s = C^(-sigma)*Y_s*mc_s + theta_s*beta*Pi_s(+1)^epsilon*calvo_cost_s(+1);
+  [name='Calvo revenues, sector s']
+  calvo_rev_s = C^(-sigma)*Y_s*T^(1-eta) + theta_s*beta*Pi_s(+1)^(epsilon-1)*calvo_rev_s(+1);
+  [name='reset price, sector s']
+  p_reset_s = calvo_cost_s/calvo_rev_s;
+  [name='price index, sector s']
+  1 = theta_s*Pi_s^(epsilon-1) + (1-theta_s)*p_reset_s^(1-epsilon);
+  [name='price dispersion, sector s']   // (30)
+  Disp_s = (1-theta_s)*p_reset_s^(-epsilon) + theta_s*Pi_s^epsilon*Disp_s(-1);
+
+  [name='Calvo costs, sector f']
+  calvo_cost_f = C^(-sigma)*Y_f*mc_f + theta_f*beta*Pi_f(+1)^epsilon*calvo_cost_f(+1);
+  [name='Calvo revenues, sector f']
+  calvo_rev_f = C^(-sigma)*Y_f*T^(-eta) + theta_f*beta*Pi_f(+1)^(epsilon-1)*calvo_rev_f(+1);
+  [name='reset price, sector f']
+  p_reset_f = calvo_cost_f/calvo_rev_f;
+  [name='price index, sector f']
+  1 = theta_f*Pi_f^(epsilon-1) + (1-theta_f)*p_reset_f^(1-epsilon);
+  [name='price dispersion, sector f']
+  Disp_f = (1-theta_f)*p_reset_f^(-epsilon) + theta_f*Pi_f^epsilon*Disp_f(-1);
+
+  [name='Taylor rule']
+@#if FLOOR == 1
+  R = max(r_floor, Pi^phi_pi*exp(phi_y*y_gap)/beta);
+@#else
+  R = Pi^phi_pi*exp(phi_y*y_gap)/beta;
+@#endif
+  [name='welfare']
+  welfare = C^(1-sigma)/(1-sigma) - N^(1+phi)/(1+phi) + beta*welfare(+1);
+
+  // Flexible prices, in closed form; there Y = C/(1-chi) and log T = z_f - z_s
+  [name='flexible wage']
+  W_flex = (chi^chi*(1-chi)^(1-chi)*exp(eta*z_s + (1-eta)*z_f))^(1/(1-chi));
+  [name='flexible consumption']
+  C_flex = W_flex^((1+phi)/(sigma+phi));
+  [name='flexible hours']
+  N_flex = C_flex/W_flex;
+  [name='natural real rate']
+  1 = beta*(C_flex(+1)/C_flex)^(-sigma)*R_flex;
+  [name='flexible welfare']
+  welfare_flex = C_flex^(1-sigma)/(1-sigma) - N_flex^(1+phi)/(1+phi) + beta*welfare_flex(+1);
+
+  [name='output gap']
+  y_gap = log((1-chi)*Y/C_flex);
+  [name='consumption gap']
+  c_gap = log(C/C_flex);
+  [name='relative-price gap']
+  T_gap = log(T) - (z_f - z_s);
+
+  [name='productivity, sector s']
+  z_s = rho_s*z_s(-1) + e_s;
+  [name='productivity, sector f']
+  z_f = rho_f*z_f(-1) + e_f;
+end;
+
+steady_state_model;
+  z_s = 0;
+  z_f = 0;
+  W = (chi^chi*(1-chi)^(1-chi))^(1/(1-chi));
+  C = W^((1+phi)/(sigma+phi));
+  N = C/W;
+  Y = C/(1-chi);
+  X = chi*Y;
+  Y_s = eta*Y;
+  Y_f = (1-eta)*Y;
+  T = 1;
+  mc_s = 1;
+  mc_f = 1;
+  Pi = 1;
+  Pi_s = 1;
+  Pi_f = 1;
+  p_reset_s = 1;
+  p_reset_f = 1;
+  Disp_s = 1;
+  Disp_f = 1;
+  calvo_rev_s = C^(-sigma)*Y_s/(1 - theta_s*beta);
+  calvo_rev_f = C^(-sigma)*Y_f/(1 - theta_f*beta);
+  calvo_cost_s = calvo_rev_s;
+  calvo_cost_f = calvo_rev_f;
+  R = 1/beta;
+  welfare = (C^(1-sigma)/(1-sigma) - N^(1+phi)/(1+phi))/(1 - beta);
+  W_flex = W;
+  C_flex = C;
+  N_flex = N;
+  R_flex = 1/beta;
+  welfare_flex = welfare;
+  y_gap = 0;
+  c_gap = 0;
+  T_gap = 0;
+end;
+
+shocks;
+  var e_s; stderr sd_s;
+  var e_f; stderr sd_f;
+end;
+
+steady;
+check;
+stoch_simul(order=2, irf=0, nograph);
