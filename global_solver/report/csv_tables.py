@@ -9,6 +9,7 @@ from collections.abc import Iterable, Mapping
 from typing import Any
 
 from global_solver.analysis.comparison import Comparison
+from global_solver.report.table import NUMBER, Table
 
 # A spreadsheet takes a cell that starts with one of these for a formula.
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
@@ -48,6 +49,17 @@ def csv_tables(comparison: Comparison) -> dict[str, str]:
     }
 
 
+def table_to_csv(table: Table) -> str:
+    """A table as it is shown, with each row's section in a column of its own."""
+    titled = any(table.sections)
+    rows = [
+        [heading] * titled + ["" if cell == "-" else cell for cell in row]
+        for heading, section in table.rows()
+        for row in section
+    ]
+    return rows_to_csv([["section"] * titled + list(table.columns), *rows])
+
+
 def records_to_csv(records: Iterable[Mapping[str, Any]]) -> str:
     """A row for each record, and a column for each key that any of them has."""
     records = list(records)
@@ -64,5 +76,5 @@ def rows_to_csv(rows: Iterable[Iterable[Any]]) -> str:
 
 def _cell(value: Any) -> Any:
     if isinstance(value, str) and value.lstrip(" ").startswith(_FORMULA_STARTS):
-        return f"'{value}"
+        return value if NUMBER.fullmatch(value) else f"'{value}"
     return "" if isinstance(value, float) and not math.isfinite(value) else value

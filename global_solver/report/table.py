@@ -3,13 +3,16 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable, Sequence
+import re
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 
 from rich import box
 from rich.console import Console, ConsoleOptions, RenderResult
 from rich.table import Table as RichTable
 from rich.text import Text
+
+NUMBER = re.compile(r"[-+]?\d+(\.\d+)?(e[-+]?\d+)?")
 
 
 @dataclass(frozen=True)
@@ -21,6 +24,11 @@ class Table:
     sections: dict[str, list[list[str]]]
     labels: int = 1
     notes: Sequence[str] = field(default_factory=tuple)
+
+    def rows(self) -> Iterator[tuple[str, list[list[str]]]]:
+        """Each section's heading and rows, with short rows filled up by empty cells."""
+        for heading, rows in self.sections.items():
+            yield heading, [[*row, *[""] * (len(self.columns) - len(row))] for row in rows]
 
     def __rich_console__(self, console: Console, options: ConsoleOptions) -> RenderResult:
         table = RichTable(
@@ -46,7 +54,12 @@ class Table:
 
 def plain(text: str, style: str = "") -> Text:
     """Text that stays text: neither markup nor a terminal's control codes."""
-    return Text("".join(c if c.isprintable() or c == "\n" else " " for c in text), style=style)
+    return Text(printable(text), style=style)
+
+
+def printable(text: str) -> str:
+    """Text with a space in place of each control code but the new line."""
+    return "".join(c if c.isprintable() or c == "\n" else " " for c in text)
 
 
 def figures(values: Iterable[float], decimals: int | None = None) -> list[str]:
