@@ -5,8 +5,8 @@
 // States: N(-1), Disp(-1), N_eff(-1), z, b_shock.
 
 // 1: the gross policy rate cannot fall below r_floor. 0: it has no bound.
-@#ifndef FLOOR
-@#define FLOOR = 0
+@#ifndef ZLB
+@#define ZLB = 0
 @#endif
 
 var
@@ -68,7 +68,7 @@ home      = replacement*(1 - (1 - beta*(1-rho))*J_ss);   // output of a non-work
 kappa     = J_ss*q_ss;                          // cost of a vacancy, in retail goods
 match_eff = p_ss^(1-alpha)*q_ss^alpha;          // matching efficiency
 
-@#if FLOOR == 1
+@#if ZLB == 1
 parameters r_floor;
 r_floor = 1;
 @#endif
@@ -116,7 +116,7 @@ model;
   Disp = (1-omega)*p_reset^(-epsilon) + omega*Pi^epsilon*Disp(-1);
 
   [name='Taylor rule']
-@#if FLOOR == 1
+@#if ZLB == 1
   R = max(r_floor, Pi^phi_pi*exp(phi_theta*theta_gap)/beta);
 @#else
   R = Pi^phi_pi*exp(phi_theta*theta_gap)/beta;

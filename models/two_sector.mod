@@ -5,8 +5,8 @@
 // States: T(-1), Disp_s(-1), Disp_f(-1), z_s, z_f.
 
 // 1: the gross policy rate cannot fall below r_floor. 0: it has no bound.
-@#ifndef FLOOR
-@#define FLOOR = 0
+@#ifndef ZLB
+@#define ZLB = 0
 @#endif
 
 var
@@ -54,7 +54,7 @@ rho_f   = 0.9;
 sd_s    = 0.01;
 sd_f    = 0.01;
 
-@#if FLOOR == 1
+@#if ZLB == 1
 parameters r_floor;
 r_floor = 1;
 @#endif
@@ -112,7 +112,7 @@ model;
   Disp_f = (1-theta_f)*p_reset_f^(-epsilon) + theta_f*Pi_f^epsilon*Disp_f(-1);
 
   [name='Taylor rule']
-@#if FLOOR == 1
+@#if ZLB == 1
   R = max(r_floor, Pi^phi_pi*exp(phi_y*y_gap)/beta);
 @#else
   R = Pi^phi_pi*exp(phi_y*y_gap)/beta;

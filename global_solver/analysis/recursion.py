@@ -1,0 +1,105 @@
+"""A variable that a model defines as a present value, such as W = u + beta*W(+1)."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from scipy.optimize import newton
+
+from global_solver.errors import ConvergenceError, InputError, suggestion
+from global_solver.model.equation import Equation
+from global_solver.model.model import Model
+from global_solver.model.symbols import Expr, dated, dates, differentiable, shift
+from global_solver.model.tape import Tape
+
+# The secant method's first step and its tolerance, in the log of a quantity.
+_FIRST_STEP, _TOLERANCE = 1e-3, 1e-13
+
+
+@dataclass(frozen=True, eq=False)
+class Recursion:
+    """The equation that ties `variable` to its own value tomorrow."""
+
+    model: Model
+    variable: str
+    equation: Equation
+
+    @classmethod
+    def of(cls, model: Model, variable: str) -> Recursion:
+        """Find the recursion among a model's equations."""
+        _check_declared(model, variable)
+        ties = {(variable, 0), (variable, 1)}
+        found = [e for e in model.equations if ties <= set(dates(e.lhs - e.rhs))]
+        # Under Epstein-Zin preferences the discount factor has both too; there it is not alone.
+        found.sort(key=lambda equation: dated(variable) not in (equation.lhs, equation.rhs))
+        if not found or not 0 < (recursion := cls(model, variable, found[0])).discount < 1:
+            raise InputError(
+                f"'{variable}' is not a present value. The model needs an equation such as "
+                f"{variable} = log(c) + beta*{variable}(+1)."
+            )
+        return recursion
+
+    @cached_property
+    def flow(self) -> Expr:
+        """The equation's residual in units of the variable: u + beta*W(+1) - W."""
+        return (self.equation.rhs - self.equation.lhs) / self._slope(0)
+
+    @cached_property
+    def discount(self) -> float:
+        """The weight of tomorrow's value, in the deterministic steady state."""
+        return -self._slope(1) / today if (today := self._slope(0)) else np.nan
+
+    def equivalent(self, quantity: str, gain: float) -> float:
+        """The permanent change in the steady state's `quantity`, as a share, that gives `gain`."""
+        _check_declared(self.model, quantity)
+        model, flow = self.model, self._flow_in_terms_of(quantity)
+        tape, point = Tape([flow]), dict(model.steady_point)
+        for date in (0, 1):
+            point[dated(self.variable, date)] = model.steady_state[self.variable] + gain
+
+        def residual(log_change: float) -> float:
+            level = model.steady_state[quantity] * np.exp(log_change)
+            moved = {dated(name, date): level for name, date in dates(flow) if name == quantity}
+            return float(tape(point | moved)[0])
+
+        with np.errstate(all="ignore"):
+            if residual(_FIRST_STEP) == residual(0.0):
+                raise InputError(f"'{quantity}' has no share that changes '{self.variable}'.")
+            try:
+                return float(np.expm1(newton(residual, 0.0, x1=_FIRST_STEP, tol=_TOLERANCE)))
+            except RuntimeError:
+                raise ConvergenceError(
+                    f"No change in '{quantity}' moves '{self.variable}' by {gain:g}."
+                ) from None
+
+    def _slope(self, date: int) -> float:
+        residual = differentiable(self.equation.lhs - self.equation.rhs)
+        return self.model.steady_value(residual.diff(dated(self.variable, date)))
+
+    def _flow_in_terms_of(self, quantity: str) -> Expr:
+        """Put in the fewest definitions, like utility = log(c), that bring `quantity` to light."""
+        definitions = {
+            name: equation.rhs
+            for equation in reversed(self.model.equations)
+            for name, _ in dates(equation.lhs)
+            if equation.lhs == dated(name) and name not in dict(dates(equation.rhs))
+        }
+        candidates, seen = [self.flow], {self.variable}
+        for flow in candidates:  # breadth first: the list grows
+            if quantity in (names := dict(dates(flow))):
+                return flow
+            for name in sorted(names.keys() & definitions.keys() - seen):
+                seen.add(name)
+                uses = (date for used, date in dates(flow) if used == name)
+                candidates.append(
+                    flow.xreplace({dated(name, d): shift(definitions[name], d) for d in uses})
+                )
+        raise InputError(f"'{quantity}' does not enter '{self.variable}'.")
+
+
+def _check_declared(model: Model, name: str) -> None:
+    if name not in model.variables:
+        hint = suggestion(str(name), model.variables)
+        raise InputError(f"The model has no variable '{name}'.{hint}")

@@ -1,0 +1,110 @@
+"""The welfare of a solved model, against a benchmark."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import asdict
+
+import numpy as np
+
+from global_solver.analysis.recursion import Recursion
+from global_solver.analysis.simulation import draw_shocks, simulate_sample
+from global_solver.analysis.welfare import Measurement, Welfare
+from global_solver.api.local import PATHS, PERIODS, local
+from global_solver.api.solution import Solution
+from global_solver.api.values import policy_arguments, whole_number
+from global_solver.errors import ConvergenceError, InputError
+from global_solver.model.policy import Policy
+from global_solver.workers import using_threads
+
+
+def welfare(
+    solution: Solution,
+    variable: str = "welfare",
+    *,
+    benchmark: Solution | str | None = None,
+    start: Mapping[str, float] | None = None,
+    periods: int = PERIODS,
+    seed: int = 0,
+) -> Welfare:
+    """Conditional and unconditional welfare, and the gain over a benchmark.
+
+    Parameters
+    ----------
+    variable
+        A present value that the model defines, as in `welfare = log(c) + beta*welfare(+1)`.
+    benchmark
+        Another solution, which is simulated with the same shocks, or another variable of this
+        one, such as welfare under flexible prices. By default, the deterministic steady state.
+    start
+        The lags that conditional welfare starts from, as for `Solution.policy`. Those left out
+        are at each model's deterministic steady state.
+    periods
+        The length of each of the 64 simulated paths.
+
+    Examples
+    --------
+    >>> result = welfare(gs.perturb(gs.load("ehl")), benchmark="welfare_flex")
+    >>> round(result.gain.conditional, 5), round(result.gain.unconditional, 5)
+    (-0.04719, -0.05329)
+    """
+    if not isinstance(solution, Solution):
+        raise InputError("welfare takes a solution. Use gs.solve() or gs.perturb() first.")
+    if not isinstance(benchmark, Solution | str | None):
+        raise InputError("benchmark must be a solution, or the name of a variable.")
+    periods, seed = whole_number("periods", periods, 1), whole_number("seed", seed, 0)
+    recursion = Recursion.of(solution.model, variable)
+    solutions = [solution, benchmark] if isinstance(benchmark, Solution) else [solution]
+    variables = [variable, benchmark] if isinstance(benchmark, str) else [variable]
+    burn_in = max(local(s.model).burn_in for s in solutions)  # one length keeps the shocks common
+    own, *others = (
+        found
+        for s in solutions
+        for found in measure(s, variables, start or {}, periods=periods, burn_in=burn_in, seed=seed)
+    )
+    steady = solution.model.steady_state[variable]
+    gain = own - (others[0] if others else Measurement.exact(steady, steady, PATHS))
+    return Welfare(**asdict(own.figures), gain=gain.figures, recursion=recursion)
+
+
+def measure(
+    solution: Solution,
+    variables: Sequence[str],
+    start: Mapping[str, float],
+    *,
+    periods: int,
+    burn_in: int,
+    seed: int,
+) -> list[Measurement]:
+    """Present values of one solution, from one simulation, with order 2 as their control."""
+    model, near = solution.model, local(solution.model)
+    columns = [_column(solution, name) for name in variables]
+    lags, shocks, shape = policy_arguments(model, start)
+    if shape or shocks.any() or not np.isfinite(lags).all():
+        raise InputError("start must give one finite number for each lag, and no shocks.")
+    conditional = [solution.policy(start)[name] for name in variables]
+    normal = not model.discrete_shocks  # perturbation's formulas assume it
+    if normal and (means := getattr(solution.rule, "exact_mean", None)) is not None:
+        pairs = zip(conditional, means[columns], strict=True)
+        return [Measurement.exact(value, mean, PATHS) for value, mean in pairs]
+
+    def averages(policy: Policy) -> np.ndarray:
+        with using_threads(None):
+            draws = draw_shocks(model, burn_in + periods, PATHS, seed)
+            found = simulate_sample(policy, draws, burn_in).values[..., columns].mean(axis=0)
+        if not np.isfinite(found).all():
+            raise ConvergenceError("The simulation reached a state where welfare has no value.")
+        return found.T
+
+    own = averages(solution.rule)
+    controls = averages(near.second) if normal else np.zeros_like(own)
+    exact = near.second.exact_mean[columns] if normal else np.zeros(len(columns))
+    return [Measurement(*parts) for parts in zip(conditional, own, controls, exact, strict=True)]
+
+
+def _column(solution: Solution, variable: str) -> int:
+    model = solution.model
+    column = model.variables.index(Recursion.of(model, variable).variable)
+    if not local(model).first.stationary[column]:
+        raise InputError(f"'{variable}' has a unit root, so it has no ergodic mean.")
+    return column

@@ -1,0 +1,100 @@
+"""Run the experiments of one of the five papers."""
+
+from __future__ import annotations
+
+import argparse
+import time
+import warnings
+from dataclasses import replace
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from global_solver.errors import AccuracyWarning, ConvergenceError
+from global_solver.studies import STUDIES, find_study
+
+if TYPE_CHECKING:
+    from collections.abc import Callable
+
+    from global_solver.report.document import Document
+    from global_solver.studies.bench import Bench
+
+_QUICK_NOTE = "This is the quick form, with coarse grids and few cases. Do not quote it."
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    width = max(map(len, STUDIES))
+    parser.formatter_class = argparse.RawDescriptionHelpFormatter
+    parser.epilog = "\n".join(["studies:", *(f"  {n:{width}}  {t}" for n, t in STUDIES.items())])
+    option = parser.add_argument
+    option("name", metavar="NAME", help="one of the studies below")
+    option("--quick", action="store_true", help="coarse grids and few cases, for a first look")
+    option("--seed", type=int, default=0, metavar="N", help="of the simulations (default: 0)")
+    option("--threads", type=int, metavar="N", help="default: one for each CPU granted")
+    option("--out", type=Path, metavar="DIR", help="default: results/studies/<name>")
+    option("--quiet", action="store_true", help="print only warnings and errors")
+    option("--no-report", action="store_true", help="write the tables, and draw nothing")
+
+
+def execute(arguments: argparse.Namespace) -> None:
+    started = time.perf_counter()
+    run = find_study(arguments.name)
+    from global_solver.api.run_folder import FAILURE_NOTE, check_writable
+    from global_solver.api.values import whole_number
+    from global_solver.cli.console import reporting, show, warn
+    from global_solver.files import write_atomically
+    from global_solver.report.folder import write_report
+    from global_solver.studies.bench import Bench
+    from global_solver.workers import using_threads
+
+    seed = whole_number("--seed", arguments.seed, 0)
+    folder = arguments.out or Path("results") / "studies" / arguments.name
+    check_writable(folder)
+    with using_threads(arguments.threads), reporting(quiet=arguments.quiet) as report:
+        try:
+            document = _conduct(run, Bench(arguments.quick, seed, report.say))
+        except ConvergenceError as error:
+            note = f"The last study failed. Any results here are an earlier one's.\n\n{error}\n"
+            write_atomically(folder / FAILURE_NOTE, note)
+            raise
+        report.say("writing the results")
+        (_write_tables if arguments.no_report else write_report)(folder, document)
+    (folder / FAILURE_NOTE).unlink(missing_ok=True)
+    if not arguments.quiet:
+        _show(document)
+        show(f"Results are in {folder} ({time.perf_counter() - started:.0f} s).")
+    for message in document.warnings:
+        warn(message)
+
+
+def _conduct(run: Callable[[Bench], Document], bench: Bench) -> Document:
+    """The study's document, with every doubt that the solver raised on the way."""
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always", AccuracyWarning)
+        document = run(bench)
+    doubts = [*[_QUICK_NOTE] * bench.quick, *document.warnings, *(str(w.message) for w in caught)]
+    return replace(document, warnings=list(dict.fromkeys(doubts)))
+
+
+def _write_tables(folder: Path, document: Document) -> None:
+    """The CSV files, and the data from which `report DIR` can draw the rest later."""
+    from global_solver.files import write_atomically
+    from global_solver.report.csv_tables import table_to_csv
+    from global_solver.report.document import to_json
+    from global_solver.report.folder import DATA, file_stems, remove_report
+    from global_solver.report.table import Table
+
+    remove_report(folder)
+    write_atomically(folder / DATA, to_json(document))
+    for exhibit, stem in zip(document.exhibits, file_stems(document), strict=True):
+        if isinstance(exhibit, Table):
+            write_atomically(folder / "tables" / f"{stem}.csv", table_to_csv(exhibit))
+
+
+def _show(document: Document) -> None:
+    from global_solver.cli.console import show
+    from global_solver.report.table import Table
+
+    tables = [exhibit for exhibit in document.exhibits if isinstance(exhibit, Table)]
+    for item in [*tables, *document.verdict]:
+        show(item)
+        print()
