@@ -14,11 +14,14 @@ from global_solver.solvers.time_iteration.time_step import StepFailure
 _NAMED_STATES = 3
 
 
-def diagnose(system: StaticSystem, failure: StepFailure, reached: float) -> ConvergenceError:
-    """The error for a block that solves only with shocks scaled by `reached`."""
+def diagnose(system: StaticSystem, failure: StepFailure, reached: float | None) -> ConvergenceError:
+    """The error for a block that solves only with shocks scaled by `reached`, if that is known."""
     model = system.model
     lines = [f"No global solution was found: {failure}."]
-    details: dict[str, object] = {"reason": str(failure), "solves_up_to": round(reached, 2)}
+    details: dict[str, object] = {
+        "reason": str(failure),
+        "solves_up_to": reached and round(reached, 2),
+    }
     if equation := _equation_at_fault(system, failure):
         details["equation"] = equation.name
         lines.append(f"The trouble is greatest in {equation.title} ({equation.location}).")
@@ -35,6 +38,8 @@ def diagnose(system: StaticSystem, failure: StepFailure, reached: float) -> Conv
             f"may not exist, because with large shocks {cause}. "
             "Try smaller or less persistent shocks."
         )
+    elif reached is None:
+        lines.append("At most coarse grids converge. An equilibrium may not exist.")
     else:
         lines.append("Smaller shocks did not help. An equilibrium may not exist.")
     return ConvergenceError("\n".join(lines), details)

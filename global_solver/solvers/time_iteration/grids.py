@@ -19,7 +19,7 @@ from global_solver.approximation.smolyak import (
     tensor_grid,
 )
 from global_solver.errors import InputError
-from global_solver.solvers.time_iteration.placement import Placement
+from global_solver.solvers.time_iteration.placement import WIDER, Placement
 from global_solver.solvers.time_iteration.policy import GlobalPolicy
 from global_solver.solvers.time_iteration.settings import GridSettings
 from global_solver.solvers.time_iteration.static_system import StaticSystem
@@ -46,7 +46,7 @@ def build_grid(
     """A grid of about `budget` nodes that suits `function`, and the function's values there."""
     axes, overhang = len(placement.unit), placement.overhang
     grid: Grid
-    if not axes or (settings.kind == "smolyak" and settings.level is None):
+    if not axes or settings.adaptive:
         return _adaptive_grid(placement, function, budget, settings)
     if settings.level is not None:
         grid = smolyak_grid(axes, settings.level, overhang)
@@ -65,7 +65,7 @@ def build_grid(
 def planned_nodes(system: StaticSystem, budget: int, settings: GridSettings) -> int:
     """The most nodes that `build_grid` will make. Refuses a kind that cannot serve the block."""
     axes = len(system.state_index)
-    if system.model.discrete_shocks and (settings.kind != "smolyak" or settings.fixed_size):
+    if system.model.discrete_shocks and not settings.adaptive:
         raise InputError("Markov chains need the adaptive smolyak grid, without a fixed level.")
     if settings.kind == "spline" and axes > SPLINE_AXES:
         raise InputError(
@@ -97,19 +97,27 @@ def _adaptive_grid(
     placement: Placement, function: Function, budget: int, settings: GridSettings
 ) -> tuple[SparseGrid, np.ndarray]:
     cloud = np.clip(placement.cloud[:: 1 + len(placement.cloud) // _JUDGES], -1, 1)
-    axis_nodes = [_weighted_nodes(placement, axis) for axis in range(cloud.shape[1])]
+    axis_nodes = [
+        _weighted_nodes(placement, axis, settings.width) for axis in range(cloud.shape[1])
+    ]
     degrees, values = grow_grid(
         function, axis_nodes, sample=cloud, budget=budget, negligible=1e-4 * settings.tolerance
     )
     return SparseGrid(axis_nodes, degrees, placement.overhang), values
 
 
-def _weighted_nodes(placement: Placement, axis: int) -> np.ndarray:
+def _weighted_nodes(placement: Placement, axis: int, width: float) -> np.ndarray:
     candidates = placement.discrete.get(axis, _CANDIDATES)
-    distance = (candidates - placement.cloud[:, axis].mean()) / placement.unit[axis]
     variance = OTHER_VARIANCE if placement.overhang[axis] else KINK_VARIANCE
-    weight = np.exp(-np.minimum(distance**2 / (2 * variance), 30))
+    weight = np.exp(-(_distance(placement, axis, candidates, width) ** 2) / (2 * variance))
     return leja_order(candidates, weight, min(MOST_DEGREE + 1, len(candidates)))
+
+
+def _distance(placement: Placement, axis: int, points: np.ndarray, width: float) -> np.ndarray:
+    """From the cloud's centre, in standard deviations that are stretched along a long tail."""
+    centre = np.clip(placement.cloud[:, axis].mean(), -1, 1)
+    room = np.where(points < centre, 1 + centre, 1 - centre)
+    return np.abs(points - centre) / np.maximum(placement.unit[axis], room / (WIDER * width))
 
 
 def _given_counts(axes: int, settings: GridSettings) -> tuple[int, ...]:

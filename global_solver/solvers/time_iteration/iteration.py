@@ -14,9 +14,9 @@ from global_solver.solvers.time_iteration.static_system import EXACT, Expectatio
 from global_solver.solvers.time_iteration.time_step import StepFailure, TimeStep
 
 # An accelerated iterate is rejected if its change is this many times the last one.
-_SETBACK = 4.0
+_SETBACK = 10.0
 # The iteration has stalled when this many steps do not halve the change.
-_PATIENCE = 50
+_PATIENCE = 40
 # Newton's error is near the square of its last step, so early iterations need few steps.
 _LOOSEST_NEWTON = 1e-3
 

@@ -8,6 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy import linalg
+from scipy.special import ndtr
 
 from global_solver.approximation.domain import Domain, whitened_axes
 from global_solver.approximation.interpolant import interpolate
@@ -22,8 +23,12 @@ NOISE = 0.2
 _LEAST_SPREAD = 1e-5
 # The box reaches this far beyond the furthest simulated point.
 MARGIN = 1.1
-# A sparse grid has its nodes near the cloud, so away from the kink a wider box costs nothing.
+# An adaptive grid has its nodes near the cloud, so away from the kink a wider box costs nothing.
 WIDER = 4 / 3
+# Other grids have nodes in the corners, which no economy visits and where few have a solution.
+NARROWER = 2 / 3
+# The normal scores of the two quantiles that measure a tail.
+_TAIL_SCORES = (1.0, 2.7)
 # How many periods ahead a constraint's gap is followed, to order the axes.
 _HORIZONS = 12
 # Beyond the box, the fit is continued for about this many half-widths, except along a kink's
@@ -73,10 +78,17 @@ def place(
     faces_kink = np.arange(count) < min(len(kinks), len(free), 1)
     coordinates = states @ axes.T
     mean, unit = coordinates.mean(axis=0), np.sqrt(np.diag(axes @ covariance @ axes.T))
-    adaptive = settings.kind == "smolyak" and not settings.fixed_size
-    width = settings.width * unit * np.where(faces_kink | (not adaptive), 1, WIDER)
-    lower = mean - np.maximum(width, MARGIN * (mean - coordinates.min(axis=0)))
-    upper = mean + np.maximum(width, MARGIN * (coordinates.max(axis=0) - mean))
+    if settings.adaptive:
+        lower = np.minimum(
+            mean - WIDER * settings.width * unit, mean + MARGIN * (coordinates.min(axis=0) - mean)
+        )
+        upper = np.maximum(
+            mean + WIDER * settings.width * unit, mean + MARGIN * (coordinates.max(axis=0) - mean)
+        )
+    else:
+        lower, upper = (mean + side * NARROWER * settings.width * unit for side in (-1, 1))
+    for axis in np.flatnonzero(faces_kink).tolist():
+        lower[axis], upper[axis] = _tail_edges(coordinates[:, axis], unit[axis], settings.width)
     discrete = {}
     for axis, (k, values) in enumerate(pinned.items(), start=len(free)):
         lower[axis], upper[axis] = values.min(), values.max()
@@ -85,6 +97,16 @@ def place(
     domain = Domain.from_bounds(axes, lower, upper)
     overhang = np.where(faces_kink, 0.0, OVERHANG)
     return Placement(domain, domain.to_box(states), 2 * unit / (upper - lower), overhang, discrete)
+
+
+def _tail_edges(coordinate: np.ndarray, unit: float, width: float) -> np.ndarray:
+    """The points as rare as `width` standard deviations of a normal, extrapolated from two
+    quantiles. A bound cuts a tail short, and nodes beyond it would be economies that cannot be.
+    """
+    inner, outer = np.quantile(coordinate, ndtr(np.outer(_TAIL_SCORES, [-1, 1])))
+    edges = outer + (outer - inner) * (width - _TAIL_SCORES[1]) / np.ptp(_TAIL_SCORES)
+    least = coordinate.mean() + unit * np.array([-1, 1])
+    return np.array([min(edges[0], least[0]), max(edges[1], least[1])])
 
 
 def _pinned_values(system: StaticSystem, levels: Mapping[str, ArrayLike]) -> dict[int, np.ndarray]:

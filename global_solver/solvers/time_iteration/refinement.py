@@ -1,239 +1,164 @@
-"""Solving one block: stages on ever larger grids, and continuation when a stage fails."""
+"""Solving one block: stages on ever larger grids, until the error is small enough."""
 
 from __future__ import annotations
 
-import time
-from collections.abc import Callable
-from dataclasses import dataclass, field, replace
-from functools import partial
+from dataclasses import replace
 
-from global_solver.ranks import gather
+from global_solver.approximation.smolyak import SparseGrid
+from global_solver.solvers.time_iteration.continuation import continue_in_shocks
 from global_solver.solvers.time_iteration.diagnosis import diagnose
-from global_solver.solvers.time_iteration.iteration import iterate
-from global_solver.solvers.time_iteration.journal import Attempt, Journal
-from global_solver.solvers.time_iteration.progress import Observer, Progress
+from global_solver.solvers.time_iteration.runner import Runner
 from global_solver.solvers.time_iteration.settings import GridSettings
-from global_solver.solvers.time_iteration.stage import Stage, regrid
+from global_solver.solvers.time_iteration.stability import contraction_rate
+from global_solver.solvers.time_iteration.stage import Stage
 from global_solver.solvers.time_iteration.static_system import Expectations
-from global_solver.solvers.time_iteration.time_step import Problem, StepFailure, TimeStep
+from global_solver.solvers.time_iteration.time_step import Problem, StepFailure
 
 # A stage's error is estimated on few points, so it must beat the target by this much (log10).
 MARGIN = 0.1
-# With a mean error above this, a fixed point is no evidence that an equilibrium exists.
-CREDIBLE = -3.0
-# Above this, results can be wrong in the digits that a paper would print.
+# A coarse grid can converge where no equilibrium exists. When finer grids fail, a solution is
+# therefore kept only if its mean error is below this.
+TRUSTED = -4.8
+# Above this mean error, results can be wrong in the digits that a paper would print.
 LARGE = -4.0
-# A stage that only prepares the next one needs no tighter convergence than this.
-_ROUGH = 1e-4
-# Continuation gives up when its step in the size of the shocks falls below this.
-_SHORTEST_STEP = 1 / 50
 # Refinement ends after this many stages in a row that fail or bring nothing.
 _MOST_SETBACKS = 3
 _MOST_QUADRATURE = 5
 
 
-@dataclass
-class Log:
-    """The running account of a solve, shared by its blocks."""
-
-    observer: Observer | None
-    journal: Journal
-    started: float = field(default_factory=time.perf_counter)
-    iterations: int = 0
-    warnings: list[str] = field(default_factory=list)
-
-
 class Refinement:
-    """The search for one block's expectations."""
+    """The search for one block's expectations. `warnings` holds the doubts about its result."""
 
-    def __init__(self, problem: Problem, settings: GridSettings, log: Log) -> None:
-        self._problem, self._settings, self._log = problem, settings, log
-        self._name = "read-outs" if problem.earlier.systems else "core"
-        self._change = float("nan")
+    def __init__(self, problem: Problem, settings: GridSettings, runner: Runner) -> None:
+        self._problem, self._settings, self._runner = problem, settings, runner
+        self._stages: list[Stage] = []
+        self._failure: tuple[int, StepFailure] | None = None  # the first since the best stage
+        self._reached: float | None = None  # the largest smaller shocks with a trusted solution
+        self.warnings: list[str] = []
 
     def solve(self, initial: Expectations | None = None) -> Stage:
         """The most accurate stage found, converged to the tolerance."""
-        stages = self._from(initial) if initial else []
-        if not stages or not self._good_enough(stages[0]):
-            stages = self._refine(stages)
-        failure = StepFailure("no grid brought the errors down to a credible level")
-        for stage in sorted(stages, key=lambda stage: stage.error):
-            try:
-                if stage.error < CREDIBLE or (self._settings.fixed_size and not stage.broken_paths):
-                    return self._finish(stage)
-                failure = stage.breakdown() if stage.broken_paths else failure
-            except StepFailure as error:
-                failure = error
-        last = self._continue(max(stage.nodes for stage in stages), failure)
-        try:
-            return self._finish(last)
-        except StepFailure as error:
-            raise diagnose(self._problem.system, error, 1 - _SHORTEST_STEP) from None
+        warm = self._warm_stage(initial) if initial else None
+        if not (warm and self._stages and self._good_enough(warm)):
+            self._refine(warm or self._opening_stage())
+        if self._failure and not any(map(self._trusted, self._stages)):
+            stage = self._continue(*self._failure, self._settings)
+            self._stages, self._failure = [stage], None
+            if not self._good_enough(stage):
+                self._refine(stage)
+        return self._finish()
 
-    def _finish(self, stage: Stage) -> Stage:
-        finished = self._converge(
-            stage.problem, lambda: stage.expectations, stage.nodes, self._settings.tolerance
-        )
-        target = self._settings.target_error
-        if stage.error > LARGE:
-            self._log.warnings.append(
-                f"The errors of the {self._name} are large: log10 of their mean is about "
-                f"{stage.error:.1f}. Do not rely on this solution; try a finer grid."
-            )
-        elif stage.error > target and not self._settings.fixed_size:
-            self._log.warnings.append(
-                f"The {self._name} reached a mean error of about {stage.error:.1f} (log10) with "
-                f"{stage.nodes} nodes, short of the target of {target:g}."
-            )
-        return finished
-
-    def _from(self, initial: Expectations) -> list[Stage]:
+    def _warm_stage(self, initial: Expectations) -> Stage | None:
         try:
-            return [
-                self._measured(
-                    self._converge(
-                        self._problem, lambda: initial, len(initial.values), self._rough_tolerance
-                    )
-                )
-            ]
+            stage = self._runner.same_grid(self._problem, initial, self._settings)
         except StepFailure:
-            return []
+            return None
+        if (
+            self._settings.adaptive
+            and isinstance(initial.grid, SparseGrid)
+            and not self._settings.bounds
+        ):
+            self._stages.append(stage)
+        return stage
 
-    def _refine(self, stages: list[Stage]) -> list[Stage]:
-        budget = stages[0].nodes if stages else self._opening_budget()
-        stages = stages or [self._open(budget)]
-        problem, setbacks = self._problem, 0
+    def _opening_stage(self) -> Stage:
+        """A small adaptive grid with all quadratic terms. It only places the next one."""
+        problem, axes = self._problem, len(self._problem.system.state_index)
+        budget = min((axes + 1) * (axes + 2) // 2 + 20 + 3 * axes, self._settings.max_nodes)
+        settings = replace(self._settings, kind="smolyak", level=None, points=None)
+        first_order = Stage(problem, problem.system.first_order_expectations())
+        try:
+            return self._runner.next_stage(problem, first_order, budget, settings)
+        except StepFailure as failure:
+            return self._continue(budget, failure, settings)
+
+    def _continue(self, budget: int, failure: StepFailure, settings: GridSettings) -> Stage:
+        *smaller, full = continue_in_shocks(self._runner, self._problem, budget, settings, failure)
+        self._reached = max((s.problem.scale for s in smaller if self._trusted(s)), default=None)
+        return full
+
+    def _refine(self, best: Stage) -> None:
+        budget, setbacks = best.nodes, 0
         while setbacks < _MOST_SETBACKS:
-            best, budget = (
-                min(stages, key=lambda stage: stage.error),
-                self._next_budget(budget, setbacks),
-            )
-            if best.quadrature_error > max(self._settings.target_error, best.error) - 0.5:
-                problem = replace(
-                    problem, quadrature=min(best.problem.quadrature + 1, _MOST_QUADRATURE)
-                )
+            budget = self._next_budget(budget)
+            problem = replace(best.problem, quadrature=self._next_quadrature(best))
             try:
-                stages.append(stage := self._stage(problem, best, budget))
-            except StepFailure:
-                setbacks += 1
+                stage = self._runner.next_stage(problem, best, budget, self._settings)
+            except StepFailure as failure:
+                self._failure = self._failure or (budget, failure)
+                stuck = self._settings.fixed_size or budget >= self._settings.max_nodes
+                setbacks += _MOST_SETBACKS if stuck or self._out_of_time() else 1
                 continue
             setbacks = 0 if stage.error < best.error - MARGIN else setbacks + 1
+            self._stages.append(stage)
+            best, self._failure = min(self._stages, key=lambda stage: stage.error), None
             if self._good_enough(stage) or self._exhausted(stage, budget):
-                break
-        else:
-            self._log.warnings.append(
-                f"Finer grids for the {self._name} did not converge or did not help. The "
-                "calibration may be close to the edge where an equilibrium stops existing."
-            )
-        return stages
+                return
 
-    def _opening_budget(self) -> int:
-        """All quadratic terms, and room to follow a kink."""
-        axes = len(self._problem.system.state_index)
-        return min((axes + 1) * (axes + 2) // 2 + 20 + 3 * axes, self._settings.max_nodes)
+    def _next_budget(self, budget: int) -> int:
+        usual, most = self._settings.nodes, self._settings.max_nodes
+        if self._failure:  # another grid of like size often converges where one did not
+            return min(int(1.3 * budget), most)
+        leap = 4 if self._settings.adaptive else most
+        if budget < 0.8 * usual:
+            return min(usual if usual <= leap * budget else 3 * budget, most)
+        return min(2 * budget, most)
 
-    def _next_budget(self, budget: int, setbacks: int) -> int:
-        usual = self._settings.nodes
-        if setbacks:  # another grid of like size often converges where one did not
-            return min(int(1.3 * budget), self._settings.max_nodes)
-        return min(usual if budget < usual <= 3 * budget else 2 * budget, self._settings.max_nodes)
+    def _next_quadrature(self, stage: Stage) -> int:
+        """A finer rule once the present one accounts for a third of the error that matters."""
+        level = stage.problem.quadrature
+        matters = max(self._settings.target_error, stage.error)
+        return level + (level < _MOST_QUADRATURE and stage.quadrature_error > matters - 0.5)
 
     def _good_enough(self, stage: Stage) -> bool:
         enough_nodes = stage.nodes >= 0.8 * min(self._settings.nodes, self._settings.max_nodes)
         return enough_nodes and stage.error <= self._settings.target_error - MARGIN
 
+    def _trusted(self, stage: Stage) -> bool:
+        return stage.error <= max(TRUSTED, self._settings.target_error)
+
     def _exhausted(self, stage: Stage, budget: int) -> bool:
         settings = self._settings
-        saturated = settings.kind == "smolyak" and stage.nodes < budget
-        coarse_quadrature = stage.problem.quadrature < _MOST_QUADRATURE and (
-            stage.quadrature_error > max(settings.target_error, stage.error) - 0.5
-        )
+        saturated = settings.adaptive and stage.nodes < budget
         spent = settings.fixed_size or saturated or budget >= settings.max_nodes
-        late = any(gather(lambda: time.perf_counter() - self._log.started > settings.max_seconds))
-        return late or (spent and not coarse_quadrature)
+        finer = self._next_quadrature(stage) > stage.problem.quadrature if spent else False
+        return self._out_of_time() or (spent and not finer)
 
-    def _open(self, budget: int) -> Stage:
-        first_order = Stage(self._problem, self._problem.system.first_order_expectations())
-        try:
-            return self._stage(self._problem, first_order, budget)
-        except StepFailure as failure:
-            return self._continue(budget, failure)
+    def _out_of_time(self) -> bool:
+        return self._runner.seconds > self._settings.max_seconds
 
-    def _continue(self, budget: int, failure: StepFailure) -> Stage:
-        """Raise the shocks to their full size in steps, each solved from the last."""
-        system, reached, step = self._problem.system, 0.0, 0.5
-        stage = None
-        while reached < 1:
-            if step < _SHORTEST_STEP:
-                raise diagnose(system, failure, reached) from None
-            problem = replace(self._problem, scale=min(reached + step, 1.0))
+    def _finish(self) -> Stage:
+        failure = self._failure[1] if self._failure else None
+        for stage in sorted(self._stages, key=lambda stage: stage.error):
+            if failure and not self._trusted(stage):
+                break
             try:
-                previous = stage or Stage(problem, system.first_order_expectations())
-                found = self._stage(problem, previous, budget)
-                if found.error >= CREDIBLE:
-                    raise found.breakdown() if found.broken_paths else failure
-                stage, reached = found, problem.scale
+                finished = self._runner.finish(stage, self._settings)
+                if self._runner.failures and contraction_rate(finished) > 1:
+                    raise StepFailure("the only fixed point found repels time iteration")
             except StepFailure as error:
-                failure, step = error, (problem.scale - reached) / 2
-        assert stage
-        return stage
+                failure = error
+            else:
+                self._warn(stage, troubled=failure is not None)
+                return finished
+        assert failure
+        raise diagnose(self._problem.system, failure, self._reached)
 
-    def _stage(self, problem: Problem, previous: Stage, budget: int) -> Stage:
-        start = partial(regrid, problem, previous, budget, self._settings)
-        tolerance = _ROUGH if previous.nodes == 1 else self._rough_tolerance
-        try:
-            return self._measured(self._converge(problem, start, budget, tolerance))
-        except StepFailure as failure:
-            self._tell(problem, budget, setback=str(failure))
-            raise
-
-    @property
-    def _rough_tolerance(self) -> float:
-        """Tight enough for the iteration's error not to hide that the target is met."""
-        return max(min(_ROUGH, 10**self._settings.target_error), self._settings.tolerance)
-
-    def _measured(self, stage: Stage) -> Stage:
-        self._tell(stage.problem, stage.nodes, error=stage.error)
-        return stage
-
-    def _converge(
-        self, problem: Problem, start: Callable[[], Expectations], nodes: int, tolerance: float
-    ) -> Stage:
-        """Iterate on the grid that `start` makes, unless the journal knows the outcome."""
-        key = f"{self._name} {nodes} {problem.quadrature} {problem.scale} {tolerance}"
-        attempt, before = self._log.journal.next_attempt(key), self._log.iterations
-        if attempt.outcome is None:
-            try:
-                attempt.start = attempt.start or start()
-                outcome: Expectations | StepFailure = self._iterate(
-                    problem, attempt.start, attempt, tolerance
-                )
-            except StepFailure as failure:
-                outcome = failure
-            attempt.close(outcome, self._log.iterations - before)
-        self._log.iterations = before + attempt.iterations
-        if isinstance(attempt.outcome, StepFailure):
-            raise attempt.outcome
-        assert attempt.outcome
-        return Stage(problem, attempt.outcome)
-
-    def _iterate(
-        self, problem: Problem, start: Expectations, attempt: Attempt, tolerance: float
-    ) -> Expectations:
-        def report(change: float) -> None:
-            self._log.iterations += 1
-            self._change = change
-            self._tell(problem, len(start.values))
-
-        step = TimeStep(problem, start, start.domain.from_box(start.grid.nodes))
-        limit = self._settings.max_iterations
-        return iterate(
-            step, start, tolerance=tolerance, max_iterations=limit, attempt=attempt, report=report
-        )
-
-    def _tell(
-        self, problem: Problem, nodes: int, error: float | None = None, setback: str | None = None
-    ) -> None:
-        if self._log.observer:
-            counts = nodes, self._log.iterations, self._change
-            self._log.observer(Progress(self._name, *counts, problem.scale, error, setback))
+    def _warn(self, stage: Stage, *, troubled: bool) -> None:
+        name, target = self._problem.name, self._settings.target_error
+        if troubled:
+            self.warnings.append(
+                f"Other grids for the {name} did not converge. The calibration may be close to "
+                "the edge where an equilibrium stops existing, and results there depend on how "
+                "far the tails of the shocks are followed."
+            )
+        if stage.error > LARGE:
+            self.warnings.append(
+                f"The errors of the {name} are large: log10 of their mean is about "
+                f"{stage.error:.1f}. Do not rely on this solution; try a finer grid."
+            )
+        elif stage.error > target and not self._settings.fixed_size:
+            self.warnings.append(
+                f"The {name} reached a mean error of about {stage.error:.1f} (log10) with "
+                f"{stage.nodes} nodes, short of the target of {target:g}."
+            )

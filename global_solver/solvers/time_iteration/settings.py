@@ -72,6 +72,11 @@ class GridSettings:
         return replace(checked, tolerance=max(10 ** (min(target_error, -4) - 2), 1e-14))
 
     @property
+    def adaptive(self) -> bool:
+        """Whether the nodes are chosen one by one."""
+        return self.kind == "smolyak" and self.level is None
+
+    @property
     def fixed_size(self) -> bool:
         """Whether the user chose the nodes, which leaves nothing to refine."""
         return self.level is not None or self.points is not None

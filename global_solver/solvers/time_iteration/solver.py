@@ -14,7 +14,8 @@ from global_solver.solvers.time_iteration.grids import check_memory, planned_nod
 from global_solver.solvers.time_iteration.journal import Journal
 from global_solver.solvers.time_iteration.policy import GlobalPolicy
 from global_solver.solvers.time_iteration.progress import Observer
-from global_solver.solvers.time_iteration.refinement import Log, Refinement
+from global_solver.solvers.time_iteration.refinement import Refinement
+from global_solver.solvers.time_iteration.runner import Runner
 from global_solver.solvers.time_iteration.scaling import variable_scaling
 from global_solver.solvers.time_iteration.settings import GridSettings
 from global_solver.solvers.time_iteration.static_system import Expectations, StaticSystem
@@ -23,7 +24,7 @@ from global_solver.solvers.time_iteration.time_step import Problem
 
 @dataclass(frozen=True)
 class SolveRecord:
-    """How a global solution was reached. `nodes` and `quadrature` are the core's."""
+    """How a global solution was reached. `nodes` are the core's; `quadrature` is its top level."""
 
     iterations: int
     nodes: int
@@ -49,28 +50,28 @@ def solve_globally(
     systems = [StaticSystem(first, block, variables) for block in structure.blocks]
     _refuse_impossible_grid(systems[0], settings)
 
-    log, policy = Log(observer, journal or Journal()), GlobalPolicy((), ())
-    quadrature = settings.quadrature
+    compiled, runner = time.perf_counter(), Runner(observer, journal or Journal())
+    policy, quadrature, warnings = GlobalPolicy((), ()), settings.quadrature, []
     for k, system in enumerate(systems):
         expectations = system.first_order_expectations()
         if system.block.terms:
-            problem = Problem(system, policy, quadrature)
             own = _read_out_settings(settings, policy) if k else settings
+            refinement = Refinement(Problem(system, policy, quadrature), own, runner)
             try:
-                stage = Refinement(problem, own, log).solve(_warm_start(system, initial, k))
+                stage = refinement.solve(_warm_start(system, initial, k))
             except ConvergenceError as error:
-                error.details["iterations"] = log.iterations
+                error.details["iterations"] = runner.iterations
                 raise
-            expectations = stage.expectations
-            quadrature = quadrature if k else stage.problem.quadrature
+            expectations, quadrature = stage.expectations, stage.problem.quadrature
+            warnings += refinement.warnings
         policy = policy.extended(system, expectations)
     return policy, SolveRecord(
-        iterations=log.iterations,
+        iterations=runner.iterations,
         nodes=len(policy.expectations[0].values),
         quadrature=quadrature,
-        compile_seconds=log.started - started,
-        solve_seconds=time.perf_counter() - log.started,
-        warnings=tuple(log.warnings),
+        compile_seconds=compiled - started,
+        solve_seconds=time.perf_counter() - compiled,
+        warnings=tuple(warnings),
     )
 
 

@@ -10,6 +10,7 @@ import numpy as np
 from global_solver.analysis.accuracy import equation_errors
 from global_solver.analysis.integration import Integrator
 from global_solver.analysis.simulation import Sample, burn_in_periods, draw_shocks, simulate_sample
+from global_solver.analysis.spells import gaps
 from global_solver.model.symbols import furthest_lead
 from global_solver.solvers.time_iteration.grids import build_grid, check_memory, planned_nodes
 from global_solver.solvers.time_iteration.placement import place
@@ -22,6 +23,8 @@ from global_solver.solvers.time_iteration.time_step import Problem, StepFailure,
 PATHS, PERIODS, SEED = 64, 300, 20_260_101
 # How many of its points estimate the error.
 _TEST_POINTS = 768
+# A constraint that is slack in the steady state cannot bind this often near it.
+_TRAPPED = 0.85
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,40 +56,45 @@ class Stage:
         states = system.states.deviation(self.sample.values[..., system.state_index])
         states = states[~self.policy.failed(self.sample.values) & np.isfinite(states).all(axis=-1)]
         if len(states) < PATHS * PERIODS // 10:
-            raise self.breakdown()
+            raise self._breakdown()
         return states
 
-    @property
-    def broken_paths(self) -> int:
-        """How many simulated paths reach a state where the equations have no solution."""
-        return int(self.policy.failed(self.sample.values[-1]).sum())
+    def check(self) -> None:
+        """Reject expectations under which the economy breaks down, or settles at a bound."""
+        model, values = self.policy.model, self.sample.values
+        if self.policy.failed(values[-1]).any():
+            raise self._breakdown()
+        for constraint, gap in zip(model.constraints, gaps(model, self.sample), strict=True):
+            if (gap < 0).mean() > _TRAPPED and model.steady_value(constraint.gap) > 0:
+                raise StepFailure(
+                    f"the iteration drifted to another equilibrium, in which '{constraint.name}' "
+                    "binds nearly always"
+                )
 
-    def breakdown(self) -> StepFailure:
-        """The first point at which the simulation has no values."""
-        period, path = np.argwhere(self.policy.failed(self.sample.values))[0]
-        where = self.sample.lags[period, path], self.sample.shocks[period, path]
+    def _breakdown(self) -> StepFailure:
         reason = "the simulated economy reaches states where its equations have no solution"
-        return StepFailure(reason, *(where if np.isfinite(where[0]).any() else ()))
+        for period, path in np.argwhere(self.policy.failed(self.sample.values)):
+            if np.isfinite(self.sample.lags[period, path]).any():
+                return StepFailure(
+                    reason, self.sample.lags[period, path], self.sample.shocks[period, path]
+                )
+        return StepFailure(reason)
 
     @cached_property
     def errors(self) -> np.ndarray:
         """Signed errors (points, equations with expectations), by a finer quadrature."""
         return self._errors(self.problem.quadrature + 1, _TEST_POINTS)
 
-    @property
+    @cached_property
     def error(self) -> float:
-        """log10 of the mean error; 0 if the simulation breaks down."""
-        if self.broken_paths:
-            return 0.0
-        return float(np.log10(np.nanmean(np.abs(self.errors)) + 1e-17))
+        """log10 of the mean error."""
+        return _log_mean(self.errors)
 
-    @property
+    @cached_property
     def quadrature_error(self) -> float:
         """log10 of the part of the mean error that the solver's quadrature cannot see."""
-        if self.broken_paths:
-            return -np.inf
         own = self._errors(self.problem.quadrature, _TEST_POINTS // 3, every=3)
-        return float(np.log10(np.nanmean(np.abs(own - self.errors[::3])) + 1e-17))
+        return _log_mean(own - self.errors[::3])
 
     def _errors(self, quadrature: int, points: int, every: int = 1) -> np.ndarray:
         equations = self.problem.system.block.equations
@@ -94,6 +102,10 @@ class Stage:
         lags, shocks = (x[::every] for x in self.sample.thinned(points * every))
         integrator = Integrator(self.policy, quadrature, self.problem.scale)
         return equation_errors(integrator, forward, lags, shocks)
+
+
+def _log_mean(errors: np.ndarray) -> float:
+    return float(np.log10(np.nan_to_num(np.abs(errors), nan=1.0).mean() + 1e-17))
 
 
 def regrid(problem: Problem, previous: Stage, budget: int, settings: GridSettings) -> Expectations:

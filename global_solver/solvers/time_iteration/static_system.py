@@ -8,7 +8,7 @@ from functools import cached_property
 import numpy as np
 
 from global_solver.approximation.domain import Domain
-from global_solver.approximation.interpolant import Grid, Interpolant, interpolate, padded
+from global_solver.approximation.interpolant import Grid, Interpolant, padded
 from global_solver.approximation.lanes import LANES, lane_array
 from global_solver.approximation.smolyak import SparseGrid
 from global_solver.model.codegen import generate_source
@@ -37,9 +37,10 @@ class Expectations:
     def interpolant(self) -> Interpolant:
         return self.grid.fit(self.values)
 
-    def __call__(self, states: np.ndarray) -> np.ndarray:
-        """The same at any states, given as deviations."""
-        return interpolate(self.interpolant, self.domain.to_box(states))
+    @property
+    def states(self) -> np.ndarray:
+        """The nodes, as deviations of the post-decision states."""
+        return self.domain.from_box(self.grid.nodes)
 
 
 class StaticSystem:

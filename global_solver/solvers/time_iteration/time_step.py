@@ -15,9 +15,11 @@ from global_solver.solvers.time_iteration.static_system import EXACT, Expectatio
 
 # An outcome at which the equations have no solution is pulled toward the steady state by this
 # factor until they have one, at most `_MOST_PULLS` times.
-_PULL, _MOST_PULLS = 0.88, 12
+_PULL, _MOST_PULLS = 0.75, 8
 # Pulling is for the far tails. A solution that needs it for a larger share of outcomes is lost.
 MOST_PULLED = 0.1
+# Outcomes that fail after a tentative step are pulled only if they are at most this share.
+_FEW = 0.003
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,6 +30,11 @@ class Problem:
     earlier: GlobalPolicy
     quadrature: int
     scale: float = 1.0
+
+    @property
+    def name(self) -> str:
+        """How messages refer to the block."""
+        return "read-outs" if self.earlier.systems else "core"
 
     def policy(self, expectations: Expectations) -> GlobalPolicy:
         """The decision rule that given expectations imply."""
@@ -96,7 +103,7 @@ class _Outcomes:
         solving = self._values[None], self._lags, self._shocks[None]
         terms = system.solve(expectations, *solving, tolerance)
         if not np.isfinite(terms.sum()):
-            if not recover:
+            if not recover and np.isnan(terms[:, 0]).mean() > _FEW:
                 raise StepFailure("an accelerated step went too far")
             self._recover(expectations, terms)
         expected = np.einsum("pq,pqk->pk", self._weights, terms.reshape(*self._weights.shape, -1))

@@ -1,0 +1,37 @@
+"""Whether a fixed point is the one that plain time iteration would reach.
+
+Near the edge of existence there are two, and acceleration can land on either. Only the one
+that attracts the iteration is the limit of finite horizons, and continues to the steady state.
+"""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+import numpy as np
+
+from global_solver.solvers.time_iteration.stage import Stage
+from global_solver.solvers.time_iteration.time_step import TimeStep
+
+_ARNOLDI_STEPS = 24
+_DIFFERENCE = 1e-6
+
+
+def contraction_rate(stage: Stage) -> float:
+    """The largest real part of an eigenvalue of the step's Jacobian, by Arnoldi's method."""
+    fixed = stage.expectations
+    step = TimeStep(stage.problem, fixed, fixed.states)
+    image = step(fixed)
+    start = fixed.values.ravel() + _DIFFERENCE
+    basis, hessenberg = [start / np.linalg.norm(start)], np.zeros((_ARNOLDI_STEPS + 1,) * 2)
+    for k in range(_ARNOLDI_STEPS):
+        moved = replace(fixed, values=fixed.values + _DIFFERENCE * basis[k].reshape(image.shape))
+        response = (step(moved) - image).ravel() / _DIFFERENCE
+        for j, vector in enumerate(basis):
+            hessenberg[j, k] = vector @ response
+            response -= hessenberg[j, k] * vector
+        hessenberg[k + 1, k] = norm = np.linalg.norm(response)
+        if norm < 1e-6:
+            break
+        basis.append(response / norm)
+    return float(np.linalg.eigvals(hessenberg[: k + 1, : k + 1]).real.max())
