@@ -24,11 +24,13 @@ from global_solver.errors import (
 if TYPE_CHECKING:
     from global_solver.analysis.accuracy import Accuracy
     from global_solver.analysis.comparison import Comparison
+    from global_solver.analysis.welfare import Welfare
     from global_solver.api.checks import accuracy, compare
     from global_solver.api.loading import load
     from global_solver.api.solution import Solution
     from global_solver.api.solving import perturb, solve
     from global_solver.api.storage import load_solution
+    from global_solver.api.welfare import welfare
     from global_solver.model.chain import MarkovChain, Rouwenhorst
     from global_solver.model.model import Model
     from global_solver.solvers.time_iteration.settings import GridSettings
@@ -50,12 +52,14 @@ __all__ = [
     "Solution",
     "StabilityError",
     "SteadyStateError",
+    "Welfare",
     "accuracy",
     "compare",
     "load",
     "load_solution",
     "perturb",
     "solve",
+    "welfare",
 ]
 
 # Imported on first use, so that `--help` does not wait for Numba.
@@ -67,12 +71,14 @@ _HOMES = {
     "Model": "model.model",
     "Rouwenhorst": "model.chain",
     "Solution": "api.solution",
+    "Welfare": "analysis.welfare",
     "accuracy": "api.checks",
     "compare": "api.checks",
     "load": "api.loading",
     "load_solution": "api.storage",
     "perturb": "api.solving",
     "solve": "api.solving",
+    "welfare": "api.welfare",
 }
 
 

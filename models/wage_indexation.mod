@@ -40,7 +40,7 @@ var
     disp_past disp_trend               // read-outs from here on
     vdisp_past vdisp_trend
     Omega_past Omega_trend Omega_gap (display='points')
-    utility welfare (display='level');
+    contract_utility utility welfare (display='level');
 
 varexo e_z e_g e_m;
 @#if TARGET_SHOCK == 1
@@ -200,6 +200,9 @@ Omega_trend = psi/(1+omega)*(hours*reset_trend^(-theta_w))^(1+omega)
 // A negative mean makes workers prefer past-inflation indexation.
 [name='disutility gap']
 Omega_gap = Omega_past - Omega_trend;
+// Less Omega_*, this is a worker's welfare over the contract (section C.3).
+[name='contract utility of consumption']
+contract_utility = -log(habit_mu) + beta*alpha_w*contract_utility(+1);
 
 // Log technology is left out of utility: it is additive and does not depend on xi.
 [name='average period utility']
@@ -229,6 +232,7 @@ y_flex = y;  c_flex = c;  lambda_flex = lambda;  habit_mu_flex = habit_mu;
 dz = 0;  eps_g = 0;  target_growth = 1;
 disp_past = 1;  disp_trend = 1;  vdisp_past = 1;  vdisp_trend = 1;
 Omega_past = psi/(1+omega)*num_past;  Omega_trend = Omega_past;  Omega_gap = 0;
+contract_utility = -log(habit_mu)/(1-beta*alpha_w);
 utility = -log(habit_mu) - psi/(1+omega)*hours^(1+omega);
 welfare = utility/(1-beta);
 end;

@@ -43,8 +43,7 @@ class Welfare(Figures):
 
         Examples
         --------
-        >>> from global_solver.api.welfare import welfare
-        >>> result = welfare(gs.perturb(gs.load("zlb")))
+        >>> result = gs.welfare(gs.perturb(gs.load("zlb")))
         >>> round(100 * result.equivalent("c").unconditional, 3)
         -0.131
         """

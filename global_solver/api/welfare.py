@@ -8,6 +8,7 @@ from dataclasses import asdict
 import numpy as np
 
 from global_solver.analysis.recursion import Recursion
+from global_solver.analysis.responses import mirrored
 from global_solver.analysis.simulation import draw_shocks, simulate_sample
 from global_solver.analysis.welfare import Measurement, Welfare
 from global_solver.api.local import PATHS, PERIODS, local
@@ -16,6 +17,9 @@ from global_solver.api.values import policy_arguments, whole_number
 from global_solver.errors import ConvergenceError, InputError
 from global_solver.model.policy import Policy
 from global_solver.workers import using_threads
+
+# Paths come in mirrored pairs, and only the pairs are independent.
+PAIRS = PATHS // 2
 
 
 def welfare(
@@ -63,7 +67,7 @@ def welfare(
         for found in measure(s, variables, start or {}, periods=periods, burn_in=burn_in, seed=seed)
     )
     steady = solution.model.steady_state[variable]
-    gain = own - (others[0] if others else Measurement.exact(steady, steady, PATHS))
+    gain = own - (others[0] if others else Measurement.exact(steady, steady, PAIRS))
     return Welfare(**asdict(own.figures), gain=gain.figures, recursion=recursion)
 
 
@@ -86,15 +90,15 @@ def measure(
     normal = not model.discrete_shocks  # perturbation's formulas assume it
     if normal and (means := getattr(solution.rule, "exact_mean", None)) is not None:
         pairs = zip(conditional, means[columns], strict=True)
-        return [Measurement.exact(value, mean, PATHS) for value, mean in pairs]
+        return [Measurement.exact(value, mean, PAIRS) for value, mean in pairs]
 
     def averages(policy: Policy) -> np.ndarray:
         with using_threads(None):
-            draws = draw_shocks(model, burn_in + periods, PATHS, seed)
+            draws = mirrored(model, draw_shocks(model, burn_in + periods, PATHS, seed))
             found = simulate_sample(policy, draws, burn_in).values[..., columns].mean(axis=0)
         if not np.isfinite(found).all():
             raise ConvergenceError("The simulation reached a state where welfare has no value.")
-        return found.T
+        return (found[0::2] + found[1::2]).T / 2
 
     own = averages(solution.rule)
     controls = averages(near.second) if normal else np.zeros_like(own)
