@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -21,6 +21,8 @@ from global_solver.model.model import Model
 from global_solver.model.policy import Policy
 
 if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
     from global_solver.solvers.time_iteration.settings import GridSettings
     from global_solver.solvers.time_iteration.solver import SolveRecord
 
@@ -59,6 +61,17 @@ class Solution:
     def __repr__(self) -> str:
         grid = f", {self.record.nodes} nodes" if self.record else ""
         return f"<Solution of {self.model.name}: {self.method}{grid}>"
+
+    def _repr_html_(self) -> str:
+        from global_solver.report.page import table_to_html
+        from global_solver.report.solution_table import solution_table
+
+        try:
+            resting = self.resting_point
+        except ConvergenceError:  # a Taylor polynomial need not have a fixed point
+            resting = np.full(len(self.model.all_variables), np.nan)
+        table = solution_table(self.model, self.method, resting, self.domain, self.record)
+        return table_to_html(table)
 
     def policy(self, inputs: Mapping[str, ArrayLike]) -> Values:
         """Today's value of every variable, from lags and innovations.
@@ -162,6 +175,82 @@ class Solution:
         edges = np.quantile(differences, [(1 - band) / 2, (1 + band) / 2], axis=1)
         result.lower, result.upper = (Values.of(model.variables, edge) for edge in edges)
         return result
+
+    def plot_policy(
+        self,
+        variables: str | Sequence[str] | None = None,
+        *,
+        along: str | None = None,
+        against: Solution | Sequence[Solution] = (),
+    ) -> Figure:
+        """Policy functions as a matplotlib figure, across the kink if the model has one.
+
+        Parameters
+        ----------
+        variables
+            By default, those that a report shows.
+        along
+            One lag or shock to vary, with the rest at the stochastic steady state. By default
+            all states move together, as they do in a simulation.
+        against
+            Other solutions to draw in the same panels.
+
+        Examples
+        --------
+        >>> len(gs.perturb(gs.load("nk")).plot_policy(["pi", "r"], along="d(-1)").axes)
+        2
+        """
+        from global_solver.api.plots import plot_policy
+
+        return plot_policy(self, variables, along, against)
+
+    def plot_irf(
+        self,
+        shock: str,
+        size: float | None = None,
+        *,
+        variables: str | Sequence[str] | None = None,
+        against: Solution | Sequence[Solution] = (),
+        **options: Any,
+    ) -> Figure:
+        """`irf` as a matplotlib figure, with this solution's band. `options` go to `irf`.
+
+        Examples
+        --------
+        >>> gs.perturb(gs.load("nk")).plot_irf("e_a", periods=12).savefig(folder / "irf.pdf")
+        """
+        from global_solver.api.plots import plot_irf
+
+        return plot_irf(self, shock, size, variables, against, options)
+
+    def plot_distribution(
+        self,
+        variables: str | Sequence[str] | None = None,
+        *,
+        against: Solution | Sequence[Solution] = (),
+    ) -> Figure:
+        """Ergodic distributions as a matplotlib figure.
+
+        Examples
+        --------
+        >>> gs.perturb(gs.load("nk")).plot_distribution("pi").axes[0].get_xlabel()
+        '% p.a.'
+        """
+        from global_solver.api.plots import plot_distribution
+
+        return plot_distribution(self, variables, against)
+
+    def plot_grid(self) -> Figure:
+        """A global solution's nodes over its simulated states, as a matplotlib figure.
+
+        Examples
+        --------
+        >>> gs.solve(gs.load("burnside")).plot_grid().axes[0].get_xlabel()
+        'x (level)'
+        """
+        from global_solver.api.plots import plot_grid
+
+        return plot_grid(self)
 
     def save(self, path: str | Path) -> None:
         """Write the solution and its model's text to one file, for `gs.load_solution`.

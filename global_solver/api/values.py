@@ -41,7 +41,14 @@ class Values(dict[str, Any]):
         import pandas
 
         arrays = any(np.ndim(value) for value in self.values())
-        return pandas.DataFrame(dict(self)) if arrays else pandas.Series(dict(self))
+        if not arrays:
+            return pandas.Series(dict(self))
+        return pandas.DataFrame({name: np.ravel(value) for name, value in self.items()})
+
+    def _repr_html_(self) -> str | None:
+        import pandas
+
+        return pandas.DataFrame(self.to_pandas()).rename(columns={0: "value"})._repr_html_()
 
 
 class Simulation(Values):

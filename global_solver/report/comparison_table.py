@@ -2,70 +2,99 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from global_solver.analysis.comparison import Comparison, Statistics
-from global_solver.report.table import Table, figures
-from global_solver.report.units import UNITS, Unit, shown_variables
+from global_solver.report.names import method_label
+from global_solver.report.table import Table, figures, never_zero
+from global_solver.report.units import UNITS, Unit, shown_variables, unit_of
 
 _MOMENTS = {
     "stochastic_steady_state": "Stochastic steady state",
     "mean": "Ergodic mean",
     "std": "Standard deviation",
 }
+# With more variables than this, the table no longer fits on a screen.
+_MOST_VARIABLES = 10
+# A tenth of a basis point.
+_PERCENT_DECIMALS = 3
+# A standard error below this share of its figure is rounding: the figure comes from a formula.
+_ROUNDING = 1e-12
 
 
-def method_label(method: str) -> str:
-    """A method's name as a column heading."""
-    return method.replace("order", "order ")
-
-
-def comparison_table(comparison: Comparison) -> Table:
+def comparison_table(comparison: Comparison, names: Sequence[str] | None = None) -> Table:
     """The three steady states, volatility, time at the bounds and errors."""
     model, methods = comparison.model, comparison.statistics
-    shown = shown_variables(model)
-    sections = {
-        title: [_variable_row(comparison, name, unit, key) for name, unit in shown.items()]
-        for key, title in _MOMENTS.items()
-    }
+    shown = list(shown_variables(model))
+    units = {name: unit_of(model, name) for name in names or shown[:_MOST_VARIABLES]}
+    sections = _moment_sections(comparison, units)
     for constraint in model.constraints:
         sections[f"At the bound: {constraint.name}"] = _spell_rows(
             constraint.name, [*methods.values()]
         )
     sections["Equation errors"] = [
         [label, "log10", "", *figures((s.accuracy[key] for s in methods.values()), 1)]
-        for key, label in (("mean", "mean"), ("p999", "99.9th percentile"), ("max", "maximum"))
+        for key, label in (("mean", "mean"), ("p999", "99.9%"), ("max", "maximum"))
     ]
-    notes = [f"{unit.label}: {unit.meaning}." for unit in dict.fromkeys(shown.values())]
-    notes.append(
+    notes = _notes(comparison, units)
+    if names is None and len(units) < len(shown):
+        notes.append(f"These are the first {len(units)} of {len(shown)} variables.")
+    title = "Steady states and moments" if names else model.name
+    return Table(title, _columns(comparison), sections, labels=2, notes=notes)
+
+
+def every_variable_table(comparison: Comparison) -> Table:
+    """The steady states and moments of all variables."""
+    units = {name: unit_of(comparison.model, name) for name in comparison.model.variables}
+    sections, notes = _moment_sections(comparison, units), _notes(comparison, units)
+    return Table("All variables", _columns(comparison), sections, labels=2, notes=notes)
+
+
+def _columns(comparison: Comparison) -> list[str]:
+    return ["", "unit", "no risk", *map(method_label, comparison.statistics), "s.e."]
+
+
+def _notes(comparison: Comparison, units: dict[str, Unit]) -> list[str]:
+    return [
+        *(f"{unit.label}: {unit.meaning}." for unit in dict.fromkeys(units.values())),
+        "no risk: the deterministic steady state. s.e.: the row's largest standard error.",
         f"Every method faces the same {comparison.periods:,} periods of shocks "
-        f"(seed {comparison.seed}).\ns.e. is the largest standard error in the row."
-    )
-    columns = ["", "unit", "deterministic", *map(method_label, methods), "s.e."]
-    return Table(model.name, columns, sections, labels=2, notes=notes)
+        f"(seed {comparison.seed}).",
+    ]
+
+
+def _moment_sections(comparison: Comparison, units: dict[str, Unit]) -> dict[str, list[list[str]]]:
+    return {
+        title: [_variable_row(comparison, name, unit, key) for name, unit in units.items()]
+        for key, title in _MOMENTS.items()
+    }
 
 
 def _variable_row(comparison: Comparison, name: str, unit: Unit, key: str) -> list[str]:
     steady, found = comparison.model.steady_state[name], comparison[name].values()
+    levels = np.array([steady, *(figure[key] for figure in found)])
+    decimals = None if unit is UNITS["level"] else _PERCENT_DECIMALS
     with np.errstate(all="ignore"):
-        slopes = [unit.slope(np.float64(figure["mean"]), steady) for figure in found]
+        slopes = unit.slope(np.array([figure["mean"] for figure in found]), steady)
         if key == "std":
-            values = [0.0, *(f[key] * slope for f, slope in zip(found, slopes, strict=True))]
+            cells = ["", *figures(levels[1:] * slopes, decimals)]
         else:
-            values = [
-                unit.convert(np.float64(x), steady) for x in (steady, *(f[key] for f in found))
-            ]
+            cells = figures(unit.convert(levels, steady), decimals)
     if key != "stochastic_steady_state":
-        values.append(np.max([f[f"{key}_standard_error"] for f in found] * np.array(slopes)))
-    return [name, unit.label, *figures(values, None if unit is UNITS["level"] else 4)]
+        errors = np.array([figure[f"{key}_standard_error"] for figure in found])
+        errors[errors < _ROUNDING * max(abs(steady), 1e-3)] = 0.0
+        cells.append(never_zero(np.fmax.reduce(errors * slopes), decimals))
+    return [name, unit.label, *cells]
 
 
 def _spell_rows(constraint: str, methods: list[Statistics]) -> list[list[str]]:
     spells = [statistics.spells[constraint] for statistics in methods]
-    shares = [*(100 * s.share for s in spells), 100 * max(s.standard_error for s in spells)]
+    shares = [*(s.share for s in spells), max(s.standard_error for s in spells)]
     return [
-        ["at or past it", "% time", "", *figures(shares, 2)],
-        ["bound broken", "% time", "", *figures((100 * s.broken for s in spells), 2)],
+        ["at or past", "% time", "", *(never_zero(100 * share, 2) for share in shares)],
+        ["broken", "% time", "", *(never_zero(100 * s.broken, 2) for s in spells)],
         ["mean spell", "periods", "", *figures((s.mean_length for s in spells), 1)],
-        ["longest spell", "periods", "", *figures((s.longest for s in spells), 0)],
+        ["longest", "periods", "", *figures((s.longest for s in spells), 0)],
     ]

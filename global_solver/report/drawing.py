@@ -12,19 +12,27 @@ from typing import Any
 import matplotlib.figure
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.ticker import MaxNLocator, NullLocator
+from matplotlib.axis import Axis
+from matplotlib.ticker import LogLocator, MaxNLocator, NullLocator
 
 from global_solver.report.colours import Look, case_of, looks
 from global_solver.report.figure import Band, Bars, Figure, Line, Panel, Rule, Series
 from global_solver.report.table import printable
 
 # In inches. The margins are fixed because matplotlib's layout engines draw everything twice.
-_PANEL_WIDTH, _LEAST_WIDTH, _AXES_HEIGHT, _NAME_HEIGHT = 3.0, 6.0, 1.6, 0.19
+_WIDTH, _LONE_WIDTH, _AXES_HEIGHT, _NAME_HEIGHT = 9.4, 6.2, 1.6, 0.19
 _LEFT, _RIGHT, _ABOVE, _BELOW, _LEGEND_ROW, _LETTER = 0.72, 0.14, 0.34, 0.5, 0.24, 0.068
 _LONGEST_NAME = 36
 _INK, _FAINT = "#333333", "#8C8C8C"
 _TEXT: dict[str, Any] = {"parse_math": False, "usetex": False, "color": _INK}
 _CLOUD = 50  # from this many points on, a scatter is drawn small and see-through
+
+
+class _Drawn(matplotlib.figure.Figure):
+    """A notebook shows figures only once pyplot is in use, unless they can show themselves."""
+
+    def _repr_png_(self) -> bytes:
+        return rendered(self, "png")
 
 
 def draw(figure: Figure) -> matplotlib.figure.Figure:
@@ -37,12 +45,12 @@ def draw(figure: Figure) -> matplotlib.figure.Figure:
     names = max((len(panel.y_names) for panel in panels), default=0)
     longest = max((len(_short(name)) for panel in panels for name in panel.y_names), default=0)
     left, inner = max(_LEFT, 0.25 + _LETTER * longest), max(_AXES_HEIGHT, _NAME_HEIGHT * names)
-    width = max(columns * _PANEL_WIDTH, _LEAST_WIDTH) + columns * (left - _LEFT)
+    width = (_WIDTH if len(panels) > 1 else _LONE_WIDTH) + columns * (left - _LEFT)
     inner *= 1.4 if columns < 3 and not names else 1
     across = max(int(width / (0.65 + _LETTER * max(map(len, labels), default=0))), 1)
     cell, tall = width / columns, inner + _ABOVE + _BELOW
     height = rows * tall + _LEGEND_ROW * math.ceil(len(labels) / across) + 0.06
-    drawn = matplotlib.figure.Figure(figsize=(width, height), facecolor="white")
+    drawn = _Drawn(figsize=(width, height), facecolor="white")
     drawn.set_layout_engine("none")
     chosen = looks(s for s in series if isinstance(s, Series))
     handles: dict[str, Any] = {}
@@ -129,9 +137,12 @@ def _label(axes: Axes, panel: Panel, letters: int) -> None:
     axes.ticklabel_format(useOffset=False, scilimits=(-4, 6))
     for axis in (axes.xaxis, axes.yaxis):
         axis.get_offset_text().set(fontsize=8, color=_INK)
+    if panel.log_x:
+        axes.set_xscale("log", nonpositive="mask")
+        _powers_of_ten(axes.xaxis)
     if panel.log_y:
         axes.set_yscale("log", nonpositive="mask")
-        axes.yaxis.set_minor_locator(NullLocator())
+        _powers_of_ten(axes.yaxis)
     if panel.x_names:
         room = max(letters // len(panel.x_names), 6)
         names = [textwrap.fill(printable(name), room, max_lines=2) for name in panel.x_names]
@@ -140,6 +151,14 @@ def _label(axes: Axes, panel: Panel, letters: int) -> None:
         axes.set_yticks(range(len(panel.y_names)), list(map(_short, panel.y_names)), **_TEXT)
         axes.set_ylim(len(panel.y_names) - 0.5, -0.5)
         axes.grid(axis="y", color="#EBEBEB", linewidth=0.6)
+
+
+def _powers_of_ten(axis: Axis) -> None:
+    """Plain labels, since matplotlib's own load its slow parser of mathematics."""
+    low, high = np.log10(axis.get_view_interval())
+    axis.set_major_locator(LogLocator(subs=(1,) if high - low > 2 else (1, 2, 5), numticks=7))
+    axis.set_major_formatter(lambda value, _: f"{value:g}".replace("e-0", "e-"))
+    axis.set_minor_locator(NullLocator())
 
 
 def _legend(drawn: Any, labels: Sequence[str], handles: Sequence[Any], across: int) -> None:

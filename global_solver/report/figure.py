@@ -66,6 +66,7 @@ class Panel:
     y_label: str
     series: Sequence[Series | Rule]
     _: KW_ONLY
+    log_x: bool = False
     log_y: bool = False
     x_names: Sequence[str] = ()
     y_names: Sequence[str] = ()

@@ -45,7 +45,9 @@ def page(document: Document, images: Sequence[bytes], links: Sequence[Mapping[st
 
 def table_to_html(table: Table) -> str:
     """A table with its title and notes, as a notebook shows it."""
-    return f"<div><p><strong>{_text(table.title)}</strong></p>\n{_table(table)}</div>"
+    # The two classes keep MathJax from reading what stands between dollar signs.
+    title = f"<p><strong>{_text(table.title)}</strong></p>"
+    return f'<div class="tex2jax_ignore mathjax_ignore">{title}\n{_table(table)}</div>'
 
 
 def _table(table: Table) -> str:

@@ -1,0 +1,132 @@
+"""The figures behind a Solution's `plot_` methods."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from global_solver.api.local import local
+from global_solver.api.solution import Solution
+from global_solver.errors import ConvergenceError, InputError, suggestion
+from global_solver.model.equation import distinct
+from global_solver.report.distribution_figures import distribution_figure
+from global_solver.report.figure import Figure
+from global_solver.report.policy_figures import policy_figure_along, policy_figures
+from global_solver.report.response_figures import response_panel
+from global_solver.report.simulated import Simulated
+from global_solver.report.solver_figures import grid_figures
+
+if TYPE_CHECKING:
+    import matplotlib.figure
+
+Names = str | Sequence[str] | None
+Solutions = Solution | Sequence[Solution]
+
+
+def simulated_together(solutions: Mapping[str, Solution], seed: int) -> Simulated:
+    """The short simulation from which the figures of some solutions are drawn."""
+    near = local(solutions.get("global", list(solutions.values())[-1]).model)
+    rules = {method: solution.rule for method, solution in solutions.items()}
+    return Simulated.of(near.first, rules, near.burn_in, seed)
+
+
+def resting_lags(solution: Solution) -> np.ndarray:
+    """The lags at the stochastic steady state, or the deterministic one where there is none."""
+    model = solution.model
+    try:
+        point = solution.resting_point
+    except ConvergenceError:
+        point = model.steady_values
+    return np.where(np.isnan(point), model.steady_values, point)[model.state_index]
+
+
+def plot_policy(
+    solution: Solution, variables: Names, along: str | None, against: Solutions
+) -> matplotlib.figure.Figure:
+    """See `Solution.plot_policy`."""
+    solutions = _by_method(solution, against)
+    simulated = simulated_together(solutions, 0)
+    names, rest = _names(simulated, variables), resting_lags(solutions[simulated.reference])
+    if along is None:
+        figures = policy_figures(simulated, names, rest)
+        return _drawn(
+            figures, "The model has neither states nor shocks, so it has no policy to draw."
+        )
+    inputs, axis = solution.model.lag_names + solution.model.shocks, str(along).replace(" ", "")
+    if axis not in inputs:
+        hint = suggestion(f"{axis}(-1)" if axis in solution.model.variables else axis, inputs)
+        raise InputError(f"along must be a lag or a shock of this model, not '{along}'.{hint}")
+    return _drawn([policy_figure_along(simulated, names, axis, rest)])
+
+
+def plot_irf(
+    solution: Solution,
+    shock: str,
+    size: float | None,
+    variables: Names,
+    against: Solutions,
+    options: Mapping[str, Any],
+) -> matplotlib.figure.Figure:
+    """See `Solution.plot_irf`."""
+    solutions, model = _by_method(solution, against), solution.model
+    found = {method: each.irf(shock, size, **options) for method, each in solutions.items()}
+    means = {method: np.array([*response.values()]).T for method, response in found.items()}
+    own = list(solutions)[-1]
+    band = np.array([[*edge.values()] for edge in (found[own].lower, found[own].upper)])
+    panels = [
+        response_panel(model, name, means, bands={own: band.transpose(0, 2, 1)})
+        for name in _names(simulated_together({own: solution}, 0), variables)
+    ]
+    return _drawn([Figure(f"Responses to {shock}", panels)])
+
+
+def plot_distribution(
+    solution: Solution, variables: Names, against: Solutions
+) -> matplotlib.figure.Figure:
+    """See `Solution.plot_distribution`."""
+    simulated = simulated_together(_by_method(solution, against), 0)
+    return _drawn([distribution_figure(simulated, _names(simulated, variables))])
+
+
+def plot_grid(solution: Solution) -> matplotlib.figure.Figure:
+    """See `Solution.plot_grid`."""
+    figures = grid_figures(simulated_together({solution.method: solution}, 0))
+    return _drawn(figures, "Only the global solution of a model with states has a grid.")
+
+
+def _by_method(solution: Solution, against: Solutions) -> dict[str, Solution]:
+    """The solutions under distinct names, with the one that was asked last."""
+    others = list(against) if isinstance(against, list | tuple) else [against]
+    solutions = [other for other in others if isinstance(other, Solution)]
+    if len(solutions) < len(others):
+        raise InputError("against must be a solution, or a list of solutions.")
+    shape = solution.model.all_variables, solution.model.states, solution.model.shocks
+    if any((s.model.all_variables, s.model.states, s.model.shocks) != shape for s in solutions):
+        raise InputError("Solutions can share a figure only if their models have the same names.")
+    own, *names = distinct([each.method for each in (solution, *solutions)])
+    return dict(zip(names, solutions, strict=True)) | {own: solution}
+
+
+def _names(simulated: Simulated, variables: Names) -> list[str]:
+    if variables is None:
+        return simulated.featured()
+    names, known = (
+        [variables] if isinstance(variables, str) else list(variables),
+        simulated.model.variables,
+    )
+    for name in names:
+        if name not in known:
+            raise InputError(f"The model has no variable '{name}'." + suggestion(str(name), known))
+    if not names:
+        raise InputError("variables must name at least one variable.")
+    return names
+
+
+def _drawn(figures: Sequence[Figure], otherwise: str = "") -> matplotlib.figure.Figure:
+    from global_solver.report.drawing import draw  # matplotlib is slow to import
+
+    if not figures:
+        raise InputError(otherwise)
+    return draw(figures[0])

@@ -1,0 +1,118 @@
+"""Writing a run's report, and drawing any folder's report again."""
+
+from __future__ import annotations
+
+import json
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+from global_solver.analysis.comparison import Comparison
+from global_solver.api.checks import compare
+from global_solver.api.local import local
+from global_solver.api.methods import LOCAL_METHODS
+from global_solver.api.plots import resting_lags, simulated_together
+from global_solver.api.run_folder import SUMMARY
+from global_solver.api.solution import Solution
+from global_solver.api.storage import load_solution
+from global_solver.api.summary import warnings_about
+from global_solver.errors import ConvergenceError, InputError
+from global_solver.report.document import Document
+from global_solver.report.folder import DATA, read_report, remove_report, write_report
+from global_solver.report.history import read_history, write_history
+from global_solver.report.run_document import failure_document, run_document, table_document
+from global_solver.solvers.time_iteration.progress import Progress
+
+
+def report_run(
+    folder: Path,
+    solutions: Mapping[str, Solution],
+    comparison: Comparison,
+    history: Sequence[Progress],
+    *,
+    draw: bool = True,
+) -> Path | None:
+    """Save a run's convergence history and, with `draw`, its report. Call it on one rank."""
+    remove_report(folder)
+    write_history(folder, history)
+    return write_report(folder, _document(solutions, comparison, history)) if draw else None
+
+
+def report_failure(folder: Path, history: Sequence[Progress], *, draw: bool = True) -> Path | None:
+    """The same for a run whose summary, already written, says that it failed."""
+    remove_report(folder)
+    write_history(folder, history)
+    return redraw(folder)[0] if draw else None
+
+
+def redraw(folder: Path) -> tuple[Path, str | None]:
+    """Draw the report of a run or a study from its folder, without a global solve.
+
+    Returns the path of the page, and the message of the failure if the run failed.
+    """
+    if not folder.is_dir():
+        raise InputError(f"{folder} is not a folder. Give the one that a run or a study wrote.")
+    summary = _summary(folder)
+    if summary.get("converged") is False and isinstance(summary.get("failure"), dict):
+        name, message = (
+            str(summary.get("model", folder.name)),
+            str(summary["failure"].get("message")),
+        )
+        earlier = "earlier_run" in summary
+        document = failure_document(name, message, read_history(folder), earlier_run=earlier)
+        return write_report(folder, document), message
+    if (folder / DATA).exists():
+        try:
+            return write_report(folder, read_report(folder)), None
+        except (TypeError, ValueError, AttributeError, LookupError):
+            raise InputError(f"{folder / DATA} is damaged, and cannot be drawn.") from None
+    return write_report(folder, _rebuilt(folder, summary)), None
+
+
+def _document(
+    solutions: Mapping[str, Solution], comparison: Comparison, history: Sequence[Progress]
+) -> Document:
+    warnings = warnings_about(comparison, solutions.get("global"))
+    try:
+        simulated = simulated_together(solutions, comparison.seed)
+    except ConvergenceError as error:
+        return table_document(comparison, [*warnings, f"There are no figures. {error}"])
+    return run_document(
+        simulated,
+        comparison,
+        core=local(simulated.model).structure.core,
+        rest=resting_lags(solutions[simulated.reference]),
+        history=history,
+        warnings=warnings,
+    )
+
+
+def _summary(folder: Path) -> dict[str, Any]:
+    try:
+        summary = json.loads((folder / SUMMARY).read_bytes())
+    except FileNotFoundError:
+        return {}
+    except (OSError, ValueError):
+        summary = None
+    if not isinstance(summary, dict):
+        raise InputError(f"{folder / SUMMARY} cannot be read, or is damaged.")
+    return summary
+
+
+def _rebuilt(folder: Path, summary: Mapping[str, Any]) -> Document:
+    """The document of a run that skipped its report, from the saved solution."""
+    methods = summary.get("solutions")
+    if not methods or not isinstance(methods, dict):
+        raise InputError(
+            f"{folder} holds neither a report's data ({DATA}) nor the results of a run. "
+            "A study that was run with --no-report must be run again."
+        )
+    saved = load_solution(folder)
+    if unknown := [m for m in methods if m != saved.method and m not in LOCAL_METHODS]:
+        raise InputError(f"{folder} has no saved solution for the method '{unknown[0]}'.")
+    solutions = {
+        m: saved if m == saved.method else Solution(m, LOCAL_METHODS[m](saved.model))
+        for m in methods
+    }
+    comparison = compare(*solutions.values(), seed=summary.get("seed", 0))
+    return _document(solutions, comparison, read_history(folder))

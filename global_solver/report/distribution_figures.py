@@ -1,0 +1,83 @@
+"""Ergodic distributions, and the lengths of spells at a bound."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from global_solver.analysis.comparison import Comparison
+from global_solver.report.figure import Figure, Line, Panel, Rule, Series
+from global_solver.report.names import method_label, variable_title
+from global_solver.report.simulated import Simulated, varies
+from global_solver.report.units import unit_of
+
+_BINS = 36
+# This share of periods in each tail is left off the axis.
+_TAIL = 0.001
+_MOST_CONSTRAINTS = 6
+
+
+def distribution_figure(simulated: Simulated, names: Sequence[str]) -> Figure:
+    """Histograms as curves, so that several methods can share a panel."""
+    caption = f"From {len(simulated.values):,} periods of the same shocks, in {_BINS} bins."
+    if any((gap < 0).any() for gap in simulated.gaps.values()):
+        caption += " A spike at a bound is the time spent on it."
+    if any(d.chain.recurrent is not d.chain for d in simulated.model.discrete_shocks):
+        caption += " Chains leave their absorbing states at random here, unlike in the table."
+    return Figure("Ergodic distributions", [_histograms(simulated, n) for n in names], caption)
+
+
+def _histograms(simulated: Simulated, name: str) -> Panel:
+    model = simulated.model
+    paths = {m: simulated.shown(name, s.values).ravel() for m, s in simulated.samples.items()}
+    steady = float(simulated.shown(name, model.steady_values))
+    known = [path[np.isfinite(path)] for path in paths.values()]
+    ends = [np.quantile(path, [_TAIL, 1 - _TAIL]) for path in known if path.size] or [np.zeros(2)]
+    low, high = np.min(ends), np.max(ends)
+    margin = (high - low) / _BINS if varies(np.array([low, high])) else 0.01 * (abs(low) or 1.0)
+    edges = np.linspace(low - 1.5 * margin, high + 1.5 * margin, _BINS + 1)
+    curves = [
+        Line(
+            (edges[1:] + edges[:-1]) / 2,
+            100 * np.histogram(path, edges)[0] / len(path),
+            label=method_label(method),
+            method=method,
+        )
+        for method, path in paths.items()
+    ]
+    series: list[Series | Rule] = [
+        *curves,
+        Rule(x=steady, label="deterministic steady state"),
+        Rule(y=0.0),
+    ]
+    return Panel(variable_title(model, name), unit_of(model, name).label, "% of periods", series)
+
+
+def spell_figures(comparison: Comparison) -> list[Figure]:
+    """How long spells last, if any was seen from its start to its end."""
+    panels = []
+    for constraint in comparison.model.constraints:
+        counts = {m: s.spells[constraint.name].lengths for m, s in comparison.statistics.items()}
+        if counts := {method: found for method, found in counts.items() if sum(found)}:
+            panels += _spell_panels(constraint.name, counts)
+    caption = (
+        "Under perturbation, which ignores the bound, a spell is a run of periods at or past it. "
+        "A straight line on the right means that the chance of leaving does not depend on the "
+        "time spent there."
+    )
+    return [Figure("Spell lengths", panels[:_MOST_CONSTRAINTS], caption, 2)] * bool(panels)
+
+
+def _spell_panels(constraint: str, counts: dict[str, tuple[int, ...]]) -> list[Panel]:
+    exactly, at_least = [], []
+    for method, found in counts.items():
+        shares, lengths = 100 * np.array(found[1:]) / sum(found), range(1, len(found))
+        tail, label = shares[::-1].cumsum()[::-1], method_label(method)
+        exactly.append(Line(lengths, shares, label=label, method=method, marked=True))
+        at_least.append(Line(lengths, tail, label=label, method=method, marked=True))
+    x_label = "length of spell (periods)"
+    return [
+        Panel(f"{constraint}: this long", x_label, "% of spells", [*exactly, Rule(y=0.0)]),
+        Panel(f"{constraint}: at least this long", x_label, "% of spells", at_least, log_y=True),
+    ]

@@ -1,0 +1,99 @@
+"""Policy functions, across the kink where there is one."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from global_solver.model.tape import Tape
+from global_solver.report.figure import Figure, Line, Panel, Rule
+from global_solver.report.names import axis_label, method_label, variable_title
+from global_solver.report.simulated import Simulated
+from global_solver.report.slices import (
+    Slice,
+    main_axis,
+    plain_slice,
+    position,
+    split,
+    typical_slice,
+)
+from global_solver.report.units import unit_of
+
+_MOST_CONSTRAINTS = 2
+_TAYLOR = " Perturbation is the plain Taylor polynomial."
+
+
+def policy_figures(simulated: Simulated, names: Sequence[str], rest: np.ndarray) -> list[Figure]:
+    """One figure for each of the constraints that bind most, or one for a model without any."""
+    figures = []
+    constraints: list[str | None] = [*simulated.gaps]
+    for constraint in constraints[:_MOST_CONSTRAINTS] or [None]:
+        if axis := main_axis(simulated, constraint):
+            line = typical_slice(simulated, axis, constraint)
+            way = "on the way to the bound" if constraint else "in the simulation"
+            caption = f"The other states move with {axis} as they do on average {way}."
+            title = f"Policy functions across the kink of {constraint}"
+            figures.append(
+                _figure(
+                    simulated, names, line, title if constraint else "Policy functions", caption
+                )
+            )
+    if not figures and simulated.model.states:
+        return [policy_figure_along(simulated, names, simulated.model.lag_names[0], rest)]
+    return figures
+
+
+def policy_figure_along(
+    simulated: Simulated, names: Sequence[str], axis: str, rest: np.ndarray
+) -> Figure:
+    """The policy functions of one lag or shock, with the other lags at `rest`."""
+    caption = "The other lags are at the stochastic steady state, and the other shocks are zero."
+    return _figure(
+        simulated, names, plain_slice(simulated, axis, rest), "Policy functions", caption
+    )
+
+
+def _figure(
+    simulated: Simulated, names: Sequence[str], line: Slice, title: str, caption: str
+) -> Figure:
+    model, x = simulated.model, position(simulated, line.axis, line.inputs)
+    with np.errstate(all="ignore"):
+        values = {m: rule(*split(model, line.inputs)) for m, rule in simulated.rules.items()}
+    kinks = _kinks(simulated, line, x, values[simulated.reference])
+    panels = [
+        Panel(
+            variable_title(model, name),
+            axis_label(model, line.axis),
+            unit_of(model, name).label,
+            [
+                *(
+                    Line(
+                        x,
+                        simulated.shown(name, y),
+                        label=method_label(m),
+                        method=m,
+                        marked=line.discrete,
+                    )
+                    for m, y in values.items()
+                ),
+                *kinks,
+            ],
+        )
+        for name in [name for name in names if name != line.axis] or names
+    ]
+    taylor = any(method.startswith("order") for method in values)
+    return Figure(title, panels, caption + _TAYLOR * taylor)
+
+
+def _kinks(simulated: Simulated, line: Slice, x: np.ndarray, values: np.ndarray) -> list[Rule]:
+    """A rule wherever the reference's gap changes sign."""
+    model, rules = simulated.model, []
+    point = model.bind(values, *split(model, line.inputs))
+    for constraint in () if line.discrete else model.constraints:
+        gap = Tape([constraint.gap])(point)[0]
+        label = f"kink ({method_label(simulated.reference)})"
+        for k in np.flatnonzero(np.diff(gap < 0) & np.isfinite(np.diff(gap))):
+            share = gap[k] / (gap[k] - gap[k + 1])
+            rules.append(Rule(x=float(x[k] + share * (x[k + 1] - x[k])), label=label))
+    return rules

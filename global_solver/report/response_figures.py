@@ -1,0 +1,142 @@
+"""Impulse responses, in normal times and at the bound."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping, Sequence
+from functools import partial
+
+import numpy as np
+
+from global_solver.analysis.responses import response_paths
+from global_solver.analysis.simulation import draw_shocks
+from global_solver.model.chain import DiscreteShock
+from global_solver.model.model import Model
+from global_solver.model.policy import Policy
+from global_solver.report.figure import Band, Figure, Line, Panel, Rule, Series
+from global_solver.report.names import method_label, variable_title
+from global_solver.report.simulated import Simulated, correlation, varies
+from global_solver.report.units import unit_of
+
+_PATHS, _PERIODS, _COLUMNS = 128, 20, 4
+_MOST_SHOCKS = 2
+# With fewer simulated periods at the bound than this, there is no typical state there.
+_FEWEST_BINDING = 10
+
+Response = Callable[[Policy, np.ndarray], np.ndarray]
+
+
+def response_figures(simulated: Simulated, rest: np.ndarray) -> list[Figure]:
+    """A figure for each of the shocks that matter most."""
+    model, names = simulated.model, simulated.featured(_COLUMNS)
+    starts, figures = _starts(simulated, rest), []
+    origin = "the stochastic steady state"
+    if len(starts) > 1:
+        origin += " (top) and the average state in the deeper half of periods at the bound (bottom)"
+    for shock, sign in _main_shocks(simulated, names):
+        response, cause = _response(simulated, shock, sign, rest)
+        panels = [
+            response_panel(model, name, means, situation)
+            for situation, start in starts.items()
+            for means in [{m: response(rule, start) for m, rule in simulated.rules.items()}]
+            for name in names
+        ]
+        caption = (
+            f"The mean effect of {cause} in period 0, over {_PATHS} paths of other shocks. "
+            f"Every method starts from {origin}."
+        )
+        figures.append(Figure(f"Responses to {shock}", panels, caption, columns=len(names)))
+    return figures
+
+
+def response_panel(
+    model: Model,
+    name: str,
+    means: Mapping[str, np.ndarray],
+    situation: str = "",
+    bands: Mapping[str, np.ndarray] | None = None,
+) -> Panel:
+    """One variable out of responses (periods, variables) and bands (2, periods, variables)."""
+    k, unit, steady = model.variables.index(name), unit_of(model, name), model.steady_state[name]
+    with np.errstate(all="ignore"):
+        slope = unit.slope(np.float64(steady), steady)
+    series: list[Series | Rule] = [Rule(y=0.0)]
+    for method, mean in means.items():
+        periods = range(len(mean))
+        if bands and method in bands:
+            lower, upper = slope * bands[method][..., k]
+            series.append(Band(periods, lower, upper, method=method))
+        series.append(Line(periods, slope * mean[:, k], label=method_label(method), method=method))
+    title = f"{name}, {situation}" if situation else variable_title(model, name)
+    return Panel(title, "periods", f"change ({unit.label})", series)
+
+
+def _starts(simulated: Simulated, rest: np.ndarray) -> dict[str, np.ndarray]:
+    model, gap = simulated.model, next(iter(simulated.gaps.values()), np.empty(0))
+    if not model.states or (gap < 0).sum() < _FEWEST_BINDING:
+        return {"": _snapped(model, rest)}
+    deep = simulated.values[gap <= np.median(gap[gap < 0])].mean(axis=0)[model.state_index]
+    return {"normal times": _snapped(model, rest), "at the bound": _snapped(model, deep)}
+
+
+def _snapped(model: Model, lags: np.ndarray) -> np.ndarray:
+    lags = lags.copy()
+    for discrete in model.discrete_shocks:
+        k = model.states.index(discrete.state)
+        lags[k] = discrete.chain.values[discrete.chain.nearest(lags[k])]
+    return lags
+
+
+def _main_shocks(simulated: Simulated, names: Sequence[str]) -> list[tuple[str, float]]:
+    """Shocks by their first-order effect on `names`, signed to move toward the main bound."""
+    model, first = simulated.model, simulated.first
+    draws = simulated.inputs[:, len(model.states) :]
+    effect, squares = first.impact * draws.std(axis=0), np.zeros_like(first.impact)
+    for _ in range(_PERIODS):
+        squares += effect**2
+        effect = first.transition @ effect[model.state_index]
+    squares = squares[[model.variables.index(name) for name in names]]
+    shares = (squares / np.maximum(squares.sum(axis=1, keepdims=True), 1e-300)).sum(axis=0)
+    gap = next(iter(simulated.gaps.values()), None)
+    return [
+        (model.shocks[k], -1.0 if gap is not None and correlation(draws[:, k], gap) > 0 else 1.0)
+        for k in np.argsort(-shares, kind="stable")
+        if varies(draws[:, k])
+    ][:_MOST_SHOCKS]
+
+
+def _response(
+    simulated: Simulated, shock: str, sign: float, rest: np.ndarray
+) -> tuple[Response, str]:
+    """The mean response of a rule from a start, and its cause in words."""
+    model, seed = simulated.model, simulated.seed
+    for discrete in model.discrete_shocks:
+        if discrete.shock == shock:
+            values, now = discrete.chain.values, rest[model.states.index(discrete.state)]
+            others = np.delete(values, discrete.chain.nearest(now))
+            level = others[(sign * discrete.innovation(now, others)).argmax()]
+            return partial(
+                _jump, discrete, level, seed
+            ), f"a jump of {discrete.state} to {level:.3g}"
+    k = model.shocks.index(shock)
+    impulse = sign * np.sqrt(model.covariance[k, k]) * np.eye(len(model.shocks))[k]
+
+    def response(rule: Policy, start: np.ndarray) -> np.ndarray:
+        paths = response_paths(rule, start, impulse, periods=_PERIODS, paths=_PATHS, seed=seed)
+        return paths.mean(axis=1)
+
+    return response, f"{shock} = {impulse[k]:.3g} (one standard deviation)"
+
+
+def _jump(
+    discrete: DiscreteShock, level: float, seed: int, rule: Policy, start: np.ndarray
+) -> np.ndarray:
+    """The effect of a chain's moving to `level`, against its moving as it would have."""
+    model = rule.model
+    state, shock = model.states.index(discrete.state), model.shocks.index(discrete.shock)
+    usual = draw_shocks(model, _PERIODS, _PATHS, seed, start=start)
+    moved, forced = start.copy(), usual.copy()
+    moved[state] = level
+    forced[0, :, shock] = discrete.innovation(start[state], moved[state])
+    forced[1:, :, shock] = draw_shocks(model, _PERIODS - 1, _PATHS, seed, start=moved)[..., shock]
+    lags = np.tile(start, (_PATHS, 1))
+    return (rule.simulate(lags, forced) - rule.simulate(lags, usual)).mean(axis=1)

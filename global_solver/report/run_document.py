@@ -1,0 +1,113 @@
+"""The report of a run, and of a run that failed."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from global_solver.analysis.comparison import Comparison
+from global_solver.model.model import Model
+from global_solver.model.structure import Block
+from global_solver.report.comparison_table import comparison_table, every_variable_table
+from global_solver.report.distances import distance_figures, distances
+from global_solver.report.distribution_figures import distribution_figure, spell_figures
+from global_solver.report.document import Document, Section
+from global_solver.report.error_figures import errors_along_state, errors_by_equation
+from global_solver.report.figure import Figure
+from global_solver.report.names import counted, listed
+from global_solver.report.policy_figures import policy_figures
+from global_solver.report.response_figures import response_figures
+from global_solver.report.simulated import Simulated, varies
+from global_solver.report.solver_figures import convergence_figures, grid_figures
+from global_solver.report.table import Table
+from global_solver.report.units import shown_variables
+from global_solver.report.verdict import verdict
+from global_solver.solvers.time_iteration.progress import Progress
+
+_STEADY_STATES = (
+    "The deterministic steady state has no risk. In the stochastic steady state, agents expect "
+    "shocks and none arrive. The ergodic mean is the long-run average."
+)
+
+
+def run_document(
+    simulated: Simulated,
+    comparison: Comparison,
+    *,
+    core: Block,
+    rest: np.ndarray,
+    history: Sequence[Progress],
+    warnings: Sequence[str],
+) -> Document:
+    """The verdict and every exhibit that the model allows. `rest` holds the resting lags."""
+    model, names, found = simulated.model, simulated.featured(), distances(simulated)
+    moving = [name for name in names if varies(simulated.column(name))]
+    parts: dict[str, Sequence[str | Table | Figure]] = {
+        "Steady states and moments": [_STEADY_STATES, comparison_table(comparison, names)],
+        "Distances": distance_figures(found, simulated.reference),
+        "Policy functions": policy_figures(simulated, names, rest),
+        "Impulse responses": response_figures(simulated, rest),
+        "Distributions": [distribution_figure(simulated, moving)] if moving else [],
+        "Spells at the bound": spell_figures(comparison),
+        "Accuracy": [
+            errors_by_equation(comparison, simulated.reference),
+            *errors_along_state(simulated, comparison, core),
+        ],
+        "Grid and convergence": [*grid_figures(simulated), *convergence_figures(history)],
+        "All variables": _all_variables(comparison, names),
+        "Calibration": _calibration(model),
+    }
+    sections = [Section(title, content) for title, content in parts.items() if content]
+    return Document(
+        model.name, verdict(comparison, found), sections, warnings, _subtitle(model, core)
+    )
+
+
+def table_document(comparison: Comparison, warnings: Sequence[str]) -> Document:
+    """The tables alone, for a run whose paths give no figures."""
+    parts: list[str | Table] = [_STEADY_STATES, comparison_table(comparison)]
+    opening = ["The methods' paths could not be compared, so there is no verdict."]
+    sections = [Section("Steady states and moments", parts)]
+    return Document(comparison.model.name, opening, sections, warnings)
+
+
+def failure_document(
+    name: str, message: str, history: Sequence[Progress], *, earlier_run: bool
+) -> Document:
+    """Why a run found no solution, and how its iterations went."""
+    warnings = [message]
+    if earlier_run:
+        warnings.append("The solution and the tables in this folder are an earlier run's.")
+    figures = convergence_figures(history)
+    sections = [Section("How the iterations went", figures)] if figures else []
+    return Document(name, ["This run failed, and has no results."], sections, warnings)
+
+
+def _subtitle(model: Model, core: Block) -> str:
+    sizes = {
+        "variable": model.variables,
+        "state": core.states,
+        "shock": model.shocks,
+        "constraint": model.constraints,
+    }
+    text = ", ".join(counted(len(names), noun) for noun, names in sizes.items())
+    changes = {**model.source.defines, **model.source.parameters}
+    changed = [f"{name} = {value}" for name, value in changes.items()]
+    return f"{text}; with {listed(changed)}" if changed else text
+
+
+def _all_variables(comparison: Comparison, names: Sequence[str]) -> list[str | Table]:
+    if len(names) == len(comparison.model.variables):
+        return []
+    hint = (
+        "To choose which variables the figures show, and in which units, declare them as in "
+        "var pi (display='annualised') y (display='percent');"
+    )
+    chosen = len(shown_variables(comparison.model)) < len(comparison.model.variables)
+    return [*[hint] * (not chosen), every_variable_table(comparison)]
+
+
+def _calibration(model: Model) -> list[str]:
+    values = [f"{name} = {value:.6g}" for name, value in model.parameters.items()]
+    return [", ".join(values) + "."] if values else []

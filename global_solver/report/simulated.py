@@ -1,0 +1,150 @@
+"""The one short simulation on which a run's figures draw, and what it says to feature."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from global_solver.analysis.simulation import Sample, draw_shocks, simulate_sample
+from global_solver.analysis.spells import gaps
+from global_solver.errors import ConvergenceError
+from global_solver.model.model import Model
+from global_solver.model.policy import Policy
+from global_solver.model.symbols import dates, furthest_lead
+from global_solver.report.units import shown_variables, unit_of
+from global_solver.solvers.perturbation import FirstOrder
+
+# Enough for a smooth histogram, and an eighth of the work behind the table of moments.
+PATHS, PERIODS = 32, 500
+# Two rows of three panels.
+MOST_FEATURED = 6
+# A variable this closely correlated with one that is shown adds little to it.
+_ALIKE = 0.95
+# Movements below this share of a variable's size are rounding.
+_ROUNDING = 1e-10
+
+
+@dataclass(frozen=True, eq=False)
+class Simulated:
+    """Each method's rule, and its paths under the same shocks.
+
+    Chains leave their absorbing states at random, so that every state is seen.
+    """
+
+    first: FirstOrder
+    rules: Mapping[str, Policy]
+    samples: Mapping[str, Sample]
+    seed: int
+
+    @classmethod
+    def of(
+        cls, first: FirstOrder, rules: Mapping[str, Policy], burn_in: int, seed: int
+    ) -> Simulated:
+        """Simulate, and keep the paths on which no method breaks down."""
+        samples = {}
+        for method, rule in rules.items():
+            shocks = draw_shocks(rule.model, burn_in + PERIODS, PATHS, seed, explore=True)
+            samples[method] = simulate_sample(rule, shocks, burn_in)
+        whole = np.all([np.isfinite(s.values).all(axis=(0, 2)) for s in samples.values()], axis=0)
+        if not whole.any():
+            raise ConvergenceError("Every simulated path breaks down under one of the methods.")
+        kept = {
+            method: Sample(s.lags[:, whole], s.shocks[:, whole], s.values[:, whole])
+            for method, s in samples.items()
+        }
+        return cls(first, rules, kept, seed)
+
+    @property
+    def reference(self) -> str:
+        """The method that the others are measured against: the global one, or else the last."""
+        return "global" if "global" in self.rules else list(self.rules)[-1]
+
+    @property
+    def model(self) -> Model:
+        return self.rules[self.reference].model
+
+    @cached_property
+    def values(self) -> np.ndarray:
+        """The reference's variables, with a row for each period of each path."""
+        return _rows(self.samples[self.reference].values)
+
+    @cached_property
+    def inputs(self) -> np.ndarray:
+        """The lags and shocks behind `values`, side by side."""
+        sample = self.samples[self.reference]
+        return np.hstack([_rows(sample.lags), _rows(sample.shocks)])
+
+    @cached_property
+    def gaps(self) -> dict[str, np.ndarray]:
+        """The gaps behind `values`, for the constraint that binds most often first."""
+        found = gaps(self.model, self.samples[self.reference])
+        named = {c.name: gap.ravel() for c, gap in zip(self.model.constraints, found, strict=True)}
+        moving = [(name, gap) for name, gap in named.items() if varies(gap)]
+        return dict(sorted(moving, key=lambda item: -(item[1] < 0).mean()))
+
+    @cached_property
+    def exogenous(self) -> list[str]:
+        """The variables that depend on nothing but their own past and shocks."""
+        model, alone = self.model, set()
+        for equation in model.equations:
+            names = {name for name, _ in dates(equation.residual)} - set(model.shocks)
+            if len(names) == 1 and not furthest_lead(equation.residual) and not equation.bounds:
+                alone |= names
+        kinked = {name for c in model.constraints for name, _ in dates(c.breach)}
+        driving = set(model.states) | (alone - kinked)
+        return [name for name in model.variables if name in alone & driving]
+
+    def column(self, name: str) -> np.ndarray:
+        """One variable of `values`."""
+        return self.values[:, self.model.all_variables.index(name)]
+
+    def featured(self, most: int = MOST_FEATURED) -> list[str]:
+        """The shown variables. If they are too many: those held at a bound, then the first
+        declared, passing over the exogenous, the constant and those much like an earlier one."""
+        shown = list(shown_variables(self.model))
+        stationary = dict(zip(self.model.all_variables, self.first.stationary, strict=True))
+        ranked = [name for name in shown if stationary[name]] or shown
+        if len(ranked) <= most:
+            return ranked
+        unlike: list[str] = []
+        for name in sorted(ranked, key=lambda name: not self._held_at_bound(name)):
+            path = self.column(name)
+            alike = (abs(correlation(path, self.column(other))) > _ALIKE for other in unlike)
+            if name not in self.exogenous and varies(path) and not any(alike):
+                unlike.append(name)
+        chosen = list(dict.fromkeys([*unlike, *ranked]))[:most]
+        return sorted(chosen, key=shown.index)
+
+    def shown(self, name: str, values: np.ndarray) -> np.ndarray:
+        """One variable out of an array over all of them, in the unit in which it is shown."""
+        k = self.model.all_variables.index(name)
+        with np.errstate(all="ignore"):
+            return unit_of(self.model, name).convert(values[..., k], self.model.steady_values[k])
+
+    def _held_at_bound(self, name: str) -> bool:
+        return any(
+            (gap < 0).sum() > 1 and not varies(self.column(name)[gap < 0])
+            for gap in self.gaps.values()
+        )
+
+
+def varies(path: np.ndarray) -> bool:
+    """Whether a path moves by more than rounding."""
+    return bool(path.std() > _ROUNDING * max(abs(path.mean()), 1e-3))
+
+
+def correlation(a: np.ndarray, b: np.ndarray) -> float:
+    """The correlation of two paths; 0 if one of them is constant."""
+    return float(np.corrcoef(a, b)[0, 1]) if varies(a) and varies(b) else 0.0
+
+
+def explained(path: np.ndarray, others: Iterable[np.ndarray]) -> float:
+    """The shares of other paths' variances that one path explains, summed."""
+    return sum(correlation(path, other) ** 2 for other in others)
+
+
+def _rows(paths: np.ndarray) -> np.ndarray:
+    return paths.reshape(paths.shape[0] * paths.shape[1], paths.shape[2])
