@@ -2,14 +2,15 @@
 
 from __future__ import annotations
 
-import math
+import sys
 from collections.abc import Mapping
 from numbers import Real
 from pathlib import Path
 from typing import Any
 
+from global_solver.api.orientation import check_orientation
 from global_solver.errors import InputError
-from global_solver.language import read_model, read_text
+from global_solver.language import SteadyStateFunction, read_model, read_text
 from global_solver.model.model import Model, Source
 from global_solver.resources import built_in_models, locate
 
@@ -19,6 +20,7 @@ def load(
     *,
     parameters: Mapping[str, float] | None = None,
     defines: Mapping[str, Any] | None = None,
+    steady_state: SteadyStateFunction | None = None,
 ) -> Model:
     """Read a built-in model or a Dynare file, and verify its steady state.
 
@@ -30,6 +32,9 @@ def load(
         Values that replace the file's. Parameters derived from them are evaluated again.
     defines
         Macro variables, which replace the file's `@#define`.
+    steady_state
+        A function that takes the parameters by name, and returns the steady state by name, with
+        any parameters that it pins down. It replaces the file's own, and a `_steadystate.m` file.
 
     Examples
     --------
@@ -37,16 +42,42 @@ def load(
     2.5
     """
     path = locate(model, built_in_models(), "model")
-    numbers = {name: _number(name, value) for name, value in (parameters or {}).items()}
-    macros = {name: _macro_text(value) for name, value in (defines or {}).items()}
-    return read_model(Source(str(path), read_text(path), numbers, macros))
+    numbers = _numbers({} if parameters is None else parameters, "parameters")
+    macros = _by_name({} if defines is None else defines, "defines")
+    texts = {name: _macro_text(value) for name, value in macros.items()}
+    source = Source(str(path), read_text(path), numbers, texts)
+    function = None if steady_state is None else _checked(steady_state)
+    loaded = read_model(source, folder=path.parent, steady_state=function)
+    check_orientation(loaded)
+    return loaded
 
 
-def _number(name: str, value: Any) -> float:
-    if not isinstance(value, Real) or not math.isfinite(value):
-        raise InputError(f"The parameter '{name}' must be a finite number, not {value!r}.")
-    return float(value)
+def _numbers(values: Any, what: str) -> dict[str, float]:
+    numbers = {}
+    for name, value in _by_name(values, what).items():
+        if not isinstance(value, Real) or not abs(value) <= sys.float_info.max:  # type: ignore[operator]
+            raise InputError(f"In {what}, '{name}' must be a finite number, not {value!r}.")
+        numbers[name] = float(value)
+    return numbers
 
 
-def _macro_text(value: Any) -> str:
+def _by_name(values: Any, what: str) -> dict[str, Any]:
+    if not hasattr(values, "items") or not all(isinstance(name, str) for name, _ in values.items()):
+        raise InputError(f"Names and their values are needed as {what}, not {values!r:.60}.")
+    return dict(values.items())
+
+
+def _checked(function: SteadyStateFunction) -> SteadyStateFunction:
+    if not callable(function):
+        raise InputError("steady_state must be a function from parameters to values by name.")
+    return lambda parameters: _numbers(function(parameters), "the steady-state function's result")
+
+
+def _macro_text(value: Any, *, element: bool = False) -> str:
+    """A value in the macro language. A string on its own is taken as typed."""
+    if isinstance(value, list | tuple | range):
+        items = ", ".join(_macro_text(item, element=True) for item in value)
+        return f"({items},)" if element and isinstance(value, tuple) else f"[{items}]"
+    if isinstance(value, str):
+        return f'"{value}"' if element else value
     return str(int(value) if isinstance(value, bool) else value)

@@ -23,15 +23,19 @@ def add_model_options(parser: argparse.ArgumentParser) -> None:
 
 
 def load_model(arguments: argparse.Namespace) -> Model:
-    """The model that those options describe."""
+    """The model that those options describe. What the reader skipped is told, unless --quiet."""
     from global_solver.api.loading import load
+    from global_solver.cli.console import show
 
     given = dict(assignment("--set", text) for text in arguments.set)
-    return load(
+    model = load(
         arguments.model,
         parameters={name: number(f"--set {name}", value) for name, value in given.items()},
         defines=dict(assignment("--define", text) for text in arguments.define),
     )
+    if model.notes and not getattr(arguments, "quiet", False):
+        show("\n".join(model.notes))
+    return model
 
 
 def assignment(flag: str, text: str) -> tuple[str, str]:

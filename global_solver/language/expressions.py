@@ -2,65 +2,112 @@
 
 from __future__ import annotations
 
-import operator
-from collections.abc import Callable
+import math
+from abc import ABC, abstractmethod
+from collections.abc import Mapping
 
 import symengine as se
 from lark import Token, Tree
 
-from global_solver.errors import Location, ModelError
-from global_solver.model.symbols import Expr, at_steady_state
+from global_solver.errors import ModelError
+from global_solver.language import functions
+from global_solver.language.limits import NESTING
+from global_solver.language.statements import Statement
+from global_solver.model.symbols import Expr
 
-# Gives the meaning of a name at a date (None if it was written without one).
-Resolver = Callable[[Token, int | None], Expr]
-
-_OPERATORS: dict[str, Callable[..., Expr]] = {
-    "add": operator.add,
-    "subtract": operator.sub,
-    "multiply": operator.mul,
-    "divide": operator.truediv,
-    "negate": operator.neg,
-    "power": operator.pow,
-}
-_COMPARISONS = {"<": se.Lt, "<=": se.Le, ">": se.Gt, ">=": se.Ge, "==": se.Eq, "!=": se.Ne}
-_FUNCTIONS: dict[str, tuple[int, Callable[..., Expr]]] = {
-    "exp": (1, se.exp),
-    "log": (1, se.log),
-    "ln": (1, se.log),
-    "sqrt": (1, se.sqrt),
-    "abs": (1, se.Abs),
-    "max": (2, se.Max),
-    "min": (2, se.Min),
-    "steady_state": (1, at_steady_state),
-}
+CONSTANTS = {"inf": math.inf, "nan": math.nan}
 
 
-def build_expression(tree: Tree, resolve: Resolver, locate: Callable[[int], Location]) -> Expr:
-    """The symbolic expression of a tree."""
+class Builder(ABC):
+    """Builds the expressions of one statement. A subclass says what names mean.
 
-    def build(node: Tree) -> Expr:
-        first, *others = node.children
-        if node.data == "number":
-            text = str(first).lower().replace("d", "e")
-            return se.Integer(int(text)) if text.isdigit() else se.RealDouble(float(text))
-        if node.data == "name":
-            return resolve(first, None)
-        if node.data == "call":
-            return call(first, [build(argument) for argument in others])
-        if node.data == "compare":
-            condition = _COMPARISONS[str(others[0])](build(first), build(others[1]))
-            return se.Piecewise((1, condition), (0, True))
-        return _OPERATORS[node.data](*map(build, node.children))
+    `operations` and `deepest` measure what has been built.
+    """
 
-    def call(name: Token, arguments: list[Expr]) -> Expr:
-        if name.lower() in _FUNCTIONS:
-            count, function = _FUNCTIONS[name.lower()]
-            if len(arguments) != count:
-                raise ModelError(f"{name} takes {count} argument(s).", locate(name.line))
-            return function(*arguments)
-        if len(arguments) == 1 and arguments[0].is_Integer:
-            return resolve(name, int(arguments[0]))
-        message = f"'{name}' is not a function, and what follows it is not a lead or lag."
-        raise ModelError(message, locate(name.line))
+    built_ins: Mapping[str, functions.Function]
 
-    return build(tree)
+    def __init__(self, statement: Statement) -> None:
+        self.statement = statement
+        self.operations = self.deepest = self.depth = 0
+
+    @abstractmethod
+    def knows(self, name: str) -> bool:
+        """Whether the file gives a name a meaning, which then hides a function of that name."""
+
+    @abstractmethod
+    def name(self, name: Token) -> Expr:
+        """The meaning of a bare name."""
+
+    @abstractmethod
+    def subscripted(self, name: Token, arguments: list[Tree]) -> Expr:
+        """The meaning of a name with brackets that is not a built-in function."""
+
+    def expectation(self, date: Tree, operand: Tree) -> Expr:
+        """The meaning of EXPECTATION(date)(operand)."""
+        raise self.error("EXPECTATION is allowed only in the model block.", date)
+
+    def error(self, message: str, node: Tree | Token) -> ModelError:
+        """An error that points at a part of the statement."""
+        return ModelError(message, self.statement.locate(node))
+
+    def build(self, tree: Tree) -> Expr:
+        """The expression of a tree."""
+        self.depth += 1
+        self.operations += 1
+        self.reach(self.depth, tree)
+        try:
+            return getattr(self, tree.data)(*tree.children)
+        except RuntimeError:  # symengine refuses to order what is complex or undefined
+            return se.RealDouble(math.nan)
+        finally:
+            self.depth -= 1
+
+    def reach(self, depth: int, node: Tree | Token) -> None:
+        """Note how deep an expression goes."""
+        self.deepest = max(self.deepest, depth)
+        if depth > NESTING:
+            raise self.error(f"The expression is nested beyond the limit of {NESTING}.", node)
+
+    def number(self, text: Token) -> Expr:
+        return functions.literal(str(text))
+
+    def signed(self, sign: Token, operand: Tree) -> Expr:
+        return -self.build(operand) if sign == "-" else self.build(operand)
+
+    def sum(self, first: Tree, *rest: Tree | Token) -> Expr:
+        others = [self.signed(sign, term) for sign, term in _pairs(rest)]
+        return functions.bounded(se.Add(self.build(first), *others))
+
+    def product(self, first: Tree, *rest: Tree | Token) -> Expr:
+        result = self.build(first)
+        for count, (symbol, tree) in enumerate(_pairs(rest)):
+            self.reach(count // 10, tree)  # each factor copies the product so far
+            factor = self.build(tree)
+            result = functions.bounded(result * factor if symbol == "*" else result / factor)
+        return result
+
+    def power(self, base: Tree, exponent: Tree) -> Expr:
+        return functions.power(self.build(base), self.build(exponent))
+
+    def comparison(self, first: Tree, *rest: Tree | Token) -> Expr:
+        self.reach(self.depth + len(rest), first)
+        result = self.build(first)
+        for symbol, tree in _pairs(rest):
+            result = functions.indicator(result, str(symbol), self.build(tree))
+        return result
+
+    def call(self, name: Token, *trees: Tree) -> Expr:
+        function = None if self.knows(name) else self.built_ins.get(name.lower())
+        if function is None:
+            return self.subscripted(name, list(trees))
+        if len(trees) not in function.counts:
+            counts = " or ".join(map(str, function.counts))
+            raise self.error(f"{name} takes {counts} argument(s), not {len(trees)}.", name)
+        arguments = map(self.build, trees)
+        return function.apply(
+            *(se.RealDouble(functions.real(x)) if x.is_Number else x for x in arguments)
+        )
+
+
+def _pairs(items: tuple[Tree | Token, ...]) -> list[tuple[Token, Tree]]:
+    return list(zip(items[::2], items[1::2], strict=True))

@@ -2,185 +2,196 @@
 
 from __future__ import annotations
 
-import math
-from collections.abc import Mapping
+import os
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import replace
 from pathlib import Path
-
-import numpy as np
-import symengine as se
-from lark import Token, Tree
+from typing import TypeAlias
 
 from global_solver.errors import InputError, Location, ModelError, suggestion
-from global_solver.language.expressions import build_expression
+from global_solver.language import steady_state as steady
+from global_solver.language.calibration import Calibration
+from global_solver.language.equations import Equations, check_square, read_equations
 from global_solver.language.macros import expand_macros
-from global_solver.language.syntax import parse
-from global_solver.model.equation import Equation
+from global_solver.language.outline import PARAMETER, SHOCK, VARIABLE, read_outline
+from global_solver.language.planner import read_planner
+from global_solver.language.symbolic import Scope
+from global_solver.language.workspace import Number, Value
+from global_solver.model.canonical import Auxiliary
 from global_solver.model.model import Model, Source
-from global_solver.model.steady_state import (
-    constant_values,
-    find_steady_state,
-    verify_steady_state,
-)
-from global_solver.model.symbols import Expr, dated, parameter
-from global_solver.model.tape import evaluate
+from global_solver.model.planner import Economy, Planner, with_optimal_policy
+from global_solver.model.symbols import Expr
 
-_HARMLESS_COMMANDS = ("steady", "check", "stoch_simul", "resid")
+# From the parameters to the steady state, and to any parameters that it pins down.
+SteadyStateFunction: TypeAlias = Callable[[dict[str, float]], Mapping[str, float]]
 
 
-def read_model(source: Source) -> Model:
-    """Read a model, calibrate it and verify its steady state."""
-    return _Reader(source).read()
+def read_model(
+    source: Source, *, folder: Path | None = None, steady_state: SteadyStateFunction | None = None
+) -> Model:
+    """Read a model, calibrate it and verify its steady state.
+
+    Other files are looked for only if `folder` is given. The model's own `source` holds them, and
+    the result of `steady_state`, so that it can be read again anywhere.
+    """
+    expansion = expand_macros(source, folder)
+    outline = read_outline(expansion, source.file)
+    calibration = Calibration(outline, source.parameters, folder)
+    source = replace(source, includes=expansion.includes)
+    if steady_state:
+        values = steady_state(steady.known_parameters(calibration))
+        source = replace(source, steady_state=dict(values))
+    elif folder and source.steady_state is None:
+        _refuse_external_steady_state(source, folder)
+    return _Reader(source, calibration).read()
+
+
+def _refuse_external_steady_state(source: Source, folder: Path) -> None:
+    for ending in ("_steadystate.m", "_steadystate2.m"):
+        name = Path(source.file).stem + ending
+        if os.path.isfile(folder / name):
+            raise ModelError(
+                f"The steady state comes from {name}, and MATLAB code is not run. Put its formulas "
+                "in a steady_state_model block, or a guess in initval, and move that file away; "
+                "or pass a Python function, with gs.load(..., steady_state=function).",
+                Location(source.file),
+            )
 
 
 class _Reader:
-    def __init__(self, source: Source) -> None:
-        self.source = source
-        self.lines = expand_macros(source.text, source.file, source.defines)
-        self.kinds: dict[str, str] = {}
-        self.attributes: dict[str, dict[str, str]] = {}
-        self.values: dict[str, float] = dict(source.parameters)
-        self.guess: dict[str, float] = {}
-        self.variances: dict[str, float] = {}
-        self.equations: list[Equation] = []
-        self.closed_form: Tree | None = None
+    def __init__(self, source: Source, calibration: Calibration) -> None:
+        self.source, self.calibration, self.outline = source, calibration, calibration.outline
+        self.shocks = self.outline.names(SHOCK)
+        means = steady.numbers(calibration.initial, self.shocks)
+        self.scope = Scope(self.outline, {name: mean for name, mean in means.items() if mean})
 
     def read(self) -> Model:
-        text = "\n".join(line for line, _ in self.lines)
-        for statement in parse(text, "file", self.locate).children:
-            getattr(self, f"_{statement.data}")(statement)
-        self.check_declarations()
-        shocks = self.names("varexo")
-        steady_state = self.steady_state()
-        return Model.from_equations(
-            self.equations,
+        equations = read_equations(self.scope)
+        planner = read_planner(self.scope)
+        hidden = list(self.scope.hidden.values())
+        if planner is None:
+            check_square(self.outline, equations.dynamic, hidden)
+        claimed = self._claimed_steady_state()
+        needed = self._parameters_in_use(equations, planner)
+        if planner is None:
+            self.calibration.adopt_parameters(claimed or {})
+            steady.require_parameters(self.calibration, needed)
+        self._check_effects(needed, claimed or {})
+        covariance = self.calibration.shocks.covariance()
+        economy = (
+            self._planned(equations, planner, needed)
+            if planner
+            else self._market(equations, claimed)
+        )
+        model = Model.from_equations(
+            economy.equations,
             name=Path(self.source.file).stem,
             source=self.source,
-            steady_state=steady_state,
-            shocks=shocks,
-            parameters=self.parameters(),
-            covariance=np.diag([self.variances.get(name, 0.0) for name in shocks]),
-            attributes=self.attributes,
+            steady_state=economy.steady_state,
+            shocks=self.shocks,
+            parameters=economy.parameters,
+            covariance=covariance,
+            attributes=self.outline.attributes,
         )
+        return replace(self._hide(model), notes=self.calibration.notes.sentences())
 
-    def locate(self, line: int) -> Location:
-        return self.lines[min(line, len(self.lines)) - 1][1]
+    def _claimed_steady_state(self) -> dict[str, Value] | None:
+        """What the user's function or steady_state_model assigns; None if there is neither."""
+        if self.source.steady_state is None:
+            has_block = self.outline.find("steady_state_model")
+            return self.calibration.closed_form({}) if has_block else None
+        for name, value in self.source.steady_state.items():
+            if self.outline.kinds.get(name) not in (VARIABLE, PARAMETER):
+                raise InputError(
+                    f"The steady-state function returns '{name}', which is neither a variable "
+                    f"nor a parameter.{suggestion(name, self.outline.kinds)}"
+                )
+            if self.source.parameters.get(name, value) != value:
+                raise InputError(f"'{name}' cannot be set: the steady-state function changes it.")
+        return {name: Number(value) for name, value in self.source.steady_state.items()}
 
-    def names(self, kind: str) -> list[str]:
-        return [name for name in self.kinds if self.kinds[name] == kind]
+    def _parameters_in_use(
+        self, equations: Equations, planner: Planner | None
+    ) -> dict[str, Location]:
+        """Each parameter that the equations hold, and the first place where one does."""
+        every = (*equations.dynamic, *equations.static, *self.scope.hidden.values())
+        uses: list[tuple[Expr, Location]] = [(eq.residual, eq.location) for eq in every]
+        if planner:
+            limits = [x for b in planner.bounds for x in (b.lower, b.upper) if x is not None]
+            uses += [(x, planner.location) for x in (planner.objective, planner.discount, *limits)]
+        needed: dict[str, Location] = {}
+        for expr, location in uses:
+            for name in sorted(symbol.name for symbol in expr.free_symbols):
+                if name in self.outline.kinds:
+                    needed.setdefault(name, location)
+        return needed
 
-    def parameters(self) -> dict[str, float]:
-        return {name: self.values[name] for name in self.names("parameters") if name in self.values}
-
-    def unknown(self, name: Token) -> ModelError:
-        message = f"Unknown name '{name}'." + suggestion(name, self.kinds)
-        return ModelError(message, self.locate(name.line))
-
-    def number(self, tree: Tree, values: Mapping[str, float]) -> float:
-        def resolve(name: Token, _: int | None) -> Expr:
-            if name in values:
-                return parameter(str(name))
-            if name in self.kinds:
-                raise ModelError(f"'{name}' has no value yet.", self.locate(name.line))
-            raise self.unknown(name)
-
-        expr = build_expression(tree, resolve, self.locate)
-        value = evaluate(expr, {symbol: values[symbol.name] for symbol in expr.free_symbols})
-        if not math.isfinite(value):
-            raise ModelError("This value is not a finite number.", self.locate(tree.meta.line))
-        return value
-
-    def _declaration(self, tree: Tree) -> None:
-        kind, *declared = tree.children
-        for item in declared:
-            name = item.children[0]
-            if name in self.kinds:
-                raise ModelError(f"'{name}' is declared twice.", self.locate(name.line))
-            self.kinds[str(name)] = str(kind.children[0])
-            self.attributes[str(name)] = _tags(item)
-
-    def _assignment(self, tree: Tree) -> None:
-        name, value = tree.children
-        if self.kinds.get(name) != "parameters":
-            raise self.unknown(name)
-        if name not in self.source.parameters:
-            self.values[str(name)] = self.number(value, self.values)
-
-    def _command(self, tree: Tree) -> None:
-        name = tree.children[0]
-        if name not in _HARMLESS_COMMANDS:
-            raise ModelError(f"Unknown statement '{name}'.", self.locate(name.line))
-
-    def _model(self, tree: Tree) -> None:
-        local: dict[str, Expr] = {}
-
-        def resolve(name: Token, date: int | None) -> Expr:
-            if name in local and date is None:
-                return local[name]
-            if name not in self.kinds:
-                raise self.unknown(name)
-            if self.kinds[name] == "parameters":
-                return parameter(str(name))
-            return dated(str(name), date or 0)
-
-        for item in tree.children:
-            head, *sides = item.children
-            built = [build_expression(x, resolve, self.locate) if x else se.S.Zero for x in sides]
-            if item.data == "local":
-                local[str(head)] = built[0]
-            else:
-                name = _tags(head).get("name", f"equation {len(self.equations) + 1}")
-                self.equations.append(
-                    Equation(built[0], built[1], name, self.locate(sides[0].meta.line))
+    def _check_effects(self, needed: Iterable[str], claimed: Mapping[str, Value]) -> None:
+        """Refuse a parameter of the user's that nothing in the model depends on."""
+        if self.source.steady_state is not None:
+            return  # the function may use any of them
+        calibration = self.calibration
+        parameters = calibration.workspace.parameters | dict(claimed)
+        variables = calibration.initial | dict(claimed)
+        values = [
+            *(parameters.get(name) for name in needed),
+            *(variables.get(name) for name in (*self.outline.names(VARIABLE), *self.shocks)),
+            *calibration.shocks.entries.values(),
+        ]
+        if any(isinstance(value, ModelError) for value in values):
+            return  # what it depends on is unknown, and its own fault is reported
+        effective = calibration.matlab.conditions.union(
+            *(value.depends_on for value in values if isinstance(value, Number))
+        )
+        for name in self.source.parameters:
+            if name not in effective:
+                raise InputError(
+                    f"Setting '{name}' would have no effect: no equation, shock or steady state "
+                    "depends on it.",
+                    self.outline.declared_at[name],
                 )
 
-    def _steady_state_model(self, tree: Tree) -> None:
-        self.closed_form = tree
+    def _market(self, equations: Equations, claimed: Mapping[str, Value] | None) -> Economy:
+        hidden = self.scope.hidden
+        found = steady.solve_steady_state(self.calibration, equations, hidden, claimed)
+        return self._economy(equations, found)
 
-    def _initval(self, tree: Tree) -> None:
-        for name, value in (item.children for item in tree.children):
-            if name not in self.kinds:
-                raise self.unknown(name)
-            self.guess[str(name)] = self.number(value, self.values | self.guess)
+    def _planned(
+        self, equations: Equations, planner: Planner, needed: Mapping[str, Location]
+    ) -> Economy:
+        calibration = self.calibration
+        names = [*self.outline.names(VARIABLE), *needed]
+        guess = steady.initial_values(calibration)
 
-    def _shocks(self, tree: Tree) -> None:
-        for item in tree.children:
-            name, value = item.children
-            if self.kinds.get(name) != "varexo":
-                raise self.unknown(name)
-            size = self.number(value, self.values)
-            self.variances[str(name)] = size**2 if item.data == "stderr" else size
+        def closed_form(instruments: Mapping[str, float]) -> dict[str, float]:
+            assigned = self._claimed_steady_state() if self.source.steady_state else None
+            return steady.numbers(
+                assigned or calibration.closed_form(guess | dict(instruments)), names
+            )
 
-    def check_declarations(self) -> None:
-        file = Location(self.source.file)
-        for name in self.source.parameters:
-            if self.kinds.get(name) != "parameters":
-                hint = suggestion(name, self.names("parameters"))
-                raise InputError(f"The model has no parameter '{name}'.{hint}", file)
-        if not self.equations:
-            raise ModelError("The file has no equations.", file)
-        if len(self.equations) != len(self.names("var")):
-            counts = f"{len(self.equations)} equations for {len(self.names('var'))} variables"
-            raise ModelError(f"The model has {counts}.", self.equations[0].location)
+        given = self.source.steady_state is not None or self.outline.find("steady_state_model")
+        computed = calibration.closed_form(guess) | dict(self.source.steady_state or {})
+        steady.require_parameters(
+            calibration, {n: at for n, at in needed.items() if n not in computed}
+        )
+        economy = self._economy(equations, guess | dict.fromkeys(self.scope.hidden, 0.0))
+        return with_optimal_policy(planner, economy, closed_form if given else None)
 
-    def steady_state(self) -> dict[str, float]:
-        for item in self.closed_form.children if self.closed_form else ():
-            name, value = item.children
-            if name not in self.source.parameters:
-                self.values[str(name)] = self.number(value, self.values)
-        for equation in self.equations:
-            for symbol in equation.residual.free_symbols:
-                if symbol.name in self.kinds and symbol.name not in self.values:
-                    message = f"The parameter '{symbol.name}' has no value."
-                    raise ModelError(message, equation.location)
-        known = self.guess | self.values
-        found = {name: known.get(name, 0.0) for name in self.names("var")}
-        constants = constant_values(self.parameters(), found, self.names("varexo"))
-        if self.closed_form is None:
-            return find_steady_state(self.equations, found, constants)
-        verify_steady_state(self.equations, constants, "The steady state is wrong")
-        return found
+    def _economy(self, equations: Equations, steady_state: Mapping[str, float]) -> Economy:
+        return Economy(
+            equations=(*equations.dynamic, *self.scope.hidden.values()),
+            shocks=tuple(self.shocks),
+            parameters=steady.known_parameters(self.calibration),
+            steady_state=steady_state,
+        )
 
-
-def _tags(tree: Tree) -> dict[str, str]:
-    pairs = (tag.children for tag in tree.find_data("tag"))
-    return {str(key): str(value[0])[1:-1] if value else "" for key, *value in pairs}
+    def _hide(self, model: Model) -> Model:
+        """Move the variables that the reader added from the user's to the auxiliaries."""
+        hidden = self.scope.hidden
+        shown = {name: x for name, x in model.steady_state.items() if name not in hidden}
+        added = {
+            Auxiliary(name, equation.rhs, f"{name}(-1)"): model.steady_state[name]
+            for name, equation in hidden.items()
+        }
+        auxiliaries = {**added, **model.auxiliaries}
+        return replace(model, variables=tuple(shown), steady_state=shown, auxiliaries=auxiliaries)

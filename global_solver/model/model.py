@@ -21,12 +21,18 @@ from global_solver.model.tape import evaluate
 
 @dataclass(frozen=True)
 class Source:
-    """All that is needed to read a model again: its text and the user's changes to it."""
+    """All that is needed to read a model again: its text and the user's changes to it.
+
+    `includes` holds the text of each included file, under the name that includes it.
+    `steady_state` is what the user's steady-state function returned, if there was one.
+    """
 
     file: str
     text: str
     parameters: Mapping[str, float] = field(default_factory=dict)
     defines: Mapping[str, str] = field(default_factory=dict)
+    includes: Mapping[str, str] = field(default_factory=dict)
+    steady_state: Mapping[str, float] | None = None
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -49,6 +55,8 @@ class Model:
         For each name, the options of its declaration, such as `long_name` and `display`.
     discrete_shocks
         The shocks that keep a variable on a Markov chain, and so are not normal.
+    notes
+        What the reader skipped in the file, and its other remarks.
     """
 
     name: str
@@ -62,6 +70,7 @@ class Model:
     auxiliaries: Mapping[Auxiliary, float]
     attributes: Mapping[str, Mapping[str, str]]
     discrete_shocks: tuple[DiscreteShock, ...] = ()
+    notes: tuple[str, ...] = ()
 
     @classmethod
     def from_equations(

@@ -3,16 +3,27 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 
 import numpy as np
 
 from global_solver.errors import SteadyStateError
 from global_solver.model.equation import Equation, additive_terms
+from global_solver.model.root_search import find_root, refine_root
 from global_solver.model.symbols import Expr, at_steady_state, differentiable, parameter, steady
 from global_solver.model.tape import Tape
 
 # The largest residual, as a share of an equation's largest term or of 1, that counts as zero.
 TOLERANCE = 1e-8
+# Dynare accepts residuals this large, so files hold steady states that are no more exact.
+_DYNARE_TOLERANCE = 1e-5
+# A guess this good cannot be improved.
+_ROUNDING = 1e-14
+
+WRONG_WAY_ROUND = (
+    "Its complementarity condition is written the wrong way round: left side minus right side "
+    "must be positive at a lower bound, and negative at an upper one. Swap the two sides."
+)
 
 
 def constant_values(
@@ -27,50 +38,70 @@ def constant_values(
 
 
 def verify_steady_state(
-    equations: Sequence[Equation], constants: Mapping[Expr, float], complaint: str
+    equations: Sequence[Equation], constants: Mapping[Expr, float], complaint: str, advice: str = ""
 ) -> None:
     """Raise `complaint`, naming the worst equation, unless all residuals vanish."""
+    residuals, errors = _errors(equations, constants)
+    failing = int((errors > TOLERANCE).sum())
+    if not failing:
+        return
+    worst = int(errors.argmax())
+    equation, residual = equations[worst], residuals[worst]
+    fault = f"has residual {residual:.3g}" if np.isfinite(residual) else "is not a number"
+    others = f" ({failing} equations fail in all)" if failing > 1 else ""
+    if equation.bounds and _errors([_reversed(equation)], constants)[1][0] <= TOLERANCE:
+        advice = f" {WRONG_WAY_ROUND}"
+    message = f"{complaint}: {equation.title} {fault}{others}.{advice}"
+    raise SteadyStateError(message, equation.location)
+
+
+def find_steady_state(
+    equations: Sequence[Equation], guess: Mapping[str, float], constants: Mapping[Expr, float]
+) -> dict[str, float]:
+    """The steady state that a search reaches from `guess`, verified."""
+    start = {steady(name): value for name, value in guess.items()}
+    if _errors(equations, {**constants, **start})[1].max() <= _ROUNDING:
+        return dict(guess)
+    root = find_root(_static(equations), start, constants)
+    advice = " Give a better guess in initval, or a steady_state_model block."
+    verify_steady_state(equations, {**constants, **root}, "No steady state was found", advice)
+    return {name: root[steady(name)] for name in guess}
+
+
+def polish_steady_state(
+    equations: Sequence[Equation],
+    claimed: Mapping[str, float],
+    constants: Mapping[Expr, float],
+    advice: str = "",
+) -> dict[str, float]:
+    """A steady state that the user gave, verified; refined first if it is only rounded."""
+    point = {steady(name): value for name, value in claimed.items()}
+    error = _errors(equations, {**constants, **point})[1].max()
+    if error <= TOLERANCE:
+        return dict(claimed)
+    if error <= _DYNARE_TOLERANCE:
+        point = refine_root(_static(equations), point, constants)
+    verify_steady_state(equations, {**constants, **point}, "The steady state is wrong", advice)
+    return {name: point[steady(name)] for name in claimed}
+
+
+def _static(equations: Sequence[Equation]) -> list[Expr]:
+    return [differentiable(at_steady_state(equation.residual)) for equation in equations]
+
+
+def _reversed(equation: Equation) -> Equation:
+    return replace(equation, lhs=equation.rhs, rhs=equation.lhs)
+
+
+def _errors(
+    equations: Sequence[Equation], constants: Mapping[Expr, float]
+) -> tuple[np.ndarray, np.ndarray]:
+    """The residuals, and their sizes relative to the largest term of their equation, or to 1."""
     residuals = Tape(at_steady_state(eq.residual) for eq in equations)(constants)
     sizes = [
         np.abs(Tape(map(at_steady_state, additive_terms(eq.lhs, eq.rhs)))(constants)).max()
         for eq in equations
     ]
     with np.errstate(invalid="ignore"):
-        errors = np.nan_to_num(np.abs(residuals) / np.maximum(sizes, 1.0), nan=np.inf)
-    failing = int((errors > TOLERANCE).sum())
-    if failing:
-        worst = int(errors.argmax())
-        residual = residuals[worst]
-        fault = f"has residual {residual:.3g}" if np.isfinite(residual) else "is not a number"
-        others = f" ({failing} equations fail in all)" if failing > 1 else ""
-        message = f"{complaint}: {equations[worst].title} {fault}{others}."
-        raise SteadyStateError(message, equations[worst].location)
-
-
-def find_steady_state(
-    equations: Sequence[Equation], guess: Mapping[str, float], constants: Mapping[Expr, float]
-) -> dict[str, float]:
-    """The steady state that a root finder reaches from `guess`, verified."""
-    from scipy.optimize import root
-
-    unknowns = [steady(name) for name in guess]
-    static = [differentiable(at_steady_state(equation.residual)) for equation in equations]
-    residuals = Tape(static)
-    jacobian = Tape(residual.diff(unknown) for residual in static for unknown in unknowns)
-
-    def values(x: np.ndarray) -> dict[Expr, float]:
-        return {**constants, **dict(zip(unknowns, x, strict=True))}
-
-    attempts = (
-        root(
-            lambda x: residuals(values(x)),
-            list(guess.values()),
-            jac=lambda x: jacobian(values(x)).reshape(len(static), -1),
-            method=method,
-            tol=1e-14,
-        )
-        for method in ("hybr", "lm")
-    )
-    best = min(attempts, key=lambda found: np.nan_to_num(np.abs(found.fun).max(), nan=np.inf))
-    verify_steady_state(equations, values(best.x), "No steady state was found from initval")
-    return dict(zip(guess, map(float, best.x), strict=True))
+        errors = np.abs(residuals) / np.maximum(sizes, 1.0)
+    return residuals, np.where(np.isnan(errors), np.inf, errors)

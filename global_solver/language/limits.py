@@ -1,0 +1,17 @@
+"""How large a model may be. Each limit is far above real files, and is reached within seconds."""
+
+# The largest published models take a few hundred kilobytes.
+FILE_BYTES = 2_000_000
+# The text that the macro processor may produce, with all included files.
+EXPANDED_CHARACTERS = 2_000_000
+# Lines, loop turns, operations and array elements that the macro processor may go through.
+MACRO_STEPS = 1_000_000
+INCLUDE_DEPTH = 20
+# Of operations in an expression, and of macro directives. Later stages recurse over both.
+NESTING = 100
+# Operations in all equations, with local variables written out.
+OPERATIONS = 300_000
+# Perturbation factors dense matrices of this order.
+VARIABLES = 2_000
+# Each period of a lead or lag adds a variable.
+LEAD_OR_LAG = 200

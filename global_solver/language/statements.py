@@ -1,0 +1,147 @@
+"""Cutting a file into statements.
+
+As in Dynare, a statement that begins with a keyword or a declared name runs to its ';', or to the
+'end;' of its block. Any other line is MATLAB code.
+"""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Container, Iterator, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+from lark import Token, Tree
+
+from global_solver.errors import Location, ModelError
+from global_solver.language.keywords import BLOCKS, KEYWORDS
+from global_solver.language.macros import Expansion
+from global_solver.language.syntax import first_token, parse
+
+# The kinds of statement that have no keyword.
+ASSIGNMENT, MATLAB = "=", "MATLAB"
+
+_COMMENT = r"(?://|%)[^\n]*|/\*.*?\*/"
+_GAP = re.compile(rf"(?:[\s;]+|{_COMMENT})*+", re.S)
+_OPENING = re.compile(r"([A-Za-z_]\w*)\s*(=(?!=)|\.)?|", re.A)
+_DYNARE_MARK = re.compile(
+    rf"""(?P<comment>{_COMMENT})|'[^'\n]*'|"[^"\n]*"|\$[^$\n]*\$|/\*|\bend\s*;|;""", re.S | re.I
+)
+# A quotation mark straight after an operand is a transposition.
+_MATLAB_MARK = re.compile(
+    rf"""(?P<comment>{_COMMENT}|\.\.\.[^\n]*\n)|(?<![\w)\]}}.'])'(?:[^'\n]|'')*+'|"[^"\n]*"
+    |/\*|[][(){{}};,\n]|\Z""",
+    re.S | re.X,
+)
+_END_OF_VERBATIM = re.compile(r"end\s*;", re.I)
+
+
+@dataclass(frozen=True, eq=False)
+class Statement:
+    """`kind` is a keyword, ASSIGNMENT or MATLAB. `text` has no comments, and keeps its lines."""
+
+    kind: str
+    text: str
+    origins: Sequence[Location]
+
+    @property
+    def location(self) -> Location:
+        return self.origins[0]
+
+    @cached_property
+    def tree(self) -> Tree:
+        return parse("grammar.lark", self.text, self._origin)
+
+    def locate(self, node: Tree | Token) -> Location:
+        """Where a part of the tree stands in the user's file."""
+        return self._origin(first_token(node).line)
+
+    def _origin(self, line: int) -> Location:
+        return self.origins[min(line, len(self.origins)) - 1]
+
+
+def fragment(text: str, location: Location) -> Statement:
+    """An expression that stands in a tag or in MATLAB code."""
+    return Statement("expression", f"?{text}", [location])
+
+
+def split_statements(expansion: Expansion, declared: Container[str]) -> Iterator[Statement]:
+    """The statements in order. The caller adds to `declared` as declarations pass."""
+    scanner = _Scanner(expansion)
+    while scanner.skip_gap():
+        word, follower = scanner.opening()
+        if word in declared and (follower or word.lower() not in KEYWORDS):
+            yield scanner.dynare("prior" if follower == "." else ASSIGNMENT)
+        elif word.lower() in KEYWORDS and not follower:
+            yield scanner.dynare(word.lower())
+        elif word.lower() == "verbatim":
+            yield from scanner.verbatim()
+        else:
+            yield from scanner.matlab_line()
+
+
+class _Scanner:
+    def __init__(self, expansion: Expansion) -> None:
+        self._text, self._origins = expansion.text, expansion.origins
+        self._position = self._line = 0
+
+    def skip_gap(self) -> bool:
+        """Move to the next statement, and say whether there is one."""
+        self._pass(_GAP)
+        return self._position < len(self._text)
+
+    def opening(self) -> tuple[str, str]:
+        """The first word, and the '=' or '.' that follows it."""
+        match = _OPENING.match(self._text, self._position)
+        assert match
+        return match[1] or "", match[2] or ""
+
+    def dynare(self, kind: str) -> Statement:
+        first, parts = self._line, []
+        for text, mark in self._marks(_DYNARE_MARK):
+            parts += [text, mark]
+            if mark.endswith(";") and (kind not in BLOCKS or mark != ";"):
+                return Statement(kind, "".join(parts), self._origins[first : self._line + 1])
+        fault = f"The {kind} block has no 'end;'" if kind in BLOCKS else "A ';' is missing"
+        raise ModelError(f"Syntax error: {fault[0].lower()}{fault[1:]}.", self._origins[first])
+
+    def matlab_line(self) -> Iterator[Statement]:
+        here, parts, depth = self._origins[self._line], [], 0
+        for text, mark in self._marks(_MATLAB_MARK):
+            parts.append(text)
+            depth += (mark in ("(", "[", "{")) - (mark in (")", "]", "}"))
+            if mark in ("\n", "") or (mark in (";", ",") and depth <= 0):
+                if code := " ".join("".join(parts).split()):
+                    yield Statement(MATLAB, code, [here])
+                if mark in ("\n", ""):
+                    return
+                parts = []
+            else:
+                parts.append(mark)
+
+    def verbatim(self) -> Iterator[Statement]:
+        here = self._origins[self._line]
+        self._move_to(self._position + len("verbatim"))
+        while self.skip_gap():
+            if self._pass(_END_OF_VERBATIM):
+                return
+            yield from self.matlab_line()
+        raise ModelError("Syntax error: the verbatim block has no 'end;'.", here)
+
+    def _marks(self, pattern: re.Pattern[str]) -> Iterator[tuple[str, str]]:
+        """Move from mark to mark, giving the text before each. A comment becomes white space."""
+        for match in pattern.finditer(self._text, self._position):
+            text = self._text[self._position : match.start()]
+            self._move_to(match.end())
+            if match[0] == "/*":
+                raise ModelError("Syntax error: '/*' without '*/'.", self._origins[self._line])
+            yield text, " " + "\n" * match[0].count("\n") if match["comment"] else match[0]
+
+    def _pass(self, pattern: re.Pattern[str]) -> bool:
+        if match := pattern.match(self._text, self._position):
+            self._move_to(match.end())
+        return bool(match)
+
+    def _move_to(self, position: int) -> None:
+        self._line += self._text.count("\n", self._position, position)
+        self._position = position

@@ -1,0 +1,137 @@
+"""What names mean in the model's equations."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+import symengine as se
+from lark import Token, Tree
+
+from global_solver.errors import Location, suggestion
+from global_solver.language import functions
+from global_solver.language.expressions import CONSTANTS, Builder
+from global_solver.language.limits import LEAD_OR_LAG, OPERATIONS
+from global_solver.language.outline import PARAMETER, Outline
+from global_solver.language.statements import Statement
+from global_solver.model.equation import Equation, Regime
+from global_solver.model.symbols import Expr, dated, dates, parameter, shift
+
+
+class _Local(NamedTuple):
+    expr: Expr
+    operations: int
+    depth: int
+
+
+@dataclass
+class Scope:
+    """The names that equations may use, and the `hidden` variables that reading them adds.
+
+    `means` holds the shocks whose steady state is not zero. A model's shock is the deviation.
+    """
+
+    outline: Outline
+    means: dict[str, float]
+    local: dict[str, _Local] = field(default_factory=dict)
+    hidden: dict[str, Equation] = field(default_factory=dict)
+    operations: int = 0
+
+    def expression(self, statement: Statement, tree: Tree | None) -> Expr:
+        """The expression of a tree; zero for a side that is left out."""
+        return self._measured(statement, tree).expr if tree else se.S.Zero
+
+    def define_local(self, statement: Statement, name: Token, tree: Tree) -> None:
+        """Take in `# name = tree;`."""
+        if name in self.local or name in self.outline.kinds:
+            message = f"The local variable '{name}' has a name that is already in use."
+            raise _Symbolic(statement, self).error(message, name)
+        self.local[str(name)] = self._measured(statement, tree)
+
+    def hide(self, kind: str, value: Expr, here: Location, regime: Regime | None = None) -> str:
+        """The name of a new variable that equals the expectation of `value`.
+
+        Under `regime` it equals that of the regime's right side instead.
+        """
+        name = f"{kind} {len(self.hidden) + 1}"
+        regime = regime and Regime(regime.name, regime.gap, dated(name), regime.rhs)
+        title = f"definition of {name}"
+        self.hidden[name] = Equation(dated(name), value, title, here, regime=regime)
+        return name
+
+    def _measured(self, statement: Statement, tree: Tree) -> _Local:
+        builder = _Symbolic(statement, self)
+        expr = builder.build(tree)
+        builder.spend(0, tree)
+        self.operations += builder.operations
+        return _Local(expr, builder.operations, builder.deepest)
+
+
+class _Symbolic(Builder):
+    built_ins = functions.IN_EQUATIONS
+
+    def __init__(self, statement: Statement, scope: Scope) -> None:
+        super().__init__(statement)
+        self._scope, self._kinds = scope, scope.outline.kinds
+
+    def spend(self, operations: int, node: Tree | Token) -> None:
+        self.operations += operations
+        if self._scope.operations + self.operations > OPERATIONS:
+            limit = f"the limit of {OPERATIONS:,} operations"
+            raise self.error(f"With local variables written out, the model is past {limit}.", node)
+
+    def knows(self, name: str) -> bool:
+        return name in self._kinds or name in self._scope.local
+
+    def name(self, name: Token) -> Expr:
+        if local := self._scope.local.get(name):
+            self.spend(local.operations, name)
+            self.reach(self.depth - 1 + local.depth, name)
+            return local.expr
+        if name in self._kinds:
+            return self._at(name, 0)
+        if name.lower() in CONSTANTS:
+            return se.RealDouble(CONSTANTS[name.lower()])
+        hint = suggestion(name, [*self._kinds, *self._scope.local])
+        raise self.error(f"Unknown name '{name}'.{hint or ' Is it declared?'}", name)
+
+    def call(self, name: Token, *trees: Tree) -> Expr:
+        before = self.operations
+        expr = super().call(name, *trees)
+        if name.lower() in ("diff", "cbrt", "abs", "sign", "max", "min"):  # they repeat operands
+            self.spend(self.operations - before, name)
+        return expr
+
+    def subscripted(self, name: Token, arguments: list[Tree]) -> Expr:
+        if name in self._scope.local:
+            raise self.error(f"The local variable '{name}' cannot take a lead or lag.", name)
+        if name not in self._kinds:
+            hint = suggestion(name, [*self._kinds, *self.built_ins])
+            message = f"Unknown name '{name}': it is neither declared nor a built-in function."
+            raise self.error(message + hint, name)
+        if len(arguments) > 1:
+            raise self.error(f"'{name}' is not a function.", name)
+        return self._at(name, self._date(arguments[0], f"'{name}'"))
+
+    def expectation(self, date: Tree, operand: Tree) -> Expr:
+        known_at = self._date(date, "EXPECTATION")
+        definition = shift(self.build(operand), -known_at)
+        if any(abs(date) > LEAD_OR_LAG for _, date in dates(definition)):
+            raise self.error(f"A lead or lag is beyond the limit of {LEAD_OR_LAG}.", operand)
+        here = self.statement.locate(date)
+        return dated(self._scope.hide("EXPECTATION", definition, here), known_at)
+
+    def _date(self, tree: Tree, subject: str) -> int:
+        date = self.build(tree)
+        if not date.is_Integer:
+            message = f"What follows {subject} is not a lead or lag. Is a '*' missing?"
+            raise self.error(message, tree)
+        if abs(date) > LEAD_OR_LAG:
+            raise self.error(f"A lead or lag is beyond the limit of {LEAD_OR_LAG}.", tree)
+        return int(date)
+
+    def _at(self, name: Token, date: int) -> Expr:
+        if self._kinds[name] == PARAMETER:
+            return parameter(str(name))
+        symbol = dated(str(name), date - (name in self._scope.outline.predetermined))
+        return symbol + self._scope.means[name] if name in self._scope.means else symbol

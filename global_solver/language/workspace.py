@@ -1,0 +1,121 @@
+"""The values of parameters and of MATLAB's scalars, as a file assigns them."""
+
+from __future__ import annotations
+
+import math
+from collections import ChainMap
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import TypeAlias
+
+import symengine as se
+from lark import Token, Tree
+
+from global_solver.errors import Location, ModelError, suggestion
+from global_solver.language import functions
+from global_solver.language.expressions import CONSTANTS, Builder
+from global_solver.language.outline import PARAMETER, Outline
+from global_solver.language.statements import Statement
+from global_solver.model.symbols import Expr
+
+
+@dataclass(frozen=True)
+class Number:
+    """A value, and the names of the user's parameters that went into it."""
+
+    value: float
+    depends_on: frozenset[str] = frozenset()
+
+
+class NoValue(ModelError):
+    """A value cannot be computed. That is a fault only if the model turns out to need it."""
+
+    def __init__(self, reason: str, location: Location | None = None) -> None:
+        super().__init__(reason, location)
+        self.reason = reason
+
+
+Value: TypeAlias = Number | NoValue
+_MATLAB_CONSTANTS = {**CONSTANTS, "pi": math.pi, "true": 1.0, "false": 0.0}
+
+
+class Workspace:
+    """Dynare keeps `parameters` apart from MATLAB's own `scalars`, and copies them there.
+
+    The user's values, `given`, outrank every assignment. `opaque` is where MATLAB code last
+    ran that could have set any scalar.
+    """
+
+    def __init__(self, outline: Outline, given: Mapping[str, float]) -> None:
+        self.outline = outline
+        self.given = {name: Number(value, frozenset({name})) for name, value in given.items()}
+        self.parameters: dict[str, Value] = dict(self.given)
+        self.scalars: dict[str, Value] = dict(self.given)
+        self.read: set[str] = set()
+        self.opaque: Location | None = None
+
+    def set_parameter(self, name: str, value: Value) -> None:
+        """Give a parameter a value, unless the user has."""
+        if name not in self.given:
+            self.parameters[name] = value
+
+    def set_scalar(self, name: str, value: Value) -> None:
+        """Give a MATLAB variable a value, unless it stands for a parameter that the user set."""
+        if name not in self.given:
+            self.scalars[name] = value
+
+    def evaluate(self, statement: Statement, tree: Tree, *scopes: Mapping[str, Value]) -> Number:
+        """The value of an expression; `scopes` are searched before the parameters."""
+        builder = _Arithmetic(statement, self, ChainMap(*scopes, self.parameters, self.scalars))  # type: ignore[arg-type]
+        value = functions.real(builder.build(tree))
+        if not math.isfinite(value):
+            inputs = ", ".join(f"{name} = {x.value:.6g}" for name, x in builder.inputs.items())
+            reason = "This value is not a finite real number" + (inputs and f", with {inputs}")
+            raise NoValue(f"{reason}.", statement.locate(tree))
+        return Number(value, frozenset().union(*(x.depends_on for x in builder.inputs.values())))
+
+    def attempt(self, statement: Statement, tree: Tree, *scopes: Mapping[str, Value]) -> Value:
+        """The value of an expression, or why it has none."""
+        try:
+            return self.evaluate(statement, tree, *scopes)
+        except NoValue as failure:
+            return failure
+
+
+class _Arithmetic(Builder):
+    built_ins = functions.IN_ASSIGNMENTS
+
+    def __init__(self, statement: Statement, workspace: Workspace, scope: Mapping[str, Value]):
+        super().__init__(statement)
+        self.inputs: dict[str, Number] = {}
+        self._workspace, self._scope = workspace, scope
+
+    def knows(self, name: str) -> bool:
+        return name in self._scope or name in self._workspace.outline.kinds
+
+    def name(self, name: Token) -> Expr:
+        self._workspace.read.add(str(name))
+        value, here = self._scope.get(name), self.statement.locate(name)
+        if isinstance(value, Number):
+            self.inputs[str(name)] = value
+            return se.RealDouble(value.value)
+        if value is not None:
+            raise NoValue(value.reason, value.location)
+        if kind := self._workspace.outline.kinds.get(name):
+            advice = " Assign it before this line." if kind == PARAMETER else ""
+            raise NoValue(f"The {kind} '{name}' has no value yet.{advice}", here)
+        if name in _MATLAB_CONSTANTS or name.lower() in CONSTANTS:
+            return se.RealDouble(_MATLAB_CONSTANTS[name.lower()])
+        if opaque := self._workspace.opaque:
+            raise NoValue(f"'{name}' may come from the MATLAB code at line {opaque.line}.", here)
+        hint = suggestion(name, [*self._scope, *self._workspace.outline.kinds])
+        raise ModelError(f"Unknown name '{name}'.{hint}", here)
+
+    def subscripted(self, name: Token, arguments: list[Tree]) -> Expr:
+        if isinstance(value := self._scope.get(name), NoValue):
+            raise NoValue(value.reason, value.location)
+        if self.knows(name):
+            reason = f"'{name}' takes no lead, lag or index here. Is a '*' missing?"
+        else:
+            reason = f"'{name}' is not a built-in function." + suggestion(name, self.built_ins)
+        raise NoValue(reason, self.statement.locate(name))

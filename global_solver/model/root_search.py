@@ -1,0 +1,158 @@
+"""Solving static equations from a poor guess, or from none.
+
+Newton's method runs on the whole system first. If it fails, the system is cut into blocks that
+can be solved in turn, and each block is tried from many starts at once.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from graphlib import TopologicalSorter
+
+import numpy as np
+
+from global_solver.model.symbols import Expr
+from global_solver.model.tape import Tape
+
+# A scaled residual is the relative change of the unknowns that would remove it.
+_SOLVED, _EXACT = 1e-10, 1e-15
+# Changes of an unknown are measured against its size plus this, since it may be zero.
+_SMALL = 0.01
+_ITERATIONS = 100
+# Each iteration tries these (Levenberg-Marquardt damping, step length), and keeps the best.
+_DAMPING, _LENGTH = np.array(
+    [(0, 1), (0, 0.5), (0, 0.2), (0, 0.03), (1e-6, 1), (1e-4, 1), (1e-2, 1), (1, 1), (1, 0.01)]
+).T
+# The number of starts, reduced for a large block so that starts x unknowns^2 stays below _WORK.
+_STARTS, _WORK = 48, 100_000
+
+
+def find_root(
+    residuals: Sequence[Expr], guess: Mapping[Expr, float], constants: Mapping[Expr, float]
+) -> dict[Expr, float]:
+    """A root, or else the best point found. The residuals must be differentiable."""
+    whole = _System(residuals, list(guess), constants)
+    point, solved = whole.solve(np.array([list(guess.values())]))
+    if solved:
+        return point
+    found, failed = dict(guess), False
+    blocks = _blocks(residuals, list(guess))
+    for rows, unknowns in blocks:
+        block = _System([residuals[row] for row in rows], unknowns, {**constants, **found})
+        values, solved = block.search(np.array([guess[unknown] for unknown in unknowns]))
+        found |= values
+        if failed := not solved:
+            break
+    if failed and len(blocks) > 1:  # an earlier block may have settled on the wrong root
+        point, solved = whole.search(np.array(list(found.values())))
+    return point if failed and solved else found
+
+
+def refine_root(
+    residuals: Sequence[Expr], guess: Mapping[Expr, float], constants: Mapping[Expr, float]
+) -> dict[Expr, float]:
+    """The point that Newton's method reaches from a good guess."""
+    return _System(residuals, list(guess), constants).solve(np.array([list(guess.values())]))[0]
+
+
+def _blocks(residuals: Sequence[Expr], unknowns: list[Expr]) -> list[tuple[list[int], list[Expr]]]:
+    """The rows and unknowns of each smallest simultaneous block, in an order of solution."""
+    from scipy.sparse import csgraph, csr_array
+
+    held = [residual.free_symbols for residual in residuals]
+    incidence = np.array([[unknown in symbols for unknown in unknowns] for symbols in held])
+    rows = csgraph.maximum_bipartite_matching(csr_array(incidence), perm_type="row")
+    if len(residuals) != len(unknowns) or (rows < 0).any():  # as with a unit root
+        return [(list(range(len(residuals))), unknowns)]
+    needs = incidence[rows]
+    count, labels = csgraph.connected_components(csr_array(needs), connection="strong")
+    earlier = {k: set(labels[needs[labels == k].any(axis=0)]) - {k} for k in range(count)}
+    members = (np.flatnonzero(labels == k) for k in TopologicalSorter(earlier).static_order())
+    return [(list(rows[block]), [unknowns[i] for i in block]) for block in members]
+
+
+class _System:
+    def __init__(
+        self, residuals: Sequence[Expr], unknowns: list[Expr], constants: Mapping[Expr, float]
+    ) -> None:
+        self._unknowns, self._constants = unknowns, constants
+        column = {unknown: j for j, unknown in enumerate(unknowns)}
+        entries = sorted(
+            (i, column[symbol])
+            for i, residual in enumerate(residuals)
+            for symbol in residual.free_symbols & column.keys()
+        )
+        self._rows, self._columns = np.array(entries, dtype=int).reshape(-1, 2).T
+        self._residuals = Tape(residuals)
+        self._slopes = Tape(residuals[i].diff(unknowns[j]) for i, j in entries)
+
+    def search(self, guess: np.ndarray) -> tuple[dict[Expr, float], bool]:
+        """Solve from the guess, or else from starts scattered around it."""
+        point, solved = self.solve(guess[None])
+        if solved:
+            return point, True
+        count = int(np.clip(_WORK // len(guess) ** 2, 2, _STARTS))
+        noise = np.random.default_rng(0).standard_normal((count, len(guess)))
+        spread = np.linspace(0, 1.5, count)[:, None]
+        # A zero is usually a guess left out. Levels lie near 1, and hours and shares below it.
+        instead_of_zero = np.resize([1.0, 0.5, 0.1], count)[:, None]
+        other, solved = self.solve(np.where(guess, guess, instead_of_zero) * np.exp(spread * noise))
+        return other if solved or not self._is_finite(point) else point, solved
+
+    def solve(self, starts: np.ndarray) -> tuple[dict[Expr, float], bool]:
+        """The root nearest to the first start, or the best point; and whether it is a root."""
+        with np.errstate(all="ignore"):
+            points, errors = self._iterate(starts.astype(float))
+            solved = errors < _SOLVED
+            # In logarithms, the empty economy (k = c = 0) is far from any guess.
+            distance = np.abs(np.log((np.abs(points) + 1e-9) / (np.abs(starts[0]) + 1e-9)))
+            distance += 10 * (points * starts[0] < -_SOLVED)
+        best = np.where(solved, distance.sum(axis=1), np.inf) if solved.any() else errors
+        point = dict(zip(self._unknowns, map(float, points[best.argmin()]), strict=True))
+        return point, bool(solved.any())
+
+    def _is_finite(self, point: Mapping[Expr, float]) -> bool:
+        return bool(np.isfinite(self._residuals({**self._constants, **point})).all())
+
+    def _iterate(self, points: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        errors, active = np.full(len(points), np.inf), np.arange(len(points))
+        for _ in range(_ITERATIONS):
+            scale = np.abs(points[active]) + _SMALL
+            jacobian = self._jacobian(points[active]) * scale[:, None, :]
+            norms = np.linalg.norm(jacobian, axis=2)
+            weights = 1 / np.where(norms > 0, norms, 1.0)
+            residuals = self._evaluate(self._residuals, points[active]) * weights
+            usable = np.isfinite(residuals).all(axis=1) & np.isfinite(norms).all(axis=1)
+            errors[active] = np.where(usable, np.linalg.norm(residuals, axis=1), np.inf)
+            going = usable & (errors[active] > _EXACT)
+            if not going.any():
+                break
+            active, weights = active[going], weights[going]
+            steps = _steps(jacobian[going] * weights[:, :, None], residuals[going])
+            trials = points[active, None] + steps * scale[going, None]
+            sizes = np.linalg.norm(
+                self._evaluate(self._residuals, trials) * weights[:, None], axis=2
+            )
+            sizes = np.nan_to_num(sizes, nan=np.inf)
+            better = sizes.min(axis=1) < errors[active] * (1 - 1e-6)
+            active = active[better]
+            points[active] = trials[better, sizes[better].argmin(axis=1)]
+        return points, errors
+
+    def _evaluate(self, tape: Tape, points: np.ndarray) -> np.ndarray:
+        values = dict(zip(self._unknowns, np.moveaxis(points, -1, 0), strict=True))
+        result = np.moveaxis(tape({**self._constants, **values}), 0, -1)
+        return np.broadcast_to(result, (*points.shape[:-1], len(tape.outputs)))
+
+    def _jacobian(self, points: np.ndarray) -> np.ndarray:
+        jacobian = np.zeros((len(points), len(self._residuals.outputs), len(self._unknowns)))
+        jacobian[:, self._rows, self._columns] = self._evaluate(self._slopes, points)
+        return jacobian
+
+
+def _steps(jacobian: np.ndarray, residuals: np.ndarray) -> np.ndarray:
+    """For each start and each damping, the least-squares step: (starts, dampings, unknowns)."""
+    left, singular, right = np.linalg.svd(jacobian, full_matrices=False)
+    singular = singular[:, None, :]
+    gains = np.where(singular > 1e-13, singular / (singular**2 + _DAMPING[:, None]), 0.0)
+    return -_LENGTH[:, None] * ((gains * (residuals[:, None, :] @ left)) @ right)
