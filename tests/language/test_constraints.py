@@ -28,9 +28,9 @@ FLOOR = {
     "bounded multiplier": ("x - low ⟂ mu > 0;", ""),
     "occbin": (PAIR.format("mu = 0"), OCCBIN.format("bind x < low; relax mu < 0;")),
     "occbin, notional": (PAIR.format("mu = 0"), OCCBIN.format("bind x - mu <= low;")),
-    "occbin, on its threshold": (
+    "occbin, at its threshold": (
         PAIR.format("x = e"),
-        OCCBIN.format("bind x <= low; relax x > low;"),
+        OCCBIN.format("bind x<=low; relax x>low;"),
     ),
 }
 CORRIDOR = {
