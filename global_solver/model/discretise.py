@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import warnings
 from collections.abc import Mapping
 from dataclasses import replace
 
@@ -97,7 +98,8 @@ def _rouwenhorst(model: Model, state: str, shock: str, law: Expr, count: int) ->
     )
     if not (abs(rho) < 1 and sigma > 0):
         raise InputError(f"A Rouwenhorst chain needs '{state}' to be stationary, with a variance.")
-    chain = rouwenhorst(count, rho, sigma)
+    with warnings.catch_warnings(action="ignore"):  # it always warns of an old change of signature
+        chain = rouwenhorst(count, rho, sigma)
     probe = {today: mean + sigma, lag: mean - sigma, innovation: 0.0}
     linear = np.allclose(slopes(probe), at_mean, rtol=1e-10, atol=0) or mean <= 0
     values = mean + chain.state_values if linear else mean * np.exp(chain.state_values / mean)

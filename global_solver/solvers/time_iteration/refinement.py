@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import replace
+from math import log2
 
 from global_solver.approximation.smolyak import SparseGrid
 from global_solver.solvers.time_iteration.continuation import continue_in_shocks
@@ -91,7 +92,7 @@ class Refinement:
                 continue
             setbacks = 0 if stage.error < best.error - MARGIN else setbacks + 1
             self._stages.append(stage)
-            best, self._failure = min(self._stages, key=lambda stage: stage.error), None
+            best, self._failure = min(self._stages, key=_rank), None
             if self._good_enough(stage) or self._exhausted(stage, budget):
                 return
 
@@ -129,9 +130,9 @@ class Refinement:
 
     def _finish(self) -> Stage:
         failure = self._failure[1] if self._failure else None
-        for stage in sorted(self._stages, key=lambda stage: stage.error):
+        for stage in sorted(self._stages, key=_rank):
             if failure and not self._trusted(stage):
-                break
+                continue
             try:
                 finished = self._runner.finish(stage, self._settings)
                 if self._runner.failures and contraction_rate(finished) > 1:
@@ -162,3 +163,8 @@ class Refinement:
                 f"The {name} reached a mean error of about {stage.error:.1f} (log10) with "
                 f"{stage.nodes} nodes, short of the target of {target:g}."
             )
+
+
+def _rank(stage: Stage) -> float:
+    """Errors are estimates, so of two like ones the larger grid's is the better bet."""
+    return stage.error - MARGIN * log2(stage.nodes)
