@@ -22,8 +22,8 @@ from global_solver.approximation.quadrature import (
 from global_solver.model.policy import Policy
 from global_solver.model.tape import Tape
 
-# Halvings of the bracket around a kink, before a last linear interpolation.
-_BISECTIONS = 6
+# Below this many points, a call to a policy costs more than the points do.
+_FEW_POINTS = 64
 
 
 @dataclass(frozen=True, eq=False)
@@ -134,16 +134,23 @@ class Integrator:
         near_gaps: np.ndarray,
         far_gaps: np.ndarray,
     ) -> np.ndarray:
-        near = np.zeros_like(far)
-        for _ in range(_BISECTIONS):
-            middle = (near + far) / 2
-            gaps = self._gaps(lags, given + middle[:, None] * self._loadings[0][:, 0])
-            passed = _switches(near_gaps, gaps).any(axis=1)
-            far[passed], far_gaps[passed] = middle[passed], gaps[passed]
-            near[~passed], near_gaps[~passed] = middle[~passed], gaps[~passed]
+        """Narrow each bracket from 0 to `far` down to a 64th, and interpolate."""
+        rounds, parts = (2, 8) if len(far) < _FEW_POINTS else (6, 2)
+        near, length, rows = np.zeros_like(far), far, np.arange(len(far))
+        for _ in range(rounds):
+            length = length / parts
+            inner = near[:, None] + length[:, None] * np.arange(1, parts)
+            shocks = given[:, None] + inner[..., None] * self._loadings[0][:, 0]
+            gaps = self._gaps(np.repeat(lags, parts - 1, axis=0), shocks.reshape(inner.size, -1))
+            gaps = np.hstack(
+                [near_gaps[:, None], gaps.reshape(*inner.shape, -1), far_gaps[:, None]]
+            )
+            passed = _switches(near_gaps[:, None], gaps[:, 1:]).any(axis=2).argmax(axis=1)
+            near = near + passed * length
+            near_gaps, far_gaps = gaps[rows, passed], gaps[rows, passed + 1]
         with np.errstate(all="ignore"):
             shares = np.where(_switches(near_gaps, far_gaps), near_gaps / (near_gaps - far_gaps), 1)
-        return near + shares.min(axis=1) * (far - near)
+        return near + shares.min(axis=1) * length
 
 
 def _switches(gaps: np.ndarray, others: np.ndarray) -> np.ndarray:

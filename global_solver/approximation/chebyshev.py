@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from global_solver.approximation.interpolant import OUTPUT_GROUP
-from global_solver.approximation.lanes import (
+from global_solver.simd.lanes import (
     inner_kernel,
     load,
     magnitude,

@@ -7,7 +7,7 @@ from typing import Any, Protocol
 import numpy as np
 from numba.extending import overload
 
-from global_solver.approximation.lanes import LANES, kernel, lane_array
+from global_solver.simd.lanes import LANES, kernel, lane_array
 from global_solver.workers import share_rows
 
 # Outputs are accumulated this many at a time, which fills the registers.

@@ -10,7 +10,7 @@ import numpy as np
 from interpolation.splines import eval_cubic, filter_cubic
 from numba import njit
 
-from global_solver.approximation.lanes import LANES
+from global_solver.simd.lanes import LANES, inner_kernel
 
 # Gradients only steer Newton's method, so a forward difference of this size is enough.
 _DIFFERENCE = 1e-7
@@ -72,7 +72,7 @@ def _evaluate_lanes(spline: Spline, point: np.ndarray, out: np.ndarray, gradient
                 out[layer * width + j, lane] = slope if layer else value[j]
 
 
-@njit(error_model="numpy")
+@inner_kernel
 def _level_off(x: float, overhang: float) -> float:
     """A coordinate at which the package's linear extrapolation gives ours."""
     if not np.isfinite(x):

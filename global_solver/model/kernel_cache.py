@@ -14,8 +14,11 @@ from functools import cache
 from pathlib import Path
 from types import ModuleType
 
+import numba
+
 from global_solver.errors import InputError
 from global_solver.files import write_atomically
+from global_solver.simd.lanes import sources_digest
 
 _compiling = threading.Lock()
 
@@ -30,9 +33,9 @@ def cache_folder() -> Path:
 @cache
 def compile_source(text: str) -> ModuleType:
     """The module with this source. A damaged entry is rebuilt; an unwritable one is bypassed."""
-    import numba
-
-    digest = hashlib.sha256(f"{sys.version} {numba.__version__} {text}".encode()).hexdigest()
+    digest = hashlib.sha256(
+        f"{sys.version} {numba.__version__} {sources_digest()} {text}".encode()
+    ).hexdigest()
     name = f"global_solver_kernels_{digest[:24]}"
     with _compiling:
         try:

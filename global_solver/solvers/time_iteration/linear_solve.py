@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from global_solver.approximation.lanes import (
+from global_solver.simd.lanes import (
     any_less,
     inner_kernel,
     load,

@@ -14,7 +14,8 @@ from numba import types
 from numba.extending import intrinsic
 
 from global_solver.approximation.interpolant import evaluate_lanes
-from global_solver.approximation.lanes import (
+from global_solver.simd.elementary import exp, log
+from global_solver.simd.lanes import (
     LANES,
     any_less,
     inner_kernel,
@@ -51,7 +52,10 @@ class System(NamedTuple):
     guess: np.ndarray  # first-order response of the unknowns to lags and shocks
     all_states: np.ndarray  # positions of the variables that become tomorrow's lags
     states: np.ndarray  # positions of the variables that expectations depend on
-    state_columns: np.ndarray  # the same among the unknowns, or -1
+    state_columns: (
+        np.ndarray
+    )  # the same among the unknowns; -1 where Newton's method needs no slope
+    feeds_back: bool  # whether it needs any
     term_in_logs: np.ndarray
     term_scale: np.ndarray
     term_steady: np.ndarray  # scaled, like the interpolant's outputs
@@ -104,10 +108,10 @@ def solve_points(
                     frame[variables + i, lane] = earlier if period else lags[p, i]
                 for i in range(shocks.shape[2]):
                     frame[first_shock + i, lane] = shocks[period, p, i]
-            _guess_where_missing(system, frame, count)
-            _newton(system, expectations, work, count, tolerance)
+            _guess_where_missing(system, work)
+            _newton(system, expectations, work, tolerance)
+            _finish(system, work)
             for lane in range(count):
-                _finish(system, work, lane)
                 for i in system.unknowns:
                     values[period, start + lane, i] = frame[i, lane]
                 for k in range(terms.shape[1]):
@@ -115,45 +119,42 @@ def solve_points(
 
 
 @inner_kernel
-def _guess_where_missing(system: System, frame: np.ndarray, count: int) -> None:
+def _guess_where_missing(system: System, work: Workspace) -> None:
     """The first-order solution, in logs for positive variables."""
-    unknowns, steady = system.unknowns, system.steady
-    first_lag = len(steady) - system.guess.shape[1]
-    for lane in range(count):
-        if math.isnan(frame[unknowns[0], lane]):
-            for i in unknowns:
-                frame[i, lane] = 0.0
-            for j in range(system.guess.shape[1]):
-                deviation = _deviation(system, first_lag + j, frame[first_lag + j, lane])
-                if not math.isnan(deviation):  # the lags of later blocks may be unknown yet
-                    for k in range(len(unknowns)):
-                        frame[unknowns[k], lane] += system.guess[k, j] * deviation
-            for i in unknowns:
-                change = frame[i, lane]
-                logged = system.in_logs[i]
-                frame[i, lane] = steady[i] * math.exp(change) if logged else steady[i] + change
+    frame, unknowns = work.frame, system.unknowns
+    given = magnitude(load(frame, unknowns[0]))
+    if not any_less(where_less(given, math.inf, 1.0, 0.0), 1.0):
+        return
+    first_lag = len(system.steady) - system.guess.shape[1]
+    for k in range(len(unknowns)):
+        store(work.step, k, spread(0.0))
+    for j in range(system.guess.shape[1]):
+        deviation = _deviation(system, frame, first_lag + j)
+        # The lags of later blocks may not be known yet.
+        deviation = where_less(magnitude(deviation), math.inf, deviation, 0.0)
+        for k in range(len(unknowns)):
+            store(work.step, k, load(work.step, k) + system.guess[k, j] * deviation)
+    for k in range(len(unknowns)):
+        row, change = unknowns[k], load(work.step, k)
+        steady = system.steady[row]
+        guess = steady * exp(change) if system.in_logs[row] else steady + change
+        store(frame, row, where_less(given, math.inf, load(frame, row), guess))
 
 
 @inner_kernel
-def _deviation(system: System, row: int, value: float) -> float:
-    steady = system.steady[row]
-    return math.log(value / steady) if system.in_logs[row] else value - steady
+def _deviation(system: System, frame: np.ndarray, row: int) -> Any:
+    value, steady = load(frame, row), system.steady[row]
+    return log(value * (1.0 / steady)) if system.in_logs[row] else value - steady
 
 
 @inner_kernel
-def _newton(
-    system: System, expectations: Any, work: Workspace, count: int, tolerance: float
-) -> None:
-    status = work.status
-    for lane in range(LANES):
-        status[0, lane] = _WORKING if lane < count else _DONE
+def _newton(system: System, expectations: Any, work: Workspace, tolerance: float) -> None:
+    store(work.status, 0, spread(_WORKING))
     for k in range(len(work.last_step)):
         store(work.last_step, k, spread(0.0))
     for iteration in range(MOST_STEPS):
-        _expect(system, expectations, work, count)
-        for lane in range(count):
-            if status[0, lane] == _WORKING:
-                _call(system.system, work.frame, system.constants, work.out, lane)
+        _expect(system, expectations, work)
+        _call(system.system, work.frame, system.constants, work.out)
         _assemble(system, work)
         solve_lanes(work.matrix, len(system.unknowns), work.step)
         if not _take_step(system, work, 1.0 if iteration < _FULL_STEPS else 0.5, tolerance):
@@ -161,38 +162,37 @@ def _newton(
 
 
 @inner_kernel
-def _expect(system: System, expectations: Any, work: Workspace, count: int) -> None:
+def _expect(system: System, expectations: Any, work: Workspace) -> None:
     """Put the expectations in the frame, and their derivatives by the states in `gradient`."""
     centre, to_box, interpolant = expectations
     frame, fitted, states, terms = work.frame, work.fitted, system.states, len(system.term_scale)
     width = len(fitted) // (1 + len(states))
     for j in range(len(states)):
-        for lane in range(count):
-            work.deviation[j, lane] = _deviation(system, states[j], frame[states[j], lane])
+        store(work.deviation, j, _deviation(system, frame, states[j]))
     for axis in range(len(states)):
         total = spread(0.0)
         for j in range(len(states)):
             total = total + to_box[axis, j] * (load(work.deviation, j) - centre[j])
         store(work.point, axis, total)
-    evaluate_lanes(interpolant, work.point, fitted, work.scratch, terms > 0)
+    evaluate_lanes(interpolant, work.point, fitted, work.scratch, system.feeds_back)
     for k in range(terms):
-        row, scale = len(system.steady) + k, system.term_scale[k]
-        total = load(fitted, k) + system.term_steady[k]
+        total, scale = load(fitted, k) + system.term_steady[k], system.term_scale[k]
         for j in range(len(states)):
             total = total + system.term_slope[k, j] * load(work.deviation, j)
-        store(frame, row, total)
-        if system.term_in_logs[k]:
-            for lane in range(count):
-                frame[row, lane] = math.exp(frame[row, lane])
-        store(frame, row, scale * load(frame, row))
-        outer = load(frame, row) if system.term_in_logs[k] else spread(scale)
+        value = scale * (exp(total) if system.term_in_logs[k] else total)
+        store(frame, len(system.steady) + k, value)
+        outer = value if system.term_in_logs[k] else spread(scale)
         for j in range(len(states)):
-            slope = spread(system.term_slope[k, j])
-            for axis in range(len(states)):
-                slope = slope + to_box[axis, j] * load(fitted, (1 + axis) * width + k)
-            if system.in_logs[states[j]]:
-                slope = slope / load(frame, states[j])
-            store(work.gradient, k * len(states) + j, outer * slope)
+            if system.state_columns[j] >= 0:
+                slope = spread(system.term_slope[k, j])
+                for axis in range(len(states)):
+                    slope = slope + to_box[axis, j] * load(fitted, (1 + axis) * width + k)
+                store(work.gradient, k * len(states) + j, outer * slope)
+    for j in range(len(states)):
+        if system.in_logs[states[j]]:
+            inverse = 1.0 / load(frame, states[j])
+            for row in range(j, terms * len(states), len(states)):
+                store(work.gradient, row, load(work.gradient, row) * inverse)
 
 
 @inner_kernel
@@ -244,28 +244,28 @@ def _take_step(system: System, work: Workspace, damping: float, tolerance: float
 
 
 @inner_kernel
-def _finish(system: System, work: Workspace, lane: int) -> None:
-    if work.status[0, lane] != _DONE:
-        for i in system.unknowns:
-            work.frame[i, lane] = math.nan
-    _call(system.finish, work.frame, system.constants, work.out, lane)
-    if work.status[0, lane] == _DONE:
-        for k in range(len(system.bounded)):
-            work.frame[system.bounded[k], lane] = work.out[k, lane]
+def _finish(system: System, work: Workspace) -> None:
+    """Mark the failures, put bounded variables exactly within bounds, and compute the terms."""
+    frame, failed = work.frame, where_less(_DONE, load(work.status, 0), math.nan, 0.0)
+    for row in system.unknowns:
+        store(frame, row, load(frame, row) + failed)
+    _call(system.finish, frame, system.constants, work.out)
+    for k in range(len(system.bounded)):
+        store(frame, system.bounded[k], load(work.out, k) + failed)
+    for row in range(len(system.bounded), len(system.bounded) + len(system.term_scale)):
+        store(work.out, row, load(work.out, row) + failed)
 
 
 @intrinsic
-def _call(typing: Any, address: Any, frame: Any, constants: Any, out: Any, lane: Any) -> Any:
-    """Call a generated kernel on one lane of `frame` and `out`."""
+def _call(typing: Any, address: Any, frame: Any, constants: Any, out: Any) -> Any:
+    """Call a generated kernel."""
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
-        address, *arrays, lane = arguments
-        frame, constants, out = (
+        pointers = [
             context.make_array(kind)(context, builder, array).data
-            for kind, array in zip(signature.args[1:4], arrays, strict=True)
-        )
-        passed = [builder.gep(frame, [lane]), constants, builder.gep(out, [lane]), lane.type(LANES)]
-        kind = ir.FunctionType(ir.VoidType(), [value.type for value in passed])
-        builder.call(builder.inttoptr(address, kind.as_pointer()), passed)
+            for kind, array in zip(signature.args[1:], arguments[1:], strict=True)
+        ]
+        kind = ir.FunctionType(ir.VoidType(), [pointer.type for pointer in pointers])
+        builder.call(builder.inttoptr(arguments[0], kind.as_pointer()), pointers)
 
-    return types.void(types.int64, frame, constants, out, types.int64), generate
+    return types.void(types.int64, frame, constants, out), generate

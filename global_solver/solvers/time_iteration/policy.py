@@ -8,7 +8,7 @@ from functools import cached_property
 import numpy as np
 
 from global_solver.model.model import Model
-from global_solver.solvers.time_iteration.static_system import Expectations, StaticSystem
+from global_solver.solvers.time_iteration.static_system import EXACT, Expectations, StaticSystem
 
 # A point that Newton's method cannot reach from first order is approached in this many steps.
 _APPROACH = 6
@@ -22,6 +22,7 @@ class GlobalPolicy:
 
     systems: tuple[StaticSystem, ...]
     expectations: tuple[Expectations, ...]
+    tolerance: float = EXACT
 
     @property
     def model(self) -> Model:
@@ -71,7 +72,7 @@ class GlobalPolicy:
         shape = (*shocks.shape[:2], len(self.model.all_variables))
         values = np.full(shape, np.nan) if guess is None else guess
         for system, expectations in zip(self.systems, self.expectations, strict=True):
-            system.solve(expectations, values, lags, shocks)
+            system.solve(expectations, values, lags, shocks, self.tolerance)
         return values
 
     def _rescue(self, lags: np.ndarray, shocks: np.ndarray) -> np.ndarray:

@@ -107,7 +107,7 @@ class Runner:
             self._tell(problem, len(start.values))
 
         return iterate(
-            TimeStep(problem, start, start.states),
+            TimeStep(problem, problem.integrator(start), start.states),
             start,
             tolerance=tolerance,
             max_iterations=settings.max_iterations,

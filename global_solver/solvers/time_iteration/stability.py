@@ -20,7 +20,7 @@ _DIFFERENCE = 1e-6
 def contraction_rate(stage: Stage) -> float:
     """The largest real part of an eigenvalue of the step's Jacobian, by Arnoldi's method."""
     fixed = stage.expectations
-    step = TimeStep(stage.problem, fixed, fixed.states)
+    step = TimeStep(stage.problem, stage.problem.integrator(fixed), fixed.states)
     image = step(fixed)
     start = fixed.values.ravel() + _DIFFERENCE
     basis, hessenberg = [start / np.linalg.norm(start)], np.zeros((_ARNOLDI_STEPS + 1,) * 2)

@@ -114,8 +114,10 @@ def regrid(problem: Problem, previous: Stage, budget: int, settings: GridSetting
     states = previous.states * (problem.scale / previous.problem.scale)
     placement = place(problem.system, states, previous.expectations, settings)
 
+    integrator = problem.integrator(previous.expectations)
+
     def one_step(nodes: np.ndarray) -> np.ndarray:
-        step = TimeStep(problem, previous.expectations, placement.domain.from_box(nodes))
+        step = TimeStep(problem, integrator, placement.domain.from_box(nodes))
         return step(previous.expectations, 1e-5)
 
     return Expectations(placement.domain, *build_grid(placement, one_step, budget, settings))

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import threading
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -9,13 +10,13 @@ import numpy as np
 
 from global_solver.approximation.domain import Domain
 from global_solver.approximation.interpolant import Grid, Interpolant, padded
-from global_solver.approximation.lanes import LANES, lane_array
 from global_solver.approximation.smolyak import SparseGrid
 from global_solver.model.codegen import generate_source
 from global_solver.model.kernel_cache import compile_source
 from global_solver.model.structure import Block
 from global_solver.model.symbols import shift
 from global_solver.model.tape import Tape
+from global_solver.simd.lanes import LANES, lane_array
 from global_solver.solvers.perturbation import FirstOrder
 from global_solver.solvers.time_iteration.newton import System, Workspace, solve_points
 from global_solver.solvers.time_iteration.scaling import Scaling, term_scaling, typical_size
@@ -73,7 +74,7 @@ class StaticSystem:
         self.terms = terms or term_scaling(model, variables, block.terms, first.spread(gradient))
         self.slope = gradient[:, self.lag_index] * self.states.slope / self.terms.slope[:, None]
         self.gap_gradients = first.gradient([constraint.gap for constraint in model.constraints])
-        self._system = self._compile()
+        self._system, self._per_thread = self._compile(), threading.local()
 
     def _compile(self) -> System:
         model, variables, terms, unknowns = self.model, self.variables, self.terms, self.unknowns
@@ -81,7 +82,9 @@ class StaticSystem:
         kernels = compile_source(source.text)
         lags, shocks = variables[model.state_index], np.zeros(len(model.shocks))
         units = np.concatenate([lags.slope, shocks + 1]) / variables.slope[:, None]
-        column_of = {position: column for column, position in enumerate(unknowns)}
+        columns = np.array(
+            [_feedback_column(self.block, name) for name in self.block.states], np.int64
+        )
         return System(
             system=kernels.system.address,
             finish=kernels.finish.address,
@@ -95,7 +98,8 @@ class StaticSystem:
             guess=np.ascontiguousarray((self.first.slope * units)[unknowns]),
             all_states=model.state_index,
             states=self.state_index,
-            state_columns=np.array([column_of.get(i, -1) for i in self.state_index], np.int64),
+            state_columns=columns,
+            feeds_back=bool(self.block.terms) and bool((columns >= 0).any()),
             term_in_logs=terms.in_logs,
             term_scale=terms.slope,
             term_steady=np.where(terms.in_logs, 0.0, terms.steady / terms.slope),
@@ -134,7 +138,7 @@ class StaticSystem:
                 np.require(array, float, ["C", "W"])
                 for array in (values[:, rows], lags[rows], shocks[:, rows])
             )
-            space = self._workspace(interpolant)
+            space = self._workspace(interpolant.scratch_rows)
             solve_points(self._system, fitted, space, part, given, drawn, terms[rows], tolerance)
             if not np.may_share_memory(part, values):
                 values[:, rows] = part
@@ -142,7 +146,14 @@ class StaticSystem:
         share_rows(work, len(lags), least=LANES if len(values) > 1 else 8 * LANES)
         return terms
 
-    def _workspace(self, interpolant: Interpolant) -> Workspace:
+    def _workspace(self, scratch_rows: int) -> Workspace:
+        """This thread's arrays, kept from call to call."""
+        kept = getattr(self._per_thread, "workspace", None)
+        if kept is None or len(kept.scratch) < scratch_rows:
+            kept = self._per_thread.workspace = self._new_workspace(scratch_rows)
+        return kept
+
+    def _new_workspace(self, scratch_rows: int) -> Workspace:
         system = self._system
         size, axes, terms = len(system.unknowns), len(system.states), len(system.term_scale)
         rows = {
@@ -151,7 +162,7 @@ class StaticSystem:
             "deviation": axes,
             "point": axes,
             "fitted": (1 + axes) * padded(terms),
-            "scratch": interpolant.scratch_rows,
+            "scratch": scratch_rows,
             "gradient": terms * axes,
             "matrix": size * (size + 1),
             "step": size,
@@ -160,6 +171,10 @@ class StaticSystem:
         }
         parts = np.split(lane_array(sum(rows.values())), np.cumsum(list(rows.values()))[:-1])
         return Workspace(**dict(zip(rows, parts, strict=True)))
+
+
+def _feedback_column(block: Block, state: str) -> int:
+    return block.variables.index(state) if state in block.variables else -1
 
 
 def _positions(names: tuple[str, ...], among: tuple[str, ...]) -> np.ndarray:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -13,6 +13,8 @@ from global_solver.ranks import current_ranks, gather
 from global_solver.solvers.time_iteration.policy import GlobalPolicy
 from global_solver.solvers.time_iteration.static_system import EXACT, Expectations, StaticSystem
 
+# Newton's tolerance while simulating and checking a stage. It leaves errors near 1e-9.
+_WORKING_TOLERANCE = 2e-5
 # An outcome at which the equations have no solution is pulled toward the steady state by this
 # factor until they have one, at most `_MOST_PULLS` times.
 _PULL, _MOST_PULLS = 0.75, 8
@@ -38,7 +40,13 @@ class Problem:
 
     def policy(self, expectations: Expectations) -> GlobalPolicy:
         """The decision rule that given expectations imply."""
-        return self.earlier.extended(self.system, expectations)
+        return replace(
+            self.earlier.extended(self.system, expectations), tolerance=_WORKING_TOLERANCE
+        )
+
+    def integrator(self, expectations: Expectations) -> Integrator:
+        """Quadrature that is split at the kinks of that rule."""
+        return Integrator(self.policy(expectations), self.quadrature, self.scale)
 
 
 class StepFailure(Exception):
@@ -64,13 +72,13 @@ class StepFailure(Exception):
 class TimeStep:
     """The step at given post-decision states, which the ranks share among them."""
 
-    def __init__(self, problem: Problem, expectations: Expectations, states: np.ndarray) -> None:
+    def __init__(self, problem: Problem, integrator: Integrator, states: np.ndarray) -> None:
         self.lags = problem.system.lags_at(states)
         # Far nodes cost more and come last, so ranks take every n-th node.
         ranks = current_ranks()
         own = states[ranks.rank :: ranks.size]
         self._order = np.argsort(np.argsort(np.arange(len(states)) % ranks.size, kind="stable"))
-        self._outcomes = _Outcomes(problem, expectations, own) if len(own) else None
+        self._outcomes = _Outcomes(problem, integrator, own) if len(own) else None
 
     def __call__(
         self, expectations: Expectations, tolerance: float = EXACT, *, recover: bool = True
@@ -86,11 +94,10 @@ class TimeStep:
 class _Outcomes:
     """Tomorrow's outcomes at given post-decision states, kept to warm-start the next step."""
 
-    def __init__(self, problem: Problem, expectations: Expectations, states: np.ndarray) -> None:
+    def __init__(self, problem: Problem, integrator: Integrator, states: np.ndarray) -> None:
         self._problem, system = problem, problem.system
         self._first_order = states @ system.slope.T
         lags = system.lags_at(states)
-        integrator = Integrator(problem.policy(expectations), problem.quadrature, problem.scale)
         shocks, self._weights = integrator.rule(lags)
         self._lags = np.repeat(lags, shocks.shape[1], axis=0)
         self._shocks = shocks.reshape(len(self._lags), -1)

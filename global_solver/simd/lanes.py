@@ -9,6 +9,7 @@ from __future__ import annotations
 import hashlib
 import operator
 from collections.abc import Callable
+from functools import cache
 from pathlib import Path
 from typing import Any
 
@@ -21,7 +22,7 @@ from numba.extending import intrinsic, lower_builtin, models, register_model, ty
 # Two 512-bit registers: enough independent work to hide the latency of a multiply-add.
 LANES = 16
 _CACHE_LINE = 64
-_VECTOR = ir.VectorType(ir.DoubleType(), LANES)
+VECTOR = ir.VectorType(ir.DoubleType(), LANES)
 
 # Kernels allocate nothing, so they need no reference counts, over which threads would contend.
 _OPTIONS: dict[str, Any] = {"error_model": "numpy", "_nrt": False}
@@ -34,14 +35,19 @@ def kernel(function: Any) -> Any:
     Numba notices a change only to the function's own file, so the cache entry is named after
     all the sources that kernels are made of.
     """
-    folders = {Path(__file__).parent, Path(function.__code__.co_filename).parent}
-    sources = sorted(path.read_bytes() for folder in folders for path in folder.glob("*.py"))
-    digest = hashlib.sha256(b"".join(s for s in sources if b"kernel" in s or b"njit" in s))
-    function.__qualname__ += f"_{digest.hexdigest()[:12]}"
+    function.__qualname__ += f"_{sources_digest()}"
     try:
         return njit(cache=True, nogil=True, **_OPTIONS)(function)
     except RuntimeError:  # no folder is writable, so each process compiles for itself
         return njit(nogil=True, **_OPTIONS)(function)
+
+
+@cache
+def sources_digest() -> str:
+    """A fingerprint of the package's files that hold compiled code."""
+    sources = sorted(path.read_bytes() for path in Path(__file__).parents[1].rglob("*.py"))
+    compiled = (source for source in sources if b"@inner_kernel" in source or b"@kernel" in source)
+    return hashlib.sha256(b"".join(compiled)).hexdigest()[:12]
 
 
 def lane_array(rows: int) -> np.ndarray:
@@ -56,30 +62,32 @@ class _LanesType(types.Type):
         super().__init__(name="Lanes")
 
 
-_lanes = _LanesType()
+LANES_TYPE = _LanesType()
 
 
 @register_model(_LanesType)
 class _LanesModel(models.PrimitiveModel):
     def __init__(self, manager: Any, numba_type: Any) -> None:
-        super().__init__(manager, numba_type, _VECTOR)
+        super().__init__(manager, numba_type, VECTOR)
 
 
 def _row_pointer(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-    data = context.make_array(signature.args[0])(context, builder, arguments[0]).data
+    kind, data = signature.args[0], arguments[0]
+    if isinstance(kind, types.Array):  # else a bare pointer
+        data = context.make_array(kind)(context, builder, data).data
     row = context.cast(builder, arguments[1], signature.args[1], types.intp)
     start = builder.gep(data, [builder.mul(row, row.type(LANES))])
-    return builder.bitcast(start, _VECTOR.as_pointer())
+    return builder.bitcast(start, VECTOR.as_pointer())
 
 
 def _vectors(context: Any, builder: Any, signature: Any, arguments: Any) -> list[Any]:
     """The arguments as vectors, with a scalar repeated in every lane."""
 
     def vector(value: Any, kind: Any) -> Any:
-        if kind == _lanes:
+        if kind == LANES_TYPE:
             return value
         scalar = context.cast(builder, value, kind, types.float64)
-        first = builder.insert_element(_VECTOR(ir.Undefined), scalar, ir.IntType(32)(0))
+        first = builder.insert_element(VECTOR(ir.Undefined), scalar, ir.IntType(32)(0))
         return builder.shuffle_vector(first, first, ir.VectorType(ir.IntType(32), LANES)(None))
 
     return [vector(value, kind) for value, kind in zip(arguments, signature.args, strict=True)]
@@ -92,7 +100,7 @@ def load(typing: Any, array: Any, row: Any) -> Any:
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         return builder.load(_row_pointer(context, builder, signature, arguments), align=8)
 
-    return _lanes(array, row), generate
+    return LANES_TYPE(array, row), generate
 
 
 @intrinsic
@@ -103,13 +111,13 @@ def store(typing: Any, array: Any, row: Any, value: Any) -> Any:
         pointer = _row_pointer(context, builder, signature, arguments)
         builder.store(arguments[2], pointer, align=8)
 
-    return types.void(array, row, _lanes), generate
+    return types.void(array, row, LANES_TYPE), generate
 
 
 @intrinsic
 def spread(typing: Any, value: Any) -> Any:
     """The same number in every lane."""
-    return _lanes(value), lambda *call: _vectors(*call)[0]
+    return LANES_TYPE(value), lambda *call: _vectors(*call)[0]
 
 
 @intrinsic
@@ -117,11 +125,11 @@ def magnitude(typing: Any, value: Any) -> Any:
     """The absolute value of every lane."""
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        kind = ir.FunctionType(_VECTOR, [_VECTOR])
+        kind = ir.FunctionType(VECTOR, [VECTOR])
         name = f"llvm.fabs.v{LANES}f64"
         return builder.call(cgutils.get_or_insert_function(builder.module, kind, name), arguments)
 
-    return _lanes(_lanes), generate
+    return LANES_TYPE(LANES_TYPE), generate
 
 
 @intrinsic
@@ -132,7 +140,7 @@ def where_less(typing: Any, a: Any, b: Any, yes: Any, no: Any) -> Any:
         a, b, yes, no = _vectors(context, builder, signature, arguments)
         return builder.select(builder.fcmp_ordered("<", a, b), yes, no)
 
-    return _lanes(a, b, yes, no), generate
+    return LANES_TYPE(a, b, yes, no), generate
 
 
 @intrinsic
@@ -150,13 +158,17 @@ def any_less(typing: Any, a: Any, b: Any) -> Any:
 def _define_operator(function: Callable[..., Any], instruction: str) -> None:
     @type_callable(function)
     def result_type(context: Any) -> Any:
-        return lambda a, b: _lanes if _lanes in (a, b) else None
+        return lambda a, b: LANES_TYPE if LANES_TYPE in (a, b) else None
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         operands = _vectors(context, builder, signature, arguments)
         return getattr(builder, instruction)(*operands, flags=["contract"])
 
-    for operands in ((_lanes, _lanes), (_lanes, types.Float), (types.Float, _lanes)):
+    for operands in (
+        (LANES_TYPE, LANES_TYPE),
+        (LANES_TYPE, types.Float),
+        (types.Float, LANES_TYPE),
+    ):
         lower_builtin(function, *operands)(generate)
 
 

@@ -1,0 +1,1 @@
+"""Arithmetic on many points at once, inside Numba kernels."""
