@@ -1,0 +1,40 @@
+import numpy as np
+import pytest
+from scipy.stats import norm
+
+import global_solver as gs
+
+
+def test_errors_equal_a_brute_force_integral_of_the_written_equation(solved):
+    """The solver and the check split their quadrature alike, so a third rule judges both."""
+    solution = solved("nk")
+    result, p = gs.accuracy(solution.model, solution, points=2000), solution.model.parameters
+    rows = np.argsort(-result.lags[:, 1])[:60:5]  # where the bound is near
+    inputs = np.hstack([result.lags, result.shocks])[rows].T
+    names = solution.model.lag_names + solution.model.shocks
+    now = solution.policy(dict(zip(names, inputs, strict=True)))
+
+    fine, coarse = np.linspace(-7, 7, 1401), np.linspace(-5, 5, 15)
+    weights = np.outer(norm.pdf(fine), norm.pdf(coarse))
+    lags = {f"{name}(-1)": now[name][:, None, None] for name in ("disp", "d", "a")}
+    then = solution.policy({**lags, "e_d": p["sd_d"] * fine[:, None], "e_a": p["sd_a"] * coarse})
+    expected = (weights / (then["c"] * then["pi"])).sum(axis=(1, 2)) / weights.sum()
+    errors = 1 - now["c"] * p["beta"] * np.exp(now["d"]) * now["r"] * expected
+
+    assert (then["r"] == 1).any() and (then["r"] > 1).any()
+    np.testing.assert_allclose(result.errors[rows, 0], errors, atol=2e-6)
+
+
+def test_an_error_is_relative_to_the_largest_term(model_file):
+    model = gs.load(
+        model_file("""
+            var y x;  varexo e;
+            model;  [name='price'] y = 10 + 0.5*y(+1);  [name='zero'] x = 0.5*x(-1) + e;  end;
+            steady_state_model;  y = 20;  x = 0;  end;
+            shocks;  var e; stderr 0.1;  end;
+        """)
+    )
+    result = gs.accuracy(model, lambda s: {"y": 25.0, "x": 0.5 * s["x(-1)"] + s["e"] + 0.001})
+    assert result.points == 10_000
+    assert (result.mean, result.max) == pytest.approx([np.log10(2.5 / 25)] * 2)
+    assert result.by_equation["zero"]["max"] == pytest.approx(-3)
