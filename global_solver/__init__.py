@@ -23,10 +23,12 @@ from global_solver.errors import (
 
 if TYPE_CHECKING:
     from global_solver.analysis.accuracy import Accuracy
-    from global_solver.analysis.comparison import Comparison
     from global_solver.analysis.welfare import Welfare
-    from global_solver.api.checks import accuracy, compare
+    from global_solver.api.checks import accuracy, compare, den_haan_marcet
+    from global_solver.api.comparison import Comparison
+    from global_solver.api.dynare import load_dynare
     from global_solver.api.loading import load
+    from global_solver.api.methods import piecewise
     from global_solver.api.solution import Solution
     from global_solver.api.solving import perturb, solve
     from global_solver.api.storage import load_solution
@@ -55,9 +57,12 @@ __all__ = [
     "Welfare",
     "accuracy",
     "compare",
+    "den_haan_marcet",
     "load",
+    "load_dynare",
     "load_solution",
     "perturb",
+    "piecewise",
     "solve",
     "welfare",
 ]
@@ -65,7 +70,7 @@ __all__ = [
 # Imported on first use, so that `--help` does not wait for Numba.
 _HOMES = {
     "Accuracy": "analysis.accuracy",
-    "Comparison": "analysis.comparison",
+    "Comparison": "api.comparison",
     "GridSettings": "solvers.time_iteration.settings",
     "MarkovChain": "model.chain",
     "Model": "model.model",
@@ -74,9 +79,12 @@ _HOMES = {
     "Welfare": "analysis.welfare",
     "accuracy": "api.checks",
     "compare": "api.checks",
+    "den_haan_marcet": "api.checks",
     "load": "api.loading",
+    "load_dynare": "api.dynare",
     "load_solution": "api.storage",
     "perturb": "api.solving",
+    "piecewise": "api.methods",
     "solve": "api.solving",
     "welfare": "api.welfare",
 }

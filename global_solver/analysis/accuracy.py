@@ -85,11 +85,12 @@ def measure_accuracy(
     forward = in_core & [furthest_lead(equation.residual) > 0 for equation in model.equations]
     headline = forward if forward.any() else in_core
     names = distinct([equation.name for equation in model.equations])
+    bounds = spells(model, sample, getattr(policy, "constraints", None))
     return Accuracy(
         **_figures(sizes[:, headline]),
         points=len(lags),
         by_equation={name: _figures(column) for name, column in zip(names, sizes.T, strict=True)},
-        broken_bounds={name: found.broken for name, found in spells(model, sample).items()},
+        broken_bounds={name: found.broken for name, found in bounds.items()},
         undefined=float((~np.isfinite(errors[:, headline])).any(axis=1).mean()),
         errors=errors,
         lags=lags,

@@ -3,65 +3,155 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
-from typing import Any
+from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
-from global_solver.approximation.quadrature import smooth_rule
+from global_solver.analysis.integration import Integrator
+from global_solver.analysis.user_function import UserFunction
 from global_solver.errors import InputError
+from global_solver.model.equation import Equation
 from global_solver.model.model import Model
 from global_solver.model.policy import iterate_policy
-from global_solver.model.symbols import furthest_lead
+from global_solver.model.symbols import Expr, dates, furthest_lead
 from global_solver.model.tape import Tape
 
-PolicyFunction = Callable[[dict[str, np.ndarray]], Mapping[str, Any]]
+Named = Mapping[str, np.ndarray]
+# From named lags (paths,) and shocks (periods, paths), the variables (periods, paths).
+Simulator = Callable[[Named, Named], Named]
+
+# Points are taken in batches of about this many outcomes, to bound the memory.
+_BATCH = 32_768
 
 
 @dataclass(frozen=True, eq=False)
 class FunctionPolicy:
-    """`function` gives the declared variables; the auxiliary ones follow from their definitions."""
+    """`function` gives declared variables; the auxiliary ones follow from their definitions.
+
+    Attributes
+    ----------
+    depth
+        Leads beyond one period take nested expectations, and this many are computed. Auxiliary
+        variables that need more are left in the steady state.
+    level
+        Of the quadrature in those expectations.
+    simulator
+        The function's own way to simulate, if it has one.
+    """
 
     model: Model
-    function: PolicyFunction
+    function: UserFunction
+    depth: int = 0
+    level: int = 1
+    simulator: Simulator | None = None
+
+    @classmethod
+    def of(
+        cls, model: Model, function: UserFunction, simulator: Simulator | None
+    ) -> FunctionPolicy:
+        """The policy that is deep enough for every equation that it can be checked on."""
+        shallow = cls(model, function, simulator=simulator)
+        used = {date for e in model.equations for date in dates(e.residual)}
+        if any(depth and (name, -1) in used for name, depth in shallow._depths.items()):
+            raise InputError(
+                "This model has an expectation formed in an earlier period, which is a state "
+                "that no function of lags and shocks knows. Only a Solution can be checked on it."
+            )
+        names = {name for equation in shallow.checked for name, _ in dates(equation.residual)}
+        depth = max((shallow._depths.get(name, 0) for name in names), default=0)
+        # The cost is the number of nodes to the power of the depth.
+        return replace(shallow, depth=depth, level=2 if depth == 1 else 1)
+
+    @cached_property
+    def unknown(self) -> frozenset[str]:
+        """The variables that the function leaves out, and the auxiliaries that need them."""
+        names = set(self.model.variables) - set(self.function.given)
+        for auxiliary in self.model.auxiliaries:
+            if _mentions(auxiliary.definition, names):
+                names.add(auxiliary.name)
+        return frozenset(names)
+
+    @cached_property
+    def checked(self) -> tuple[Equation, ...]:
+        """The user's equations in the variables given. Those of auxiliaries cannot fail."""
+        declared = self.model.equations[: len(self.model.variables)]
+        return tuple(e for e in declared if not _mentions(e.residual, self.unknown))
+
+    @property
+    def cost(self) -> int:
+        """About how many evaluations of the function one point takes."""
+        return self._tomorrow.size**self.depth if self.depth else 1
 
     def __call__(self, lags: np.ndarray, shocks: np.ndarray) -> np.ndarray:
-        return self._values(lags, shocks, len(self.model.auxiliaries))
+        values = self._with_copies(self.function(lags, shocks), lags, shocks)
+        if self.depth:
+            batch = max(1, _BATCH // self._tomorrow.size)
+            for start in range(0, len(lags), batch):
+                rows = slice(start, start + batch)
+                self._add_expectations(values[rows], lags[rows], shocks[rows])
+        return values
 
     def simulate(self, start: np.ndarray, shocks: np.ndarray) -> np.ndarray:
-        return iterate_policy(self, start, shocks)
+        """No expectation moves a declared variable, so none is computed."""
+        model = self.model
+        if not self.simulator:
+            return iterate_policy(replace(self, depth=0), start, shocks)
+        declared = self.simulator(
+            dict(zip(model.lag_names, start.T, strict=True)),
+            dict(zip(model.shocks, np.moveaxis(shocks, -1, 0), strict=True)),
+        )
+        paths = []
+        for today, shock in zip(
+            self.function.as_array(declared, shocks.shape[:2]), shocks, strict=True
+        ):
+            paths.append(self._with_copies(today, start, shock))
+            start = paths[-1][:, model.state_index]
+        return np.array(paths)
 
-    def _values(self, lags: np.ndarray, shocks: np.ndarray, expectations: int) -> np.ndarray:
-        """Of the auxiliaries that look ahead, only the first `expectations` are computed."""
-        model, declared = self.model, len(self.model.variables)
-        values = np.tile(model.steady_values, (len(lags), 1))
-        values[:, :declared] = self._declared(lags, shocks)
-        definitions = list(enumerate(auxiliary.definition for auxiliary in model.auxiliaries))
-        for k, definition in definitions:
-            if not furthest_lead(definition):
-                values[:, declared + k] = Tape([definition])(model.bind(values, lags, shocks))[0]
-        for k, definition in definitions[:expectations]:
-            if furthest_lead(definition):
-                nodes, weights = smooth_rule(model.shock_loadings.shape[1], 7, 27)
-                states, expected = values[:, model.state_index], np.zeros(len(lags))
-                for shock, weight in zip(nodes @ model.shock_loadings.T, weights, strict=True):
-                    tomorrow = self._values(states, np.broadcast_to(shock, shocks.shape), k)
-                    expected += (
-                        weight * Tape([definition])(model.bind(values, lags, shocks, tomorrow))[0]
-                    )
-                values[:, declared + k] = expected
+    def _with_copies(
+        self, declared: np.ndarray, lags: np.ndarray, shocks: np.ndarray
+    ) -> np.ndarray:
+        """Add the auxiliaries, of which those that carry long lags are computed."""
+        values = np.tile(self.model.steady_values, (len(lags), 1))
+        values[:, : declared.shape[1]] = declared
+        if copies := [(k, tape) for k, depth, tape in self._definitions if not depth]:
+            known = self.model.bind(values, lags, shocks)
+            for k, definition in copies:
+                values[:, k] = definition(known)[0]
         return values
 
-    def _declared(self, lags: np.ndarray, shocks: np.ndarray) -> np.ndarray:
-        names = self.model.lag_names + self.model.shocks
-        result = self.function(dict(zip(names, np.hstack([lags, shocks]).T.copy(), strict=True)))
-        values = np.empty((len(lags), len(self.model.variables)))
-        for k, name in enumerate(self.model.variables):
-            try:
-                values[:, k] = result[name]
-            except (KeyError, IndexError, TypeError, ValueError):
-                raise InputError(
-                    f"The policy function must return a mapping in which '{name}' is a number or "
-                    "an array as long as the inputs."
-                ) from None
-        return values
+    def _add_expectations(self, values: np.ndarray, lags: np.ndarray, shocks: np.ndarray) -> None:
+        states = values[:, self.model.state_index]
+        nodes, weights = self._tomorrow.rule(states)
+        repeated = np.repeat(states, weights.shape[1], axis=0)
+        tomorrow = self._tomorrow.policy(repeated, nodes.reshape(len(repeated), -1))
+        outcomes = self.model.bind(
+            values[:, None], lags[:, None], shocks[:, None], tomorrow.reshape(*weights.shape, -1)
+        )
+        for k, depth, definition in self._definitions:
+            if 0 < depth <= self.depth:
+                values[:, k] = (definition(outcomes)[0] * weights).sum(axis=1)
+
+    @cached_property
+    def _tomorrow(self) -> Integrator:
+        return Integrator(replace(self, depth=self.depth - 1), self.level)
+
+    @cached_property
+    def _depths(self) -> dict[str, int]:
+        """For each auxiliary, how many nested expectations its definition takes."""
+        depths: dict[str, int] = {}
+        for auxiliary in self.model.auxiliaries:
+            needs = (depths.get(name, 0) + date for name, date in dates(auxiliary.definition))
+            depths[auxiliary.name] = max([furthest_lead(auxiliary.definition), *needs])
+        return depths
+
+    @cached_property
+    def _definitions(self) -> list[tuple[int, int, Tape]]:
+        """Each auxiliary's position, depth and definition."""
+        auxiliaries = enumerate(self.model.auxiliaries, start=len(self.model.variables))
+        return [(k, self._depths[a.name], Tape([a.definition])) for k, a in auxiliaries]
+
+
+def _mentions(expr: Expr, names: set[str] | frozenset[str]) -> bool:
+    return any(name in names for name, _ in dates(expr))

@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from global_solver.analysis.moments import across_paths
 from global_solver.analysis.simulation import Sample
+from global_solver.model.constraints import Constraint
 from global_solver.model.model import Model
 from global_solver.model.tape import Tape
 
@@ -53,12 +55,14 @@ def gaps(model: Model, sample: Sample) -> np.ndarray:
     return Tape(c.gap for c in model.constraints)(values) if model.constraints else np.empty(shape)
 
 
-def spells(model: Model, sample: Sample) -> dict[str, Spells]:
-    """The spells of each constraint."""
+def spells(
+    model: Model, sample: Sample, constraints: Sequence[Constraint] | None = None
+) -> dict[str, Spells]:
+    """The spells of each constraint. A policy that has its own view of them passes that."""
     values = model.bind(sample.values, sample.lags, sample.shocks)
     found = {}
-    for constraint, gap in zip(model.constraints, gaps(model, sample), strict=True):
-        binding = gap < 0
+    for constraint in constraints or model.constraints:
+        binding = Tape([constraint.gap])(values)[0] < 0
         share, error = across_paths(binding.mean(axis=0))
         broken = (Tape([constraint.breach])(values)[0] > _ROUNDING) & binding
         found[constraint.name] = Spells(

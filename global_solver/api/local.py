@@ -9,7 +9,14 @@ from global_solver.errors import InputError
 from global_solver.model.model import Model
 from global_solver.model.policy import Policy
 from global_solver.model.structure import Structure, find_structure
-from global_solver.solvers.perturbation import SecondOrder, solve_first_order, solve_second_order
+from global_solver.solvers.perturbation import (
+    SecondOrder,
+    ThirdOrder,
+    solve_first_order,
+    solve_second_order,
+    solve_third_order,
+)
+from global_solver.solvers.piecewise import PiecewiseLinear
 
 # The ergodic sample: independent paths give honest standard errors.
 PATHS, PERIODS = 64, 2000
@@ -26,6 +33,14 @@ class Local:
     @cached_property
     def second(self) -> SecondOrder:
         return solve_second_order(self.first)
+
+    @cached_property
+    def third(self) -> ThirdOrder:
+        return solve_third_order(self.second)
+
+    @cached_property
+    def piecewise(self) -> PiecewiseLinear:
+        return PiecewiseLinear(self.first)
 
     @cached_property
     def structure(self) -> Structure:

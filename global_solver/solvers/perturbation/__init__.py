@@ -2,5 +2,13 @@
 
 from global_solver.solvers.perturbation.first_order import FirstOrder, solve_first_order
 from global_solver.solvers.perturbation.second_order import SecondOrder, solve_second_order
+from global_solver.solvers.perturbation.third_order import ThirdOrder, solve_third_order
 
-__all__ = ["FirstOrder", "SecondOrder", "solve_first_order", "solve_second_order"]
+__all__ = [
+    "FirstOrder",
+    "SecondOrder",
+    "ThirdOrder",
+    "solve_first_order",
+    "solve_second_order",
+    "solve_third_order",
+]

@@ -20,7 +20,7 @@ UNIT_ROOT = 1e-6
 # A matrix whose singular values spread further than this is singular.
 _SINGULAR = 1e-12
 # A constraint whose steady-state gap is smaller than this sits on its kink.
-_ON_KINK = 1e-12
+ON_KINK = 1e-12
 
 
 @dataclass(frozen=True, eq=False)
@@ -143,7 +143,7 @@ def solve_first_order(model: Model) -> FirstOrder:
 
 def _check_off_the_kinks(model: Model) -> None:
     for constraint in model.constraints:
-        if abs(model.steady_value(constraint.gap)) < _ON_KINK:
+        if abs(model.steady_value(constraint.gap)) < ON_KINK:
             raise ModelError(
                 f"The constraint '{constraint.name}' sits exactly on its kink in the steady "
                 "state: it is neither slack nor binding, so the model has no derivative there "

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -14,6 +15,7 @@ from global_solver.solvers.perturbation.first_order import (
     total_effect_of_today,
 )
 from global_solver.solvers.perturbation.sylvester import solve_sylvester, transform_axes
+from global_solver.solvers.perturbation.taylor import Taylor
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,24 +30,16 @@ class SecondOrder:
     def model(self) -> Model:
         return self.first.model
 
+    @cached_property
+    def taylor(self) -> Taylor:
+        steady, index = self.model.steady_values, self.model.state_index
+        return Taylor(steady, index, self.first.slope, self.curvature, self.risk)
+
     def __call__(self, lags: np.ndarray, shocks: np.ndarray) -> np.ndarray:
-        return self.first(lags, shocks) + self._correction(lags, shocks)
+        return self.taylor(lags, shocks)
 
     def simulate(self, start: np.ndarray, shocks: np.ndarray) -> np.ndarray:
-        """Pruned: only the first-order path is squared (Kim, Kim, Schaumburg and Sims, 2008)."""
-        index = self.model.state_index
-        paths = self.first.simulate(start, shocks)
-        lags, carried = start, np.zeros_like(start)
-        for today, shock in zip(paths, shocks, strict=True):
-            second = carried @ self.first.transition.T + self._correction(lags, shock)
-            lags, carried = today[:, index], second[:, index]
-            today += second
-        return paths
-
-    def _correction(self, lags: np.ndarray, shocks: np.ndarray) -> np.ndarray:
-        z = np.hstack([lags - self.model.steady_values[self.model.state_index], shocks])
-        squares = (z[:, :, None] * z[:, None, :]).reshape(len(z), -1)
-        return (squares @ self.curvature.reshape(len(self.risk), -1).T + self.risk) / 2
+        return self.taylor.simulate(start, shocks)
 
     @property
     def exact_mean(self) -> np.ndarray:
@@ -61,15 +55,25 @@ def solve_second_order(first: FirstOrder) -> SecondOrder:
     tomorrow, today, _, _ = jacobians(model)
     total = total_effect_of_today(model, tomorrow, today, first.transition)
     hessian = equation_derivatives(model, 2)
-
-    known = hessian.apply(first.argument_slope, first.argument_slope)
-    next_state = first.slope[model.state_index]
-    by_lags = solve_sylvester(total, tomorrow, next_state[:, :states], -known[:, :states, :states])
-    known += np.tensordot(tomorrow, transform_axes(by_lags, next_state), axes=1)
-    curvature = -np.linalg.solve(total, known.reshape(count, -1)).reshape(known.shape)
+    curvature = solve_coefficients(first, hessian.apply(first.argument_slope, first.argument_slope))
 
     surprise = np.zeros((len(first.argument_slope), len(model.shocks)))
     surprise[:count] = first.impact
     by_shocks = np.tensordot(tomorrow, curvature[:, states:, states:], axes=1)
     variance = np.tensordot(by_shocks + hessian.apply(surprise, surprise), model.covariance)
     return SecondOrder(first, curvature, -np.linalg.solve(total + tomorrow, variance))
+
+
+def solve_coefficients(first: FirstOrder, known: np.ndarray) -> np.ndarray:
+    """The derivatives of the rule, by z along each further axis, that offset `known`.
+
+    They act today, and again tomorrow through the first-order response of the states.
+    """
+    model = first.model
+    tomorrow, today, _, _ = jacobians(model)
+    total = total_effect_of_today(model, tomorrow, today, first.transition)
+    next_state, lags = first.slope[model.state_index], slice(len(model.states))
+    known_by_lags = known[:, *[lags] * (known.ndim - 1)]
+    by_lags = solve_sylvester(total, tomorrow, next_state[:, lags], -known_by_lags)
+    known = known + np.tensordot(tomorrow, transform_axes(by_lags, next_state), axes=1)
+    return -np.linalg.solve(total, known.reshape(len(known), -1)).reshape(known.shape)

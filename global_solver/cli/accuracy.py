@@ -1,0 +1,92 @@
+"""Check the solution that Dynare computed, or a local one, against the model's equations."""
+
+from __future__ import annotations
+
+import argparse
+import warnings
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from global_solver.cli.options import add_model_options, load_model
+from global_solver.errors import AccuracyWarning, ConvergenceError, InputError
+
+if TYPE_CHECKING:
+    from global_solver.analysis.accuracy import Accuracy
+    from global_solver.analysis.den_haan_marcet import DenHaanMarcet
+    from global_solver.api.candidates import Candidate
+    from global_solver.model.model import Model
+    from global_solver.report.table import Table
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    add_model_options(parser)
+    which = parser.add_mutually_exclusive_group().add_argument
+    which("--dynare", type=Path, metavar="FILE", help="Dynare's _results.mat, of order 1 to 3")
+    which(
+        "--method",
+        choices=["order1", "order2", "order3", "piecewise"],
+        default="order2",
+        help="without --dynare, the solution to compute and check (default: order2)",
+    )
+    option = parser.add_argument
+    option("--points", type=int, default=10_000, metavar="N", help="default: 10000")
+    option("--seed", type=int, default=0, metavar="N", help="of the simulations (default: 0)")
+
+
+def execute(arguments: argparse.Namespace) -> None:
+    from global_solver.api.candidates import as_solution
+    from global_solver.api.checks import accuracy, den_haan_marcet
+    from global_solver.cli.console import show, warn
+
+    model = load_model(arguments)
+    title, candidate = _candidate(model, arguments)
+    with warnings.catch_warnings(record=True, action="always", category=AccuracyWarning) as doubts:
+        solution = as_solution(model, candidate)
+    for doubt in doubts:
+        warn(str(doubt.message))
+    errors = accuracy(model, solution, points=arguments.points, seed=arguments.seed)
+    try:
+        tests = den_haan_marcet(model, solution, seed=arguments.seed)
+    except (ConvergenceError, InputError) as error:
+        tests = {}
+        warn(f"There is no den Haan-Marcet test. {error}")
+    show(_table(f"{model.name}: {title}", errors, tests))
+    if errors.undefined:
+        warn(
+            f"At {errors.undefined:.2%} of points there is no value; each counts as an error of 1."
+        )
+
+
+def _candidate(model: Model, arguments: argparse.Namespace) -> tuple[str, Candidate]:
+    from global_solver.api.dynare import load_dynare
+    from global_solver.api.methods import LOCAL_METHODS
+    from global_solver.api.solution import Solution
+
+    if arguments.dynare:
+        rule = load_dynare(arguments.dynare)
+        return f"Dynare's solution of order {rule.order}", rule
+    return arguments.method, Solution(arguments.method, LOCAL_METHODS[arguments.method](model))
+
+
+def _table(title: str, errors: Accuracy, tests: dict[str, DenHaanMarcet]) -> Table:
+    from global_solver.report.table import Table, figures
+
+    def row(name: str, sizes: dict[str, float]) -> list[str]:
+        tails = [100 * tests[name].lower, 100 * tests[name].upper] if name in tests else []
+        logs = figures((sizes[key] for key in ("mean", "p999", "max")), 1)
+        return [name, *logs, *(figures(tails, 1) or ["", ""])]
+
+    sections = {
+        "Equations with expectations, without read-outs": [row("all together", errors.to_dict())],
+        "Each equation": [row(name, sizes) for name, sizes in errors.by_equation.items()],
+    }
+    notes = [
+        f"Errors: log10 of residual over largest term, at {errors.points:,} simulated points.",
+        "Tails: % of paths in each 5% tail of the den Haan-Marcet test; near 5 if accurate.",
+        *(
+            f"The bound '{name}' is broken in {share:.2%} of periods."
+            for name, share in errors.broken_bounds.items()
+        ),
+    ]
+    columns = ["", "mean", "99.9%", "max", "lower tail", "upper tail"]
+    return Table(title, columns, sections, notes=notes)

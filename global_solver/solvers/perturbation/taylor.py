@@ -1,0 +1,108 @@
+"""A decision rule as a Taylor polynomial of order 1 to 3, and its pruned simulation."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import combinations_with_replacement, permutations
+
+import numpy as np
+
+# Points are taken in batches of about this many products, which stay in the CPU's cache.
+_BATCH = 131_072
+
+
+@dataclass(frozen=True, eq=False)
+class Taylor:
+    """The rule x = steady + slope z + (curvature[z, z] + risk) / 2
+    + (cubic[z, z, z] + 3 risk_slope z) / 6, with z = (lags - steady state, shocks).
+
+    The terms beyond the rule's order are None.
+    """
+
+    steady: np.ndarray
+    state_index: np.ndarray
+    slope: np.ndarray
+    curvature: np.ndarray | None = None
+    risk: np.ndarray | None = None
+    cubic: np.ndarray | None = None
+    risk_slope: np.ndarray | None = None
+
+    def __call__(self, lags: np.ndarray, shocks: np.ndarray) -> np.ndarray:
+        z = np.hstack([lags - self.steady[self.state_index], shocks])
+        values = self.steady + z @ self.slope.T
+        if self.curvature is not None:
+            values += self._second_order_terms(z)
+        if self.cubic is not None:
+            values += self._third_order_terms(z)
+        return values
+
+    def simulate(self, start: np.ndarray, shocks: np.ndarray) -> np.ndarray:
+        """Pruned: each order is driven by the lower ones alone, so no path explodes.
+
+        See Andreasen, Fernández-Villaverde and Rubio-Ramírez (2018).
+        """
+        states = len(self.state_index)
+        deviation = start - self.steady[self.state_index]
+        paths, first = self._propagate(deviation, shocks @ self.slope[:, states:].T)
+        z, none = np.concatenate([first, shocks], axis=2), np.zeros_like(start)
+        if self.curvature is not None:
+            effect, second = self._propagate(none, self._second_order_terms(z))
+            paths += effect
+        if self.cubic is not None:
+            # curvature[z, w] = (curvature[z + w, z + w] - curvature[z - w, z - w]) / 4
+            w = np.concatenate([second, np.zeros_like(shocks)], axis=2)
+            cross = (self._square(z + w) - self._square(z - w)) / 4
+            paths += self._propagate(none, cross + self._third_order_terms(z))[0]
+        return self.steady + paths
+
+    def _propagate(self, start: np.ndarray, pushes: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """The paths of x = transition lags + push, and of the lags."""
+        transition = self.slope[:, : len(self.state_index)].T
+        own, own_pushes = transition[:, self.state_index], pushes[..., self.state_index]
+        lags = np.empty(own_pushes.shape)
+        for period, push in enumerate(own_pushes):
+            lags[period], start = start, start @ own + push
+        return lags @ transition + pushes, lags
+
+    def _second_order_terms(self, z: np.ndarray) -> np.ndarray:
+        assert self.risk is not None
+        return (self._square(z) + self.risk) / 2
+
+    def _third_order_terms(self, z: np.ndarray) -> np.ndarray:
+        assert self.risk_slope is not None
+        return self._cube(z) / 6 + z @ self.risk_slope.T / 2
+
+    @cached_property
+    def _square(self) -> _Form:
+        assert self.curvature is not None
+        return _Form(self.curvature)
+
+    @cached_property
+    def _cube(self) -> _Form:
+        assert self.cubic is not None
+        return _Form(self.cubic)
+
+
+class _Form:
+    """A symmetric tensor applied to (z, ..., z), with each distinct product computed once."""
+
+    def __init__(self, tensor: np.ndarray) -> None:
+        degree = tensor.ndim - 1
+        products = list(combinations_with_replacement(range(tensor.shape[1]), degree))
+        factors = np.array(products, dtype=int).reshape(-1, degree).T
+        coefficients = tensor[:, *factors] * [len(set(permutations(p))) for p in products]
+        needed = coefficients.any(axis=0)
+        self._factors, self._coefficients = factors[:, needed], coefficients[:, needed]
+
+    def __call__(self, z: np.ndarray) -> np.ndarray:
+        rows = z.reshape(np.prod(z.shape[:-1]), z.shape[-1])
+        values = np.empty((len(rows), len(self._coefficients)))
+        batch = max(64, _BATCH // max(self._factors.shape[1], 1))
+        for start in range(0, len(rows), batch):
+            columns = rows[start : start + batch].T.copy()
+            products = columns[self._factors[0]]
+            for factor in self._factors[1:]:
+                products *= columns[factor]
+            values[start : start + batch] = products.T @ self._coefficients.T
+        return values.reshape(*z.shape[:-1], len(self._coefficients))
