@@ -17,7 +17,7 @@ _MOMENTS = {
     "std": "Standard deviation",
 }
 # With more variables than this, the table no longer fits on a screen.
-_MOST_VARIABLES = 10
+MOST_VARIABLES = 10
 # A tenth of a basis point.
 _PERCENT_DECIMALS = 3
 # A standard error below this share of its figure is rounding: the figure comes from a formula.
@@ -28,7 +28,7 @@ def comparison_table(comparison: Comparison, names: Sequence[str] | None = None)
     """The three steady states, volatility, time at the bounds and errors."""
     model, methods = comparison.model, comparison.statistics
     shown = list(shown_variables(model))
-    units = {name: unit_of(model, name) for name in names or shown[:_MOST_VARIABLES]}
+    units = {name: unit_of(model, name) for name in names or shown[:MOST_VARIABLES]}
     sections = _moment_sections(comparison, units)
     for constraint in model.constraints:
         sections[f"At the bound: {constraint.name}"] = _spell_rows(
@@ -39,6 +39,8 @@ def comparison_table(comparison: Comparison, names: Sequence[str] | None = None)
         for key, label in (("mean", "mean"), ("p999", "99.9%"), ("max", "maximum"))
     ]
     notes = _notes(comparison, units)
+    if any(spells.broken for s in methods.values() for spells in s.spells.values()):
+        notes.append("Errors cover the equations with expectations, not a broken bound.")
     if names is None and len(units) < len(shown):
         notes.append(f"These are the first {len(units)} of {len(shown)} variables.")
     title = "Steady states and moments" if names else model.name
@@ -81,12 +83,21 @@ def _variable_row(comparison: Comparison, name: str, unit: Unit, key: str) -> li
         if key == "std":
             cells = ["", *figures(levels[1:] * slopes, decimals)]
         else:
-            cells = figures(unit.convert(levels, steady), decimals)
+            cells = figures(unit.convert(levels, steady), decimals or _telling_decimals(levels))
     if key != "stochastic_steady_state":
         errors = np.array([figure[f"{key}_standard_error"] for figure in found])
         errors[errors < _ROUNDING * max(abs(steady), 1e-3)] = 0.0
         cells.append(never_zero(np.fmax.reduce(errors * slopes), decimals))
     return [name, unit.label, *cells]
+
+
+def _telling_decimals(levels: np.ndarray) -> int | None:
+    """Up to seven digits in place of five, where the methods differ only after those."""
+    known = levels[np.isfinite(levels)]
+    size, spread = np.abs(known).max(initial=0.0), np.ptp(known) if known.size else 0.0
+    if not 0.1 <= size < 1e4 or not 1e-7 * size < spread < 1e-3 * size:
+        return None
+    return int(min(1 - np.floor(np.log10(spread)), 6 - max(np.floor(np.log10(size)), 0)))
 
 
 def _spell_rows(constraint: str, methods: list[Statistics]) -> list[list[str]]:

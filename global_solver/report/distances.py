@@ -57,7 +57,10 @@ def distance_figures(found: Distances, reference: str) -> list[Figure]:
     ]
     label = method_label(reference)
     x_label = f"gap to the {label} path (% of its standard deviation)"
-    caption = f"The root mean square gap to the {label} solution's path under the same shocks."
+    caption = (
+        f"The root mean square gap to the {label} path under the same shocks. A method agrees "
+        f"below {NEGLIGIBLE:g}%, is close below {LARGE:g}%, and is far beyond that."
+    )
     if len(off) < len(gaps):
         caption += f" Variables in which every gap is below {_LEAST_DRAWN}% are left out."
     if len(names) < len(off):

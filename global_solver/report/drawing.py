@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import io
-import math
 import textwrap
 import warnings
 from collections.abc import Sequence
@@ -13,18 +12,17 @@ import matplotlib.figure
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis
-from matplotlib.ticker import LogLocator, MaxNLocator, NullLocator
+from matplotlib.ticker import LogLocator, MaxNLocator, NullLocator, ScalarFormatter
 
 from global_solver.report.colours import Look, case_of, looks
-from global_solver.report.figure import Band, Bars, Figure, Line, Panel, Rule, Series
+from global_solver.report.figure import GUIDE, Band, Bars, Figure, Line, Panel, Rule, Series
+from global_solver.report.layout import Layout, shortened
 from global_solver.report.table import printable
 
-# In inches. The margins are fixed because matplotlib's layout engines draw everything twice.
-_WIDTH, _LONE_WIDTH, _AXES_HEIGHT, _NAME_HEIGHT = 9.4, 6.2, 1.6, 0.19
-_LEFT, _RIGHT, _ABOVE, _BELOW, _LEGEND_ROW, _LETTER = 0.72, 0.14, 0.34, 0.5, 0.24, 0.068
-_LONGEST_NAME = 36
 _INK, _FAINT = "#333333", "#8C8C8C"
 _TEXT: dict[str, Any] = {"parse_math": False, "usetex": False, "color": _INK}
+_LABEL_DROP = 0.24  # inches from the axis to its label
+_SMALL, _LARGE = 1e-3, 1e6  # outside this range, ticks have an exponent
 _CLOUD = 50  # from this many points on, a scatter is drawn small and see-through
 
 
@@ -35,33 +33,36 @@ class _Drawn(matplotlib.figure.Figure):
         return rendered(self, "png")
 
 
+class _Plain(ScalarFormatter):
+    """Ticks that say their whole value: a shared offset or exponent would run into the title."""
+
+    def __init__(self) -> None:
+        super().__init__(useOffset=False, useMathText=False, usetex=False)
+        self.set_scientific(False)
+
+    def format_ticks(self, values: list[float]) -> list[str]:
+        largest = max(map(abs, values), default=1.0)
+        if _SMALL <= largest < _LARGE:
+            return super().format_ticks(values)
+        return [_tick(0.0 if abs(value) < 1e-9 * largest else value) for value in values]
+
+
 def draw(figure: Figure) -> matplotlib.figure.Figure:
     """A matplotlib figure, with one pair of axes for each panel."""
-    panels = figure.panels
-    columns = max(min(figure.columns, len(panels)), 1)
-    rows = max(math.ceil(len(panels) / columns), 1)
-    series = [s for panel in panels for s in panel.series]
+    series = [s for panel in figure.panels for s in panel.series]
     labels = list(dict.fromkeys(s.label for s in series if s.label))
-    names = max((len(panel.y_names) for panel in panels), default=0)
-    longest = max((len(_short(name)) for panel in panels for name in panel.y_names), default=0)
-    left, inner = max(_LEFT, 0.25 + _LETTER * longest), max(_AXES_HEIGHT, _NAME_HEIGHT * names)
-    width = (_WIDTH if len(panels) > 1 else _LONE_WIDTH) + columns * (left - _LEFT)
-    inner *= 1.4 if columns < 3 and not names else 1
-    across = max(int(width / (0.65 + _LETTER * max(map(len, labels), default=0))), 1)
-    cell, tall = width / columns, inner + _ABOVE + _BELOW
-    height = rows * tall + _LEGEND_ROW * math.ceil(len(labels) / across) + 0.06
-    drawn = _Drawn(figsize=(width, height), facecolor="white")
+    layout = Layout.of(figure, labels)
+    drawn = _Drawn(figsize=(layout.width, layout.height), facecolor="white")
     drawn.set_layout_engine("none")
     chosen = looks(s for s in series if isinstance(s, Series))
     handles: dict[str, Any] = {}
-    for k, panel in enumerate(panels):
-        x, y = k % columns * cell + left, (rows - 1 - k // columns) * tall + _BELOW
-        box = (x / width, y / height, (cell - left - _RIGHT) / width, inner / height)
-        axes = drawn.add_axes(box, facecolor="white")
+    for k, panel in enumerate(figure.panels):
+        axes = drawn.add_axes(layout.box(k), facecolor="white")
         handles = _fill(axes, panel, chosen) | handles
-        _label(axes, panel, letters=int((cell - left) / _LETTER))
+        _label(axes, panel, layout)
+        _ticks(axes, panel, layout)
     if labels:
-        _legend(drawn, labels, [handles[label] for label in labels], across)
+        _legend(drawn, labels, [handles[label] for label in labels], layout.legend_columns)
     return drawn
 
 
@@ -91,7 +92,7 @@ def _fill(axes: Axes, panel: Panel, chosen: dict[str, Look]) -> dict[str, Any]:
 
 def _rule(axes: Axes, rule: Rule) -> Any:
     style: dict[str, Any] = {"color": _FAINT, "linewidth": 0.7, "zorder": 1}
-    if rule.label:
+    if rule.label and not rule.faint:
         style |= {"color": _INK, "linewidth": 0.9, "linestyle": ":" if rule.y is None else "--"}
     if rule.y is not None:
         return axes.axhline(rule.y, **style)
@@ -113,30 +114,41 @@ def _curve(axes: Axes, series: Series, look: Look) -> Any:
     style: dict[str, Any] = {"color": look.colour, "marker": look.marker, "markersize": 4}
     if isinstance(series, Line):
         style |= {"linestyle": (0, (2, 2)) if series.dashed else look.dashes}
-        style |= {"linewidth": 2.0 if series.method == "global" else 1.4}
+        # The global solution lies underneath, so that a method which agrees with it still shows.
+        style |= (
+            {"linewidth": 2.4, "zorder": 1.5} if series.method == "global" else {"linewidth": 1.4}
+        )
         style |= {} if series.marked else {"marker": ""}
     else:
-        style |= {"linestyle": ""}
+        style |= {"linestyle": "", "markersize": 5}
         if len(x) >= _CLOUD:
-            style |= {"markersize": 2.4, "markeredgewidth": 0, "alpha": 0.55, "marker": "o"}
+            style |= {"markersize": 3, "markeredgewidth": 0, "marker": "o"}
+            style |= {"alpha": 0.35 if series.method == GUIDE else 0.85}
     return axes.plot(x, y, **style)[0]
 
 
-def _label(axes: Axes, panel: Panel, letters: int) -> None:
-    axes.set_title(_short(panel.title, letters), loc="left", y=1, pad=5, fontsize=9.5, **_TEXT)
-    axes.set_xlabel(_short(panel.x_label, letters), fontsize=8.5, **_TEXT)
-    axes.set_ylabel(textwrap.fill(_short(panel.y_label, 52), 28), fontsize=8.5, **_TEXT)
+def _label(axes: Axes, panel: Panel, layout: Layout) -> None:
+    title, x_label = (shortened(text, layout.letters) for text in (panel.title, panel.x_label))
+    axes.set_title(title, loc="left", y=1, pad=6, fontsize=9.5, **_TEXT)
+    axes.set_xlabel(x_label, fontsize=8.5, **_TEXT)
+    axes.set_ylabel(
+        textwrap.fill(shortened(panel.y_label, 60), layout.upright_letters), fontsize=8.5, **_TEXT
+    )
+    if not panel.x_names:  # placing a label by hand spares matplotlib measuring the ticks
+        axes.xaxis.set_label_coords(0.5, -_LABEL_DROP / layout.inner)
     axes.spines[["top", "right"]].set_visible(False)
     axes.spines[["left", "bottom"]].set(color=_FAINT, linewidth=0.7)
+
+
+def _ticks(axes: Axes, panel: Panel, layout: Layout) -> None:
     axes.tick_params(labelsize=8, color=_FAINT, labelcolor=_INK, length=2.5, width=0.7, pad=2)
     whole = all(
         np.all(_numbers(series.x) % 1 == 0) for series in panel.series if isinstance(series, Series)
     )
-    axes.xaxis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10], integer=whole))
+    axes.xaxis.set_major_locator(MaxNLocator(layout.x_ticks, steps=[1, 2, 5, 10], integer=whole))
     axes.yaxis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10]))
-    axes.ticklabel_format(useOffset=False, scilimits=(-4, 6))
     for axis in (axes.xaxis, axes.yaxis):
-        axis.get_offset_text().set(fontsize=8, color=_INK)
+        axis.set_major_formatter(_Plain())
     if panel.log_x:
         axes.set_xscale("log", nonpositive="mask")
         _powers_of_ten(axes.xaxis)
@@ -144,11 +156,11 @@ def _label(axes: Axes, panel: Panel, letters: int) -> None:
         axes.set_yscale("log", nonpositive="mask")
         _powers_of_ten(axes.yaxis)
     if panel.x_names:
-        room = max(letters // len(panel.x_names), 6)
+        room = max(layout.letters // len(panel.x_names), 6)
         names = [textwrap.fill(printable(name), room, max_lines=2) for name in panel.x_names]
         axes.set_xticks(range(len(names)), names, **_TEXT)
     if panel.y_names:
-        axes.set_yticks(range(len(panel.y_names)), list(map(_short, panel.y_names)), **_TEXT)
+        axes.set_yticks(range(len(panel.y_names)), list(map(shortened, panel.y_names)), **_TEXT)
         axes.set_ylim(len(panel.y_names) - 0.5, -0.5)
         axes.grid(axis="y", color="#EBEBEB", linewidth=0.6)
 
@@ -157,8 +169,15 @@ def _powers_of_ten(axis: Axis) -> None:
     """Plain labels, since matplotlib's own load its slow parser of mathematics."""
     low, high = np.log10(axis.get_view_interval())
     axis.set_major_locator(LogLocator(subs=(1,) if high - low > 2 else (1, 2, 5), numticks=7))
-    axis.set_major_formatter(lambda value, _: f"{value:g}".replace("e-0", "e-"))
+    axis.set_major_formatter(lambda value, _: _tick(value))
     axis.set_minor_locator(NullLocator())
+
+
+def _tick(value: float) -> str:
+    if not value or _SMALL <= abs(value) < _LARGE:
+        return f"{value:g}".replace("-", "−")
+    mantissa, exponent = f"{value:.6e}".split("e")
+    return f"{float(mantissa):g}e{int(exponent)}".replace("-", "−")
 
 
 def _legend(drawn: Any, labels: Sequence[str], handles: Sequence[Any], across: int) -> None:
@@ -167,20 +186,17 @@ def _legend(drawn: Any, labels: Sequence[str], handles: Sequence[Any], across: i
         handles,
         ["."] * len(labels),
         loc="upper center",
-        ncols=min(across, len(labels)),
+        ncols=across,
         frameon=False,
         fontsize=9,
         handlelength=2.6,
         borderaxespad=0.1,
     )
+    for handle in legend.get_lines():
+        handle.set(alpha=1, markersize=5)
     for text, label in zip(legend.get_texts(), labels, strict=True):
         text.set(text=printable(label), **_TEXT)
 
 
 def _numbers(values: Any) -> np.ndarray:
     return np.atleast_1d(np.array(values, dtype=float))
-
-
-def _short(text: str, letters: int = _LONGEST_NAME) -> str:
-    text = printable(text).replace("\n", " ")
-    return text if len(text) <= letters else text[: letters - 1] + "…"

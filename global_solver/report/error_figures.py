@@ -41,8 +41,10 @@ def errors_by_equation(comparison: Comparison, reference: str) -> Figure:
         "An error is the expected residual over the equation's largest term. "
         f"Those below 1e{_FLOOR:.0f} are drawn there."
     )
-    if len(names) < len(found[reference]):
-        caption += f" The other {len(found[reference]) - len(names)} are in errors.csv."
+    if len(names) < len(inexact):
+        caption += f" Only the worst {len(names)} of {len(inexact)} inexact equations are drawn."
+    elif len(names) < len(found[reference]):
+        caption += " Equations that every method satisfies exactly are left out."
     panel = Panel("", "log10 of the mean error", "", series, y_names=names)
     return Figure("Errors by equation", [panel], caption)
 

@@ -47,11 +47,12 @@ class Points(Series):
 
 @dataclass(frozen=True)
 class Rule:
-    """A thin line across a panel, at a value of `x` or of `y`."""
+    """A thin line across a panel, at a value of `x` or of `y`. One without a label is faint."""
 
     x: float | None = None
     y: float | None = None
     label: str = ""
+    faint: bool = False
 
 
 @dataclass(frozen=True, eq=False)

@@ -30,7 +30,8 @@ def page(document: Document, images: Sequence[bytes], links: Sequence[Mapping[st
                 body.append(f"<p>{_text(part)}</p>")
             else:
                 shown = _table(part) if isinstance(part, Table) else _image(part, next(image))
-                body.append(f"<figure>{_caption(part.title, next(link))}\n{shown}</figure>")
+                title = "" if part.title == section.title else part.title
+                body.append(f"<figure>{_caption(title, next(link))}\n{shown}</figure>")
     style = files(__package__).joinpath("page.css").read_text(encoding="utf-8")
     head = [
         '<meta charset="utf-8">',
@@ -74,7 +75,7 @@ def _image(figure: Figure, svg: bytes) -> str:
 
 def _caption(title: str, links: Mapping[str, str]) -> str:
     anchors = "".join(f'<a href="{escape(path)}">{label}</a>' for label, path in links.items())
-    return f"<figcaption>{_text(title)}{anchors}</figcaption>"
+    return f"<figcaption><span>{_text(title)}</span>{anchors}</figcaption>"
 
 
 def _box(kind: str, paragraphs: Sequence[str]) -> str:

@@ -33,7 +33,8 @@ def policy_figures(simulated: Simulated, names: Sequence[str], rest: np.ndarray)
             line = typical_slice(simulated, axis, constraint)
             way = "on the way to the bound" if constraint else "in the simulation"
             caption = f"The other states move with {axis} as they do on average {way}."
-            title = f"Policy functions across the kink of {constraint}"
+            caption *= len(simulated.model.states) > 1
+            title = f"Policy functions across the kink in '{constraint}'"
             figures.append(
                 _figure(
                     simulated, names, line, title if constraint else "Policy functions", caption
@@ -61,6 +62,7 @@ def _figure(
     with np.errstate(all="ignore"):
         values = {m: rule(*split(model, line.inputs)) for m, rule in simulated.rules.items()}
     kinks = _kinks(simulated, line, x, values[simulated.reference])
+    kinks += _edges(simulated, line, x, values[simulated.reference])
     panels = [
         Panel(
             variable_title(model, name),
@@ -83,7 +85,7 @@ def _figure(
         for name in [name for name in names if name != line.axis] or names
     ]
     taylor = any(method.startswith("order") for method in values)
-    return Figure(title, panels, caption + _TAYLOR * taylor)
+    return Figure(title, panels, (caption + _TAYLOR * taylor).strip())
 
 
 def _kinks(simulated: Simulated, line: Slice, x: np.ndarray, values: np.ndarray) -> list[Rule]:
@@ -97,3 +99,12 @@ def _kinks(simulated: Simulated, line: Slice, x: np.ndarray, values: np.ndarray)
             share = gap[k] / (gap[k] - gap[k + 1])
             rules.append(Rule(x=float(x[k] + share * (x[k + 1] - x[k])), label=label))
     return rules
+
+
+def _edges(simulated: Simulated, line: Slice, x: np.ndarray, values: np.ndarray) -> list[Rule]:
+    """A rule wherever the line leaves the grid, beyond which the solution is extrapolated."""
+    outside = getattr(simulated.rules[simulated.reference], "outside_domain", None)
+    if outside is None or line.discrete:
+        return []
+    crossings = np.flatnonzero(np.diff(outside(values)))
+    return [Rule(x=float(x[k]), label="edge of the grid", faint=True) for k in crossings]

@@ -9,13 +9,17 @@ import numpy as np
 from global_solver.analysis.comparison import Comparison
 from global_solver.model.model import Model
 from global_solver.model.structure import Block
-from global_solver.report.comparison_table import comparison_table, every_variable_table
-from global_solver.report.distances import distance_figures, distances
+from global_solver.report.comparison_table import (
+    MOST_VARIABLES,
+    comparison_table,
+    every_variable_table,
+)
+from global_solver.report.distances import LARGE, Distances, distance_figures, distances
 from global_solver.report.distribution_figures import distribution_figure, spell_figures
 from global_solver.report.document import Document, Section
 from global_solver.report.error_figures import errors_along_state, errors_by_equation
 from global_solver.report.figure import Figure
-from global_solver.report.names import counted, listed
+from global_solver.report.names import counted, listed, method_label
 from global_solver.report.policy_figures import policy_figures
 from global_solver.report.response_figures import response_figures
 from global_solver.report.simulated import Simulated, varies
@@ -41,21 +45,25 @@ def run_document(
     warnings: Sequence[str],
 ) -> Document:
     """The verdict and every exhibit that the model allows. `rest` holds the resting lags."""
-    model, names, found = simulated.model, simulated.featured(), distances(simulated)
+    model, found = simulated.model, distances(simulated)
+    shown, names = list(shown_variables(model)), _with_furthest(simulated, found)
+    tabled = shown if len(shown) <= MOST_VARIABLES else names
     moving = [name for name in names if varies(simulated.column(name))]
     parts: dict[str, Sequence[str | Table | Figure]] = {
-        "Steady states and moments": [_STEADY_STATES, comparison_table(comparison, names)],
-        "Distances": distance_figures(found, simulated.reference),
+        "Steady states and moments": [_STEADY_STATES, comparison_table(comparison, tabled)],
+        f"Distance from the {method_label(simulated.reference)} solution": distance_figures(
+            found, simulated.reference
+        ),
         "Policy functions": policy_figures(simulated, names, rest),
         "Impulse responses": response_figures(simulated, rest),
-        "Distributions": [distribution_figure(simulated, moving)] if moving else [],
-        "Spells at the bound": spell_figures(comparison),
+        "Ergodic distributions": [distribution_figure(simulated, moving)] if moving else [],
+        "Spell lengths": spell_figures(comparison),
         "Accuracy": [
             errors_by_equation(comparison, simulated.reference),
             *errors_along_state(simulated, comparison, core),
         ],
         "Grid and convergence": [*grid_figures(simulated), *convergence_figures(history)],
-        "All variables": _all_variables(comparison, names),
+        "All variables": _all_variables(comparison, tabled),
         "Calibration": _calibration(model),
     }
     sections = [Section(title, content) for title, content in parts.items() if content]
@@ -84,6 +92,16 @@ def failure_document(
     return Document(name, ["This run failed, and has no results."], sections, warnings)
 
 
+def _with_furthest(simulated: Simulated, found: Distances) -> list[str]:
+    """The featured variables, which must include the one that the verdict names first."""
+    names, shown = simulated.featured(), shown_variables(simulated.model)
+    least = {n: min(gaps.get(n, 0.0) for gaps in found.values()) for n in shown} if found else {}
+    furthest = max(least, key=least.__getitem__, default=names[0])
+    if furthest in names or least[furthest] < LARGE:
+        return names
+    return [*simulated.featured(len(names) - 1), furthest]
+
+
 def _subtitle(model: Model, core: Block) -> str:
     sizes = {
         "variable": model.variables,
@@ -91,7 +109,7 @@ def _subtitle(model: Model, core: Block) -> str:
         "shock": model.shocks,
         "constraint": model.constraints,
     }
-    text = ", ".join(counted(len(names), noun) for noun, names in sizes.items())
+    text = ", ".join(counted(len(names), noun) for noun, names in sizes.items() if names)
     changes = {**model.source.defines, **model.source.parameters}
     changed = [f"{name} = {value}" for name, value in changes.items()]
     return f"{text}; with {listed(changed)}" if changed else text
@@ -101,8 +119,8 @@ def _all_variables(comparison: Comparison, names: Sequence[str]) -> list[str | T
     if len(names) == len(comparison.model.variables):
         return []
     hint = (
-        "To choose which variables the figures show, and in which units, declare them as in "
-        "var pi (display='annualised') y (display='percent');"
+        "To choose which variables the figures show, and in which units, give them a display "
+        "in the model's file: var pi (display='annualised') y (display='percent');"
     )
     chosen = len(shown_variables(comparison.model)) < len(comparison.model.variables)
     return [*[hint] * (not chosen), every_variable_table(comparison)]

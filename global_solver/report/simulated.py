@@ -109,14 +109,18 @@ class Simulated:
         ranked = [name for name in shown if stationary[name]] or shown
         if len(ranked) <= most:
             return ranked
-        unlike: list[str] = []
-        for name in sorted(ranked, key=lambda name: not self._held_at_bound(name)):
+        inner = [name for name in ranked if name not in self.exogenous]
+        first = self.unlike(sorted(inner, key=lambda name: not self._held_at_bound(name)))
+        return sorted(list(dict.fromkeys([*first, *inner, *ranked]))[:most], key=shown.index)
+
+    def unlike(self, names: Iterable[str]) -> list[str]:
+        """The variables that move, and not much like an earlier one."""
+        chosen: dict[str, np.ndarray] = {}
+        for name in names:
             path = self.column(name)
-            alike = (abs(correlation(path, self.column(other))) > _ALIKE for other in unlike)
-            if name not in self.exogenous and varies(path) and not any(alike):
-                unlike.append(name)
-        chosen = list(dict.fromkeys([*unlike, *ranked]))[:most]
-        return sorted(chosen, key=shown.index)
+            if varies(path) and all(abs(correlation(path, x)) < _ALIKE for x in chosen.values()):
+                chosen[name] = path
+        return list(chosen)
 
     def shown(self, name: str, values: np.ndarray) -> np.ndarray:
         """One variable out of an array over all of them, in the unit in which it is shown."""

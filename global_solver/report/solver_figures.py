@@ -47,7 +47,8 @@ def _main_states(simulated: Simulated, states: Sequence[str]) -> list[str]:
     def rank(name: str) -> tuple[bool, float]:
         return name not in simulated.model.variables, -explained(simulated.column(name), targets)
 
-    return sorted(states, key=rank)[:_MOST_STATES]
+    ranked = sorted(states, key=rank)
+    return list(dict.fromkeys([*simulated.unlike(ranked), *ranked]))[:_MOST_STATES]
 
 
 def _across_two(simulated: Simulated, pair: tuple[str, str], nodes: np.ndarray) -> Panel:

@@ -9,11 +9,18 @@ import numpy as np
 from global_solver.analysis.comparison import Comparison
 from global_solver.report.distances import LARGE, NEGLIGIBLE, Distances
 from global_solver.report.names import counted, listed, method_label
-from global_solver.report.units import shown_variables, unit_of
+from global_solver.report.table import figures
+from global_solver.report.units import UNITS, shown_variables, unit_of
 
 # A gap between two means is reported if it is this many of their standard errors.
 _SIGNIFICANT = 3.0
 _NAMED = 3
+# Gaps, in percent: one not worth a mention, and one beyond which more makes no difference.
+_INVISIBLE, _HOPELESS = 0.01, 200.0
+# Methods within this factor are equally near, and errors within this one are equally small.
+_TIE, _REAL_GAIN = 1.1, 2.0
+# A mean error below this (log10) needs no improving.
+_EXACT = -8.0
 
 
 def verdict(comparison: Comparison, found: Distances) -> list[str]:
@@ -36,75 +43,88 @@ def _comparison(comparison: Comparison, found: Distances) -> list[str]:
     gaps = {m: {n: x for n, x in by_name.items() if n in shown} for m, by_name in found.items()}
     if not any(gaps.values()):
         return ["The variables shown have unit roots, so their paths cannot be compared."]
-    best = min(
-        gaps, key=lambda m: (sum(x >= LARGE for x in gaps[m].values()), max(gaps[m].values()))
-    )
+    best = _nearest(gaps)
     ranked = sorted(gaps[best], key=gaps[best].__getitem__, reverse=True)
-    details = [
-        f"Under the same shocks, {_possessive(best)} path is off by "
-        + listed([f"{_percent(gaps[best][name])} in {name}" for name in ranked[:_NAMED]])
-        + " (root mean square, as a share of the variable's standard deviation).",
-        *(
-            f"{method_label(m).capitalize()} is off by up to {_percent(max(x.values()))}, "
-            f"in {max(x, key=x.__getitem__)}."
-            for m, x in gaps.items()
-            if m != best
-        ),
-    ]
     hidden = [name for name, x in found[best].items() if name not in shown and x >= LARGE]
+    details = [_gaps(best, gaps, ranked)]
+    details += [
+        f"For {method_label(m)} it reaches {_percent(max(x.values()))}, "
+        f"in {max(x, key=x.__getitem__)}."
+        for m, x in gaps.items()
+        if m != best and max(x.values()) >= _INVISIBLE
+    ]
     if hidden and gaps[best][ranked[0]] < LARGE:
         details.append(
-            f"Among the other variables, {method_label(best)} is far off in {listed(hidden)}."
+            f"Among the other variables, {method_label(best)} is far in {listed(hidden)}."
         )
     return [_headline(best, gaps, ranked), " ".join(details), _means(comparison, best, ranked)]
 
 
+def _nearest(gaps: Distances) -> str:
+    """The method with the least typical gap; among near ties, the last, which is the highest."""
+    typical = {m: np.minimum([*x.values()], _HOPELESS).mean() for m, x in gaps.items()}
+    return [m for m in gaps if typical[m] <= _TIE * min(typical.values()) + _INVISIBLE][-1]
+
+
 def _headline(best: str, gaps: Distances, ranked: list[str]) -> str:
     own, label = gaps[best], method_label(best)
-    nearest = f"{label}, the nearest local method," if len(gaps) > 1 else label
-    every = "every variable shown"
+    far = [name for name in ranked if own[name] >= LARGE]
     if own[ranked[0]] < NEGLIGIBLE:
-        text = f"{nearest} agrees with the global solution in {every}."
-    elif own[ranked[0]] < LARGE:
-        text = f"{nearest} is close to the global solution in {every}, but not identical."
-    else:
-        far = [name for name in ranked if own[name] >= LARGE]
-        text = f"{nearest} is far from the global solution in {listed(far)}"
-        if rest := ranked[len(far) :]:
-            others = listed(rest) if len(rest) <= _NAMED else f"the other {len(rest)}"
-            text += f", and close to it in {others}"
-        text += "."
-    return text[0].upper() + text[1:]
+        return f"{label.capitalize()} agrees with the global solution in every variable shown."
+    if not far:
+        return f"{label.capitalize()} is close to the global solution in every variable shown."
+    if len(rest := ranked[len(far) :]) > len(far):
+        return (
+            f"{label.capitalize()} is close to the global solution in {_several(rest)}, "
+            f"but far from it in {listed(far)}."
+        )
+    subject = f"Even {label}, the nearest local method," if len(gaps) > 1 else label.capitalize()
+    if len(gaps) > 1 and all(x[name] >= LARGE for x in gaps.values() for name in far):
+        subject = "Every local method"
+    text = f"{subject} is far from the global solution in {listed(far)}."
+    return f"{text} {label.capitalize()} is close to it in {_several(rest)}." if rest else text
+
+
+def _several(names: list[str]) -> str:
+    return listed(names) if len(names) <= _NAMED else counted(len(names), "variable")
+
+
+def _gaps(best: str, gaps: Distances, ranked: list[str]) -> str:
+    visible = [name for name in ranked[:_NAMED] if gaps[best][name] >= _INVISIBLE]
+    sizes = listed([f"{_percent(gaps[best][name])} in {name}" for name in visible])
+    return (
+        "As a share of each variable's standard deviation, the root mean square gap between the "
+        f"global and the {method_label(best)} paths under the same shocks is "
+        f"{sizes or f'below {_INVISIBLE}%'}."
+    )
 
 
 def _means(comparison: Comparison, best: str, names: list[str]) -> str:
     """The means that differ most, in standard deviations, among those that differ beyond doubt."""
-    model, shifts = comparison.model, {}
+    shifts = {}
     for name in names:
         ours, theirs = comparison[name]["global"], comparison[name][best]
         gap = abs(ours["mean"] - theirs["mean"])
-        doubt = _SIGNIFICANT * math.hypot(
-            ours["mean_standard_error"], theirs["mean_standard_error"]
-        )
-        if gap > max(doubt, NEGLIGIBLE / 100 * ours["std"]) and ours["std"] > 0:
+        error = math.hypot(ours["mean_standard_error"], theirs["mean_standard_error"])
+        if ours["std"] > 0 and gap > max(_SIGNIFICANT * error, NEGLIGIBLE / 100 * ours["std"]):
             shifts[name] = gap / ours["std"]
-    sentences = []
-    for name in sorted(shifts, key=shifts.__getitem__, reverse=True)[:2]:
-        unit, steady = unit_of(model, name), model.steady_state[name]
-        levels = np.array(
-            [comparison[name]["global"]["mean"], comparison[name][best]["mean"], steady]
-        )
-        with np.errstate(all="ignore"):
-            values = unit.convert(levels, steady)
-        if np.isfinite(values).all():
-            decimals = max(1 - math.floor(math.log10(abs(values[0] - values[1]))), 0)
-            a, b, c = (f"{round(x, decimals) + 0.0:.{decimals}f}" for x in values)
-            sentences.append(
-                f"{name} averages {a} ({unit.label}) in the global solution, against {b} "
-                f"under {method_label(best)} and {c} without risk."
-            )
-    return " ".join(
-        f"The variable {s}" if k == 0 else f"Likewise, {s}" for k, s in enumerate(sentences)
+    largest = sorted(shifts, key=shifts.__getitem__, reverse=True)[:2]
+    return " ".join(filter(None, (_mean(comparison, best, name) for name in largest)))
+
+
+def _mean(comparison: Comparison, best: str, name: str) -> str:
+    unit, steady = unit_of(comparison.model, name), comparison.model.steady_state[name]
+    levels = [comparison[name]["global"]["mean"], comparison[name][best]["mean"], steady]
+    with np.errstate(all="ignore"):
+        values = unit.convert(np.array(levels), steady)
+    if not np.isfinite(values).all() or values[0] == values[1]:
+        return ""
+    decimals = max(1 - math.floor(math.log10(abs(values[0] - values[1]))), 0)
+    ours, theirs, riskless = figures(values, decimals)
+    suffix = "" if unit is UNITS["level"] else f" ({unit.label})"
+    return (
+        f"The mean of {name}{suffix} is {ours} in the global solution, {theirs} under "
+        f"{method_label(best)} and {riskless} without risk."
     )
 
 
@@ -140,26 +160,27 @@ def _accuracy(comparison: Comparison) -> str:
     if best == subject:
         return text
     ratio, label = 10 ** (errors[best].mean - own.mean), method_label(best)
-    if errors[best].mean < -12 and own.mean < -12:
-        return f"{text} That is rounding, as it is for {label}."
-    if ratio < 2:
-        return f"{text} That is no real gain on {label}, so it is a weak check of {label}."
-    return f"{text} Its mean error is {_two_digits(ratio)} times smaller than {_possessive(best)}."
-
-
-def _possessive(method: str) -> str:
-    return "the piecewise solution's" if method == "piecewise" else f"{method_label(method)}'s"
+    if ratio >= _REAL_GAIN:
+        return f"{text} The mean error of {label} is {_two_digits(ratio)} times as large."
+    if own.mean < _EXACT:
+        return text
+    text += f" The mean error of {label} is about as small or smaller ({errors[best].mean:.1f})"
+    if any(errors[best].broken_bounds.values()):
+        return f"{text}, but it does not count the bounds that {label} breaks."
+    return f"{text}, so a finer grid would be a stronger check of it."
 
 
 def _one_in(log10: float) -> str:
     if log10 < -9:
         return "less than 1 part in a billion"
+    if log10 < -6:
+        return f"1 part in {_two_digits(10 ** (-log10 - 6))} million"
     return f"1 part in {_two_digits(10**-log10)}" if log10 < -1 else _percent(100 * 10**log10)
 
 
 def _percent(x: float) -> str:
     if not math.isfinite(x):
-        return "more than any share"
+        return "an unbounded share"
     return "under 0.001%" if x < 0.001 else f"{_two_digits(x)}%"
 
 
