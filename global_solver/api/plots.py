@@ -112,15 +112,13 @@ def _by_method(solution: Solution, against: Solutions) -> dict[str, Solution]:
 def _names(simulated: Simulated, variables: Names) -> list[str]:
     if variables is None:
         return simulated.featured()
-    names, known = (
-        [variables] if isinstance(variables, str) else list(variables),
-        simulated.model.variables,
-    )
+    names: list[Any] = list(variables) if isinstance(variables, list | tuple) else [variables]
+    if not names or not all(isinstance(name, str) for name in names):
+        raise InputError("variables must be a name, or a list of names.")
+    known = simulated.model.variables
     for name in names:
         if name not in known:
-            raise InputError(f"The model has no variable '{name}'." + suggestion(str(name), known))
-    if not names:
-        raise InputError("variables must name at least one variable.")
+            raise InputError(f"The model has no variable '{name}'." + suggestion(name, known))
     return names
 
 

@@ -12,13 +12,13 @@ from global_solver.api.checks import compare
 from global_solver.api.local import local
 from global_solver.api.methods import LOCAL_METHODS
 from global_solver.api.plots import resting_lags, simulated_together
-from global_solver.api.run_folder import SUMMARY
+from global_solver.api.run_folder import FAILURE_NOTE, SUMMARY
 from global_solver.api.solution import Solution
 from global_solver.api.storage import load_solution
 from global_solver.api.summary import warnings_about
 from global_solver.errors import ConvergenceError, InputError
 from global_solver.report.document import Document
-from global_solver.report.folder import DATA, read_report, remove_report, write_report
+from global_solver.report.folder import DATA, read_report, remove_report, write_notice, write_report
 from global_solver.report.history import read_history, write_history
 from global_solver.report.run_document import failure_document, run_document, table_document
 from global_solver.solvers.time_iteration.progress import Progress
@@ -35,7 +35,7 @@ def report_run(
     """Save a run's convergence history and, with `draw`, its report. Call it on one rank."""
     remove_report(folder)
     write_history(folder, history)
-    return write_report(folder, _document(solutions, comparison, history)) if draw else None
+    return write_report(folder, run_report(solutions, comparison, history)) if draw else None
 
 
 def report_failure(folder: Path, history: Sequence[Progress], *, draw: bool = True) -> Path | None:
@@ -61,6 +61,11 @@ def redraw(folder: Path) -> tuple[Path, str | None]:
         earlier = "earlier_run" in summary
         document = failure_document(name, message, read_history(folder), earlier_run=earlier)
         return write_report(folder, document), message
+    if (folder / FAILURE_NOTE).exists():  # a study's failure, which has no summary
+        note = _failure_note(folder)
+        return write_notice(
+            folder, failure_document(folder.name, note, [], earlier_run=False)
+        ), note
     if (folder / DATA).exists():
         try:
             return write_report(folder, read_report(folder)), None
@@ -69,9 +74,10 @@ def redraw(folder: Path) -> tuple[Path, str | None]:
     return write_report(folder, _rebuilt(folder, summary)), None
 
 
-def _document(
+def run_report(
     solutions: Mapping[str, Solution], comparison: Comparison, history: Sequence[Progress]
 ) -> Document:
+    """The report of a run, as plain data."""
     warnings = warnings_about(comparison, solutions.get("global"))
     try:
         simulated = simulated_together(solutions, comparison.seed)
@@ -85,6 +91,13 @@ def _document(
         history=history,
         warnings=warnings,
     )
+
+
+def _failure_note(folder: Path) -> str:
+    try:
+        return (folder / FAILURE_NOTE).read_text(encoding="utf-8", errors="replace").strip()
+    except OSError as error:
+        raise InputError(f"{folder / FAILURE_NOTE} cannot be read: {error.strerror}.") from None
 
 
 def _summary(folder: Path) -> dict[str, Any]:
@@ -103,10 +116,7 @@ def _rebuilt(folder: Path, summary: Mapping[str, Any]) -> Document:
     """The document of a run that skipped its report, from the saved solution."""
     methods = summary.get("solutions")
     if not methods or not isinstance(methods, dict):
-        raise InputError(
-            f"{folder} holds neither a report's data ({DATA}) nor the results of a run. "
-            "A study that was run with --no-report must be run again."
-        )
+        raise InputError(f"{folder} holds the results of neither a run nor a study.")
     saved = load_solution(folder)
     if unknown := [m for m in methods if m != saved.method and m not in LOCAL_METHODS]:
         raise InputError(f"{folder} has no saved solution for the method '{unknown[0]}'.")
@@ -115,4 +125,4 @@ def _rebuilt(folder: Path, summary: Mapping[str, Any]) -> Document:
         for m in methods
     }
     comparison = compare(*solutions.values(), seed=summary.get("seed", 0))
-    return _document(solutions, comparison, read_history(folder))
+    return run_report(solutions, comparison, read_history(folder))

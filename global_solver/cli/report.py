@@ -19,6 +19,6 @@ def execute(arguments: argparse.Namespace) -> None:
 
     page, failure = redraw(arguments.folder)
     if failure:
-        raise ConvergenceError(f"The last run there failed, and {page} says so.\n{failure}")
+        raise ConvergenceError(f"There are no results to report, and {page} says so.\n{failure}")
     if not arguments.quiet:
         show(f"The report is {page}.")

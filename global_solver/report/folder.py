@@ -36,6 +36,12 @@ def write_report(folder: Path, document: Document) -> Path:
     return folder / PAGE
 
 
+def write_notice(folder: Path, document: Document) -> Path:
+    """Replace the page alone, by a document of words. An earlier report's data is not lost."""
+    write_atomically(folder / PAGE, page(document, [], []))
+    return folder / PAGE
+
+
 def read_report(folder: Path) -> Document:
     """The document that `write_report` stored in a folder."""
     try:

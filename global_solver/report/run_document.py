@@ -48,7 +48,7 @@ def run_document(
     model, found = simulated.model, distances(simulated)
     shown, names = list(shown_variables(model)), _with_furthest(simulated, found)
     tabled = shown if len(shown) <= MOST_VARIABLES else names
-    moving = [name for name in names if varies(simulated.column(name))]
+    moving = [n for n in names if simulated.stationary(n) and varies(simulated.column(n))]
     parts: dict[str, Sequence[str | Table | Figure]] = {
         "Steady states and moments": [_STEADY_STATES, comparison_table(comparison, tabled)],
         f"Distance from the {method_label(simulated.reference)} solution": distance_figures(

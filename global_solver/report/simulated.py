@@ -101,12 +101,15 @@ class Simulated:
         """One variable of `values`."""
         return self.values[:, self.model.all_variables.index(name)]
 
+    def stationary(self, name: str) -> bool:
+        """Whether a variable is free of unit roots, and so has an ergodic distribution."""
+        return bool(self.first.stationary[self.model.all_variables.index(name)])
+
     def featured(self, most: int = MOST_FEATURED) -> list[str]:
         """The shown variables. If they are too many: those held at a bound, then the first
         declared, passing over the exogenous, the constant and those much like an earlier one."""
         shown = list(shown_variables(self.model))
-        stationary = dict(zip(self.model.all_variables, self.first.stationary, strict=True))
-        ranked = [name for name in shown if stationary[name]] or shown
+        ranked = [name for name in shown if self.stationary(name)] or shown
         if len(ranked) <= most:
             return ranked
         inner = [name for name in ranked if name not in self.exogenous]
