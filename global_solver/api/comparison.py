@@ -24,8 +24,7 @@ class Comparison(comparison.Comparison):
 
         Examples
         --------
-        >>> found = gs.compare(gs.perturb(gs.load("burnside"), order=1))
-        >>> table = Comparison(**vars(found)).to_pandas()
+        >>> table = gs.compare(gs.perturb(gs.load("burnside"), order=1)).to_pandas()
         >>> round(float(table.loc[("x", "order1"), "mean"]), 4)
         0.0179
         """

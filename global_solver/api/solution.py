@@ -91,9 +91,11 @@ class Solution:
         given = np.hstack([lags, shocks])
         failed = np.flatnonzero(np.isnan(values).any(axis=1) & np.isfinite(given).all(axis=1))
         if failed.size:
+            where = f"at {failed.size} of {len(lags)} points, the first being number {failed[0]}"
+            if cause := getattr(self.rule, "failure", None):
+                raise ConvergenceError(f"There are no values {where}. {cause}.")
             raise ConvergenceError(
-                f"The equations have no solution at {failed.size} of {len(lags)} points, the "
-                f"first being number {failed[0]}. Are the inputs in the file's own levels?"
+                f"The equations have no solution {where}. Are the inputs in the file's own levels?"
             )
         return Values.of(self.model.variables, values.reshape(*shape, -1))
 
@@ -109,7 +111,7 @@ class Solution:
         length = burn_in + whole_number("periods", periods, 1)
         shocks = draw_shocks(model, length, 1, whole_number("seed", seed, 0))
         sample = simulate_sample(self.rule, shocks, burn_in)
-        _check_paths(sample.values)
+        _check_paths(self.rule, sample.values)
         result = Simulation(Values.of(model.variables, sample.values[:, 0]))
         result.shocks = Values.of(model.shocks, sample.shocks[:, 0])
         return result
@@ -170,7 +172,7 @@ class Solution:
             paths=whole_number("paths", paths, 1),
             seed=whole_number("seed", seed, 0),
         )
-        _check_paths(differences)
+        _check_paths(self.rule, differences)
         result = Responses(Values.of(model.variables, differences.mean(axis=1)))
         edges = np.quantile(differences, [(1 - band) / 2, (1 + band) / 2], axis=1)
         result.lower, result.upper = (Values.of(model.variables, edge) for edge in edges)
@@ -287,6 +289,10 @@ def _impulse(model: Model, shock: str, size: float | None) -> np.ndarray:
     return size * np.eye(len(model.shocks))[k]
 
 
-def _check_paths(paths: np.ndarray) -> None:
+def _check_paths(rule: Policy, paths: np.ndarray) -> None:
     if not np.isfinite(paths).all():
-        raise ConvergenceError("The simulation reached a state where the solution has no values.")
+        cause = getattr(rule, "failure", None)
+        raise ConvergenceError(
+            "The simulation reached a state where the solution has no values."
+            + (f" {cause}." if cause else "")
+        )

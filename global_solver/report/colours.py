@@ -9,6 +9,10 @@ from typing import Any
 
 from global_solver.report.figure import GUIDE, PAPER, Series
 
+INK, FAINT = "#333333", "#8C8C8C"
+# Users' text must not be read as mathematics.
+TEXT: dict[str, Any] = {"parse_math": False, "usetex": False, "color": INK}
+
 
 @dataclass(frozen=True)
 class Look:
@@ -27,7 +31,7 @@ METHODS = {
     "order3": Look("#CC79A7", (0, (1, 1.2)), "v"),
     "piecewise": Look("#D55E00", (0, (2.2, 1.2)), "D"),
     PAPER: Look("#000000", (0, (7, 2)), "x"),
-    GUIDE: Look("#8C8C8C"),
+    GUIDE: Look(FAINT),
 }
 # For cases that are not methods: from Paul Tol's muted scheme, also safe for the colour-blind.
 _CASES = [

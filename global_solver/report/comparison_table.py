@@ -39,7 +39,7 @@ def comparison_table(comparison: Comparison, names: Sequence[str] | None = None)
         for key, label in (("mean", "mean"), ("p999", "99.9%"), ("max", "maximum"))
     ]
     notes = _notes(comparison, units)
-    if any(spells.broken for s in methods.values() for spells in s.spells.values()):
+    if any(spells.broken > 0 for s in methods.values() for spells in s.spells.values()):
         notes.append("Errors cover the equations with expectations, not a broken bound.")
     if names is None and len(units) < len(shown):
         notes.append(f"These are the first {len(units)} of {len(shown)} variables.")
@@ -102,10 +102,15 @@ def _telling_decimals(levels: np.ndarray) -> int | None:
 
 def _spell_rows(constraint: str, methods: list[Statistics]) -> list[list[str]]:
     spells = [statistics.spells[constraint] for statistics in methods]
-    shares = [*(s.share for s in spells), max(s.standard_error for s in spells)]
+    shares = [*(s.share for s in spells), np.fmax.reduce([s.standard_error for s in spells])]
     return [
         ["at or past", "% time", "", *(never_zero(100 * share, 2) for share in shares)],
         ["broken", "% time", "", *(never_zero(100 * s.broken, 2) for s in spells)],
         ["mean spell", "periods", "", *figures((s.mean_length for s in spells), 1)],
-        ["longest", "periods", "", *figures((s.longest for s in spells), 0)],
+        [
+            "longest",
+            "periods",
+            "",
+            *figures((s.longest if np.isfinite(s.share) else np.nan for s in spells), 0),
+        ],
     ]

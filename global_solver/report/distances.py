@@ -15,28 +15,39 @@ _LEAST_DRAWN, _MOST_DRAWN, _MOST_VARIABLES = 0.01, 1e4, 45
 Distances = dict[str, dict[str, float]]
 
 
-def distances(simulated: Simulated) -> Distances:
+def distances(simulated: Simulated, periods: np.ndarray | slice = slice(None)) -> Distances:
     """By method and variable, the root mean square gap between paths under the same shocks, in
     percent of the reference's standard deviation. Variables with a unit root have none.
 
     It is at least the gap between the means, and at least that between the standard deviations.
+    `periods` selects rows of `simulated.values`.
     """
-    model, reference = simulated.model, simulated.samples[simulated.reference].values
     return {
         method: {
-            name: _distance(sample.values[..., k], reference[..., k])
-            for k, name in enumerate(model.variables)
-            if simulated.first.stationary[k]
+            name: _distance(sample.values[..., k].ravel(), simulated.column(name), periods)
+            for k, name in enumerate(simulated.model.variables)
+            if simulated.stationary(name)
         }
         for method, sample in simulated.samples.items()
         if method != simulated.reference
     }
 
 
-def _distance(path: np.ndarray, reference: np.ndarray) -> float:
+def distances_at_bound(simulated: Simulated) -> Distances:
+    """The same over the periods in which some constraint binds, if there are both kinds."""
+    binding = np.any([gap < 0 for gap in simulated.gaps.values()], axis=0)
+    return distances(simulated, binding) if binding.any() and not binding.all() else {}
+
+
+def _distance(path: np.ndarray, reference: np.ndarray, periods: np.ndarray | slice) -> float:
+    gaps = (path - reference)[periods]
+    gaps = gaps[np.isfinite(gaps)]
+    if not gaps.size:
+        return np.inf
+    size = np.sqrt(np.mean(gaps**2))
     if not varies(reference):
-        return np.inf if varies(np.stack([path, reference])) else 0.0
-    return float(100 * np.sqrt(np.mean((path - reference) ** 2)) / reference.std())
+        return np.inf if varies(reference[0] + np.array([0, size])) else 0.0
+    return float(100 * size / reference.std())
 
 
 def distance_figures(found: Distances, reference: str) -> list[Figure]:

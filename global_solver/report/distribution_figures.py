@@ -40,7 +40,7 @@ def _histograms(simulated: Simulated, name: str) -> Panel:
     curves = [
         Line(
             (edges[1:] + edges[:-1]) / 2,
-            100 * np.histogram(path, edges)[0] / len(path),
+            100 * np.histogram(path, edges)[0] / np.isfinite(path).sum().clip(1),
             label=method_label(method),
             method=method,
         )

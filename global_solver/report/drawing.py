@@ -11,18 +11,24 @@ from typing import Any
 import matplotlib.figure
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.axis import Axis
-from matplotlib.ticker import LogLocator, MaxNLocator, NullLocator, ScalarFormatter
 
-from global_solver.report.colours import Look, case_of, looks
-from global_solver.report.figure import GUIDE, Band, Bars, Figure, Line, Panel, Rule, Series
+from global_solver.report.colours import FAINT, INK, TEXT, Look, case_of, looks
+from global_solver.report.figure import (
+    GUIDE,
+    Band,
+    Bars,
+    Figure,
+    Line,
+    Panel,
+    Rule,
+    Series,
+    numbers,
+)
 from global_solver.report.layout import Layout, shortened
 from global_solver.report.table import printable
+from global_solver.report.ticks import set_ticks
 
-_INK, _FAINT = "#333333", "#8C8C8C"
-_TEXT: dict[str, Any] = {"parse_math": False, "usetex": False, "color": _INK}
 _LABEL_DROP = 0.24  # inches from the axis to its label
-_SMALL, _LARGE = 1e-3, 1e6  # outside this range, ticks have an exponent
 _CLOUD = 50  # from this many points on, a scatter is drawn small and see-through
 
 
@@ -31,20 +37,6 @@ class _Drawn(matplotlib.figure.Figure):
 
     def _repr_png_(self) -> bytes:
         return rendered(self, "png")
-
-
-class _Plain(ScalarFormatter):
-    """Ticks that say their whole value: a shared offset or exponent would run into the title."""
-
-    def __init__(self) -> None:
-        super().__init__(useOffset=False, useMathText=False, usetex=False)
-        self.set_scientific(False)
-
-    def format_ticks(self, values: list[float]) -> list[str]:
-        largest = max(map(abs, values), default=1.0)
-        if _SMALL <= largest < _LARGE:
-            return super().format_ticks(values)
-        return [_tick(0.0 if abs(value) < 1e-9 * largest else value) for value in values]
 
 
 def draw(figure: Figure) -> matplotlib.figure.Figure:
@@ -60,7 +52,7 @@ def draw(figure: Figure) -> matplotlib.figure.Figure:
         axes = drawn.add_axes(layout.box(k), facecolor="white")
         handles = _fill(axes, panel, chosen) | handles
         _label(axes, panel, layout)
-        _ticks(axes, panel, layout)
+        set_ticks(axes, panel, layout)
     if labels:
         _legend(drawn, labels, [handles[label] for label in labels], layout.legend_columns)
     return drawn
@@ -91,25 +83,25 @@ def _fill(axes: Axes, panel: Panel, chosen: dict[str, Look]) -> dict[str, Any]:
 
 
 def _rule(axes: Axes, rule: Rule) -> Any:
-    style: dict[str, Any] = {"color": _FAINT, "linewidth": 0.7, "zorder": 1}
+    style: dict[str, Any] = {"color": FAINT, "linewidth": 0.7, "zorder": 1}
     if rule.label and not rule.faint:
-        style |= {"color": _INK, "linewidth": 0.9, "linestyle": ":" if rule.y is None else "--"}
+        style |= {"color": INK, "linewidth": 0.9, "linestyle": ":" if rule.y is None else "--"}
     if rule.y is not None:
         return axes.axhline(rule.y, **style)
     return axes.axvline(np.nan if rule.x is None else rule.x, **style)
 
 
 def _bars(axes: Axes, series: Bars, group: list[Bars], look: Look) -> Any:
-    places = np.unique(np.concatenate([_numbers(bars.x) for bars in group]))
+    places = np.unique(np.concatenate([numbers(bars.x) for bars in group]))
     width = 0.8 * (np.diff(places).min() if len(places) > 1 else 1) / len(group)
-    x = _numbers(series.x) + width * (group.index(series) - (len(group) - 1) / 2)
-    return axes.bar(x, _numbers(series.y), width, color=look.colour, linewidth=0)
+    x = numbers(series.x) + width * (group.index(series) - (len(group) - 1) / 2)
+    return axes.bar(x, numbers(series.y), width, color=look.colour, linewidth=0)
 
 
 def _curve(axes: Axes, series: Series, look: Look) -> Any:
-    x, y = _numbers(series.x), _numbers(series.y)
+    x, y = numbers(series.x), numbers(series.y)
     if isinstance(series, Band):
-        upper = _numbers(series.upper)
+        upper = numbers(series.upper)
         return axes.fill_between(x, y, upper, color=look.colour, alpha=0.16, linewidth=0)
     style: dict[str, Any] = {"color": look.colour, "marker": look.marker, "markersize": 4}
     if isinstance(series, Line):
@@ -129,55 +121,15 @@ def _curve(axes: Axes, series: Series, look: Look) -> Any:
 
 def _label(axes: Axes, panel: Panel, layout: Layout) -> None:
     title, x_label = (shortened(text, layout.letters) for text in (panel.title, panel.x_label))
-    axes.set_title(title, loc="left", y=1, pad=6, fontsize=9.5, **_TEXT)
-    axes.set_xlabel(x_label, fontsize=8.5, **_TEXT)
+    axes.set_title(title, loc="left", y=1, pad=6, fontsize=9.5, **TEXT)
+    axes.set_xlabel(x_label, fontsize=8.5, **TEXT)
     axes.set_ylabel(
-        textwrap.fill(shortened(panel.y_label, 60), layout.upright_letters), fontsize=8.5, **_TEXT
+        textwrap.fill(shortened(panel.y_label, 60), layout.upright_letters), fontsize=8.5, **TEXT
     )
     if not panel.x_names:  # placing a label by hand spares matplotlib measuring the ticks
         axes.xaxis.set_label_coords(0.5, -_LABEL_DROP / layout.inner)
     axes.spines[["top", "right"]].set_visible(False)
-    axes.spines[["left", "bottom"]].set(color=_FAINT, linewidth=0.7)
-
-
-def _ticks(axes: Axes, panel: Panel, layout: Layout) -> None:
-    axes.tick_params(labelsize=8, color=_FAINT, labelcolor=_INK, length=2.5, width=0.7, pad=2)
-    whole = all(
-        np.all(_numbers(series.x) % 1 == 0) for series in panel.series if isinstance(series, Series)
-    )
-    axes.xaxis.set_major_locator(MaxNLocator(layout.x_ticks, steps=[1, 2, 5, 10], integer=whole))
-    axes.yaxis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10]))
-    for axis in (axes.xaxis, axes.yaxis):
-        axis.set_major_formatter(_Plain())
-    if panel.log_x:
-        axes.set_xscale("log", nonpositive="mask")
-        _powers_of_ten(axes.xaxis)
-    if panel.log_y:
-        axes.set_yscale("log", nonpositive="mask")
-        _powers_of_ten(axes.yaxis)
-    if panel.x_names:
-        room = max(layout.letters // len(panel.x_names), 6)
-        names = [textwrap.fill(printable(name), room, max_lines=2) for name in panel.x_names]
-        axes.set_xticks(range(len(names)), names, **_TEXT)
-    if panel.y_names:
-        axes.set_yticks(range(len(panel.y_names)), list(map(shortened, panel.y_names)), **_TEXT)
-        axes.set_ylim(len(panel.y_names) - 0.5, -0.5)
-        axes.grid(axis="y", color="#EBEBEB", linewidth=0.6)
-
-
-def _powers_of_ten(axis: Axis) -> None:
-    """Plain labels, since matplotlib's own load its slow parser of mathematics."""
-    low, high = np.log10(axis.get_view_interval())
-    axis.set_major_locator(LogLocator(subs=(1,) if high - low > 2 else (1, 2, 5), numticks=7))
-    axis.set_major_formatter(lambda value, _: _tick(value))
-    axis.set_minor_locator(NullLocator())
-
-
-def _tick(value: float) -> str:
-    if not value or _SMALL <= abs(value) < _LARGE:
-        return f"{value:g}".replace("-", "−")
-    mantissa, exponent = f"{value:.6e}".split("e")
-    return f"{float(mantissa):g}e{int(exponent)}".replace("-", "−")
+    axes.spines[["left", "bottom"]].set(color=FAINT, linewidth=0.7)
 
 
 def _legend(drawn: Any, labels: Sequence[str], handles: Sequence[Any], across: int) -> None:
@@ -195,8 +147,4 @@ def _legend(drawn: Any, labels: Sequence[str], handles: Sequence[Any], across: i
     for handle in legend.get_lines():
         handle.set(alpha=1, markersize=5)
     for text, label in zip(legend.get_texts(), labels, strict=True):
-        text.set(text=printable(label), **_TEXT)
-
-
-def _numbers(values: Any) -> np.ndarray:
-    return np.atleast_1d(np.array(values, dtype=float))
+        text.set(text=printable(label), **TEXT)

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import KW_ONLY, dataclass
 
+import numpy as np
 from numpy.typing import ArrayLike
 
 # Two values of `Series.method` that are not solvers: a paper's own results, and background.
@@ -81,3 +82,8 @@ class Figure:
     panels: Sequence[Panel]
     caption: str = ""
     columns: int = 3
+
+
+def numbers(values: ArrayLike) -> np.ndarray:
+    """The values of a series as an array, with NaN for each that was stored as null."""
+    return np.atleast_1d(np.array(values, dtype=float))

@@ -14,7 +14,7 @@ _WIDTH, _LONE_WIDTH = 9.4, 6.4
 _LOW, _HIGH, _NAME_HEIGHT = 1.6, 2.1, 0.19
 _LEFT, _RIGHT, _TITLE, _ABOVE, _BELOW = 0.76, 0.14, 0.2, 0.16, 0.5
 _LEGEND_ROW, _LEGEND_HANDLE = 0.24, 0.7
-_LETTER, _LONGEST_NAME, _TICK_SPACING = 0.068, 36, 0.38
+_LETTER, _LONGEST_NAME = 0.068, 36
 
 
 @dataclass(frozen=True)
@@ -68,11 +68,6 @@ class Layout:
     def upright_letters(self) -> int:
         """How many letters fit up the side of a panel."""
         return int((self.inner + _ABOVE + _TITLE) / _LETTER)
-
-    @property
-    def x_ticks(self) -> int:
-        """How many intervals between ticks fit across a panel."""
-        return min(round(self._across / _TICK_SPACING), 8)
 
     def box(self, k: int) -> tuple[float, float, float, float]:
         """The left, bottom, width and height of panel k, as shares of the figure."""

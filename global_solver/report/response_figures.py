@@ -44,6 +44,9 @@ def response_figures(simulated: Simulated, rest: np.ndarray) -> list[Figure]:
             f"The mean effect of {cause} in period 0, over {_PATHS} paths of other shocks. "
             f"Every method starts from {origin}."
         )
+        lines = [line for panel in panels for line in panel.series if isinstance(line, Line)]
+        if not all(np.isfinite(line.y).all() for line in lines):
+            caption += " A line is missing where some of the method's paths break down."
         figures.append(Figure(f"Responses to {shock}", panels, caption, columns=len(names)))
     return figures
 
@@ -97,6 +100,9 @@ def _main_shocks(simulated: Simulated, names: Sequence[str]) -> list[tuple[str, 
     squares = squares[[model.variables.index(name) for name in names]]
     shares = (squares / np.maximum(squares.sum(axis=1, keepdims=True), 1e-300)).sum(axis=0)
     gap = next(iter(simulated.gaps.values()), None)
+    if gap is not None:  # what takes the economy to the bound counts as much as all the rest
+        pull = np.array([correlation(column, gap) ** 2 for column in draws.T])
+        shares = shares + len(names) * pull / max(pull.sum(), 1e-300)
     return [
         (model.shocks[k], -1.0 if gap is not None and correlation(draws[:, k], gap) > 0 else 1.0)
         for k in np.argsort(-shares, kind="stable")

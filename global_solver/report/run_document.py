@@ -14,12 +14,18 @@ from global_solver.report.comparison_table import (
     comparison_table,
     every_variable_table,
 )
-from global_solver.report.distances import LARGE, Distances, distance_figures, distances
+from global_solver.report.distances import (
+    LARGE,
+    Distances,
+    distance_figures,
+    distances,
+    distances_at_bound,
+)
 from global_solver.report.distribution_figures import distribution_figure, spell_figures
 from global_solver.report.document import Document, Section
 from global_solver.report.error_figures import errors_along_state, errors_by_equation
 from global_solver.report.figure import Figure
-from global_solver.report.names import counted, listed, method_label
+from global_solver.report.names import counted, listed, method_label, variable_title
 from global_solver.report.policy_figures import policy_figures
 from global_solver.report.response_figures import response_figures
 from global_solver.report.simulated import Simulated, varies
@@ -68,7 +74,11 @@ def run_document(
     }
     sections = [Section(title, content) for title, content in parts.items() if content]
     return Document(
-        model.name, verdict(comparison, found), sections, warnings, _subtitle(model, core)
+        model.name,
+        verdict(comparison, found, distances_at_bound(simulated)),
+        sections,
+        warnings,
+        _subtitle(model, core),
     )
 
 
@@ -126,6 +136,6 @@ def _all_variables(comparison: Comparison, names: Sequence[str]) -> list[str | T
     return [*[hint] * (not chosen), every_variable_table(comparison)]
 
 
-def _calibration(model: Model) -> list[str]:
-    values = [f"{name} = {value:.6g}" for name, value in model.parameters.items()]
-    return [", ".join(values) + "."] if values else []
+def _calibration(model: Model) -> list[Table]:
+    rows = [[variable_title(model, name), f"{x:.6g}"] for name, x in model.parameters.items()]
+    return [Table("Calibration", ["parameter", "value"], {"": rows})] if rows else []

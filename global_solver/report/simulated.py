@@ -19,6 +19,8 @@ from global_solver.solvers.perturbation import FirstOrder
 
 # Enough for a smooth histogram, and an eighth of the work behind the table of moments.
 PATHS, PERIODS = 32, 500
+# A method that loses more of its paths than this would be judged on the calm ones alone.
+_MOST_LOST = 0.1
 # Two rows of three panels.
 MOST_FEATURED = 6
 # A variable this closely correlated with one that is shown adds little to it.
@@ -31,36 +33,37 @@ _ROUNDING = 1e-10
 class Simulated:
     """Each method's rule, and its paths under the same shocks.
 
-    Chains leave their absorbing states at random, so that every state is seen.
+    Chains leave their absorbing states at random, so that every state is seen. A method whose
+    paths often break down has no sample. The others are measured against `reference`, which is
+    the global solution or else the last of the soundest.
     """
 
     first: FirstOrder
     rules: Mapping[str, Policy]
     samples: Mapping[str, Sample]
+    reference: str
     seed: int
 
     @classmethod
     def of(
         cls, first: FirstOrder, rules: Mapping[str, Policy], burn_in: int, seed: int
     ) -> Simulated:
-        """Simulate, and keep the paths on which no method breaks down."""
+        """Simulate, and keep the paths on which the reference does not break down."""
         samples = {}
         for method, rule in rules.items():
             shocks = draw_shocks(rule.model, burn_in + PERIODS, PATHS, seed, explore=True)
             samples[method] = simulate_sample(rule, shocks, burn_in)
-        whole = np.all([np.isfinite(s.values).all(axis=(0, 2)) for s in samples.values()], axis=0)
-        if not whole.any():
-            raise ConvergenceError("Every simulated path breaks down under one of the methods.")
-        kept = {
-            method: Sample(s.lags[:, whole], s.shocks[:, whole], s.values[:, whole])
+        whole = {m: np.isfinite(s.values).all(axis=(0, 2)) for m, s in samples.items()}
+        soundest = max(reversed(whole), key=lambda method: whole[method].sum())
+        reference = "global" if "global" in rules else soundest
+        if not (kept := whole[reference]).any():
+            raise ConvergenceError(f"Every simulated path of the {reference} solution breaks down.")
+        samples = {
+            method: Sample(s.lags[:, kept], s.shocks[:, kept], s.values[:, kept])
             for method, s in samples.items()
+            if whole[method][kept].mean() >= 1 - _MOST_LOST
         }
-        return cls(first, rules, kept, seed)
-
-    @property
-    def reference(self) -> str:
-        """The method that the others are measured against: the global one, or else the last."""
-        return "global" if "global" in self.rules else list(self.rules)[-1]
+        return cls(first, rules, samples, reference, seed)
 
     @property
     def model(self) -> Model:

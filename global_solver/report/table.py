@@ -92,7 +92,7 @@ def figures(values: Iterable[float], decimals: int | None = None) -> list[str]:
     values = list(values)
     largest = max((abs(x) for x in values if math.isfinite(x)), default=0.0)
     if decimals is None and (_ZERO < largest < _SMALL or largest >= _HUGE):
-        return [_exponential(x if abs(x) > _ZERO else 0 * x, 2) for x in values]
+        return [exponential(x if abs(x) > _ZERO else 0 * x, 2) for x in values]
     if decimals is None:
         decimals = min(max(4 - math.floor(math.log10(largest)), 0), 5) if largest > _ZERO else 4
     return [f"{round(x, decimals) + 0.0:.{decimals}f}" if math.isfinite(x) else "-" for x in values]
@@ -101,10 +101,11 @@ def figures(values: Iterable[float], decimals: int | None = None) -> list[str]:
 def never_zero(value: float, decimals: int | None = None) -> str:
     """A number such as a standard error, with an exponent if its decimals would all be zeros."""
     text = figures([value], 4 if decimals is None else decimals)[0]
-    return _exponential(value, 0) if not text.strip("0.") or abs(value) >= _HUGE else text
+    return exponential(value, 0) if not text.strip("0.") or abs(value) >= _HUGE else text
 
 
-def _exponential(value: float, decimals: int) -> str:
+def exponential(value: float, decimals: int) -> str:
+    """A number with a short exponent, such as 2.5e-7."""
     if not math.isfinite(value):
         return "-"
     mantissa, exponent = f"{value:.{decimals}e}".split("e")

@@ -23,22 +23,27 @@ _TIE, _REAL_GAIN = 1.1, 2.0
 _EXACT = -8.0
 
 
-def verdict(comparison: Comparison, found: Distances) -> list[str]:
+def verdict(comparison: Comparison, found: Distances, at_bound: Distances) -> list[str]:
     """How far perturbation is from the global solution, where, and how good the latter is."""
     methods = comparison.statistics
     if "global" not in methods:
         opening = ["No global solution was asked for, so this run does not check perturbation."]
-    elif not found:
+    elif len(methods) == 1:
         opening = ["Only the global solution was asked for, so nothing is compared with it."]
     elif not comparison.model.shock_loadings.size and not comparison.model.discrete_shocks:
         opening = ["The model has no shocks, so every method rests in the steady state."]
     else:
-        opening = _comparison(comparison, found)
+        opening = _comparison(comparison, found, at_bound) if found else []
+        opening += [
+            f"The {method_label(m)} solution breaks down on too many paths to be compared."
+            for m in methods
+            if m != "global" and m not in found
+        ]
     bounds = [_bound(comparison, constraint.name) for constraint in comparison.model.constraints]
     return [text for text in (*opening, " ".join(bounds[:_NAMED]), _accuracy(comparison)) if text]
 
 
-def _comparison(comparison: Comparison, found: Distances) -> list[str]:
+def _comparison(comparison: Comparison, found: Distances, at_bound: Distances) -> list[str]:
     shown = shown_variables(comparison.model)
     gaps = {m: {n: x for n, x in by_name.items() if n in shown} for m, by_name in found.items()}
     if not any(gaps.values()):
@@ -47,17 +52,20 @@ def _comparison(comparison: Comparison, found: Distances) -> list[str]:
     ranked = sorted(gaps[best], key=gaps[best].__getitem__, reverse=True)
     hidden = [name for name, x in found[best].items() if name not in shown and x >= LARGE]
     details = [_gaps(best, gaps, ranked)]
-    details += [
-        f"For {method_label(m)} it reaches {_percent(max(x.values()))}, "
-        f"in {max(x, key=x.__getitem__)}."
-        for m, x in gaps.items()
-        if m != best and max(x.values()) >= _INVISIBLE
-    ]
+    if at_bound:
+        largest = _largest({name: at_bound[best][name] for name in ranked})
+        details += [f"In the periods at a bound, it reaches {largest}."] * bool(largest)
+    others = {_called(m): _largest(x) for m, x in gaps.items() if m != best}
+    if sizes := [f"{size} under {label}" for label, size in others.items() if size]:
+        details.append(f"Over all periods, the largest gap is {listed(sizes)}.")
     if hidden and gaps[best][ranked[0]] < LARGE:
-        details.append(
-            f"Among the other variables, {method_label(best)} is far in {listed(hidden)}."
-        )
+        details.append(f"Among the other variables, {_called(best)} is far in {listed(hidden)}.")
     return [_headline(best, gaps, ranked), " ".join(details), _means(comparison, best, ranked)]
+
+
+def _largest(gaps: dict[str, float]) -> str:
+    name = max(gaps, key=gaps.__getitem__)
+    return f"{_percent(gaps[name])} in {name}" if gaps[name] >= _INVISIBLE else ""
 
 
 def _nearest(gaps: Distances) -> str:
@@ -67,7 +75,7 @@ def _nearest(gaps: Distances) -> str:
 
 
 def _headline(best: str, gaps: Distances, ranked: list[str]) -> str:
-    own, label = gaps[best], method_label(best)
+    own, label = gaps[best], _called(best)
     far = [name for name in ranked if own[name] >= LARGE]
     if own[ranked[0]] < NEGLIGIBLE:
         return f"{label.capitalize()} agrees with the global solution in every variable shown."
@@ -124,26 +132,25 @@ def _mean(comparison: Comparison, best: str, name: str) -> str:
     suffix = "" if unit is UNITS["level"] else f" ({unit.label})"
     return (
         f"The mean of {name}{suffix} is {ours} in the global solution, {theirs} under "
-        f"{method_label(best)} and {riskless} without risk."
+        f"{_called(best)} and {riskless} without risk."
     )
 
 
 def _bound(comparison: Comparison, constraint: str) -> str:
     spells = {method: s.spells[constraint] for method, s in comparison.statistics.items()}
     sentences = []
-    if own := spells.pop("global", None):
+    if (own := spells.pop("global", None)) and math.isfinite(own.share):
         length = f", for {own.mean_length:.1f} periods at a time" if any(own.lengths) else ""
         binds = f"binds in {_percent(100 * own.share)} of periods{length}"
         binds = binds if own.share else "never binds in the simulation"
         sentences.append(f"The bound in '{constraint}' {binds}.")
-    broken = [
-        f"{_percent(100 * s.broken)} of periods under {method_label(m)}"
-        for m, s in spells.items()
-        if s.broken
-    ]
+    by_share: dict[str, list[str]] = {}
+    for method in (method for method in spells if spells[method].broken > 0):
+        by_share.setdefault(_percent(100 * spells[method].broken), []).append(_called(method))
+    broken = [f"{share} of periods under {listed(names)}" for share, names in by_share.items()]
     if broken:
         subject = "It" if own else f"The bound in '{constraint}'"
-        sentences.append(f"{subject} is broken in {listed(broken)}.")
+        sentences.append(f"{subject} is broken in {', and '.join(broken)}.")
     return " ".join(sentences)
 
 
@@ -159,15 +166,19 @@ def _accuracy(comparison: Comparison) -> str:
     )
     if best == subject:
         return text
-    ratio, label = 10 ** (errors[best].mean - own.mean), method_label(best)
+    ratio, label = 10 ** (errors[best].mean - own.mean), _called(best)
     if ratio >= _REAL_GAIN:
         return f"{text} The mean error of {label} is {_two_digits(ratio)} times as large."
     if own.mean < _EXACT:
         return text
     text += f" The mean error of {label} is about as small or smaller ({errors[best].mean:.1f})"
-    if any(errors[best].broken_bounds.values()):
-        return f"{text}, but it does not count the bounds that {label} breaks."
+    if any(share > 0 for share in errors[best].broken_bounds.values()):
+        return f"{text}, but it does not count the broken bounds."
     return f"{text}, so a finer grid would be a stronger check of it."
+
+
+def _called(method: str) -> str:
+    return "the piecewise-linear solution" if method == "piecewise" else method_label(method)
 
 
 def _one_in(log10: float) -> str:
