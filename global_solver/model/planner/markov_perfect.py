@@ -21,6 +21,8 @@ MOST_ITERATIONS = 30_000
 TOLERANCE = 1e-13
 # The objective is flat along a choice whose curvature is below this share of the largest.
 _FLAT = 1e-12
+# Coefficients that outgrow a single period's by this factor are diverging.
+_DIVERGED = 1e10
 
 
 @dataclass(frozen=True)
@@ -55,7 +57,7 @@ def markov_perfect(game: Game, location: Location) -> Equilibrium:
         forecasts = _forecasts(game, rule)
         feasible = game.today + sum(a @ f for a, f in zip(game.ahead, forecasts, strict=True))
         payoff = game.objective + game.discount * game.carry.T @ value @ game.carry
-        if not np.abs(np.vstack([feasible, payoff])).max() < 1 / np.finfo(float).eps ** 2:
+        if not (_is_tame(feasible, game.today) and _is_tame(payoff, game.objective)):
             break
         previous, rule = rule, _best_response(game, feasible, payoff)
         outcome = np.vstack([rule, np.eye(len(payoff) - game.choices, states)])
@@ -69,6 +71,10 @@ def markov_perfect(game: Game, location: Location) -> Equilibrium:
         "horizon grows. Is a process explosive, or a shock too persistent to be contained?",
         location,
     )
+
+
+def _is_tame(matrix: np.ndarray, original: np.ndarray) -> bool:
+    return bool(np.abs(matrix).max(initial=0.0) <= _DIVERGED * np.abs(original).max(initial=0.0))
 
 
 def _forecasts(game: Game, rule: np.ndarray) -> list[np.ndarray]:
