@@ -8,6 +8,22 @@
 //
 // States that feed back: w, price_disp, a. Read-out state: disutility_disp (welfare).
 
+// "rule": the Taylor rule. "discretion": minimise the quadratic loss, without commitment.
+@#ifndef POLICY
+@#define POLICY = "rule"
+@#endif
+@#if POLICY != "rule" && POLICY != "discretion"
+@#error "POLICY must be rule or discretion"
+@#endif
+
+// The weights of the quadratic loss that policy is designed with: "corrected" or "printed".
+@#ifndef LOSS
+@#define LOSS = "corrected"
+@#endif
+@#if LOSS != "corrected" && (LOSS != "printed" || POLICY == "rule")
+@#error "LOSS must be corrected, or printed with a POLICY that uses the quadratic loss"
+@#endif
+
 var
     a                                 // log technology
     y (display='percent')             // output = consumption
@@ -49,6 +65,17 @@ phi_x   = 0.125;
 rho_a   = 0.95;
 sigma_a = 0.007;
 
+// The quadratic loss (294), (295), in quarters of steady-state consumption.
+parameters slope_p slope_w printed_x printed_pi printed_w corrected_x corrected_pi corrected_w;
+slope_p = (1-alpha_w*alpha)*(1-alpha_w*alpha*beta)/(alpha_w*alpha);     // Pi (119)
+slope_w = (1-alpha_w)*(1-alpha_w*beta)/alpha_w;                         // Pi_1 (189)
+printed_x    = (rho_c + (phi+gamma)/(1-gamma))/2;
+printed_pi   = sigma/(2*slope_p);
+printed_w    = (1-gamma)*sigma_w/(2*slope_w);
+corrected_x  = printed_x;
+corrected_pi = printed_pi;
+corrected_w  = printed_w*(1 + phi*sigma_w);
+
 model;
     # alpha_p = alpha_w*alpha;
     # eps_V = -sigma_w*(1+phi);     // wage elasticity of the disutility of work
@@ -60,8 +87,10 @@ model;
     [name='Euler equation']
     1 = beta*R*(y(+1)/y)^(-rho_c)/(pi_bar*infl(+1));
 
+@#if POLICY == "rule"
     [name='Taylor rule']
     R = pi_bar/beta*infl^phi_pi*(y/y_flex)^phi_x;
+@#endif
 
     [name='production']
     y*price_disp = exp(a)*K^gamma*hours^(1-gamma);
@@ -163,6 +192,15 @@ shocks;
     var e_a; stderr 1;
 end;
 
+@#if POLICY == "discretion"
+planner_objective @{LOSS}_x*output_gap^2 + @{LOSS}_pi*(infl - 1)^2
+    + @{LOSS}_w*(wage_infl - 1)^2;
+@#endif
+
+@#if POLICY == "discretion"
+discretionary_policy(planner_discount=beta, instruments=(R), order=1, irf=0, nograph);
+@#else
 steady;
 check;
 stoch_simul(order=2, irf=0, nograph);
+@#endif

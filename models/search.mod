@@ -9,6 +9,26 @@
 @#define ZLB = 0
 @#endif
 
+// "rule": the Taylor rule. "discretion", "commitment": minimise the quadratic loss.
+// "ramsey": maximise utility itself, under commitment.
+@#ifndef POLICY
+@#define POLICY = "rule"
+@#endif
+@#if POLICY != "rule" && POLICY != "discretion" && POLICY != "commitment" && POLICY != "ramsey"
+@#error "POLICY must be rule, discretion, commitment or ramsey"
+@#endif
+@#if ZLB == 1 && POLICY != "rule"
+@#error "ZLB = 1 needs the Taylor rule as POLICY"
+@#endif
+
+// The weights of the quadratic loss that policy is designed with: "corrected" or "printed".
+@#ifndef LOSS
+@#define LOSS = "corrected"
+@#endif
+@#if LOSS != "corrected" && (LOSS != "printed" || POLICY == "rule" || POLICY == "ramsey")
+@#error "LOSS must be corrected, or printed with a POLICY that uses the quadratic loss"
+@#endif
+
 var
   C (display='percent')                 // consumption, market goods plus home production
   Y                                     // retail output
@@ -68,6 +88,16 @@ home      = replacement*(1 - (1 - beta*(1-rho))*J_ss);   // output of a non-work
 kappa     = J_ss*q_ss;                          // cost of a vacancy, in retail goods
 match_eff = p_ss^(1-alpha)*q_ss^alpha;          // matching efficiency
 
+// The quadratic loss of section 5.4, in quarters of steady-state consumption.
+parameters C_ss printed_pi printed_theta printed_c corrected_pi corrected_theta corrected_c;
+C_ss            = N_ss - kappa*rho*N_ss/q_ss + home*(1 - N_ss);
+printed_pi      = epsilon*omega/(2*(1-omega)*(1-omega*beta));
+printed_theta   = (1-alpha)/2*kappa*rho*N_ss/(q_ss*C_ss);
+printed_c       = sigma/2;
+corrected_pi    = printed_pi*N_ss/C_ss;
+corrected_theta = printed_theta;
+corrected_c     = printed_c;
+
 @#if ZLB == 1
 parameters r_floor;
 r_floor = 1;
@@ -115,11 +145,13 @@ model;
   [name='price dispersion']
   Disp = (1-omega)*p_reset^(-epsilon) + omega*Pi^epsilon*Disp(-1);
 
+@#if POLICY == "rule"
   [name='Taylor rule']
 @#if ZLB == 1
   R = max(r_floor, Pi^phi_pi*exp(phi_theta*theta_gap)/beta);
 @#else
   R = Pi^phi_pi*exp(phi_theta*theta_gap)/beta;
+@#endif
 @#endif
   [name='welfare']
   welfare = C^(1-sigma)/(1-sigma) + beta*welfare(+1);
@@ -188,6 +220,21 @@ shocks;
   var e_b; stderr sd_b;
 end;
 
+@#if POLICY == "ramsey"
+planner_objective C^(1-sigma)/(1-sigma);
+@#elseif POLICY == "commitment" || POLICY == "discretion"
+planner_objective @{LOSS}_pi*(Pi - 1)^2 + @{LOSS}_theta*theta_gap^2 + @{LOSS}_c*c_gap^2;
+@#endif
+
+@#if POLICY == "ramsey" || POLICY == "commitment"
+initval; R = 1/beta; end;
+ramsey_model(planner_discount=beta, instruments=(R));
+@#endif
+
+@#if POLICY == "discretion"
+discretionary_policy(planner_discount=beta, instruments=(R), order=1, irf=0, nograph);
+@#else
 steady;
 check;
 stoch_simul(order=2, irf=0, nograph);
+@#endif

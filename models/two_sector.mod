@@ -9,6 +9,26 @@
 @#define ZLB = 0
 @#endif
 
+// "rule": the Taylor rule. "discretion", "commitment": minimise the quadratic loss.
+// "ramsey": maximise utility itself, under commitment. "optimal_rule": the rule of section H.
+@#ifndef POLICY
+@#define POLICY = "rule"
+@#endif
+@#if POLICY != "rule" && POLICY != "discretion" && POLICY != "commitment" && POLICY != "ramsey" && POLICY != "optimal_rule"
+@#error "POLICY must be rule, discretion, commitment, ramsey or optimal_rule"
+@#endif
+@#if ZLB == 1 && POLICY != "rule"
+@#error "ZLB = 1 needs the Taylor rule as POLICY"
+@#endif
+
+// The weights of the quadratic loss that policy is designed with: "corrected" or "printed".
+@#ifndef LOSS
+@#define LOSS = "corrected"
+@#endif
+@#if LOSS != "corrected" && (LOSS != "printed" || POLICY == "rule" || POLICY == "ramsey")
+@#error "LOSS must be corrected, or printed with a POLICY that uses the quadratic loss"
+@#endif
+
 var
   C (display='percent')                 // consumption, equal to value added
   Y (display='percent')                 // gross output of the final good
@@ -53,6 +73,36 @@ rho_s   = 0.9;
 rho_f   = 0.9;
 sd_s    = 0.01;
 sd_f    = 0.01;
+
+// The linear model (32)-(35) and its quadratic loss (37), in quarters of steady-state consumption.
+parameters kappa_s kappa_f kappa_1 Theta Xi
+  printed_y printed_s printed_f printed_T corrected_y corrected_s corrected_f corrected_T;
+kappa_s = (1-theta_s)*(1-theta_s*beta)/theta_s;
+kappa_f = (1-theta_f)*(1-theta_f*beta)/theta_f;
+kappa_1 = 1/(1 + chi*(sigma+phi));
+Theta   = (1-chi)*(sigma+phi)*kappa_1;
+Xi      = 1/(sigma*kappa_1);
+printed_y   = (sigma+phi)/2*kappa_1^2;
+printed_s   = eta*epsilon/(2*kappa_s);
+printed_f   = (1-eta)*epsilon/(2*kappa_f);
+printed_T   = 0;
+corrected_y = (sigma+phi)/2*kappa_1;
+corrected_s = printed_s/(1-chi);
+corrected_f = printed_f/(1-chi);
+corrected_T = eta*(1-eta)/(2*(1-chi));
+
+@#if POLICY == "optimal_rule"
+// Section H's coefficients, for any weights. Its rule is in differences: one state sums it up.
+var rule_memory;
+parameters rule_scale rule_s rule_f rule_y rule_T;
+rule_scale = Theta/(@{LOSS}_y*beta*Xi);
+rule_s = rule_scale*kappa_s*kappa_f*@{LOSS}_s;
+rule_f = rule_scale*kappa_s*kappa_f*@{LOSS}_f;
+rule_y = rule_scale*Theta*(kappa_s^2*@{LOSS}_s + kappa_f^2*@{LOSS}_f)
+         + (1 + eta*kappa_f + (1-eta)*kappa_s)/(beta*Xi) - Theta*(eta*kappa_s + (1-eta)*kappa_f)/beta;
+rule_T = rule_scale*(eta*kappa_f^2*@{LOSS}_f - (1-eta)*kappa_s^2*@{LOSS}_s)
+         + (kappa_s - kappa_f)*(rule_scale*@{LOSS}_T + eta*(1-eta)/beta);
+@#endif
 
 @#if ZLB == 1
 parameters r_floor;
@@ -111,11 +161,18 @@ model;
   [name='price dispersion, sector f']
   Disp_f = (1-theta_f)*p_reset_f^(-epsilon) + theta_f*Pi_f^epsilon*Disp_f(-1);
 
+@#if POLICY == "rule"
   [name='Taylor rule']
 @#if ZLB == 1
   R = max(r_floor, Pi^phi_pi*exp(phi_y*y_gap)/beta);
 @#else
   R = Pi^phi_pi*exp(phi_y*y_gap)/beta;
+@#endif
+@#elseif POLICY == "optimal_rule"
+  [name='optimal rule']
+  log(R/R_flex) = rule_memory + log(Pi)/beta + rule_y*y_gap - y_gap(-1)/(beta*Xi) + rule_T*T_gap;
+  [name='past inflation']
+  rule_memory = rule_memory(-1) + rule_s*log(Pi_s) + rule_f*log(Pi_f);
 @#endif
   [name='welfare']
   welfare = C^(1-sigma)/(1-sigma) - N^(1+phi)/(1+phi) + beta*welfare(+1);
@@ -179,6 +236,9 @@ steady_state_model;
   y_gap = 0;
   c_gap = 0;
   T_gap = 0;
+@#if POLICY == "optimal_rule"
+  rule_memory = 0;
+@#endif
 end;
 
 shocks;
@@ -186,6 +246,22 @@ shocks;
   var e_f; stderr sd_f;
 end;
 
+@#if POLICY == "ramsey"
+planner_objective C^(1-sigma)/(1-sigma) - N^(1+phi)/(1+phi);
+@#elseif POLICY == "commitment" || POLICY == "discretion"
+planner_objective @{LOSS}_y*y_gap^2 + @{LOSS}_s*(Pi_s - 1)^2
+  + @{LOSS}_f*(Pi_f - 1)^2 + @{LOSS}_T*T_gap^2;
+@#endif
+
+@#if POLICY == "ramsey" || POLICY == "commitment"
+initval; R = 1/beta; end;
+ramsey_model(planner_discount=beta, instruments=(R));
+@#endif
+
+@#if POLICY == "discretion"
+discretionary_policy(planner_discount=beta, instruments=(R), order=1, irf=0, nograph);
+@#else
 steady;
 check;
 stoch_simul(order=2, irf=0, nograph);
+@#endif

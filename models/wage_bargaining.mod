@@ -11,6 +11,22 @@
 // Read-out states: wage_mom_v, disutility_disp (welfare); wage_mom_l, hours_disp (hours);
 // wage_mom_1 (mean wage). No equation above the read-out block uses them.
 
+// "rule": the Taylor rule. "discretion": minimise the quadratic loss, without commitment.
+@#ifndef POLICY
+@#define POLICY = "rule"
+@#endif
+@#if POLICY != "rule" && POLICY != "discretion"
+@#error "POLICY must be rule or discretion"
+@#endif
+
+// The weights of the quadratic loss that policy is designed with: "corrected" or "printed".
+@#ifndef LOSS
+@#define LOSS = "corrected"
+@#endif
+@#if LOSS != "corrected" && (LOSS != "printed" || POLICY == "rule")
+@#error "LOSS must be corrected, or printed with a POLICY that uses the quadratic loss"
+@#endif
+
 var
     a                                 // log technology
     y (display='percent')             // output = consumption
@@ -57,6 +73,22 @@ phi_x   = 0.125;
 rho_a   = 0.95;
 sigma_a = 0.007;
 
+// The quadratic loss (249)-(251), in quarters of steady-state consumption.
+parameters slope_p slope_w printed_x printed_pi printed_w printed_pi_w
+           corrected_x corrected_pi corrected_w corrected_pi_w;
+slope_p = (1-alpha_w*alpha)*(1-alpha_w*alpha*beta)/(alpha_w*alpha);     // Pi (119)
+slope_w = (1-alpha_w)*(1-alpha_w*beta)/alpha_w;                         // Pi_1 (189)
+printed_x    = (rho_c + (phi+gamma)/(1-gamma))/2;
+printed_pi   = sigma*(1 + gamma*(2-sigma))/(2*slope_p);
+printed_w    = (1-gamma)/2*(gamma*(gamma + sigma*(1-gamma)) + sigma*(1-gamma)*(1 + gamma*(1-sigma)))
+               /slope_w - (1-gamma)^2*printed_pi;
+printed_pi_w = 0;
+corrected_x    = printed_x;
+corrected_pi   = sigma*(1 + phi*sigma*(1-gamma))/(2*slope_p);
+corrected_w    = (1-gamma)/2*((gamma + sigma*(1-gamma))*(1 + phi*(gamma + sigma*(1-gamma)))/slope_w
+                              - sigma*(1-gamma)*(1 + phi*(sigma*(1-gamma) + 2*gamma))/slope_p);
+corrected_pi_w = (1-gamma)*phi*sigma*gamma/slope_p;
+
 model;
     # alpha_p = alpha_w*alpha;                  // probability that a price stays
     # eps_L = -(gamma + sigma*(1-gamma));       // wage elasticity of hours (14)
@@ -76,8 +108,10 @@ model;
     [name='Euler equation']
     1 = beta*R*(y(+1)/y)^(-rho_c)/(pi_bar*infl(+1));
 
+@#if POLICY == "rule"
     [name='Taylor rule']
     R = pi_bar/beta*infl^phi_pi*(y/y_flex)^phi_x;
+@#endif
 
     [name='production with capital market clearing']
     y = exp(a)*(K/cost_disp)^gamma*l_ref^(1-gamma);
@@ -222,6 +256,15 @@ shocks;
     var e_a; stderr 1;
 end;
 
+@#if POLICY == "discretion"
+planner_objective @{LOSS}_x*output_gap^2 + @{LOSS}_pi*(infl - 1)^2
+    + @{LOSS}_w*(wage_infl - 1)^2 + @{LOSS}_pi_w*(infl - 1)*(wage_infl - 1);
+@#endif
+
+@#if POLICY == "discretion"
+discretionary_policy(planner_discount=beta, instruments=(R), order=1, irf=0, nograph);
+@#else
 steady;
 check;
 stoch_simul(order=2, irf=0, nograph);
+@#endif
