@@ -17,7 +17,7 @@ from global_solver.report.names import method_label, variable_title
 from global_solver.report.simulated import Simulated, correlation, varies
 from global_solver.report.units import unit_of
 
-_PATHS, _PERIODS, _COLUMNS = 128, 20, 4
+_PATHS, _PERIODS, _COLUMNS = 256, 20, 4
 _MOST_SHOCKS = 2
 # With fewer simulated periods at the bound than this, there is no typical state there.
 _FEWEST_BINDING = 10
@@ -118,11 +118,11 @@ def _response(
     for discrete in model.discrete_shocks:
         if discrete.shock == shock:
             values, now = discrete.chain.values, rest[model.states.index(discrete.state)]
-            others = np.delete(values, discrete.chain.nearest(now))
-            level = others[(sign * discrete.innovation(now, others)).argmax()]
-            return partial(
-                _jump, discrete, level, seed
-            ), f"a jump of {discrete.state} to {level:.3g}"
+            usual = values[discrete.chain.nearest(now)]
+            others = values[values != usual]
+            level = others[(sign * discrete.innovation(usual, others)).argmax()]
+            cause = f"{discrete.state} = {level:.3g} in place of {usual:.3g}"
+            return partial(_jump, discrete, (level, usual), seed), cause
     k = model.shocks.index(shock)
     impulse = sign * np.sqrt(model.covariance[k, k]) * np.eye(len(model.shocks))[k]
 
@@ -134,15 +134,17 @@ def _response(
 
 
 def _jump(
-    discrete: DiscreteShock, level: float, seed: int, rule: Policy, start: np.ndarray
+    discrete: DiscreteShock, levels: tuple[float, float], seed: int, rule: Policy, start: np.ndarray
 ) -> np.ndarray:
-    """The effect of a chain's moving to `level`, against its moving as it would have."""
-    model = rule.model
+    """The effect of a chain's moving to the first of two levels in place of the second."""
+    model, means = rule.model, []
     state, shock = model.states.index(discrete.state), model.shocks.index(discrete.shock)
-    usual = draw_shocks(model, _PERIODS, _PATHS, seed, start=start)
-    moved, forced = start.copy(), usual.copy()
-    moved[state] = level
-    forced[0, :, shock] = discrete.innovation(start[state], moved[state])
-    forced[1:, :, shock] = draw_shocks(model, _PERIODS - 1, _PATHS, seed, start=moved)[..., shock]
-    lags = np.tile(start, (_PATHS, 1))
-    return (rule.simulate(lags, forced) - rule.simulate(lags, usual)).mean(axis=1)
+    shocks = draw_shocks(model, _PERIODS, _PATHS, seed, start=start)
+    for level in levels:
+        moved = np.where(np.arange(len(start)) == state, level, start)
+        shocks[0, :, shock] = discrete.innovation(start[state], moved[state])
+        shocks[1:, :, shock] = draw_shocks(model, _PERIODS - 1, _PATHS, seed, start=moved)[
+            ..., shock
+        ]
+        means.append(rule.simulate(np.tile(start, (_PATHS, 1)), shocks).mean(axis=1))
+    return means[0] - means[1]

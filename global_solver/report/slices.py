@@ -64,9 +64,11 @@ def typical_slice(simulated: Simulated, axis: str, constraint: str | None) -> Sl
     """
     inputs = simulated.inputs
     on_chain = [d for d in simulated.model.discrete_shocks if d.state == axis]
-    guide = simulated.gaps[constraint] if constraint and not on_chain else _path(simulated, axis)
+    path = _path(simulated, axis)
+    guide = simulated.gaps[constraint] if constraint else path
     if on_chain:
-        steps = (np.sort(on_chain[0].chain.values) - guide.mean()) / guide.std()
+        reach = correlation(path, guide) * path.std() or np.inf
+        steps = (np.sort(on_chain[0].chain.values) - path.mean()) / reach
     else:
         beyond = guide.mean() / guide.std() + _PAST_THE_KINK if constraint else 0.0
         steps = np.linspace(-np.clip(beyond, _REACH, _FURTHEST), _REACH, POINTS)

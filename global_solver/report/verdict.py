@@ -60,7 +60,20 @@ def _comparison(comparison: Comparison, found: Distances, at_bound: Distances) -
         details.append(f"Over all periods, the largest gap is {listed(sizes)}.")
     if hidden and gaps[best][ranked[0]] < LARGE:
         details.append(f"Among the other variables, {_called(best)} is far in {listed(hidden)}.")
-    return [_headline(best, gaps, ranked), " ".join(details), _means(comparison, best, ranked)]
+    headline = _headline(best, gaps, ranked) + _reservations(best, gaps, at_bound)
+    return [headline, " ".join(details), _means(comparison, best, ranked)]
+
+
+def _reservations(best: str, gaps: Distances, at_bound: Distances) -> str:
+    """What a kind word for the nearest method must not hide."""
+    close, text = [name for name, x in gaps[best].items() if x < LARGE], ""
+    if len(close) == len(gaps[best]) and at_bound:
+        far = [name for name in close if at_bound[best][name] >= LARGE]
+        text += f" At a bound, though, it is far from it in {listed(far)}." * bool(far)
+    if best == "piecewise" and (orders := [x for method, x in gaps.items() if method != best]):
+        far = [name for name in gaps[best] if all(x[name] >= LARGE for x in orders)]
+        text += f" Perturbation is far from it in {listed(far)}." * bool({*far} & {*close})
+    return text
 
 
 def _largest(gaps: dict[str, float]) -> str:
