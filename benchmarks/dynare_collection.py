@@ -1,0 +1,259 @@
+"""Tabulate how a folder of Dynare files fares: reading, order 1 against Dynare, global solution.
+
+    python benchmarks/dynare_collection.py FOLDER --cache DIR [--solve SECONDS]
+
+It needs Octave and Dynare, which runs on a copy of each file that ends at its first stoch_simul.
+Its results are kept in the cache, so only new or changed files are run again.
+"""
+
+import argparse
+import hashlib
+import json
+import multiprocessing
+import re
+import resource
+import shutil
+import subprocess
+import tempfile
+import warnings
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+import global_solver as gs
+from global_solver.api.local import local
+from global_solver.model.derivatives import equation_derivatives
+
+TOLERANCE, TARGET_ERROR, MOST_STATES, HORIZON = 1e-6, -4, 12, 40
+DYNARE_SECONDS = 300
+COMMENT = re.compile(r"('[^'\n]*'|\$[^$\n]*\$)|/\*.*?\*/|(?://|%)[^\n]*", re.S)
+SOLVER = re.compile(r"^\s*(stoch_simul|estimation|ramsey_policy|discretionary_policy)\b[^;]*;", re.M)
+PLANNER_OPTION = re.compile(r"instruments\s*=\s*\([^)]*\)|planner_discount\s*=\s*[\w.]+")
+# Responses to each unit shock, which do not depend on how auxiliary variables are chosen.
+EXPORT = f"""
+verbatim;
+dr = oo_.dr; states = M_.nstatic + (1:M_.nspred); x = dr.ghu; responses = [];
+for t = 1:{HORIZON}
+responses = [responses; x(dr.inv_order_var(1:M_.orig_endo_nbr), :)]; x = dr.ghx*x(states, :);
+end
+variables = M_.endo_names(1:M_.orig_endo_nbr); parameters = M_.param_names;
+steady_state = dr.ys(1:M_.orig_endo_nbr); values = M_.params; covariance = full(M_.Sigma_e);
+save('-v6', 'result.mat', 'variables', 'parameters', 'steady_state', 'values', 'covariance', 'responses')
+end;
+"""
+
+
+@dataclass
+class Row:
+    """One file. `gap` is the largest relative difference from Dynare; `error` is a log10."""
+
+    name: str
+    external: bool
+    stochastic: bool = False
+    read: str = "yes"
+    steady_state: str = ""
+    order1: str = ""
+    gap: float | None = None
+    nonlinear: bool = False
+    states: int | None = None
+    unit_root: bool = False
+    solution: str = ""
+    error: float | None = None
+    crashed: bool = False
+
+    @property
+    def eligible(self):
+        return self.stochastic and not self.external and not self.unit_root
+
+    @property
+    def matches(self):
+        return self.gap is not None and self.gap <= TOLERANCE
+
+    @property
+    def to_solve(self):
+        return self.eligible and self.nonlinear and self.states <= MOST_STATES
+
+
+def dynare_result(path, cache):
+    """Dynare's results by name, empty if it fails; None if the file solves no stochastic model."""
+    from scipy.io import loadmat
+
+    key = hashlib.sha256(path.read_bytes() + EXPORT.encode()).hexdigest()[:12]
+    kept = cache / f"{path.stem}-{key}"
+    if not kept.exists():
+        with tempfile.TemporaryDirectory() as scratch:
+            folder = Path(shutil.copytree(path.parent, Path(scratch) / "model"))
+            log = run_dynare(folder, path.name)
+            kept.mkdir(parents=True)
+            if log is not None:
+                (kept / "log").write_bytes(log)
+            if (folder / "result.mat").exists():
+                shutil.copy(folder / "result.mat", kept)
+    if not (kept / "result.mat").exists():
+        return {} if (kept / "log").exists() else None
+    return loadmat(kept / "result.mat")
+
+
+def run_dynare(folder, name):
+    """Shorten the file in a scratch folder and run it. Dynare expands the macros itself."""
+
+    def run(*command):
+        try:
+            done = subprocess.run(command, cwd=folder, capture_output=True, timeout=DYNARE_SECONDS)
+        except subprocess.TimeoutExpired:
+            return b"timed out"
+        return done.stdout + done.stderr
+
+    log = run("dynare-preprocessor", name, "onlymacro", "savemacro=expanded")
+    if not (folder / "expanded").exists():
+        return log
+    text = COMMENT.sub(lambda match: match[1] or "", (folder / "expanded").read_text("latin-1"))
+    if not (solver := SOLVER.search(text)):
+        return None
+    options = [*PLANNER_OPTION.findall(solver[0]), "order=1,irf=0,nomoments,noprint,nograph"]
+    if solver[1] == "discretionary_policy":
+        options.append("discretionary_tol=1e-12")
+    command = f"{solver[1].replace('estimation', 'stoch_simul')}({','.join(options)});"
+    (folder / name).write_text(f"{text[: solver.start()]}\n{command}{EXPORT}", "latin-1")
+    (folder / "name").write_text(name)
+    return run("octave", "--no-gui", "--no-history", "--eval", "dynare(fileread('name'))")
+
+
+def by_name(result, names, values):
+    pairs = zip(result[names].ravel(), result[values].ravel(), strict=True)
+    return {str(name[0]): float(value) for name, value in pairs if np.isfinite(value)}
+
+
+def gap_from_dynare(model, result):
+    """The largest difference in steady state, covariance and responses, over 1 + Dynare's value."""
+    steady_state = by_name(result, "variables", "steady_state")
+    shared = [i for i, name in enumerate(steady_state) if not name.startswith("MULT_")]
+    names = [list(steady_state)[i] for i in shared]
+    rows = [model.variables.index(name) for name in names]
+    first = local(model).first
+    responses = [first.impact]
+    while len(responses) < HORIZON:
+        responses.append(first.transition @ responses[-1][model.state_index])
+    theirs = result["responses"].reshape(HORIZON, len(steady_state), -1)[:, shared]
+    scale = np.abs(result["covariance"]).max() or 1.0
+    pairs = [
+        (model.steady_values[rows], np.array([steady_state[name] for name in names])),
+        (model.covariance / scale, result["covariance"] / scale),
+        (np.array(responses)[:, rows], theirs),
+    ]
+    return max(float((np.abs(ours - other) / (1 + np.abs(other))).max()) for ours, other in pairs)
+
+
+def examine(path, row, result):
+    """Fill in a row as far as the file gets."""
+    try:
+        model = gs.load(path)
+        row.steady_state = "yes"
+    except gs.SteadyStateError as error:
+        row.steady_state = cause(error)
+        return
+    except gs.Error as error:
+        row.read = cause(error)
+        if not (row.external and result):
+            return
+        values = by_name(result, "parameters", "values")
+        values |= by_name(result, "variables", "steady_state")
+        model = gs.load(path, steady_state=lambda _: values)
+        row.steady_state = "Dynare's"
+    if not row.stochastic:
+        return
+    first, core = local(model).first, local(model).structure.core
+    row.states = len(core.states)
+    row.nonlinear = bool(equation_derivatives(model, 2).values.any() or model.constraints)
+    row.unit_root = not all(first.stationary[model.all_variables.index(s)] for s in core.states)
+    row.gap = gap_from_dynare(model, result) if result else None
+    row.order1 = f"{row.gap:.0e}" if result else "Dynare fails"
+
+
+def cause(error):
+    return str(error).removeprefix(f"{error.location}: ").split(". ")[0][:70]
+
+
+def solve_in_child(path, seconds, pipe):
+    resource.setrlimit(resource.RLIMIT_CPU, (seconds, seconds))
+    warnings.simplefilter("ignore", gs.AccuracyWarning)
+    try:
+        model = gs.load(path)
+        error = gs.accuracy(model, gs.solve(model, threads=1)).mean
+        pipe.send((f"{error:.1f}", error, False))
+    except gs.Error as error:
+        pipe.send((cause(error), None, False))
+    except Exception as error:
+        pipe.send((f"TRACEBACK {error!r}", None, True))
+
+
+def solve(path, row, seconds):
+    """Solve with default settings on one thread, in a process with limited CPU time."""
+    receiver, sender = multiprocessing.Pipe(duplex=False)
+    child = multiprocessing.get_context("spawn").Process(
+        target=solve_in_child, args=(path, seconds, sender)
+    )
+    child.start()
+    child.join()
+    if receiver.poll():
+        row.solution, row.error, row.crashed = receiver.recv()
+    else:
+        row.solution = f"stopped (limit {seconds} CPU s, exit code {child.exitcode})"
+
+
+def print_counts(rows, solving):
+    eligible = [row for row in rows if row.eligible]
+    small = [row for row in rows if row.to_solve]
+    others = [row for row in rows if row.gap is not None and not row.eligible]
+    solved = [row for row in small if row.error is not None and row.error <= TARGET_ERROR]
+    counts = {
+        "Read, with a steady state": (sum(row.steady_state == "yes" for row in rows), rows),
+        "Need an external steady-state file": (sum(row.external for row in rows), rows),
+        "Stationary, stochastic and self-contained": (len(eligible), rows),
+        f"  order 1 within {TOLERANCE:g} of Dynare": (sum(r.matches for r in eligible), eligible),
+        f"  nonlinear, with up to {MOST_STATES} states": (len(small), eligible),
+        **({f"    solved, mean error <= {TARGET_ERROR}": (len(solved), small)} if solving else {}),
+        f"Others compared, within {TOLERANCE:g}": (sum(row.matches for row in others), others),
+        "Tracebacks": (sum(row.crashed for row in rows), rows),
+    }
+    print()
+    for label, (count, among) in counts.items():
+        print(f"{label}: {count} of {len(among)}")
+
+
+def main():
+    parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
+    parser.add_argument("folder", type=Path)
+    parser.add_argument("--cache", type=Path, required=True, help="where Dynare's results are kept")
+    parser.add_argument("--solve", type=int, metavar="SECONDS", help="CPU time for a global solve")
+    parser.add_argument("--only", default="", metavar="REGEX", help="which file names to take")
+    arguments = parser.parse_args()
+    print("| File | Read | Steady state | Order 1 against Dynare | States | Global mean error |")
+    print("|---" * 6 + "|")
+    rows = []
+    for path in sorted(arguments.folder.rglob("*.mod")):
+        if not re.search(arguments.only, path.stem):
+            continue
+        result = dynare_result(path, arguments.cache)
+        row = Row(path.stem, path.with_name(f"{path.stem}_steadystate.m").exists())
+        row.stochastic = result is not None
+        try:
+            examine(path, row, result)
+        except gs.Error as error:
+            row.order1 = cause(error)
+        except Exception as error:
+            row.order1, row.crashed = f"TRACEBACK {error!r}", True
+        if arguments.solve and row.to_solve:
+            solve(path, row, arguments.solve)
+        kind = "unit root" if row.unit_root else "nonlinear" if row.nonlinear else "linear"
+        states = "" if row.states is None else f"{row.states}, {kind}"
+        order1 = row.order1 if row.stochastic else "no stochastic command"
+        cells = row.name, row.read, row.steady_state, order1, states, row.solution
+        print(f"| {' | '.join(cells)} |", flush=True)
+        rows.append(row)
+    print_counts(rows, arguments.solve)
+
+
+if __name__ == "__main__":
+    main()
