@@ -8,7 +8,6 @@ Its results are kept in the cache, so only new or changed files are run again.
 
 import argparse
 import hashlib
-import json
 import multiprocessing
 import re
 import resource
@@ -28,7 +27,9 @@ from global_solver.model.derivatives import equation_derivatives
 TOLERANCE, TARGET_ERROR, MOST_STATES, HORIZON = 1e-6, -4, 12, 40
 DYNARE_SECONDS = 300
 COMMENT = re.compile(r"('[^'\n]*'|\$[^$\n]*\$)|/\*.*?\*/|(?://|%)[^\n]*", re.S)
-SOLVER = re.compile(r"^\s*(stoch_simul|estimation|ramsey_policy|discretionary_policy)\b[^;]*;", re.M)
+SOLVER = re.compile(
+    r"^\s*(stoch_simul|estimation|ramsey_policy|discretionary_policy)\b[^;]*;", re.M
+)
 PLANNER_OPTION = re.compile(r"instruments\s*=\s*\([^)]*\)|planner_discount\s*=\s*[\w.]+")
 # Responses to each unit shock, which do not depend on how auxiliary variables are chosen.
 EXPORT = f"""
@@ -39,7 +40,8 @@ responses = [responses; x(dr.inv_order_var(1:M_.orig_endo_nbr), :)]; x = dr.ghx*
 end
 variables = M_.endo_names(1:M_.orig_endo_nbr); parameters = M_.param_names;
 steady_state = dr.ys(1:M_.orig_endo_nbr); values = M_.params; covariance = full(M_.Sigma_e);
-save('-v6', 'result.mat', 'variables', 'parameters', 'steady_state', 'values', 'covariance', 'responses')
+save('-v6', 'result.mat', 'variables', 'parameters', 'steady_state', 'values', \
+'covariance', 'responses')
 end;
 """
 

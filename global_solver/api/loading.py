@@ -47,7 +47,7 @@ def load(
     texts = {name: _macro_text(value) for name, value in macros.items()}
     source = Source(str(path), read_text(path), numbers, texts)
     function = None if steady_state is None else _checked(steady_state)
-    loaded = read_model(source, folder=path.parent, steady_state=function)
+    loaded = read_model(source, folder=path.parent, function=function)
     check_orientation(loaded)
     return loaded
 

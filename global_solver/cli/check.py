@@ -40,6 +40,9 @@ def execute(arguments: argparse.Namespace) -> None:
             f"  {constraint.name} (line {constraint.location.line}): "
             f"{state} in the steady state{distance}"
         )
+    stationary = dict(zip(model.all_variables, first.stationary, strict=True))
+    if drifting := [name for name in core.states if not stationary[name]]:
+        lines.append(f"Unit root in {', '.join(drifting)}: the model cannot be solved globally")
     show("\n".join(lines) + "\n")
     rows = [
         [name, f"{value:.8g}", f"{round(sd, 12):.4g}" if sd == sd else "unit root"]

@@ -25,17 +25,30 @@ def add_model_options(parser: argparse.ArgumentParser) -> None:
 def load_model(arguments: argparse.Namespace) -> Model:
     """The model that those options describe. What the reader skipped is told, unless --quiet."""
     from global_solver.api.loading import load
-    from global_solver.cli.console import show
+    from global_solver.cli.console import show, warn
 
-    given = dict(assignment("--set", text) for text in arguments.set)
+    given = _assignments("--set", arguments.set)
     model = load(
         arguments.model,
         parameters={name: number(f"--set {name}", value) for name, value in given.items()},
-        defines=dict(assignment("--define", text) for text in arguments.define),
+        defines=_assignments("--define", arguments.define),
     )
     if model.notes and not getattr(arguments, "quiet", False):
         show("\n".join(model.notes))
+    if not model.covariance.any():
+        warn(
+            f"{model.location}: No shock has a variance, so the model has no risk. Give one in a "
+            "shocks block, as in 'var e; stderr 0.01;', unless a preset gives it a Markov chain."
+        )
     return model
+
+
+def _assignments(flag: str, texts: list[str]) -> dict[str, str]:
+    values: dict[str, str] = {}
+    for name, value in (assignment(flag, text) for text in texts):
+        if values.setdefault(name, value) != value:
+            raise InputError(f"{flag} gives '{name}' two values: {values[name]} and {value}.")
+    return values
 
 
 def assignment(flag: str, text: str) -> tuple[str, str]:

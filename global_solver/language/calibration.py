@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import re
 from collections.abc import Mapping
-from contextlib import suppress
 from pathlib import Path
 
 from lark import Tree
@@ -16,6 +15,7 @@ from global_solver.language.notes import Notes
 from global_solver.language.outline import PARAMETER, SHOCK, VARIABLE, Outline
 from global_solver.language.shocks import Shocks
 from global_solver.language.statements import ASSIGNMENT, MATLAB, Statement
+from global_solver.language.syntax import options
 from global_solver.language.workspace import NoValue, Number, Value, Workspace
 
 _FIELD = re.compile(r"\b[A-Za-z_]\w*\.[A-Za-z]\w*")
@@ -33,14 +33,15 @@ class Calibration:
         self.shocks = Shocks(self.workspace)
         self.initial: dict[str, Value] = {}
         self.notes = Notes(outline.file)
+        self._closed_forms = outline.find("steady_state_model")
+        self._shocks_at_rest = dict.fromkeys(outline.names(SHOCK), Number(0.0))
         self._run()
 
     def closed_form(self, known: Mapping[str, float]) -> dict[str, Value]:
         """What steady_state_model assigns, when it starts from some variables' values."""
-        start = self.initial | {name: Number(value) for name, value in known.items()}
-        start = {name: Number(0.0) for name in self.outline.names(SHOCK)} | start
+        start = self._shocks_at_rest | self.initial | {name: Number(x) for name, x in known.items()}
         assigned: dict[str, Value] = {}
-        for block in self.outline.find("steady_state_model"):
+        for block in self._closed_forms:
             for name, tree in (item.children for item in block.tree.children[1:]):
                 if self.outline.kinds.get(name) == SHOCK:
                     self.outline.require(name, (VARIABLE, PARAMETER), block.locate(name))
@@ -64,10 +65,11 @@ class Calibration:
             if (statement.kind in solvers or in_matlab) and self.matlab.runs is not False:
                 self.notes.after_solving(statement, list(remaining))
         self._note_stray_scalars()
+        self._note_declarations()
 
     def _carry_out(self, statement: Statement) -> None:
         if statement.kind == MATLAB:
-            if not self.matlab.follow(statement):
+            if not self.matlab.follow(statement.text, statement.location):
                 self.notes.skip(statement)
         elif statement.kind in keywords.STRUCTURE or self.matlab.runs is False:
             return
@@ -78,8 +80,7 @@ class Calibration:
         else:
             self.notes.skip(statement)
             if statement.kind in keywords.STEADY_STATE_COMMANDS:
-                with suppress(ModelError):  # reported when the steady state is computed in earnest
-                    self.adopt_parameters(self.closed_form({}))
+                self.adopt_parameters(self.closed_form({}))
 
     def _assign(self, statement: Statement) -> None:
         name, here = re.split(r"\W", statement.text, maxsplit=1)[0], statement.location
@@ -109,7 +110,7 @@ class Calibration:
             self.notes.add("The steady state is the one that endval leads to.", block.location)
         for name, tree in (item.children for item in block.tree.children[1:]):
             self.outline.require(name, (VARIABLE, SHOCK), block.locate(name))
-            unset = {other: Number(0.0) for other in self._unset(tree)}
+            unset: dict[str, Value] = dict.fromkeys(self._unset(tree), Number(0.0))
             self.initial[str(name)] = self.workspace.attempt(block, tree, self.initial, unset)
 
     def _unset(self, tree: Tree) -> list[str]:
@@ -117,12 +118,22 @@ class Calibration:
         names = (str(node.children[0]) for node in tree.find_data("name"))
         return [name for name in names if self.outline.kinds.get(name) in (VARIABLE, SHOCK)]
 
+    def _note_declarations(self) -> None:
+        for statement in self.outline.find("var"):
+            if "log" in options(statement.tree.children[0]):
+                self.notes.add(
+                    "var(log) is skipped: perturbation is in levels.", statement.location
+                )
+        if silent := [s for s in self.outline.names(SHOCK) if (s, s) not in self.shocks.entries]:
+            remark = f"No variance is given for {', '.join(silent)}."
+            self.notes.add(remark, self.outline.declared_at[silent[0]])
+
     def _note_stray_scalars(self) -> None:
         """A mistyped parameter passes for a MATLAB variable."""
         parameters = self.outline.names(PARAMETER)
-        for name, location in list(self.matlab.assigned.items())[: Notes.MOST]:
-            if name in self.workspace.read or name in self.workspace.given:
-                continue
+        used = self.workspace.read | self.workspace.given.keys()
+        unused = [(name, at) for name, at in self.matlab.assigned.items() if name not in used]
+        for name, location in unused[: Notes.MOST]:
             if name in parameters:
                 message = f"'{name}' is assigned within MATLAB code, which sets no parameter."
                 self.notes.add(f"{message} Start a new line with it.", location)

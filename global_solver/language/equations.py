@@ -59,6 +59,8 @@ def check_square(outline: Outline, equations: list[Equation], hidden: list[Equat
     absent = f"No equation holds {', '.join(map(repr, unused[:10]))}." if unused else ""
     if len(equations) != len(variables):
         counts = f"{len(equations)} equations for {len(variables)} variables"
+        if outline.find("planner_objective"):
+            absent = "A planner needs ramsey_model, ramsey_policy or discretionary_policy."
         raise ModelError(f"The model has {counts}. {absent}".strip(), equations[0].location)
     if unused:
         raise ModelError(absent, outline.declared_at[unused[0]])

@@ -9,8 +9,12 @@ MACRO_STEPS = 1_000_000
 INCLUDE_DEPTH = 20
 # Of operations in an expression, and of macro directives. Later stages recurse over both.
 NESTING = 100
+# Names, numbers and signs outside comments. A statement counts as ten more.
+TOKENS = 300_000
 # Operations in all equations, with local variables written out.
 OPERATIONS = 300_000
+# Operations in assignments. A search for a planner's steady state repeats some many times.
+ARITHMETIC = 1_000_000
 # Perturbation factors dense matrices of this order.
 VARIABLES = 2_000
 # Each period of a lead or lag adds a variable.

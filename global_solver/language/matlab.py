@@ -6,17 +6,17 @@ expressions; whatever other code assigns is marked as having no value.
 
 from __future__ import annotations
 
+import os
 import re
 from dataclasses import dataclass
 from pathlib import Path
 
-from global_solver.errors import InputError, Location, ModelError
+from global_solver.errors import Location, ModelError
 from global_solver.language.outline import PARAMETER
-from global_solver.language.statements import Statement, fragment
+from global_solver.language.statements import fragment
 from global_solver.language.text import read_text
 from global_solver.language.workspace import NoValue, Number, Value, Workspace
 
-_WORD = re.compile(r"([A-Za-z_]\w*) ?(.*)|")
 _ASSIGNMENT = re.compile(r"([A-Za-z_]\w*|\[[^]=]*\]) ?([({.][^=]*|[-+*/^])?=(?!=) ?(.*)")
 _SET_PARAMETER = re.compile(r"""set_param_value ?\( ?['"](\w+)['"] ?,(.*)\)""")
 _CHANGES_MODEL = re.compile(
@@ -42,6 +42,7 @@ class Matlab:
     def __init__(self, workspace: Workspace, folder: Path | None) -> None:
         self._workspace, self._folder = workspace, folder
         self._branches: list[_Branch] = []
+        self._scripts: dict[str, str] = {}
         self.assigned: dict[str, Location] = {}
         self.conditions: set[str] = set()  # the user's parameters that an `if` looked at
 
@@ -57,27 +58,28 @@ class Matlab:
         reason = f"'{name}' is set inside a MATLAB loop or condition that cannot be followed."
         return NoValue(reason, location)
 
-    def follow(self, statement: Statement) -> bool:
+    def follow(self, code: str, here: Location) -> bool:
         """Take in a statement, and say whether it was honoured."""
-        match = _WORD.match(statement.text)
-        assert match
-        word, rest, here = match[1] or "", match[2] or "", statement.location
-        if word in ("if", "elseif", "else", *_UNFOLLOWED, *_ENDS):
+        word, rest = _first_word(code)
+        if word in ("else", "try"):  # a statement may follow without a separator
+            self._control(word, "", here)
+            word, rest = _first_word(code := rest)
+        if word in ("if", "elseif", *_UNFOLLOWED, *_ENDS):
             self._control(word, rest, here)
             return False
         if self.runs is False:
             return False
-        if setting := _SET_PARAMETER.fullmatch(statement.text):
+        if setting := _SET_PARAMETER.fullmatch(code):
             name = self._workspace.outline.require(setting[1], (PARAMETER,), here)
             self._workspace.set_parameter(name, self._value(name, setting[2], here))
             return True
-        self._refuse_changes(statement.text, "This MATLAB code", here)
-        if assignment := _ASSIGNMENT.fullmatch(statement.text):
-            return self._assign(assignment[1], assignment[2], assignment[3], here)
         if word == "error" and self.runs:
-            raise ModelError(f"The file stops here with {statement.text}.", here)
-        if self._is_script(word, rest, here) or word in _SETS_ANYTHING:
-            self._forget_scalars(word, here)
+            raise ModelError(f"The file stops here with {code}.", here)
+        self._check_calls(code, here)
+        if assignment := _ASSIGNMENT.fullmatch(code):
+            return self._assign(assignment[1], assignment[2], assignment[3], here)
+        if word in _SETS_ANYTHING or re.match(r"\s*+(?!function\b)\S", self._script(word)):
+            self._workspace.forget_scalars(word, here)
         return False
 
     def _control(self, word: str, rest: str, here: Location) -> None:
@@ -86,15 +88,14 @@ class Matlab:
             return
         earlier = self._branches.pop().done if word.startswith("else") and self._branches else False
         outer = self.runs
-        if word in _UNFOLLOWED:
-            holds = None
-            if counter := re.match(r"\(? ?(\w+) ?=", rest):
-                self._workspace.set_scalar(counter[1], _unevaluated(counter[1], here))
-        else:
-            holds = (word == "else" and not rest) or self._condition(rest, here)
+        holds = None if word in _UNFOLLOWED else word == "else" or self._condition(rest, here)
         runs = _both(outer, _both(_negation(earlier), holds))
         done = _negation(_both(_negation(earlier), _negation(holds)))
         self._branches.append(_Branch(runs, done))
+        if runs is None:  # a loop's counter, or a statement that follows without a separator
+            self._check_calls(rest, here)
+            for name in re.findall(r"\b(\w+) ?=(?!=)", rest):
+                self._workspace.set_scalar(name, _unevaluated(name, here))
 
     def _condition(self, text: str, here: Location) -> bool | None:
         value = self._evaluate(text, here)
@@ -125,32 +126,34 @@ class Matlab:
         except ModelError:
             return None
 
-    def _is_script(self, word: str, rest: str, here: Location) -> bool:
-        """Whether a statement runs a script beside the model, which must leave the model alone."""
-        name = "".join(re.findall(r"\w+", rest)[:1]) if word == "run" else word
-        try:
-            if not (self._folder and name and (self._folder / f"{name}.m").is_file()):
-                return False
-            code = re.sub(r"%.*", "", read_text(self._folder / f"{name}.m"))
-        except (OSError, InputError):
-            return True
-        self._refuse_changes(code, f"{name}.m", here)
-        return not re.match(r"\s*function\b", code)
+    def _check_calls(self, code: str, here: Location) -> None:
+        """Refuse code that changes the model, or that names a file of code that does."""
+        _refuse_changes(code, "This MATLAB code", here)
+        for name in re.findall(r"\w+", code):
+            if name not in self._scripts and name not in self._workspace.scalars:
+                _refuse_changes(self._script(name), f"{name}.m", here)
 
-    def _refuse_changes(self, code: str, what: str, here: Location) -> None:
-        if change := _CHANGES_MODEL.search(code):
-            target = re.split(r"[ (=]", change[0])[0]
-            raise ModelError(
-                f"{what} changes the model through {target}, and MATLAB code is not run. "
-                "Write the values as parameter assignments or in a shocks block.",
-                here,
-            )
+    def _script(self, name: str) -> str:
+        """The code of an .m file beside the model; nothing if there is none."""
+        if name not in self._scripts:
+            path = self._folder and self._folder / f"{name}.m"
+            code = read_text(path) if path and os.path.isfile(path) else ""
+            self._scripts[name] = re.sub(r"%.*", "", code)
+        return self._scripts[name]
 
-    def _forget_scalars(self, word: str, here: Location) -> None:
-        self._workspace.opaque = here
-        for name in list(self._workspace.scalars):
-            reason = f"'{word}' may change '{name}', and MATLAB code is not run."
-            self._workspace.set_scalar(name, NoValue(reason, here))
+
+def _first_word(code: str) -> tuple[str, str]:
+    word = re.split(r"\W", code, maxsplit=1)[0]
+    return word, code[len(word) :].strip()
+
+
+def _refuse_changes(code: str, what: str, here: Location) -> None:
+    if change := _CHANGES_MODEL.search(code):
+        raise ModelError(
+            f"{what} changes the model through {re.split(r'[ (=]', change[0])[0]}, and MATLAB code "
+            "is not run. Write the values as parameter assignments or in a shocks block.",
+            here,
+        )
 
 
 def _unevaluated(name: str, here: Location) -> NoValue:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 
@@ -13,6 +14,7 @@ from global_solver.language.statements import Statement
 from global_solver.language.symbolic import Scope
 from global_solver.model.equation import Equation, Regime
 from global_solver.model.symbols import Expr, dated, dates, differentiable, furthest_lead
+from global_solver.model.tape import evaluate
 
 
 @dataclass(frozen=True)
@@ -84,8 +86,7 @@ def _decisive_gap(name: str, gap: Expr, groups: Sequence[Sequence[Version]], at:
             for state in (False, True)
         )
         for symbol in (dated(n) for n, date in dates(gap) if date == 0):
-            slope = differentiable(gap).diff(symbol)
-            if slack and any(_proportional(gap, slope, bound, symbol) for bound in binding):
+            if slack and any(_vanishes(gap, residual, symbol) for residual in binding):
                 response = differentiable(slack[0]).diff(symbol)
                 if response == 0 or furthest_lead(slack[0]):
                     raise ModelError(
@@ -94,17 +95,19 @@ def _decisive_gap(name: str, gap: Expr, groups: Sequence[Sequence[Version]], at:
                         "multiplier or on a notional variable.",
                         at,
                     )
-                return gap - slope * slack[0] / response
+                return gap - differentiable(gap).diff(symbol) * slack[0] / response
     return gap
 
 
-def _proportional(gap: Expr, slope: Expr, residual: Expr, symbol: Expr) -> bool:
-    own = differentiable(residual).diff(symbol)
-    if not (slope.is_Number and own.is_Number) or own == 0:
+def _vanishes(gap: Expr, residual: Expr, symbol: Expr) -> bool:
+    """Whether `gap` is zero wherever `residual`, which is linear in `symbol`, is."""
+    slope = differentiable(residual).diff(symbol)
+    if slope == 0 or symbol in slope.free_symbols:
         return False
-    return (slope * residual / own - gap).xreplace({symbol: se.S.Zero}).expand(
-        deep=False
-    ).is_zero is True
+    left = gap.xreplace({symbol: symbol - residual / slope})
+    # Trying one irregular point is quicker than algebra, and as sure.
+    point = {s: 1 + 1 / (i + math.pi) for i, s in enumerate(sorted(left.free_symbols, key=str))}
+    return abs(evaluate(left, point)) < 1e-12
 
 
 def _merge(

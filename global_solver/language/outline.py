@@ -10,7 +10,7 @@ from lark import Token
 
 from global_solver.errors import Location, ModelError, suggestion
 from global_solver.language import keywords
-from global_solver.language.limits import VARIABLES
+from global_solver.language.limits import TOKENS, VARIABLES
 from global_solver.language.macros import Expansion
 from global_solver.language.statements import ASSIGNMENT, MATLAB, Statement, split_statements
 from global_solver.language.syntax import labels, options
@@ -54,9 +54,13 @@ class Outline:
 
 def read_outline(expansion: Expansion, file: str) -> Outline:
     """Split a file and read its declarations, refusing what cannot be honoured."""
-    outline = Outline(file)
+    outline, tokens = Outline(file), 0
     for statement in split_statements(expansion, outline.kinds):
         outline.statements.append(statement)
+        tokens += 10 + len(re.findall(r"[\w.]+|\S", statement.text))
+        if tokens > TOKENS:
+            message = f"The file has more than the limit of {TOKENS:,} names, numbers and signs."
+            raise ModelError(message, statement.location)
         _refuse(statement.kind, statement.location)
         if statement.kind in keywords.DECLARATIONS:
             _declare(outline, statement)
@@ -71,6 +75,9 @@ def read_outline(expansion: Expansion, file: str) -> Outline:
             _check_spelling(statement)
         elif statement.kind not in _PARSED | keywords.BLOCKS | {ASSIGNMENT}:
             _check_ending(statement)
+    if sum(kind != PARAMETER for kind in outline.kinds.values()) > VARIABLES:
+        message = f"The model has more than the limit of {VARIABLES:,} variables and shocks."
+        raise ModelError(message, Location(file))
     return outline
 
 
@@ -91,9 +98,6 @@ def _declare(outline: Outline, statement: Statement) -> None:
         outline.declared_at.setdefault(str(name), here)
         attributes = outline.attributes.setdefault(str(name), {})
         attributes.update(labels(own), **({"tex_name": tex[0][1:-1]} if tex else {}))
-    if kind != PARAMETER and len(outline.names(kind)) > VARIABLES:
-        message = f"The model has more than the limit of {VARIABLES:,} {kind}s."
-        raise ModelError(message, statement.location)
 
 
 def _check_name(outline: Outline, name: Token, kind: str, here: Location) -> None:

@@ -31,14 +31,11 @@ def read_planner(scope: Scope) -> Planner | None:
     for statement in reversed(commands):  # Dynare lets any of them give the options
         given = options(statement.tree.children[0])
         settings |= {key: (statement, value) for key, value in given.items()}
+    discount, instruments = settings.get("planner_discount"), settings.get("instruments")
     return Planner(
         objective=scope.expression(objectives[0], objectives[0].tree.children[0]),
-        discount=_discount(scope, *settings["planner_discount"])
-        if "planner_discount" in settings
-        else se.S.One,
-        instruments=_instruments(scope, *settings["instruments"])
-        if "instruments" in settings
-        else (),
+        discount=_discount(scope, *discount) if discount else se.S.One,
+        instruments=_instruments(scope, *instruments) if instruments else (),
         commitment=command.kind != "discretionary_policy",
         location=command.location,
         bounds=tuple(

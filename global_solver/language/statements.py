@@ -10,6 +10,7 @@ import re
 from collections.abc import Container, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import islice
 
 from lark import Token, Tree
 
@@ -19,7 +20,7 @@ from global_solver.language.macros import Expansion
 from global_solver.language.syntax import first_token, parse
 
 # The kinds of statement that have no keyword.
-ASSIGNMENT, MATLAB = "=", "MATLAB"
+ASSIGNMENT, MATLAB, FRAGMENT = "=", "MATLAB", "fragment"
 
 _COMMENT = r"(?://|%)[^\n]*|/\*.*?\*/"
 _GAP = re.compile(rf"(?:[\s;]+|{_COMMENT})*+", re.S)
@@ -62,7 +63,7 @@ class Statement:
 
 def fragment(text: str, location: Location) -> Statement:
     """An expression that stands in a tag or in MATLAB code."""
-    return Statement("expression", f"?{text}", [location])
+    return Statement(FRAGMENT, f"?{text}", [location])
 
 
 def split_statements(expansion: Expansion, declared: Container[str]) -> Iterator[Statement]:
@@ -102,8 +103,8 @@ class _Scanner:
             parts += [text, mark]
             if mark.endswith(";") and (kind not in BLOCKS or mark != ";"):
                 return Statement(kind, "".join(parts), self._origins[first : self._line + 1])
-        fault = f"The {kind} block has no 'end;'" if kind in BLOCKS else "A ';' is missing"
-        raise ModelError(f"Syntax error: {fault[0].lower()}{fault[1:]}.", self._origins[first])
+        fault = f"the {kind} block has no 'end;'" if kind in BLOCKS else "a ';' is missing"
+        raise ModelError(f"Syntax error: {fault}.", self._origins[first])
 
     def matlab_line(self) -> Iterator[Statement]:
         here, parts, depth = self._origins[self._line], [], 0
@@ -125,7 +126,7 @@ class _Scanner:
         while self.skip_gap():
             if self._pass(_END_OF_VERBATIM):
                 return
-            yield from self.matlab_line()
+            yield from islice(self.matlab_line(), 1)
         raise ModelError("Syntax error: the verbatim block has no 'end;'.", here)
 
     def _marks(self, pattern: re.Pattern[str]) -> Iterator[tuple[str, str]]:

@@ -1,15 +1,19 @@
-"""The steady state, from whichever source a file has, and the parameters that go with it."""
+"""The steady state, from whichever source a file has."""
 
 from __future__ import annotations
 
+import os
 from collections.abc import Iterable, Mapping
+from pathlib import Path
 
-from global_solver.errors import Location, ModelError, SteadyStateError, suggestion
+from global_solver.errors import InputError, Location, ModelError, SteadyStateError, suggestion
 from global_solver.language.calibration import Calibration
 from global_solver.language.equations import Equations
 from global_solver.language.outline import PARAMETER, SHOCK, VARIABLE
+from global_solver.language.parameters import known_parameters
 from global_solver.language.workspace import NoValue, Number, Value
 from global_solver.model.equation import Equation
+from global_solver.model.model import Source
 from global_solver.model.steady_state import (
     constant_values,
     find_steady_state,
@@ -20,57 +24,52 @@ from global_solver.model.symbols import Expr, at_steady_state, steady
 from global_solver.model.tape import evaluate
 
 
+def refuse_external_steady_state(file: str, folder: Path) -> None:
+    """Dynare prefers such a file to the model's own blocks, and it may set parameters."""
+    for name in (Path(file).stem + ending for ending in ("_steadystate.m", "_steadystate2.m")):
+        if os.path.isfile(folder / name):
+            raise ModelError(
+                f"The steady state comes from {name}, and MATLAB code is not run. Put its formulas "
+                "in a steady_state_model block, or a guess in initval, and move that file away; "
+                "or pass a Python function, with gs.load(..., steady_state=function).",
+                Location(file),
+            )
+
+
 def numbers(values: Mapping[str, Value], names: Iterable[str]) -> dict[str, float]:
     """The values of those names that have been assigned, all of which must be numbers."""
     found = {}
     for name in names:
         if isinstance(value := values.get(name), NoValue):
-            raise SteadyStateError(f"'{name}' has no value. {value.reason}", value.location)
+            message = f"'{name}' has no steady-state value. {value.reason}"
+            raise SteadyStateError(message, value.location)
         if value is not None:
             found[name] = value.value
     return found
 
 
-def known_parameters(calibration: Calibration) -> dict[str, float]:
-    """The parameters that have a value, in the order of declaration."""
-    values = calibration.workspace.parameters
-    pairs = ((name, values.get(name)) for name in calibration.outline.names(PARAMETER))
-    return {name: value.value for name, value in pairs if isinstance(value, Number)}
-
-
-def require_parameters(calibration: Calibration, needed: Mapping[str, Location]) -> None:
-    """Insist on a value for each parameter that the model uses."""
-    for name, location in needed.items():
-        value = calibration.workspace.parameters.get(name)
-        if isinstance(value, Number):
-            continue
-        message = f"The parameter '{name}' has no value."
-        way_out = f"Assign it in the file, or give it with --set {name}=VALUE."
-        if isinstance(value, NoValue):
-            raise ModelError(f"{message} {value.reason} {way_out}", value.location)
-        for stray, place in calibration.matlab.assigned.items():
-            if stray == name:
-                way_out = f"Line {place.line} assigns it within MATLAB code; start a line with it."
-            elif stray not in calibration.workspace.read and suggestion(stray, [name]):
-                way_out = f"Line {place.line} assigns '{stray}', which is not declared."
-        raise ModelError(f"{message} {way_out}", location)
-
-
-def initial_values(calibration: Calibration) -> dict[str, float]:
-    """Every variable as initval has it; zero if it is left out, as in Dynare."""
+def starting_values(calibration: Calibration, claimed: Mapping[str, Value]) -> dict[str, float]:
+    """Every variable as claimed, or else as initval has it, or else zero, as in Dynare."""
     variables = calibration.outline.names(VARIABLE)
-    return dict.fromkeys(variables, 0.0) | numbers(calibration.initial, variables)
+    return dict.fromkeys(variables, 0.0) | numbers(calibration.initial | dict(claimed), variables)
 
 
-def with_hidden(
-    values: Mapping[str, float], hidden: Mapping[str, Equation], constants: Mapping[Expr, float]
-) -> dict[str, float]:
-    """The values, followed by those that they imply for the hidden variables."""
-    values = dict(values)
-    for name, equation in hidden.items():
-        point = {**constants, **{steady(n): x for n, x in values.items()}, steady(name): 0.0}
-        values[name] = -evaluate(at_steady_state(equation.residual), point)
-    return values
+def claimed_steady_state(
+    source: Source, calibration: Calibration, known: Mapping[str, float]
+) -> dict[str, Value] | None:
+    """What the user's function assigned, or what steady_state_model does from `known` values."""
+    outline = calibration.outline
+    if source.steady_state is None:
+        return calibration.closed_form(known) if outline.find("steady_state_model") else None
+    for name, value in source.steady_state.items():
+        if outline.kinds.get(name) not in (VARIABLE, PARAMETER):
+            raise InputError(
+                f"The steady-state function returns '{name}', which is neither a variable nor a "
+                f"parameter.{suggestion(name, outline.kinds)}"
+            )
+        if source.parameters.get(name, value) != value:
+            raise InputError(f"'{name}' cannot be set: the steady-state function changes it.")
+    return {name: Number(value) for name, value in source.steady_state.items()}
 
 
 def solve_steady_state(
@@ -80,15 +79,9 @@ def solve_steady_state(
     claimed: Mapping[str, Value] | None,
 ) -> dict[str, float]:
     """The verified steady state: the one `claimed`, or else one found from initval."""
-    outline = calibration.outline
-    variables, shocks = outline.names(VARIABLE), outline.names(SHOCK)
-    parameters = known_parameters(calibration)
-    if claimed is None:
-        start = initial_values(calibration)
-    else:
-        unassigned = numbers(calibration.initial, (n for n in variables if n not in claimed))
-        start = dict.fromkeys(variables, 0.0) | unassigned | numbers(claimed, variables)
-    start = with_hidden(start, hidden, constant_values(parameters, {}, shocks))
+    parameters, shocks = known_parameters(calibration), calibration.outline.names(SHOCK)
+    start = starting_values(calibration, claimed or {})
+    start |= hidden_values(hidden, constant_values(parameters, start, shocks))
     static = [*equations.static, *hidden.values()]
     constants = constant_values(parameters, start, shocks)
     if claimed is None:
@@ -100,10 +93,19 @@ def solve_steady_state(
             calibration.notes.add(remark, static[0].location)
     if equations.static != equations.dynamic:
         complaint = "The steady state of the [static] equations does not fit the [dynamic] ones"
-        verify_steady_state(
-            equations.dynamic, constant_values(parameters, found, shocks), complaint
-        )
+        constants = constant_values(parameters, found, shocks)
+        verify_steady_state(equations.dynamic, constants, complaint)
     return found
+
+
+def hidden_values(
+    hidden: Mapping[str, Equation], constants: Mapping[Expr, float]
+) -> dict[str, float]:
+    """The steady state of the hidden variables, which follows from that of the others."""
+    point = {**constants, **{steady(name): 0.0 for name in hidden}}
+    for name, equation in hidden.items():
+        point[steady(name)] = -evaluate(at_steady_state(equation.residual), point)
+    return {name: point[steady(name)] for name in hidden}
 
 
 def _advice(calibration: Calibration, claimed: Mapping[str, Value]) -> str:

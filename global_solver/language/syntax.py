@@ -29,7 +29,7 @@ def parse(grammar: str, text: str, locate: Callable[[int], Location]) -> Tree:
     try:
         return _parser(grammar).parse(text)
     except UnexpectedInput as error:
-        if isinstance(error, UnexpectedToken):
+        if isinstance(error, UnexpectedToken) and error.token.type != "_ANYTHING":
             found = "".join(str(error.token)[:30].split()[:1])
         else:
             found = text[error.pos_in_stream or 0]

@@ -14,8 +14,9 @@ from lark import Token, Tree
 from global_solver.errors import Location, ModelError, suggestion
 from global_solver.language import functions
 from global_solver.language.expressions import CONSTANTS, Builder
+from global_solver.language.limits import ARITHMETIC
 from global_solver.language.outline import PARAMETER, Outline
-from global_solver.language.statements import Statement
+from global_solver.language.statements import FRAGMENT, Statement
 from global_solver.model.symbols import Expr
 
 
@@ -53,6 +54,8 @@ class Workspace:
         self.scalars: dict[str, Value] = dict(self.given)
         self.read: set[str] = set()
         self.opaque: Location | None = None
+        self._recent: set[str] = set()
+        self._operations = 0
 
     def set_parameter(self, name: str, value: Value) -> None:
         """Give a parameter a value, unless the user has."""
@@ -63,18 +66,31 @@ class Workspace:
         """Give a MATLAB variable a value, unless it stands for a parameter that the user set."""
         if name not in self.given:
             self.scalars[name] = value
+            self._recent.add(name)
 
-    def evaluate(self, statement: Statement, tree: Tree, *scopes: Mapping[str, Value]) -> Number:
+    def forget_scalars(self, culprit: str, location: Location) -> None:
+        """Take away the value of every MATLAB variable, after code that could change any."""
+        self.opaque = location
+        while self._recent:
+            name = self._recent.pop()
+            reason = f"'{culprit}' may change '{name}', and MATLAB code is not run."
+            self.scalars[name] = NoValue(reason, location)
+
+    def evaluate(self, statement: Statement, tree: Tree, *scopes: dict[str, Value]) -> Number:
         """The value of an expression; `scopes` are searched before the parameters."""
-        builder = _Arithmetic(statement, self, ChainMap(*scopes, self.parameters, self.scalars))  # type: ignore[arg-type]
+        if self._operations > ARITHMETIC:
+            message = f"The assignments take more than the limit of {ARITHMETIC:,} operations."
+            raise ModelError(message, statement.location)
+        builder = _Arithmetic(statement, self, [*scopes, self.parameters, self.scalars])
         value = functions.real(builder.build(tree))
+        self._operations += builder.operations + 3  # an assignment costs that much itself
         if not math.isfinite(value):
             inputs = ", ".join(f"{name} = {x.value:.6g}" for name, x in builder.inputs.items())
             reason = "This value is not a finite real number" + (inputs and f", with {inputs}")
             raise NoValue(f"{reason}.", statement.locate(tree))
         return Number(value, frozenset().union(*(x.depends_on for x in builder.inputs.values())))
 
-    def attempt(self, statement: Statement, tree: Tree, *scopes: Mapping[str, Value]) -> Value:
+    def attempt(self, statement: Statement, tree: Tree, *scopes: dict[str, Value]) -> Value:
         """The value of an expression, or why it has none."""
         try:
             return self.evaluate(statement, tree, *scopes)
@@ -85,10 +101,12 @@ class Workspace:
 class _Arithmetic(Builder):
     built_ins = functions.IN_ASSIGNMENTS
 
-    def __init__(self, statement: Statement, workspace: Workspace, scope: Mapping[str, Value]):
+    def __init__(
+        self, statement: Statement, workspace: Workspace, scopes: list[dict[str, Value]]
+    ) -> None:
         super().__init__(statement)
         self.inputs: dict[str, Number] = {}
-        self._workspace, self._scope = workspace, scope
+        self._workspace, self._scope = workspace, ChainMap(*scopes)
 
     def knows(self, name: str) -> bool:
         return name in self._scope or name in self._workspace.outline.kinds
@@ -108,6 +126,8 @@ class _Arithmetic(Builder):
             return se.RealDouble(_MATLAB_CONSTANTS[name.lower()])
         if opaque := self._workspace.opaque:
             raise NoValue(f"'{name}' may come from the MATLAB code at line {opaque.line}.", here)
+        if self.statement.kind == FRAGMENT:  # in MATLAB code, it may be any function
+            raise NoValue(f"'{name}' is unknown.", here)
         hint = suggestion(name, [*self._scope, *self._workspace.outline.kinds])
         raise ModelError(f"Unknown name '{name}'.{hint}", here)
 

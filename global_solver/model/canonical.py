@@ -8,10 +8,13 @@ from math import prod
 
 import symengine as se
 
-from global_solver.errors import Location
+from global_solver.errors import Location, ModelError
 from global_solver.model.equation import Equation
 from global_solver.model.expectations import separate
 from global_solver.model.symbols import Expr, dated, dates, furthest_lead, shift
+
+# Perturbation factors dense matrices with a row for each, so more would take too long.
+MOST_AUXILIARIES = 2_000
 
 
 @dataclass(frozen=True)
@@ -39,6 +42,7 @@ class _Rewriter:
         self._shocks = shocks
         self._original_steady_value = steady_value
         self._names: dict[Expr, str] = {}
+        self._values: dict[str, float] = {}
         self._location = Location("")
 
     def rewrite(self, equation: Equation) -> Equation:
@@ -91,14 +95,17 @@ class _Rewriter:
 
     def _define(self, definition: Expr, name: str, lag_name: str) -> str:
         if definition not in self._names:
+            if len(self._names) == MOST_AUXILIARIES:
+                limit = f"the limit of {MOST_AUXILIARIES:,} auxiliary variables"
+                raise ModelError(f"The leads and lags need more than {limit}.", self._location)
             self._names[definition] = name
-            value = self._steady_value(definition)
+            value = self._values[name] = self._steady_value(definition)
             self.steady_states[Auxiliary(name, definition, lag_name)] = value
             title = f"definition of {name}"
             self.equations.append(Equation(dated(name), definition, title, self._location))
         return self._names[definition]
 
     def _steady_value(self, expr: Expr) -> float:
-        known = {auxiliary.name: value for auxiliary, value in self.steady_states.items()}
+        known = self._values
         values = {dated(n, d): se.RealDouble(known[n]) for n, d in dates(expr) if n in known}
         return self._original_steady_value(expr.xreplace(values))

@@ -106,6 +106,11 @@ class Model:
     def __repr__(self) -> str:
         return f"<Model {self.name}: {len(self.variables)} variables, {len(self.shocks)} shocks>"
 
+    def _repr_html_(self) -> str:
+        from global_solver.model.overview import overview_html
+
+        return overview_html(self)
+
     @property
     def location(self) -> Location:
         """Where the equations begin."""

@@ -8,6 +8,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from graphlib import TopologicalSorter
+from typing import NamedTuple
 
 import numpy as np
 
@@ -18,6 +19,9 @@ from global_solver.model.tape import Tape
 _SOLVED, _EXACT = 1e-10, 1e-15
 # Changes of an unknown are measured against its size plus this, since it may be zero.
 _SMALL = 0.01
+# An equation that a unit root makes hold everywhere has slopes of mere rounding. Adding this share
+# of its terms to their norm keeps them below the smallest singular value that counts.
+_FLAT, _SINGULAR = 1e-4, 1e-11
 _ITERATIONS = 100
 # Each iteration tries these (Levenberg-Marquardt damping, step length), and keeps the best.
 _DAMPING, _LENGTH = np.array(
@@ -27,32 +31,39 @@ _DAMPING, _LENGTH = np.array(
 _STARTS, _WORK = 48, 100_000
 
 
+class Condition(NamedTuple):
+    """A differentiable residual, and the size of the terms that cancel in it."""
+
+    residual: Expr
+    size: Expr
+
+
 def find_root(
-    residuals: Sequence[Expr], guess: Mapping[Expr, float], constants: Mapping[Expr, float]
-) -> dict[Expr, float]:
-    """A root, or else the best point found. The residuals must be differentiable."""
-    whole = _System(residuals, list(guess), constants)
+    conditions: Sequence[Condition], guess: Mapping[Expr, float], constants: Mapping[Expr, float]
+) -> tuple[dict[Expr, float], bool]:
+    """A root, or else the best point found; and whether it is a root."""
+    whole = _System(conditions, list(guess), constants)
     point, solved = whole.solve(np.array([list(guess.values())]))
     if solved:
-        return point
-    found, failed = dict(guess), False
-    blocks = _blocks(residuals, list(guess))
+        return point, True
+    found, blocks = dict(guess), _blocks([c.residual for c in conditions], list(guess))
     for rows, unknowns in blocks:
-        block = _System([residuals[row] for row in rows], unknowns, {**constants, **found})
+        block = _System([conditions[row] for row in rows], unknowns, {**constants, **found})
         values, solved = block.search(np.array([guess[unknown] for unknown in unknowns]))
-        found |= values
-        if failed := not solved:
+        if not solved:
             break
-    if failed and len(blocks) > 1:  # an earlier block may have settled on the wrong root
+        found |= values
+    if not solved and len(blocks) > 1:  # an earlier block may have settled on the wrong root
         point, solved = whole.search(np.array(list(found.values())))
-    return point if failed and solved else found
+        values = point if solved else values
+    return found | values, solved
 
 
 def refine_root(
-    residuals: Sequence[Expr], guess: Mapping[Expr, float], constants: Mapping[Expr, float]
+    conditions: Sequence[Condition], guess: Mapping[Expr, float], constants: Mapping[Expr, float]
 ) -> dict[Expr, float]:
     """The point that Newton's method reaches from a good guess."""
-    return _System(residuals, list(guess), constants).solve(np.array([list(guess.values())]))[0]
+    return _System(conditions, list(guess), constants).solve(np.array([list(guess.values())]))[0]
 
 
 def _blocks(residuals: Sequence[Expr], unknowns: list[Expr]) -> list[tuple[list[int], list[Expr]]]:
@@ -73,8 +84,10 @@ def _blocks(residuals: Sequence[Expr], unknowns: list[Expr]) -> list[tuple[list[
 
 class _System:
     def __init__(
-        self, residuals: Sequence[Expr], unknowns: list[Expr], constants: Mapping[Expr, float]
+        self, conditions: Sequence[Condition], unknowns: list[Expr], constants: Mapping[Expr, float]
     ) -> None:
+        residuals = [condition.residual for condition in conditions]
+        self._sizes = Tape(condition.size for condition in conditions)
         self._unknowns, self._constants = unknowns, constants
         column = {unknown: j for j, unknown in enumerate(unknowns)}
         entries = sorted(
@@ -95,8 +108,10 @@ class _System:
         noise = np.random.default_rng(0).standard_normal((count, len(guess)))
         spread = np.linspace(0, 1.5, count)[:, None]
         # A zero is usually a guess left out. Levels lie near 1, and hours and shares below it.
-        instead_of_zero = np.resize([1.0, 0.5, 0.1], count)[:, None]
-        other, solved = self.solve(np.where(guess, guess, instead_of_zero) * np.exp(spread * noise))
+        neutral = np.resize([1.0, 0.5, 0.1], count)[:, None]
+        centres = np.where(guess, guess, neutral)
+        centres[1::2] = np.copysign(neutral, guess)[1::2]  # the guess itself may be the trouble
+        other, solved = self.solve(centres * np.exp(spread * noise))
         return other if solved or not self._is_finite(point) else point, solved
 
     def solve(self, starts: np.ndarray) -> tuple[dict[Expr, float], bool]:
@@ -120,6 +135,7 @@ class _System:
             scale = np.abs(points[active]) + _SMALL
             jacobian = self._jacobian(points[active]) * scale[:, None, :]
             norms = np.linalg.norm(jacobian, axis=2)
+            norms += _FLAT * self._evaluate(self._sizes, points[active])
             weights = 1 / np.where(norms > 0, norms, 1.0)
             residuals = self._evaluate(self._residuals, points[active]) * weights
             usable = np.isfinite(residuals).all(axis=1) & np.isfinite(norms).all(axis=1)
@@ -154,5 +170,5 @@ def _steps(jacobian: np.ndarray, residuals: np.ndarray) -> np.ndarray:
     """For each start and each damping, the least-squares step: (starts, dampings, unknowns)."""
     left, singular, right = np.linalg.svd(jacobian, full_matrices=False)
     singular = singular[:, None, :]
-    gains = np.where(singular > 1e-13, singular / (singular**2 + _DAMPING[:, None]), 0.0)
+    gains = np.where(singular > _SINGULAR, singular / (singular**2 + _DAMPING[:, None]), 0.0)
     return -_LENGTH[:, None] * ((gains * (residuals[:, None, :] @ left)) @ right)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
@@ -9,7 +10,7 @@ import numpy as np
 
 from global_solver.errors import SteadyStateError
 from global_solver.model.equation import Equation, additive_terms
-from global_solver.model.root_search import find_root, refine_root
+from global_solver.model.root_search import Condition, find_root, refine_root
 from global_solver.model.symbols import Expr, at_steady_state, differentiable, parameter, steady
 from global_solver.model.tape import Tape
 
@@ -62,9 +63,15 @@ def find_steady_state(
     start = {steady(name): value for name, value in guess.items()}
     if _errors(equations, {**constants, **start})[1].max() <= _ROUNDING:
         return dict(guess)
-    root = find_root(_static(equations), start, constants)
+    root, solved = find_root(_static(equations), start, constants)
+    complaint = "No steady state was found"
     advice = " Give a better guess in initval, or a steady_state_model block."
-    verify_steady_state(equations, {**constants, **root}, "No steady state was found", advice)
+    verify_steady_state(equations, {**constants, **root}, complaint, advice)
+    if not solved:  # the residuals are small only because their terms are
+        size = {name: abs(math.log(abs(root[steady(name)]) or 1.0)) for name in guess}
+        name = max(size, key=size.__getitem__)
+        message = f"{complaint}: '{name}' runs off to {root[steady(name)]:.3g}.{advice}"
+        raise SteadyStateError(message, equations[0].location)
     return {name: root[steady(name)] for name in guess}
 
 
@@ -85,8 +92,14 @@ def polish_steady_state(
     return {name: point[steady(name)] for name in claimed}
 
 
-def _static(equations: Sequence[Equation]) -> list[Expr]:
-    return [differentiable(at_steady_state(equation.residual)) for equation in equations]
+def _static(equations: Sequence[Equation]) -> list[Condition]:
+    return [
+        Condition(
+            differentiable(at_steady_state(equation.residual)),
+            sum(abs(at_steady_state(term)) for term in additive_terms(equation.lhs, equation.rhs)),
+        )
+        for equation in equations
+    ]
 
 
 def _reversed(equation: Equation) -> Equation:

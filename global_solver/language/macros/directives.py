@@ -107,6 +107,7 @@ class _Expander:
 
     def _tree(self, text: str, location: Location) -> Tree:
         if text not in self._trees:
+            self.evaluate.spend(5 * len(text))  # parsing is that much slower than a step
             self._trees[text] = parse("macros/grammar.lark", text, lambda _: location)
         return self._trees[text]
 

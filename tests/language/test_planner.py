@@ -1,0 +1,52 @@
+"""The planner's statements, on Clarida, Gali and Gertler's closed forms."""
+
+import pytest
+
+import global_solver as gs
+
+BETA, KAPPA, WEIGHT = 0.99, 0.2, 0.5
+ECONOMY = f"""
+var pi x; varexo u; parameters beta weight; beta = {BETA}; weight = 1;
+model(linear); pi = beta*pi(+1) + {KAPPA}*x + u; end;
+shocks; var u = 1; end;
+"""
+LOSS = "planner_objective pi^2 + weight*x^2;"
+
+
+def impact(model_file, command):
+    model = gs.load(model_file(ECONOMY + LOSS + command), parameters={"weight": WEIGHT})
+    return gs.perturb(model, order=1).policy({"u": 1.0})
+
+
+@pytest.mark.parametrize(
+    "command",
+    [
+        "ramsey_model(planner_discount=beta); stoch_simul(order=1) pi x;",
+        "ramsey_policy(instruments=(x), irf=20, planner_discount=0.99, nograph) pi;",
+    ],
+)
+def test_commitment(model_file, command):
+    a = WEIGHT / (WEIGHT * (1 + BETA) + KAPPA**2)
+    root = (1 - (1 - 4 * BETA * a**2) ** 0.5) / (2 * a * BETA)
+    assert impact(model_file, command)["pi"] == pytest.approx(root)
+
+
+def test_discretion(model_file):
+    command = (
+        "discretionary_policy(instruments=(x), planner_discount=beta, discretionary_tol=1e-9);"
+    )
+    assert impact(model_file, command)["pi"] == pytest.approx(WEIGHT / (WEIGHT + KAPPA**2))
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("ramsey_model;", "needs one planner_objective"),
+        (LOSS, "1 equations for 2 variables.*ramsey_model"),
+        (LOSS + "ramsey_model(instruments=(xx));", "Did you mean 'x'"),
+        (LOSS + "ramsey_model(planner_discount=x);", "numbers and parameters"),
+    ],
+)
+def test_faults(model_file, text, message):
+    with pytest.raises(gs.ModelError, match=message):
+        gs.load(model_file(ECONOMY + text))

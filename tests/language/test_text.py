@@ -1,0 +1,46 @@
+"""One file, however it was saved."""
+
+import pytest
+
+import global_solver as gs
+from global_solver.api.presets import read_preset
+
+TEXT = """// Galí's model, § 3
+var y (long_name='Produktionslücke'); varexo e;
+parameters a; a\xa0=\xa00.5; % so; a = 1;
+model;
+y = 1 + a*y(-1) + e;
+end;
+"""
+ENCODINGS = [
+    "utf-8",
+    "utf-8-sig",
+    "utf-16",
+    "utf-16-le",
+    "utf-16-be",
+    "utf-32",
+    "cp1252",
+    "latin-1",
+]
+
+
+@pytest.mark.parametrize("line_end", ["\n", "\r\n", "\r"])
+@pytest.mark.parametrize("encoding", ENCODINGS)
+def test_models_and_presets(tmp_path, encoding, line_end):
+    def saved(name, text):
+        (tmp_path / name).write_bytes(text.replace("\n", line_end).encode(encoding))
+        return tmp_path / name
+
+    model = gs.load(saved("m.mod", TEXT))
+    assert model.steady_state["y"] == pytest.approx(2)
+    assert model.attributes["y"]["long_name"] == "Produktionslücke"
+    assert model.location.line == 5
+    preset = read_preset(saved("p.toml", "# précis\ntarget_error\xa0= -3.5\n"))
+    assert preset.settings.target_error == -3.5
+
+
+@pytest.mark.parametrize("data", [b"PK\x03\x04\0\0var y; model;", b"\xff\xfev\0a"])
+def test_what_is_not_text_is_refused(tmp_path, data):
+    (tmp_path / "m.mod").write_bytes(data)
+    with pytest.raises(gs.InputError, match="not a text file"):
+        gs.load(tmp_path / "m.mod")
