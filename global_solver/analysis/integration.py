@@ -18,6 +18,7 @@ from global_solver.approximation.quadrature import (
     product_rule,
     smooth_rule,
     split_rule,
+    twice_split_rule,
 )
 from global_solver.model.policy import Policy
 from global_solver.model.tape import Tape
@@ -43,7 +44,7 @@ class Integrator:
         lags, given = np.repeat(lags, jumps.shape[1], axis=0), jumps.reshape(probabilities.size, -1)
         loadings, kinked = self._loadings
         if kinked:
-            leading = split_rule(self._cuts(lags, given), self._across_kink)
+            leading = self._across_kinks(*self._cuts(lags, given))
         else:
             leading = Rule(np.zeros((len(lags), 1, 0)), np.ones((len(lags), 1)))
         nodes, weights = product_rule(leading, self._smooth_part)
@@ -55,11 +56,10 @@ class Integrator:
     def size(self) -> int:
         """The number of nodes in a rule."""
         chains = math.prod(len(d.chain.values) for d in self.policy.model.discrete_shocks)
-        return (
-            chains
-            * len(self._smooth_part.weights)
-            * (self._across_kink if self._loadings[1] else 1)
+        across = (
+            self._across_kinks(np.zeros(1), np.zeros(1)).weights.size if self._loadings[1] else 1
         )
+        return chains * across * len(self._smooth_part.weights)
 
     def _jumps(self, lags: np.ndarray) -> Rule:
         """The rule over the discrete shocks alone, which is exact."""
@@ -74,9 +74,11 @@ class Integrator:
             weights = weights.reshape(len(lags), -1)
         return Rule(shocks, weights)
 
-    @property
-    def _across_kink(self) -> int:
-        return 2 + 3 * self.level
+    def _across_kinks(self, below: np.ndarray, above: np.ndarray) -> Rule:
+        count = max(6 * self.level - 4, 5)
+        if len(self.policy.model.constraints) > 1:
+            return twice_split_rule(below, above, count)
+        return split_rule(np.where(np.abs(below) < np.abs(above), below, above), count)
 
     @cached_property
     def _smooth_part(self) -> Rule:
@@ -111,7 +113,7 @@ class Integrator:
         return loadings @ np.linalg.svd(slopes[:, [nearness.argmax()]])[0], True
 
     def _cuts(self, lags: np.ndarray, given: np.ndarray) -> np.ndarray:
-        """The first source's value nearest zero at which a regime changes; NaN if there is none."""
+        """The first source's nearest values below and above zero at which a regime changes."""
         direction, count = self._loadings[0][:, 0], len(lags)
         ends = np.repeat([0.0, -FURTHEST_CUT, FURTHEST_CUT], count)
         gaps = self._gaps(np.tile(lags, (3, 1)), np.tile(given, (3, 1)) + ends[:, None] * direction)
@@ -122,9 +124,7 @@ class Integrator:
             cuts[rows] = self._bisect(
                 lags[rows % count], given[rows % count], ends[rows], centre[rows], outer[rows]
             )
-        below, above = cuts.reshape(2, count)
-        nearest = np.where(np.abs(below) < np.abs(above), below, above)
-        return np.where(np.isfinite(nearest), nearest, np.nan)
+        return cuts.reshape(2, count)
 
     def _bisect(
         self,

@@ -59,10 +59,21 @@ def split_rule(cuts: np.ndarray, count: int) -> Rule:
     A function with a kink at the cut is then integrated as well as a smooth one. Where the
     cut is NaN or far out, the rule is Gauss-Hermite.
     """
-    nodes, weights = _split_table(count)
+    return _look_up(cuts, np.where(cuts > 0, -1.0, 1.0)[:, None], _split_table(count, _SUPPORT))
+
+
+def twice_split_rule(below: np.ndarray, above: np.ndarray, count: int) -> Rule:
+    """Like `split_rule`, with a cut on each side of zero and `count` nodes for each side."""
+    left, right = (_look_up(*side, _split_table(count, 0.0)) for side in ((below, 1), (above, -1)))
+    return Rule(np.hstack([left.nodes, right.nodes]), np.hstack([left.weights, right.weights]))
+
+
+def _look_up(
+    cuts: np.ndarray, sign: np.ndarray | int, table: tuple[np.ndarray, np.ndarray]
+) -> Rule:
     distance = np.where(np.abs(cuts) < FURTHEST_CUT, np.abs(cuts), FURTHEST_CUT)
     row = np.rint(distance / _CUT_STEP).astype(int)
-    return Rule((np.where(cuts > 0, -1, 1)[:, None] * nodes[row])[..., None], weights[row])
+    return Rule((sign * table[0][row])[..., None], table[1][row])
 
 
 def product_rule(first: Rule, second: Rule) -> Rule:
@@ -75,18 +86,19 @@ def product_rule(first: Rule, second: Rule) -> Rule:
 
 
 @cache
-def _split_table(count: int) -> tuple[np.ndarray, np.ndarray]:
-    """The rules for cuts from 0 down to -FURTHEST_CUT, where the tail gets ever fewer nodes."""
-    cuts = -np.arange(0, FURTHEST_CUT, _CUT_STEP)
-    in_tail = np.maximum(np.rint(count * (0.5 + cuts / 12)).astype(int), 1)
+def _split_table(count: int, end: float) -> tuple[np.ndarray, np.ndarray]:
+    """Rules up to `end` for cuts from 0 to -FURTHEST_CUT, where the tail gets ever fewer nodes.
+
+    The last row has no cut.
+    """
+    cuts = np.minimum(-np.arange(0, FURTHEST_CUT, _CUT_STEP), end - _CUT_STEP / 4)
+    in_tail = np.maximum(np.rint(count * (0.5 + cuts / 24)).astype(int), 1)
     nodes, weights = np.empty((2, len(cuts) + 1, count))
     for tail in np.unique(in_tail):
         rows = np.flatnonzero(in_tail == tail)
         nodes[rows, :tail], weights[rows, :tail] = _truncated_gauss(cuts[rows], -_SUPPORT, tail)
-        body = _truncated_gauss(cuts[rows], _SUPPORT, count - tail)
-        nodes[rows, tail:], weights[rows, tail:] = body
-    whole = gauss_hermite(1, count)
-    nodes[-1], weights[-1] = whole.nodes[:, 0], whole.weights
+        nodes[rows, tail:], weights[rows, tail:] = _truncated_gauss(cuts[rows], end, count - tail)
+    nodes[-1:], weights[-1:] = _truncated_gauss(np.array([-_SUPPORT]), end, count)
     return nodes, weights
 
 
@@ -110,4 +122,4 @@ def _truncated_gauss(cuts: np.ndarray, end: float, count: int) -> tuple[np.ndarr
 
 @cache
 def _legendre() -> tuple[np.ndarray, np.ndarray]:
-    return leggauss(64)
+    return leggauss(96)

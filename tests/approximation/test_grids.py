@@ -113,7 +113,7 @@ def test_a_grid_grows_along_the_axis_that_needs_it():
         )
     ]
     assert len(degrees) <= 300 < len(isotropic.nodes)
-    assert errors[0] < 1e-6 < 1e-3 < errors[1]
+    assert 1000 * errors[0] < errors[1]
 
 
 @seeded

@@ -30,7 +30,7 @@ def test_the_quadrature_is_refined_when_it_is_what_limits_accuracy():
     [
         (gs.GridSettings(max_nodes=60, target_error=-7), "short of the target of -7"),
         (gs.GridSettings(max_seconds=0, target_error=-9), "short of the target of -9"),
-        (gs.GridSettings(max_nodes=4), "errors of the core are large"),
+        (gs.GridSettings(max_nodes=2), "errors of the core are large"),
     ],
 )
 def test_a_spent_budget_is_announced(nk, settings, message):

@@ -17,6 +17,9 @@ from global_solver.solvers.time_iteration.time_step import StepFailure, TimeStep
 _SETBACK = 10.0
 # The iteration has stalled when this many steps do not halve the change.
 _PATIENCE = 40
+# A slow root hides a large error behind a small change. So the accelerated step, which estimates
+# that error, must be within this many tolerances too, unless the change is this much smaller.
+_LEEWAY, _SLOWEST = 20.0, 100.0
 # Newton's error is near the square of its last step, so early iterations need few steps.
 _LOOSEST_NEWTON = 1e-3
 
@@ -49,10 +52,12 @@ def iterate(
             continue
         plain, change = image, float(np.abs(residual).max())
         report(change)
-        if change < tolerance:
+        proposal = anderson.propose(image, residual)
+        remaining = np.abs(proposal - expectations.values).max()
+        if max(change, min(remaining / _LEEWAY, _SLOWEST * change)) < tolerance:
             return expectations
         watch.check(step, residual)
-        expectations = replace(expectations, values=anderson.propose(image, residual))
+        expectations = replace(expectations, values=proposal)
 
 
 class _Watch:

@@ -10,7 +10,7 @@ from global_solver.solvers.time_iteration.continuation import continue_in_shocks
 from global_solver.solvers.time_iteration.diagnosis import diagnose
 from global_solver.solvers.time_iteration.runner import Runner
 from global_solver.solvers.time_iteration.settings import GridSettings
-from global_solver.solvers.time_iteration.stability import contraction_rate
+from global_solver.solvers.time_iteration.stability import repels
 from global_solver.solvers.time_iteration.stage import Stage
 from global_solver.solvers.time_iteration.static_system import Expectations
 from global_solver.solvers.time_iteration.time_step import Problem, StepFailure
@@ -32,6 +32,7 @@ class Refinement:
 
     def __init__(self, problem: Problem, settings: GridSettings, runner: Runner) -> None:
         self._problem, self._settings, self._runner = problem, settings, runner
+        self._earlier_failures = runner.failures
         self._stages: list[Stage] = []
         self._failure: tuple[int, StepFailure] | None = None  # the first since the best stage
         self._reached: float | None = None  # the largest smaller shocks with a trusted solution
@@ -40,8 +41,14 @@ class Refinement:
     def solve(self, initial: Expectations | None = None) -> Stage:
         """The most accurate stage found, converged to the tolerance."""
         warm = self._warm_stage(initial) if initial else None
-        if not (warm and self._stages and self._good_enough(warm)):
-            self._refine(warm or self._opening_stage())
+        if (
+            warm
+            and self._stages
+            and self._good_enough(warm)
+            and not (self._suspect() and repels(warm))
+        ):
+            return warm
+        self._refine(warm or self._opening_stage())
         if self._failure and not any(map(self._trusted, self._stages)):
             stage = self._continue(*self._failure, self._settings)
             self._stages, self._failure = [stage], None
@@ -135,7 +142,7 @@ class Refinement:
                 continue
             try:
                 finished = self._runner.finish(stage, self._settings)
-                if self._runner.failures and contraction_rate(finished) > 1:
+                if self._suspect() and repels(finished):
                     raise StepFailure("the only fixed point found repels time iteration")
             except StepFailure as error:
                 failure = error
@@ -144,6 +151,11 @@ class Refinement:
                 return finished
         assert failure
         raise diagnose(self._problem.system, failure, self._reached)
+
+    def _suspect(self) -> bool:
+        """Past a pole, a sum comes back negative, which stops only an iteration in logs."""
+        troubled = self._runner.failures > self._earlier_failures
+        return troubled or not self._problem.system.terms.in_logs.all()
 
     def _warn(self, stage: Stage, *, troubled: bool) -> None:
         name, target = self._problem.name, self._settings.target_error

@@ -42,9 +42,8 @@ class Runner:
         return self._stage(problem, start, budget, max(tolerance, settings.tolerance), settings)
 
     def same_grid(self, problem: Problem, start: Expectations, settings: GridSettings) -> Stage:
-        """Solve on a given grid, well enough to measure the error."""
-        tolerance = max(_rough_tolerance(settings), settings.tolerance)
-        return self._stage(problem, lambda: start, len(start.values), tolerance, settings)
+        """Converge fully on a given grid."""
+        return self._stage(problem, lambda: start, len(start.values), settings.tolerance, settings)
 
     def finish(self, stage: Stage, settings: GridSettings) -> Stage:
         """Converge fully, with the quadrature split at the stage's own kinks."""

@@ -102,9 +102,15 @@ def _refuse_impossible_grid(core: StaticSystem, settings: GridSettings) -> None:
 
 
 def _read_out_settings(settings: GridSettings, core: GlobalPolicy) -> GridSettings:
-    """Read-outs may have more states than the core's kind of grid can take."""
+    """Read-outs may have more states than the core's kind of grid can take.
+
+    They also converge further: welfare is a hundred periods' utility, and its gaps are tiny.
+    """
     nodes = min(len(core.expectations[0].values), settings.nodes)
-    return replace(settings, kind="smolyak", level=None, points=None, nodes=nodes)
+    tolerance = min(settings.tolerance, max(settings.tolerance / 100, 1e-11))
+    return replace(
+        settings, kind="smolyak", level=None, points=None, nodes=nodes, tolerance=tolerance
+    )
 
 
 def _warm_start(system: StaticSystem, initial: GlobalPolicy | None, k: int) -> Expectations | None:

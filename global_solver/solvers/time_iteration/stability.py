@@ -15,10 +15,12 @@ from global_solver.solvers.time_iteration.time_step import TimeStep
 
 _ARNOLDI_STEPS = 24
 _DIFFERENCE = 1e-6
+# An estimated eigenvalue may be off by this many times its residual.
+_DOUBT = 3.0
 
 
-def contraction_rate(stage: Stage) -> float:
-    """The largest real part of an eigenvalue of the step's Jacobian, by Arnoldi's method."""
+def repels(stage: Stage) -> bool:
+    """Whether Arnoldi's method finds an eigenvalue of the step's Jacobian clearly beyond 1."""
     fixed = stage.expectations
     step = TimeStep(stage.problem, stage.problem.integrator(fixed), fixed.states)
     image = step(fixed)
@@ -34,4 +36,5 @@ def contraction_rate(stage: Stage) -> float:
         if norm < 1e-6:
             break
         basis.append(response / norm)
-    return float(np.linalg.eigvals(hessenberg[: k + 1, : k + 1]).real.max())
+    values, vectors = np.linalg.eig(hessenberg[: k + 1, : k + 1])
+    return bool((values.real - _DOUBT * norm * np.abs(vectors[-1]) > 1).any())
