@@ -25,6 +25,7 @@ from global_solver.model.tape import Tape
 
 # Below this many points, a call to a policy costs more than the points do.
 _FEW_POINTS = 64
+_ROUNDING = 1e-13
 
 
 @dataclass(frozen=True, eq=False)
@@ -104,13 +105,16 @@ class Integrator:
         loadings = self.scale * model.shock_loadings
         if not model.constraints or not loadings.size:
             return loadings, False
-        shocks = np.vstack([np.zeros(len(loadings)), 1e-3 * loadings.T])
-        gaps = self._gaps(np.tile(model.steady_values[model.state_index], (len(shocks), 1)), shocks)
-        slopes = np.nan_to_num(gaps[1:] - gaps[0])
-        nearness = np.linalg.norm(slopes, axis=0) / np.nan_to_num(np.abs(gaps[0]), nan=np.inf)
-        if not nearness.any():
-            return loadings, False
-        return loadings @ np.linalg.svd(slopes[:, [nearness.argmax()]])[0], True
+        steps = np.vstack([np.zeros(len(loadings)), loadings.T, -loadings.T])
+        lags = np.tile(model.steady_values[model.state_index], (len(steps), 1))
+        for size in (1e-2, FURTHEST_CUT):  # a variable held at its bound needs a push to move
+            gaps = self._gaps(lags, size * steps)
+            slopes = np.nan_to_num(np.subtract(*np.split(gaps[1:], 2)))
+            moved = np.linalg.norm(slopes, axis=0)
+            nearness = (moved > _ROUNDING) * moved / np.nan_to_num(np.abs(gaps[0]), nan=np.inf)
+            if nearness.any():
+                return loadings @ np.linalg.svd(slopes[:, [nearness.argmax()]])[0], True
+        return loadings, loadings.shape[1] == 1
 
     def _cuts(self, lags: np.ndarray, given: np.ndarray) -> np.ndarray:
         """The first source's nearest values below and above zero at which a regime changes."""

@@ -21,13 +21,20 @@ class Constraint:
     """A kink in the model. Both expressions are known today.
 
     `gap` is negative where the constraint binds. There, `breach` is positive if a solution
-    ignores it.
+    ignores it. `ahead` is the gap in full, if that is an expectation and `gap` only tells whether
+    a variable is at its bound.
     """
 
     name: str
     gap: Expr
     breach: Expr
     location: Location
+    ahead: Expr | None = None
+
+    @property
+    def smooth_gap(self) -> Expr:
+        """A gap whose expectation says how far the kink is, from either side."""
+        return self.gap if self.ahead is None else self.ahead
 
 
 def find_constraints(
@@ -36,30 +43,36 @@ def find_constraints(
     """Each distinct constraint, named after its equation or its regime."""
     found: dict[Expr, Constraint] = {}
     for equation in equations:
-        for name, gap, breach in _gaps(equation, steady_value):
-            if not is_constant(gap) and not furthest_lead(gap):
-                found.setdefault(gap, Constraint(name, gap, breach, equation.location))
+        for constraint in _constraints_of(equation, steady_value):
+            if not is_constant(constraint.gap) and not furthest_lead(constraint.gap):
+                found.setdefault(constraint.gap, constraint)
     names = distinct([constraint.name for constraint in found.values()])
     return tuple(replace(c, name=name) for c, name in zip(found.values(), names, strict=True))
 
 
-def _gaps(
+def _constraints_of(
     equation: Equation, steady_value: Callable[[Expr], float]
-) -> Iterator[tuple[str, Expr, Expr]]:
-    residual = equation.lhs - equation.rhs
+) -> Iterator[Constraint]:
+    residual, here = equation.lhs - equation.rhs, equation.location
     if regime := equation.regime:
-        yield regime.name, regime.gap, _miss(regime.lhs - regime.rhs)
+        yield Constraint(regime.name, regime.gap, _miss(regime.lhs - regime.rhs), here)
     if bounds := equation.bounds:
         two_sided = bounds.lower is not None and bounds.upper is not None
         for side, sign, bound in (("lower", 1, bounds.lower), ("upper", -1, bounds.upper)):
-            if bound is not None:
-                multiplier = AT_BOUND if furthest_lead(residual) else sign * residual
-                name = f"{equation.name} ({side})" if two_sided else equation.name
-                distance = sign * (bounds.variable - bound)
-                yield name, distance - multiplier, -distance
+            if bound is None:
+                continue
+            name = f"{equation.name} ({side})" if two_sided else equation.name
+            distance = sign * (bounds.variable - bound)
+            gap = distance - sign * residual
+            if furthest_lead(gap):
+                yield Constraint(name, distance - AT_BOUND, -distance, here, ahead=gap)
+            else:
+                yield Constraint(name, gap, -distance, here)
     for node in subexpressions(residual):
         if isinstance(node, se.Max | se.Min):
-            yield equation.name, _gap_of_extremum(node, steady_value), _miss(residual)
+            yield Constraint(
+                equation.name, _gap_of_extremum(node, steady_value), _miss(residual), here
+            )
 
 
 def _miss(residual: Expr) -> Expr:

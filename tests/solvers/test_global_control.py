@@ -30,7 +30,7 @@ def test_the_quadrature_is_refined_when_it_is_what_limits_accuracy():
     [
         (gs.GridSettings(max_nodes=60, target_error=-7), "short of the target of -7"),
         (gs.GridSettings(max_seconds=0, target_error=-9), "short of the target of -9"),
-        (gs.GridSettings(max_nodes=2), "errors of the core are large"),
+        (gs.GridSettings(level=1), "errors of the core are large"),
     ],
 )
 def test_a_spent_budget_is_announced(nk, settings, message):
@@ -49,7 +49,7 @@ def test_shocks_beyond_the_edge_of_existence_are_diagnosed():
 def test_a_coarse_grid_does_not_vouch_for_an_equilibrium_that_finer_ones_lack():
     stages = []
     with pytest.raises(gs.ConvergenceError):
-        gs.solve(gs.load("nk", parameters={"sd_d": 0.002}), progress=stages.append)
+        gs.solve(gs.load("nk", parameters={"sd_d": 0.002}), "smolyak", progress=stages.append)
     assert any(stage.error and stage.scale == 1 for stage in stages)
 
 

@@ -22,6 +22,11 @@ class Anderson:
         self._last: tuple[np.ndarray, np.ndarray] | None = None
         self._seen = 0
 
+    @property
+    def informed(self) -> bool:
+        """Whether there is history enough for a proposal to estimate the fixed point."""
+        return self._seen >= min(3, len(self._gram))
+
     def propose(self, image: np.ndarray, residual: np.ndarray) -> np.ndarray:
         """The next iterate, given the image of this one and its (weighted) residual."""
         last, self._last = self._last, (image.ravel(), residual.ravel())

@@ -132,7 +132,9 @@ def _tensor_counts(
     """Nodes for each axis, in the proportions that a small adaptive grid finds."""
     axes = len(placement.unit)
     scout, _ = _adaptive_grid(placement, function, 10 * axes**2 + 10, settings)
-    wanted = scout.degrees.max(axis=0) + 1.0
+    # A spline's error falls with a power of its nodes and not exponentially, so it needs more
+    # even shares.
+    wanted = (scout.degrees.max(axis=0) + 1.0) ** (0.5 if settings.kind == "spline" else 1)
     counts = np.full(axes, _FEWEST[settings.kind])
     most = MOST_DEGREE if settings.kind == "chebyshev" else budget
     while True:

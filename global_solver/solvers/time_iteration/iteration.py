@@ -53,7 +53,7 @@ def iterate(
         plain, change = image, float(np.abs(residual).max())
         report(change)
         proposal = anderson.propose(image, residual)
-        remaining = np.abs(proposal - expectations.values).max()
+        remaining = np.abs(proposal - expectations.values).max() if anderson.informed else np.inf
         if max(change, min(remaining / _LEEWAY, _SLOWEST * change)) < tolerance:
             return expectations
         watch.check(step, residual)

@@ -27,6 +27,8 @@ MARGIN = 1.1
 WIDER = 4 / 3
 # Other grids have nodes in the corners, which no economy visits and where few have a solution.
 NARROWER = 2 / 3
+# The simulation's extremes are about as rare as this many standard deviations of a normal.
+_FURTHEST_SIMULATED = 3.7
 # The normal scores of the two quantiles that measure a tail.
 _TAIL_SCORES = (1.0, 2.7)
 # How many periods ahead a constraint's gap is followed, to order the axes.
@@ -64,6 +66,8 @@ def place(
     count = states.shape[1]
     chains = {discrete.state: discrete.chain.values for discrete in system.model.discrete_shocks}
     pinned = _pinned_values(system, {**settings.bounds, **chains})
+    if not settings.rotate:
+        pinned = dict(enumerate(_ranges(states, settings.width))) | pinned
     free = [k for k in range(count) if k not in pinned]
     dynamics = _dynamics(system)
     covariance = _covariance(states, dynamics)
@@ -97,6 +101,15 @@ def place(
     domain = Domain.from_bounds(axes, lower, upper)
     overhang = np.where(faces_kink, 0.0, OVERHANG)
     return Placement(domain, domain.to_box(states), 2 * unit / (upper - lower), overhang, discrete)
+
+
+def _ranges(states: np.ndarray, width: float) -> np.ndarray:
+    """Each state's simulated range, stretched about its median: a side at a bound stays there."""
+    least, middle, most = np.quantile(states, [0, 0.5, 1], axis=0)
+    reach = np.array(
+        [np.minimum(least - middle, -_LEAST_SPREAD), np.maximum(most - middle, _LEAST_SPREAD)]
+    )
+    return (middle + reach * width / _FURTHEST_SIMULATED).T
 
 
 def _tail_edges(coordinate: np.ndarray, unit: float, width: float) -> np.ndarray:
@@ -141,7 +154,7 @@ def _covariance(states: np.ndarray, dynamics: np.ndarray) -> np.ndarray:
 def _gap_gradients(system: StaticSystem, covariance: np.ndarray) -> np.ndarray:
     """How tomorrow's gaps move with the states: per standard deviation, nearest kink first."""
     model = system.model
-    gaps = [constraint.gap for constraint in model.constraints]
+    gaps = [constraint.smooth_gap for constraint in model.constraints]
     gradients = system.gap_gradients[:, system.lag_index] * system.states.slope
     spread = np.sqrt(((gradients @ covariance) * gradients).sum(axis=1))
     distance = np.abs([model.steady_value(gap) for gap in gaps])

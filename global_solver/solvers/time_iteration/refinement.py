@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
 from math import log2
 
 from global_solver.approximation.smolyak import SparseGrid
@@ -25,20 +26,33 @@ LARGE = -4.0
 # Refinement ends after this many stages in a row that fail or bring nothing.
 _MOST_SETBACKS = 3
 _MOST_QUADRATURE = 5
+# Unrotated splines open with this many nodes an axis, and so never rely on polynomials.
+OPENING_POINTS = 12
+
+
+@dataclass(frozen=True, eq=False)
+class Result:
+    """A converged stage, its estimated error, and the doubts about it."""
+
+    stage: Stage
+    error: float
+    warnings: tuple[str, ...] = ()
 
 
 class Refinement:
-    """The search for one block's expectations. `warnings` holds the doubts about its result."""
+    """The search for one block's expectations."""
 
-    def __init__(self, problem: Problem, settings: GridSettings, runner: Runner) -> None:
+    def __init__(
+        self, problem: Problem, settings: GridSettings, runner: Runner, *, continuation: bool = True
+    ) -> None:
         self._problem, self._settings, self._runner = problem, settings, runner
         self._earlier_failures = runner.failures
         self._stages: list[Stage] = []
         self._failure: tuple[int, StepFailure] | None = None  # the first since the best stage
         self._reached: float | None = None  # the largest smaller shocks with a trusted solution
-        self.warnings: list[str] = []
+        self._continuation = continuation
 
-    def solve(self, initial: Expectations | None = None) -> Stage:
+    def solve(self, initial: Expectations | None = None) -> Result:
         """The most accurate stage found, converged to the tolerance."""
         warm = self._warm_stage(initial) if initial else None
         if (
@@ -47,7 +61,7 @@ class Refinement:
             and self._good_enough(warm)
             and not (self._suspect() and repels(warm))
         ):
-            return warm
+            return Result(warm, warm.error)
         self._refine(warm or self._opening_stage())
         if self._failure and not any(map(self._trusted, self._stages)):
             stage = self._continue(*self._failure, self._settings)
@@ -74,6 +88,8 @@ class Refinement:
         problem, axes = self._problem, len(self._problem.system.state_index)
         budget = min((axes + 1) * (axes + 2) // 2 + 20 + 3 * axes, self._settings.max_nodes)
         settings = replace(self._settings, kind="smolyak", level=None, points=None)
+        if self._settings.kind == "spline" and not self._settings.rotate:
+            budget, settings = min(OPENING_POINTS**axes, self._settings.max_nodes), self._settings
         first_order = Stage(problem, problem.system.first_order_expectations())
         try:
             return self._runner.next_stage(problem, first_order, budget, settings)
@@ -81,6 +97,8 @@ class Refinement:
             return self._continue(budget, failure, settings)
 
     def _continue(self, budget: int, failure: StepFailure, settings: GridSettings) -> Stage:
+        if not self._continuation:
+            raise diagnose(self._problem.system, failure, None)
         *smaller, full = continue_in_shocks(self._runner, self._problem, budget, settings, failure)
         self._reached = max((s.problem.scale for s in smaller if self._trusted(s)), default=None)
         return full
@@ -135,7 +153,7 @@ class Refinement:
     def _out_of_time(self) -> bool:
         return self._runner.seconds > self._settings.max_seconds
 
-    def _finish(self) -> Stage:
+    def _finish(self) -> Result:
         failure = self._failure[1] if self._failure else None
         for stage in sorted(self._stages, key=_rank):
             if failure and not self._trusted(stage):
@@ -147,8 +165,9 @@ class Refinement:
             except StepFailure as error:
                 failure = error
             else:
-                self._warn(stage, troubled=failure is not None)
-                return finished
+                return Result(
+                    finished, stage.error, tuple(self._doubts(stage, failure is not None))
+                )
         assert failure
         raise diagnose(self._problem.system, failure, self._reached)
 
@@ -157,21 +176,21 @@ class Refinement:
         troubled = self._runner.failures > self._earlier_failures
         return troubled or not self._problem.system.terms.in_logs.all()
 
-    def _warn(self, stage: Stage, *, troubled: bool) -> None:
+    def _doubts(self, stage: Stage, troubled: bool) -> Iterator[str]:
         name, target = self._problem.name, self._settings.target_error
         if troubled:
-            self.warnings.append(
+            yield (
                 f"Other grids for the {name} did not converge. The calibration may be close to "
                 "the edge where an equilibrium stops existing, and results there depend on how "
                 "far the tails of the shocks are followed."
             )
         if stage.error > LARGE:
-            self.warnings.append(
+            yield (
                 f"The errors of the {name} are large: log10 of their mean is about "
                 f"{stage.error:.1f}. Do not rely on this solution; try a finer grid."
             )
         elif stage.error > target and not self._settings.fixed_size:
-            self.warnings.append(
+            yield (
                 f"The {name} reached a mean error of about {stage.error:.1f} (log10) with "
                 f"{stage.nodes} nodes, short of the target of {target:g}."
             )

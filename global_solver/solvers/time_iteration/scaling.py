@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -9,10 +10,13 @@ import symengine as se
 
 from global_solver.model.model import Model
 from global_solver.model.symbols import Expr, dates, is_constant, subexpressions
+from global_solver.model.tape import Tape
 from global_solver.solvers.perturbation import FirstOrder
 
 # A quantity this many first-order standard deviations from zero is taken to keep its sign.
 SAFELY_POSITIVE = 12.0
+# A term is safe in logs if, half that far out, it keeps this share of its steady state.
+_LEAST_SHARE = 0.5
 # Smaller steady states and standard deviations are rounding, and give no sense of scale.
 _NO_SCALE = 1e-10
 
@@ -55,7 +59,8 @@ def variable_scaling(first: FirstOrder) -> Scaling:
     """Logs for variables that the equations need to be positive, or that stay far above zero."""
     model, steady = first.model, first.model.steady_values
     required, bounded = _must_be_positive(model), _bounded(model)
-    safe = first.stationary & (steady > SAFELY_POSITIVE * first.spread(first.slope))
+    spread = first.spread(first.slope)
+    safe = first.stationary & (spread > _NO_SCALE) & (steady > SAFELY_POSITIVE * spread)
     required -= {d.state for d in model.discrete_shocks if d.chain.values.min() <= 0}
     bounded |= {discrete.state for discrete in model.discrete_shocks}
     in_logs = [
@@ -66,14 +71,28 @@ def variable_scaling(first: FirstOrder) -> Scaling:
 
 
 def term_scaling(
-    model: Model, variables: Scaling, terms: tuple[Expr, ...], spread: np.ndarray
+    first: FirstOrder, variables: Scaling, terms: Sequence[Expr], spread: np.ndarray
 ) -> Scaling:
     """Logs for terms that are products of positive factors, or that stay far from zero."""
+    model = first.model
     positive = {n for n, log in zip(model.all_variables, variables.in_logs, strict=True) if log}
-    steady = np.array([model.steady_value(term) for term in terms])
     signed = np.array([_keeps_sign(term, positive) for term in terms], dtype=bool)
-    in_logs = (signed | (np.abs(steady) > SAFELY_POSITIVE * spread)) & (np.abs(steady) > _NO_SCALE)
-    return Scaling(steady, in_logs, typical_size(steady, spread))
+    values = Tape(terms)(_stressed(first)).reshape(len(terms), -1 if terms else 1)
+    steady = values[:, 0]
+    safe = (values * np.sign(steady)[:, None]).min(axis=1) > _LEAST_SHARE * np.abs(steady)
+    return Scaling(
+        steady, (signed | safe) & (np.abs(steady) > _NO_SCALE), typical_size(steady, spread)
+    )
+
+
+def _stressed(first: FirstOrder) -> dict[Expr, np.ndarray | float]:
+    """The steady state, then first-order outcomes far out along each principal axis."""
+    model, (variances, axes) = first.model, np.linalg.eigh(first.argument_covariance)
+    reach = SAFELY_POSITIVE / 2 * (axes * np.sqrt(np.maximum(variances, 0))).T
+    deviations = np.vstack([np.zeros(len(reach)), reach, -reach])
+    lags, shocks = np.split(deviations, [len(model.states)], axis=1)
+    lags = lags + model.steady_values[model.state_index]
+    return model.bind(first(lags, shocks), lags, shocks)
 
 
 def _must_be_positive(model: Model) -> set[str]:

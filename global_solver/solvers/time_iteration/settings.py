@@ -25,6 +25,8 @@ class GridSettings:
     tolerance: float = 1e-8
     max_iterations: int = 300
     width: float = 4.5
+    rotate: bool = True
+    fallback: bool = True
     level: int | None = None
     points: tuple[int, ...] | None = None
     bounds: Mapping[str, tuple[float, float]] = field(default_factory=dict)
@@ -40,6 +42,9 @@ class GridSettings:
         _check("max_seconds", self.max_seconds, float, 0, math.inf)
         _check("tolerance", self.tolerance, float, 1e-14, 1e-3)
         _check("width", self.width, float, 2, 12)
+        for name in ("rotate", "fallback"):
+            if not isinstance(value := getattr(self, name), bool):
+                raise InputError(f"{name} must be true or false, not {value!r}.")
         self._check_fixed_size()
         if not isinstance(self.bounds, Mapping):
             raise InputError("bounds must map names of states to [lower, upper].")

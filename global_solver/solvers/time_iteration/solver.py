@@ -10,11 +10,11 @@ import numpy as np
 from global_solver.errors import ConvergenceError, InputError, ModelError, suggestion
 from global_solver.model.structure import Structure, find_structure
 from global_solver.solvers.perturbation import FirstOrder
+from global_solver.solvers.time_iteration.fallback import solve_block
 from global_solver.solvers.time_iteration.grids import check_memory, planned_nodes
 from global_solver.solvers.time_iteration.journal import Journal
 from global_solver.solvers.time_iteration.policy import GlobalPolicy
 from global_solver.solvers.time_iteration.progress import Observer
-from global_solver.solvers.time_iteration.refinement import Refinement
 from global_solver.solvers.time_iteration.runner import Runner
 from global_solver.solvers.time_iteration.scaling import variable_scaling
 from global_solver.solvers.time_iteration.settings import GridSettings
@@ -51,19 +51,20 @@ def solve_globally(
     _refuse_impossible_grid(systems[0], settings)
 
     compiled, runner = time.perf_counter(), Runner(observer, journal or Journal())
-    policy, quadrature, warnings = GlobalPolicy((), ()), settings.quadrature, []
+    policy, quadrature = GlobalPolicy((), ()), settings.quadrature
+    warnings: list[str] = []
     for k, system in enumerate(systems):
         expectations = system.first_order_expectations()
         if system.block.terms:
             own = _read_out_settings(settings, policy) if k else settings
-            refinement = Refinement(Problem(system, policy, quadrature), own, runner)
+            problem, start = Problem(system, policy, quadrature), _warm_start(system, initial, k)
             try:
-                stage = refinement.solve(_warm_start(system, initial, k))
+                result = solve_block(problem, own, runner, start)
             except ConvergenceError as error:
                 error.details["iterations"] = runner.iterations
                 raise
-            expectations, quadrature = stage.expectations, stage.problem.quadrature
-            warnings += refinement.warnings
+            expectations, quadrature = result.stage.expectations, result.stage.problem.quadrature
+            warnings += result.warnings
         policy = policy.extended(system, expectations)
     return policy, SolveRecord(
         iterations=runner.iterations,
@@ -109,7 +110,13 @@ def _read_out_settings(settings: GridSettings, core: GlobalPolicy) -> GridSettin
     nodes = min(len(core.expectations[0].values), settings.nodes)
     tolerance = min(settings.tolerance, max(settings.tolerance / 100, 1e-11))
     return replace(
-        settings, kind="smolyak", level=None, points=None, nodes=nodes, tolerance=tolerance
+        settings,
+        kind="smolyak",
+        rotate=True,
+        level=None,
+        points=None,
+        nodes=nodes,
+        tolerance=tolerance,
     )
 
 

@@ -70,10 +70,13 @@ class StaticSystem:
         self.states = variables[self.state_index]
 
         # Seen from tomorrow, a term depends on that day's variables and their lags.
-        gradient = first.gradient([shift(term, -1) for term in block.terms])
-        self.terms = terms or term_scaling(model, variables, block.terms, first.spread(gradient))
+        realised = [shift(term, -1) for term in block.terms]
+        gradient = first.gradient(realised)
+        self.terms = terms or term_scaling(first, variables, realised, first.spread(gradient))
         self.slope = gradient[:, self.lag_index] * self.states.slope / self.terms.slope[:, None]
-        self.gap_gradients = first.gradient([constraint.gap for constraint in model.constraints])
+        self.gap_gradients = first.gradient(
+            [constraint.smooth_gap for constraint in model.constraints]
+        )
         self._system, self._per_thread = self._compile(), threading.local()
 
     def _compile(self) -> System:
