@@ -122,7 +122,8 @@ class _Frontier:
     def _offer(self, degrees: Degrees) -> None:
         total = sum(degrees)
         promise = math.log(_CERTAIN) - total if total <= 2 else self._inherited(degrees)
-        self._promise[degrees] = promise
+        # Many promises are equal but for rounding, which must not decide the grid.
+        promise = self._promise[degrees] = round(promise, 3)
         heapq.heappush(self._queue, (-promise, degrees))
 
     def _inherited(self, degrees: Degrees) -> float:

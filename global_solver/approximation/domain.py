@@ -58,4 +58,7 @@ def whitened_axes(covariance: np.ndarray, leading: np.ndarray, others: np.ndarra
             remaining = np.linalg.svd(part[None])[2][1:] @ remaining
     if len(remaining):
         remaining = np.linalg.svd(others @ root @ remaining.T)[2] @ remaining
+        # Rounding decides the sign of a singular vector, and must not decide the grid.
+        largest = np.take_along_axis(remaining, np.abs(remaining).argmax(axis=1)[:, None], axis=1)
+        remaining = remaining * np.sign(largest)
     return np.vstack([*chosen, remaining]) @ np.linalg.inv(root)

@@ -42,7 +42,7 @@ def _parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(
         prog="global-solver",
         description="Solve a nonlinear DSGE model globally, from its Dynare file.",
-        epilog="Exit status: 0 done, 2 bad input, 3 no solution found.",
+        epilog="Exit status: 0 done, 2 bad input, 3 no solution found, 75 interrupted (resumable).",
     )
     parser.add_argument("--version", action="version", version=f"global_solver {__version__}")
     commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")

@@ -7,7 +7,9 @@ goes on as if it had never stopped.
 from __future__ import annotations
 
 import json
+import time
 from collections.abc import Callable, Mapping
+from contextlib import suppress
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -16,6 +18,12 @@ import numpy as np
 from global_solver.solvers.time_iteration.static_system import Expectations
 from global_solver.solvers.time_iteration.storage import pack_expectations, unpack_expectations
 from global_solver.solvers.time_iteration.time_step import StepFailure
+
+# A step starts Newton's method where the last one left it, and that state is too large to record.
+# Steps that took less than this many seconds in all are done again, which restores it exactly.
+_CHEAP = 20.0
+# Otherwise only the last few are, which restores it to within rounding.
+_WARM_UP = 4
 
 
 @dataclass
@@ -27,15 +35,21 @@ class Attempt:
     images: list[np.ndarray | StepFailure] = field(default_factory=list)
     outcome: Expectations | StepFailure | None = None
     iterations: int = 0
+    seconds: float = 0.0
     _replayed: int = 0
 
     def step(self, compute: Callable[[], np.ndarray]) -> np.ndarray:
         """The next step's image: as recorded, or else computed and recorded."""
         if self._replayed == len(self.images):
+            started = time.perf_counter()
             try:
                 self.images.append(compute())
             except StepFailure as failure:
                 self.images.append(failure)
+            self.seconds += time.perf_counter() - started
+        elif self.seconds < _CHEAP or len(self.images) - self._replayed <= _WARM_UP:
+            with suppress(StepFailure):
+                compute()
         image, self._replayed = self.images[self._replayed], self._replayed + 1
         if isinstance(image, StepFailure):
             raise image
@@ -74,7 +88,7 @@ class Journal:
             return None if item is None else {"failure": item.to_dict()}
 
         index = [
-            [a.key, keep(a.start), [*map(keep, a.images)], keep(a.outcome), a.iterations]
+            [a.key, keep(a.start), [*map(keep, a.images)], keep(a.outcome), a.iterations, a.seconds]
             for a in self._attempts
         ]
         return {"journal": np.frombuffer(json.dumps(index).encode(), dtype=np.uint8), **arrays}
@@ -92,9 +106,7 @@ class Journal:
 
         return cls(
             [
-                Attempt(key, fetch(start), [*map(fetch, images)], fetch(outcome), iterations)
-                for key, start, images, outcome, iterations in json.loads(
-                    arrays["journal"].tobytes()
-                )
+                Attempt(key, fetch(start), [*map(fetch, images)], fetch(outcome), *counts)
+                for key, start, images, outcome, *counts in json.loads(arrays["journal"].tobytes())
             ]
         )
