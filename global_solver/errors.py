@@ -33,6 +33,10 @@ class InputError(Error):
     """An argument, setting or file cannot be used."""
 
 
+class WriteError(InputError):
+    """A file cannot be written, as when the disk is full."""
+
+
 class ModelError(InputError):
     """The model is malformed."""
 
@@ -53,6 +57,12 @@ class ConvergenceError(Error):
     def __init__(self, message: str, details: dict[str, Any] | None = None) -> None:
         super().__init__(message)
         self.details = details or {}
+
+
+class Interrupted(Error):
+    """A signal stopped the work, and what was done is saved."""
+
+    exit_status = 75  # EX_TEMPFAIL of sysexits.h: try again
 
 
 class AccuracyWarning(UserWarning):

@@ -78,3 +78,9 @@ def map_rows(work: Callable[[slice], T], rows: int) -> list[T]:
     """What `work` gives for consecutive parts of `rows`, one part on each rank."""
     own = own_rows(rows)
     return gather(lambda: work(own) if own.stop > own.start else None)
+
+
+def on_first_rank(work: Callable[[], T]) -> T:
+    """Do `work`, such as writing a file, on one rank alone, and give every rank its result."""
+    first = current_ranks().rank == 0
+    return gather(lambda: [work()] if first else None)[0][0]

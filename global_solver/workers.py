@@ -18,11 +18,32 @@ _threads: ContextVar[int | None] = ContextVar("threads", default=None)
 
 def thread_count() -> int:
     """The threads in use: as many as asked for, else one for each CPU granted to the process."""
-    if (asked := _threads.get()) is not None:
-        return asked
+    return _threads.get() or cpus_granted()
+
+
+def cpus_allowed() -> set[int]:
+    """The numbers of the CPUs that this process may run on."""
     if hasattr(os, "sched_getaffinity"):
-        return len(os.sched_getaffinity(0))
-    return os.cpu_count() or 1
+        return os.sched_getaffinity(0)
+    return set(range(os.cpu_count() or 1))
+
+
+def cpus_granted() -> int:
+    """The least of what the process's affinity, Slurm and its container allow."""
+    limits = [len(cpus_allowed()), _container_cpus()]
+    with suppress(KeyError, ValueError):
+        limits.append(int(os.environ["SLURM_CPUS_PER_TASK"]))
+    return min(limit for limit in limits if limit > 0)
+
+
+@cache
+def _container_cpus() -> int:
+    """The container's quota in whole CPUs, or 0 if it has none."""
+    try:
+        quota, period = Path("/sys/fs/cgroup/cpu.max").read_text().split()
+        return math.ceil(int(quota) / int(period))
+    except (ValueError, OSError):
+        return 0
 
 
 @contextmanager

@@ -11,13 +11,13 @@ from typing import Any
 
 from global_solver.analysis.comparison import Comparison
 from global_solver.api.solution import Solution
-from global_solver.api.storage import FILE_NAME
+from global_solver.api.storage import FAILURE_NOTE, FILE_NAME, solution_bytes
 from global_solver.api.summary import to_json
 from global_solver.errors import InputError
-from global_solver.files import write_atomically
+from global_solver.files import remove, write_together
 from global_solver.report.csv_tables import csv_tables
 
-SUMMARY, EARLIER_SUMMARY, FAILURE_NOTE = "summary.json", "earlier_summary.json", "FAILED.txt"
+SUMMARY, EARLIER_SUMMARY = "summary.json", "earlier_summary.json"
 
 
 def check_writable(folder: Path) -> None:
@@ -35,23 +35,28 @@ def write_run(
     folder: Path, solution: Solution, comparison: Comparison, summary: Mapping[str, Any]
 ) -> None:
     """The solution, the tables and, last of all, the summary that vouches for them."""
-    solution.save(folder / FILE_NAME)
-    for name, text in csv_tables(comparison).items():
-        write_atomically(folder / name, text)
-    write_atomically(folder / SUMMARY, to_json(summary))
-    for name in (EARLIER_SUMMARY, FAILURE_NOTE):
-        (folder / name).unlink(missing_ok=True)
+    files: dict[str, bytes | str] = {FILE_NAME: solution_bytes(solution), **csv_tables(comparison)}
+    files[SUMMARY] = to_json(summary)
+    write_together({folder / name: content for name, content in files.items()})
+    remove(folder / EARLIER_SUMMARY, folder / FAILURE_NOTE)
 
 
 def write_failure(folder: Path, summary: Mapping[str, Any]) -> None:
     """Record a failure. An earlier run's files stay, and are marked as not this run's."""
-    with suppress(OSError, ValueError, LookupError, TypeError):
-        earlier = (folder / SUMMARY).read_bytes()
-        if json.loads(earlier)["converged"]:
-            write_atomically(folder / EARLIER_SUMMARY, earlier)
+    files: dict[str, bytes | str] = {}
+    if (earlier := read_record(folder / SUMMARY)).get("converged"):
+        files[EARLIER_SUMMARY] = to_json(earlier)
     note = f"The last run failed.\n\n{summary['failure']['message']}\n"
-    if (folder / EARLIER_SUMMARY).exists():
+    if files or (folder / EARLIER_SUMMARY).exists():
         summary = {**summary, "earlier_run": EARLIER_SUMMARY}
         note += f"\nThe solution and tables here are an earlier run's; see {EARLIER_SUMMARY}.\n"
-    write_atomically(folder / FAILURE_NOTE, note)
-    write_atomically(folder / SUMMARY, to_json(summary))
+    files |= {FAILURE_NOTE: note, SUMMARY: to_json(summary)}
+    write_together({folder / name: content for name, content in files.items()})
+
+
+def read_record(file: Path) -> dict[str, Any]:
+    """What a JSON file holds, or nothing if it is missing or damaged."""
+    with suppress(OSError, ValueError):
+        if isinstance(record := json.loads(file.read_bytes()), dict):
+            return record
+    return {}

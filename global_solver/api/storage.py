@@ -2,21 +2,17 @@
 
 from __future__ import annotations
 
-import io
-import json
-import math
-import zipfile
-import zlib
 from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-import global_solver
 from global_solver.analysis.simulation import draw_shocks, simulate_sample
+from global_solver.api.archive import archive_bytes, opened_archive
 from global_solver.api.local import local
 from global_solver.api.methods import LOCAL_METHODS
+from global_solver.api.provenance import provenance, settings_record
 from global_solver.api.solution import Solution
 from global_solver.errors import InputError, Location
 from global_solver.files import write_atomically
@@ -28,6 +24,8 @@ from global_solver.solvers.time_iteration.settings import GridSettings
 
 FORMAT = 1
 FILE_NAME = "solution.npz"
+# In the folder of a run, this file says that the last run found no solution.
+FAILURE_NOTE = "FAILED.txt"
 # A file also holds the policy at this many points, and opens only if they come out the same.
 _PROBES = 8
 _PROBE_TOLERANCE = 1e-7
@@ -35,20 +33,24 @@ _PROBE_TOLERANCE = 1e-7
 
 def save_solution(solution: Solution, path: str | Path) -> None:
     """Write a solution to a file, or into an existing folder."""
+    write_atomically(_file(path), solution_bytes(solution))
+
+
+def solution_bytes(solution: Solution) -> bytes:
+    """The contents of a solution's file."""
     model = solution.model
     header = {
         "format": FORMAT,
-        "version": global_solver.__version__,
+        **provenance(model),
         "method": solution.method,
         "source": asdict(model.source),
         "chains": _chains(model),
-        "settings": _without_infinities(asdict(solution.settings)) if solution.settings else None,
+        "settings": settings_record(solution.settings) if solution.settings else None,
         "record": asdict(solution.record) if solution.record else None,
     }
     sample = simulate_sample(solution.rule, draw_shocks(model, 10, _PROBES, 0), 9)
     lags, shocks = sample.lags[0], sample.shocks[0]
     arrays: dict[str, Any] = {
-        "header": np.frombuffer(json.dumps(header).encode(), dtype=np.uint8),
         "probe.lags": lags,
         "probe.shocks": shocks,
         "probe.values": solution.rule(lags, shocks),
@@ -59,9 +61,7 @@ def save_solution(solution: Solution, path: str | Path) -> None:
 
         assert isinstance(solution.rule, GlobalPolicy)
         arrays.update(pack(solution.rule))
-    buffer = io.BytesIO()
-    np.savez_compressed(buffer, **arrays)
-    write_atomically(_file(path), buffer.getvalue())
+    return archive_bytes(header, arrays)
 
 
 def load_solution(path: str | Path) -> Solution:
@@ -74,44 +74,18 @@ def load_solution(path: str | Path) -> Solution:
     <Solution of nk: order2>
     """
     file = _file(path)
-    here = Location(str(file))
-    try:
-        with file.open("rb") as opened, np.load(opened, allow_pickle=False) as archive:
-            arrays = dict(archive)
-        header = json.loads(arrays["header"].tobytes())
-        if header["format"] > FORMAT:
-            raise InputError(
-                f"This solution has format {header['format']}, and this release reads up to "
-                f"{FORMAT}. Upgrade global_solver to open it.",
-                here,
-            )
+    if Path(path).expanduser().is_dir() and file.with_name(FAILURE_NOTE).exists():
+        earlier = f" {file} is an earlier run's, and opens by that name." if file.exists() else ""
+        raise InputError(f"The last run here found no solution.{earlier}", Location(str(path)))
+    with opened_archive(file, "saved solution", FORMAT) as (header, arrays):
         solution = _rebuild(header, arrays)
         _verify(solution, arrays)
-    except OSError as error:
-        raise InputError(f"The solution cannot be read: {error.strerror or error}.", here) from None
-    except (
-        EOFError,
-        LookupError,
-        TypeError,
-        ValueError,
-        NotImplementedError,
-        zipfile.BadZipFile,
-        zlib.error,
-    ) as error:
-        raise InputError(
-            f"This is not a saved solution, or it is damaged ({type(error).__name__}).", here
-        ) from None
     return solution
 
 
 def _file(path: str | Path) -> Path:
     file = Path(path).expanduser()
     return file / FILE_NAME if file.is_dir() else file
-
-
-def _without_infinities(settings: dict[str, Any]) -> dict[str, Any]:
-    """JSON has no infinity. It is the default wherever it is allowed."""
-    return {name: value for name, value in settings.items() if value != math.inf}
 
 
 def _chains(model: Model) -> dict[str, dict[str, Any]]:

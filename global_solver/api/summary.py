@@ -2,22 +2,22 @@
 
 from __future__ import annotations
 
-import hashlib
 import json
 import math
 from collections.abc import Mapping
-from dataclasses import asdict
 from typing import Any
 
 import numpy as np
 
-import global_solver
 from global_solver.analysis.comparison import Comparison, Statistics
 from global_solver.api.local import local
+from global_solver.api.provenance import provenance
 from global_solver.api.solution import Solution
 from global_solver.api.values import Values
 from global_solver.errors import ConvergenceError
 from global_solver.model.model import Model
+from global_solver.ranks import current_ranks
+from global_solver.workers import thread_count
 
 FORMAT = 1
 # Beyond this share of periods outside the grid, its edge shapes the results.
@@ -32,11 +32,11 @@ def summarise(comparison: Comparison, solved: Solution | None, seconds: float) -
         method: _solution(model, statistics) for method, statistics in comparison.statistics.items()
     }
     summary["warnings"] = warnings_about(comparison, solved)
-    if solved and solved.record and solved.settings:
+    if solved and solved.record:
         record = solved.record
         summary |= {"iterations": record.iterations, "nodes": record.nodes}
         summary["seconds"] |= {"compile": record.compile_seconds, "solve": record.solve_seconds}
-        summary |= {"settings": asdict(solved.settings), "domain": solved.domain}
+        summary["domain"] = solved.domain
     return summary
 
 
@@ -76,11 +76,12 @@ def _heading(model: Model, seed: int, seconds: float, *, converged: bool) -> dic
         "format": FORMAT,
         "model": model.name,
         "converged": converged,
-        "version": global_solver.__version__,
-        "model_sha256": hashlib.sha256(model.source.text.encode()).hexdigest(),
+        **provenance(model),
         "parameters": dict(model.parameters),
         "defines": dict(model.source.defines),
         "seed": seed,
+        "threads": thread_count(),
+        "ranks": current_ranks().size,
         "iterations": 0,
         "nodes": 0,
         "states": list(local(model).structure.core.states),

@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Any
 from rich.console import Console
 from rich.status import Status
 
+from global_solver.ranks import current_ranks
 from global_solver.report.table import plain
 
 if TYPE_CHECKING:
@@ -50,6 +51,11 @@ class Reporter:
         if self._status:
             self._status.update("")
 
+    def warn(self, message: str) -> None:
+        """A line that even a quiet run shows."""
+        if current_ranks().rank == 0:
+            warn(message)
+
     def __call__(self, progress: Progress) -> None:
         stage = f"{progress.block}, {progress.nodes} nodes"
         if progress.scale < 1:
@@ -69,7 +75,8 @@ class Reporter:
 
 @contextmanager
 def reporting(*, quiet: bool) -> Iterator[Reporter]:
-    """A Reporter for the length of a block."""
+    """A Reporter for the length of a block. Only the first rank's prints."""
+    quiet = quiet or current_ranks().rank > 0
     console = Console(stderr=True, quiet=quiet)
     status = console.status("") if console.is_terminal and not quiet else None
     with status or nullcontext():

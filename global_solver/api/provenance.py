@@ -1,0 +1,47 @@
+"""What a result records about how it was made."""
+
+from __future__ import annotations
+
+import hashlib
+import json
+import math
+import platform
+from dataclasses import asdict
+from functools import cache
+from importlib.metadata import PackageNotFoundError, version
+from typing import Any
+
+import global_solver
+from global_solver.model.model import Model
+from global_solver.solvers.time_iteration.settings import GridSettings
+
+# The libraries that a figure can depend on.
+_LIBRARIES = ("numpy", "scipy", "numba", "symengine", "quantecon", "interpolation")
+
+
+def provenance(model: Model) -> dict[str, Any]:
+    """The release, the versions of what it stands on, and the hash of the model's text."""
+    return {
+        "version": global_solver.__version__,
+        "versions": {"python": platform.python_version(), **{n: _version(n) for n in _LIBRARIES}},
+        "model_sha256": model_hash(model),
+    }
+
+
+def model_hash(model: Model) -> str:
+    """SHA-256 of the model's text."""
+    return hashlib.sha256(model.source.text.encode()).hexdigest()
+
+
+def settings_record(settings: GridSettings) -> dict[str, Any]:
+    """Settings as JSON holds them. It has no infinity, which is the default where it is allowed."""
+    finite = {name: value for name, value in asdict(settings).items() if value != math.inf}
+    return json.loads(json.dumps(finite))
+
+
+@cache
+def _version(library: str) -> str | None:
+    try:
+        return version(library)
+    except PackageNotFoundError:
+        return None

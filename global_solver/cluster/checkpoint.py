@@ -1,0 +1,80 @@
+"""Checkpoints: a solve's journal, stored with what identifies its model and settings."""
+
+from __future__ import annotations
+
+import time
+from pathlib import Path
+from typing import Any
+
+import global_solver
+from global_solver.api.archive import Arrays, archive_bytes, opened_archive
+from global_solver.api.run import first_difference
+from global_solver.errors import InputError, Location
+from global_solver.files import remove, write_atomically
+from global_solver.ranks import current_ranks, on_first_rank
+from global_solver.solvers.time_iteration.journal import Journal
+
+FORMAT = 1
+FILE_NAME, EARLIER_NAME = "checkpoint.npz", "earlier_checkpoint.npz"
+
+
+class Checkpoint:
+    """The journal of one solve, and its file. Every rank has the journal; the first writes it."""
+
+    def __init__(self, folder: Path, problem: dict[str, Any], interval: float) -> None:
+        self.file, self.journal = folder / FILE_NAME, Journal()
+        # Only the release that wrote a journal is sure to retrace it.
+        self._problem = {**problem, "the release": global_solver.__version__}
+        self._interval, self._saved_at = interval, time.monotonic()
+        self._consistent = self.journal.to_arrays()
+
+    def exists(self) -> bool:
+        """Whether there is a file to resume from."""
+        return on_first_rank(self.file.exists)
+
+    def resume(self) -> None:
+        """Take up the journal in the file, if it is of this problem."""
+        self._consistent = on_first_rank(self._read)
+        self.journal = Journal.from_arrays(self._consistent)
+
+    def set_aside(self) -> Path:
+        """Move the file out of a fresh solve's way: it may hold hours of work."""
+        earlier = self.file.with_name(EARLIER_NAME)
+        if current_ranks().rank == 0:
+            try:
+                self.file.replace(earlier)
+            except OSError as error:
+                raise InputError(f"{self.file} cannot be moved: {error.strerror}.") from None
+        return earlier
+
+    def note(self) -> None:
+        """Remember the journal while it is consistent, and save it if that is due."""
+        if current_ranks().rank == 0:
+            self._consistent = self.journal.to_arrays()
+            if time.monotonic() - self._saved_at >= self._interval:
+                self.save()
+
+    def save(self) -> None:
+        """Write the journal as it was last noted."""
+        if current_ranks().rank == 0:
+            header = {"format": FORMAT, "problem": self._problem}
+            try:
+                write_atomically(self.file, archive_bytes(header, self._consistent, compress=False))
+            finally:
+                self._saved_at = time.monotonic()
+
+    def discard(self) -> None:
+        """Delete the file."""
+        if current_ranks().rank == 0:
+            remove(self.file)
+
+    def _read(self) -> Arrays:
+        try:
+            with opened_archive(self.file, "checkpoint", FORMAT) as (header, arrays):
+                if difference := first_difference(header["problem"], self._problem):
+                    message = f"This checkpoint is of another run: {difference}."
+                    raise InputError(message, Location(str(self.file)))
+                Journal.from_arrays(arrays)
+        except InputError as error:
+            raise InputError(f"{error} Leave out --resume to start afresh.") from None
+        return arrays

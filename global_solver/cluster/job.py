@@ -1,0 +1,131 @@
+"""A run as a batch job: it holds its folder, keeps a checkpoint, and stops when it is asked to."""
+
+from __future__ import annotations
+
+import time
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any, Protocol
+
+from global_solver.analysis.comparison import Comparison
+from global_solver.api.checks import compare
+from global_solver.api.run import Run, preset_record
+from global_solver.api.run_folder import check_writable, write_failure, write_run
+from global_solver.api.solution import Solution
+from global_solver.api.summary import summarise, summarise_failure
+from global_solver.cluster.checkpoint import Checkpoint
+from global_solver.cluster.signals import Stop
+from global_solver.errors import ConvergenceError, Interrupted, WriteError
+from global_solver.files import holding
+from global_solver.ranks import on_first_rank
+from global_solver.solvers.time_iteration.progress import Progress
+
+
+class Listener(Protocol):
+    """Where a job's news goes."""
+
+    def __call__(self, progress: Progress) -> None: ...
+
+    def say(self, message: str) -> None: ...
+
+    def warn(self, message: str) -> None: ...
+
+
+@dataclass(frozen=True, eq=False)
+class Results:
+    """What a finished run found."""
+
+    solutions: dict[str, Solution]
+    comparison: Comparison
+    summary: dict[str, Any]
+
+
+@contextmanager
+def claimed(folder: Path) -> Iterator[None]:
+    """Hold a folder for a job, on behalf of all its ranks."""
+
+    def claim() -> None:
+        check_writable(folder)
+        stack.enter_context(holding(folder))
+
+    with ExitStack() as stack:
+        on_first_rank(claim)
+        yield
+
+
+@dataclass(eq=False)
+class Job:
+    """A run in a claimed folder. `started` is a time of `time.perf_counter`."""
+
+    run: Run
+    folder: Path
+    checkpoint: Checkpoint
+    stop: Stop
+    listener: Listener
+    started: float = field(default_factory=time.perf_counter)
+    _warned: bool = False
+
+    def perform(self, initial: Solution | None = None) -> Results:
+        """Solve, compare and write the results. A failure is written too, and then raised."""
+        try:
+            with self.stop.anywhere():
+                results = self._compute(initial)
+        except KeyboardInterrupt:
+            self.checkpoint.save()
+            cause = self.stop.signal.name if self.stop.signal else "an interrupt"
+            raise Interrupted(
+                f"Stopped by {cause}. The work so far is in {self.checkpoint.file}; "
+                "run the same command with --resume to go on."
+            ) from None
+        except ConvergenceError as error:
+            summary = summarise_failure(self.run.model, error, self.run.seed, self._seconds)
+            summary |= preset_record(self.run.preset)
+            on_first_rank(lambda: write_failure(self.folder, summary))
+            self.checkpoint.discard()
+            raise
+        solution = results.solutions[self.run.methods[-1]]
+        on_first_rank(lambda: write_run(self.folder, solution, results.comparison, results.summary))
+        self.checkpoint.discard()
+        return results
+
+    @property
+    def _seconds(self) -> float:
+        return time.perf_counter() - self.started
+
+    def _compute(self, initial: Solution | None) -> Results:
+        solutions = self.run.solve(self._observe, self.checkpoint.journal, initial)
+        self._keep()
+        self.listener.say("simulating, and measuring errors")
+        comparison = compare(*solutions.values(), seed=self.run.seed)
+        summary = summarise(comparison, solutions.get("global"), self._seconds)
+        return Results(solutions, comparison, summary | preset_record(self.run.preset))
+
+    def _observe(self, progress: Progress) -> None:
+        self._keep()
+        self.listener(progress)
+
+    def _keep(self) -> None:
+        try:
+            self.checkpoint.note()
+        except WriteError as error:  # there may be room again by the time of the results
+            if not self._warned:
+                self.listener.warn(f"{error} The solve goes on, and will try again.")
+            self._warned = True
+        self.stop.check()
+
+
+def prepare_checkpoint(checkpoint: Checkpoint, listener: Listener, *, resume: bool) -> None:
+    """Resume from the folder's checkpoint, or move it out of the way."""
+    if not checkpoint.exists():
+        if resume:
+            listener.say("there is no checkpoint to resume from; starting afresh")
+    elif resume:
+        checkpoint.resume()
+        listener.say(f"resuming from {checkpoint.file}")
+    else:
+        listener.warn(
+            f"Starting afresh, since --resume was not given. The checkpoint that was here is now "
+            f"{checkpoint.set_aside()}."
+        )
