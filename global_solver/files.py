@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import os
 import sys
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 
@@ -20,13 +20,19 @@ def write_atomically(path: Path, content: bytes | str) -> None:
     write_together({path: content})
 
 
-def write_together(contents: Mapping[Path, bytes | str]) -> None:
-    """Replace files in the order given, and none of them until the disk has taken them all."""
+def write_together(
+    contents: Mapping[Path, bytes | str], when_safe: Callable[[], None] = lambda: None
+) -> None:
+    """Replace files in the order given, and none of them until the disk has taken them all.
+
+    `when_safe` is called between the two, to delete what the new files make stale.
+    """
     drafts = {path: path.parent / f".{path.name}.{os.urandom(6).hex()}.draft" for path in contents}
     try:
         for path, content in contents.items():
             with _writing(path):
                 _write(drafts[path], content)
+        when_safe()
         for path, draft in drafts.items():
             with _writing(path):
                 draft.replace(path)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import warnings
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
@@ -107,7 +107,7 @@ def recorded_preset(record: dict[str, Any]) -> Preset:
     return Preset(GridSettings(**record["settings"]), chains)
 
 
-def first_difference(old: dict[str, Any], new: dict[str, Any]) -> str | None:
+def first_difference(old: Mapping[str, Any], new: Mapping[str, Any]) -> str | None:
     """A phrase that says how what was recorded differs from what is asked for now, if it does."""
     for key in {**new, **old}:
         was, now = old.get(key), new.get(key)

@@ -16,6 +16,7 @@ from global_solver.api.summary import to_json
 from global_solver.errors import InputError
 from global_solver.files import remove, write_together
 from global_solver.report.csv_tables import csv_tables
+from global_solver.report.folder import remove_report
 
 SUMMARY, EARLIER_SUMMARY = "summary.json", "earlier_summary.json"
 
@@ -37,7 +38,7 @@ def write_run(
     """The solution, the tables and, last of all, the summary that vouches for them."""
     files: dict[str, bytes | str] = {FILE_NAME: solution_bytes(solution), **csv_tables(comparison)}
     files[SUMMARY] = to_json(summary)
-    write_together({folder / name: content for name, content in files.items()})
+    _replace(folder, files)
     remove(folder / EARLIER_SUMMARY, folder / FAILURE_NOTE)
 
 
@@ -51,7 +52,7 @@ def write_failure(folder: Path, summary: Mapping[str, Any]) -> None:
         summary = {**summary, "earlier_run": EARLIER_SUMMARY}
         note += f"\nThe solution and tables here are an earlier run's; see {EARLIER_SUMMARY}.\n"
     files |= {FAILURE_NOTE: note, SUMMARY: to_json(summary)}
-    write_together({folder / name: content for name, content in files.items()})
+    _replace(folder, files)
 
 
 def read_record(file: Path) -> dict[str, Any]:
@@ -60,3 +61,8 @@ def read_record(file: Path) -> dict[str, Any]:
         if isinstance(record := json.loads(file.read_bytes()), dict):
             return record
     return {}
+
+
+def _replace(folder: Path, files: Mapping[str, bytes | str]) -> None:
+    contents = {folder / name: content for name, content in files.items()}
+    write_together(contents, when_safe=lambda: remove_report(folder))

@@ -21,6 +21,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add_model_options(parser)
     add_run_options(parser, methods="global,order1,order2", out="results/<model>")
     option = parser.add_argument
+    option("--no-report", action="store_true", help="skip report.html; `report DIR` draws it later")
     option("--resume", action="store_true", help="go on from the checkpoint, if there is one")
     option(
         "--checkpoint-every",
@@ -65,7 +66,8 @@ def _run(
         prepare_checkpoint(checkpoint, report, resume=arguments.resume)
         if "global" in run.methods:
             report.say(f"{model.name}: {states} states; compiling what is not in the cache")
-        return Job(run, folder, checkpoint, stop, report, started).perform(), folder
+        job = Job(run, folder, checkpoint, stop, report, not arguments.no_report, started)
+        return job.perform(), folder
 
 
 def _show(results: Results, folder: Path, *, quiet: bool) -> None:
@@ -81,6 +83,7 @@ def _show(results: Results, folder: Path, *, quiet: bool) -> None:
                 f"Global solution: {len(summary['states'])} states, {summary['nodes']} nodes, "
                 f"{summary['iterations']} iterations; outside its grid in {outside:.2%} of periods."
             )
-        show(f"Results are in {folder} ({summary['seconds']['total']:.0f} s).")
+        page = f" The report is {results.page}" if results.page else ""
+        show(f"Results are in {folder} ({summary['seconds']['total']:.0f} s).{page}")
     for message in summary["warnings"]:
         warn(message)

@@ -5,12 +5,13 @@ from __future__ import annotations
 import time
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any, Protocol
 
 from global_solver.analysis.comparison import Comparison
 from global_solver.api.checks import compare
+from global_solver.api.reporting import report_failure, report_run
 from global_solver.api.run import Run, preset_record
 from global_solver.api.run_folder import check_writable, write_failure, write_run
 from global_solver.api.solution import Solution
@@ -40,6 +41,7 @@ class Results:
     solutions: dict[str, Solution]
     comparison: Comparison
     summary: dict[str, Any]
+    page: Path | None = None
 
 
 @contextmanager
@@ -57,14 +59,16 @@ def claimed(folder: Path) -> Iterator[None]:
 
 @dataclass(eq=False)
 class Job:
-    """A run in a claimed folder. `started` is a time of `time.perf_counter`."""
+    """A run in a claimed folder. `draw` asks for the report; `started` is of `perf_counter`."""
 
     run: Run
     folder: Path
     checkpoint: Checkpoint
     stop: Stop
     listener: Listener
+    draw: bool = False
     started: float = field(default_factory=time.perf_counter)
+    _history: list[Progress] = field(default_factory=list)
     _warned: bool = False
 
     def perform(self, initial: Solution | None = None) -> Results:
@@ -82,13 +86,20 @@ class Job:
         except ConvergenceError as error:
             summary = summarise_failure(self.run.model, error, self.run.seed, self._seconds)
             summary |= preset_record(self.run.preset)
-            on_first_rank(lambda: write_failure(self.folder, summary))
-            self.checkpoint.discard()
+            on_first_rank(lambda: self._write_failure(summary))
             raise
-        solution = results.solutions[self.run.methods[-1]]
-        on_first_rank(lambda: write_run(self.folder, solution, results.comparison, results.summary))
+        return replace(results, page=on_first_rank(lambda: self._write(results)))
+
+    def _write(self, results: Results) -> Path | None:
+        solutions, comparison = results.solutions, results.comparison
+        write_run(self.folder, solutions[self.run.methods[-1]], comparison, results.summary)
         self.checkpoint.discard()
-        return results
+        return report_run(self.folder, solutions, comparison, self._history, draw=self.draw)
+
+    def _write_failure(self, summary: dict[str, Any]) -> None:
+        write_failure(self.folder, summary)
+        self.checkpoint.discard()
+        report_failure(self.folder, self._history, draw=self.draw)
 
     @property
     def _seconds(self) -> float:
@@ -103,6 +114,7 @@ class Job:
         return Results(solutions, comparison, summary | preset_record(self.run.preset))
 
     def _observe(self, progress: Progress) -> None:
+        self._history.append(progress)
         self._keep()
         self.listener(progress)
 

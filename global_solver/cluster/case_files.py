@@ -1,0 +1,132 @@
+"""Reading a sweep's cases from a TOML file, or from a table as a spreadsheet saves it."""
+
+from __future__ import annotations
+
+import csv
+import io
+import re
+import tomllib
+from collections.abc import Collection, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from global_solver.cluster.cases import NAME, Case, case_of, crossed, parameter, varied
+from global_solver.errors import InputError, Location, suggestion
+from global_solver.language import read_text
+
+_TOML_KEYS = ("case", "vary")
+_DELIMITERS = ",;\t|"
+_DECIMAL_COMMA = re.compile(r"[-+]?\d*,\d+([eE][-+]?\d+)?")
+_MAYBE_THOUSANDS = re.compile(r"[-+]?[1-9]\d{0,2},\d{3}")
+
+Row = tuple[int, list[str]]  # its line, and its cells
+
+
+def read_cases(path: Path, known: Collection[str]) -> list[Case]:
+    """The cases in a file, for a model with the `known` parameters."""
+    suffix = path.suffix.lower()
+    if suffix not in (".toml", ".csv", ".tsv", ".txt"):
+        raise InputError("A file of cases must be saved as .toml or .csv.", Location(str(path)))
+    text = read_text(path)
+    cases = (_from_toml if suffix == ".toml" else _from_table)(text, path, known)
+    if not any(case.parameters for case in cases):
+        raise InputError("There is no case here that sets a parameter.", Location(str(path)))
+    return cases
+
+
+@contextmanager
+def _at(path: Path, line: int | None = None) -> Iterator[None]:
+    try:
+        yield
+    except InputError as error:
+        raise InputError(str(error), Location(str(path), line)) from None
+
+
+def _from_toml(text: str, path: Path, known: Collection[str]) -> list[Case]:
+    with _at(path):
+        try:
+            table = tomllib.loads(text)
+        except (ValueError, RecursionError) as error:
+            raise InputError(f"This is not valid TOML: {error}.") from None
+        for key in table:
+            if key not in _TOML_KEYS:
+                hint = suggestion(key, _TOML_KEYS)
+                raise InputError(f"A file of cases holds [[case]] and [vary], not '{key}'.{hint}")
+        listed = table.get("case", [{}])
+        if not isinstance(listed, list):
+            raise InputError("Each case needs the heading [[case]], with double brackets.")
+        cases = [case_of(entries, known) for entries in listed]
+        return crossed(cases, varied(table.get("vary", {}), known))
+
+
+def _from_table(text: str, path: Path, known: Collection[str]) -> list[Case]:
+    with _at(path):
+        delimiter, ((line, header), *rows) = _find_table(text, known)
+    with _at(path, line):
+        header = _checked_header(header, known)
+    figures = [x for _, row in rows for key, x in zip(header, row, strict=False) if key in known]
+    commas, cases = _has_decimal_commas(figures, delimiter), []
+    for line, row in rows:
+        with _at(path, line):
+            entries = _entries(header, row)
+            for key in entries.keys() & known if commas else ():
+                if _DECIMAL_COMMA.fullmatch(entries[key]):
+                    entries[key] = entries[key].replace(",", ".")
+            cases.append(case_of(entries, known))
+    return cases
+
+
+def _find_table(text: str, known: Collection[str]) -> tuple[str, list[Row]]:
+    """The delimiter, and the rows from the header on. Titles and notes above it are passed over."""
+
+    def names(row: Row) -> int:
+        return sum(cell in known or cell.lower() == NAME for cell in row[1])
+
+    tables = {delimiter: _rows(text, delimiter) for delimiter in _DELIMITERS}
+    delimiter = max(tables, key=lambda d: max(map(names, tables[d]), default=0))
+    rows = tables[delimiter]
+    if not any(map(names, rows)):
+        words = re.findall(r"[A-Za-z_]\w*", text[:1000])
+        hint = next(filter(None, (suggestion(word, known) for word in words)), "")
+        raise InputError(f"No row names parameters of the model, as the header must.{hint}")
+    return delimiter, rows[rows.index(max(rows, key=names)) :]
+
+
+def _rows(text: str, delimiter: str) -> list[Row]:
+    reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True)
+    try:
+        rows = [(reader.line_num, [cell.strip() for cell in row]) for row in reader]
+    except csv.Error as error:
+        raise InputError(f"This is not a valid table: {error}.") from None
+    return [(line, row) for line, row in rows if any(row) and not _is_comment(row)]
+
+
+def _is_comment(row: list[str]) -> bool:
+    """A case may be named #1, but a row that starts so and holds no number is a note."""
+    return row[0].startswith("#") and not any(re.match(r"[-+.]?\d", cell) for cell in row[1:])
+
+
+def _checked_header(header: list[str], known: Collection[str]) -> list[str]:
+    header = [NAME if key.lower() == NAME and key not in known else key for key in header]
+    for key in filter(None, header):
+        if header.count(key) > 1:
+            raise InputError(f"The column '{key}' appears twice.")
+        if key != NAME:
+            parameter(key, known)
+    return header
+
+
+def _has_decimal_commas(figures: list[str], delimiter: str) -> bool:
+    """Only where nothing else can be meant: 1,500 may be a thousand times more."""
+    with_comma = [figure for figure in figures if _DECIMAL_COMMA.fullmatch(figure)]
+    plain = delimiter == ";" or not all(map(_MAYBE_THOUSANDS.fullmatch, with_comma))
+    return bool(with_comma) and plain and not any("." in figure for figure in figures)
+
+
+def _entries(header: list[str], row: list[str]) -> dict[str, str]:
+    if any(header[len(row) :]) or any(row[len(header) :]):
+        raise InputError(f"This row has {len(row)} cells, and the header has {len(header)}.")
+    entries = {key: cell for key, cell in zip(header, row, strict=False) if cell}
+    if "" in entries:
+        raise InputError(f"'{entries['']}' is in a column without a heading.")
+    return entries

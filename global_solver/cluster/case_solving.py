@@ -1,0 +1,63 @@
+"""Solving one case of a sweep, and recording how it ended."""
+
+from __future__ import annotations
+
+import traceback
+from contextlib import suppress
+
+from global_solver.api.solution import Solution
+from global_solver.api.storage import load_solution
+from global_solver.cluster import CHECKPOINT_SECONDS
+from global_solver.cluster.checkpoint import Checkpoint
+from global_solver.cluster.job import Job
+from global_solver.cluster.signals import Stop
+from global_solver.cluster.sweep_folder import CRASHED, FAILED, MISSING, SOLVED, Sweep
+from global_solver.errors import Error, InputError, Interrupted, WriteError
+from global_solver.files import holding
+
+
+class _Silent:
+    """A Listener for a case, whose history and warnings are in its folder."""
+
+    def __call__(self, news: object) -> None:
+        pass
+
+    say = warn = __call__
+
+
+def solve_case(sweep: Sweep, number: int, stop: Stop) -> None:
+    """Solve a case unless it is done. Raises FolderInUse, Interrupted or WriteError."""
+    with holding(sweep.case_folder(number)):
+        if sweep.is_done(number):
+            return
+        neighbour, initial = _start(sweep, number)
+        sweep.record(number, MISSING, started_from=neighbour)
+        try:
+            _solve(sweep, number, initial, stop)
+        except (Interrupted, WriteError):
+            raise
+        except Error as error:
+            sweep.record(number, FAILED, reason=str(error))
+        except Exception as error:
+            reason = f"{type(error).__name__}: {error}"
+            sweep.record(number, CRASHED, reason=reason, traceback=traceback.format_exc())
+        else:
+            sweep.record(number, SOLVED, started_from=neighbour)
+
+
+def _start(sweep: Sweep, number: int) -> tuple[int | None, Solution | None]:
+    """The case to start from. An interrupted one keeps its choice, which its checkpoint follows."""
+    state = sweep.state(number)
+    neighbour = state["started_from"] if "started_from" in state else sweep.nearest_solved(number)
+    if neighbour and "global" in sweep.methods:
+        with suppress(Error):
+            return neighbour, load_solution(sweep.case_folder(neighbour))
+    return None, None
+
+
+def _solve(sweep: Sweep, number: int, initial: Solution | None, stop: Stop) -> None:
+    run, folder = sweep.run(number), sweep.case_folder(number)
+    checkpoint = Checkpoint(folder, run.problem, CHECKPOINT_SECONDS)
+    with suppress(InputError):  # there is none, or it is damaged
+        checkpoint.resume()
+    Job(run, folder, checkpoint, stop, _Silent()).perform(initial)

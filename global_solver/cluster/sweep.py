@@ -1,0 +1,162 @@
+"""Solving a model for many calibrations."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from global_solver.api.run import plan_run
+from global_solver.api.values import whole_number
+from global_solver.cluster.case_files import read_cases
+from global_solver.cluster.cases import Case, case_of, crossed, varied
+from global_solver.cluster.outcome import Row, write_outcome
+from global_solver.cluster.pool import solve_locally
+from global_solver.cluster.signals import watching_signals
+from global_solver.cluster.slurm import Slurm, check_slurm, submit
+from global_solver.cluster.sweep_folder import Sweep
+from global_solver.errors import InputError, Interrupted
+from global_solver.model.model import Model
+from global_solver.solvers.time_iteration.settings import GridSettings
+from global_solver.workers import cpus_granted
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+def sweep(
+    model: Model,
+    vary: Mapping[str, Iterable[float] | str] | None = None,
+    *,
+    cases: str | Path | Iterable[Mapping[str, Any]] | None = None,
+    out: str | Path | None = None,
+    grid: str | Path | GridSettings = "default",
+    target_error: float | None = None,
+    methods: str | Sequence[str] = "global",
+    seed: int = 0,
+    jobs: int | None = None,
+    threads: int | None = None,
+    task: tuple[int, int] | None = None,
+    slurm: Slurm | None = None,
+    progress: Callable[[str], None] | None = None,
+) -> pd.DataFrame:
+    """Solve many calibrations, and give a table with a row for each.
+
+    A case that fails is recorded with its reason. A second call does only what is missing.
+
+    Parameters
+    ----------
+    vary
+        Values for parameters, as lists or as "FIRST:LAST:COUNT". Every combination is a case.
+    cases
+        A TOML or CSV file, or dictionaries of parameters. Each is combined with all of `vary`.
+    out
+        The folder, by default results/<model>_sweep.
+    jobs, threads
+        How many cases are solved at a time, and the threads of each. They share the CPUs granted.
+    task
+        (i, n) solves only the i-th of n parts, counted from 1.
+    slurm
+        Submit a job array with these resources, and return without waiting for it.
+    progress
+        Called with a line of news about each case.
+
+    Examples
+    --------
+    >>> table = sweep(gs.load("growth"), {"rho": [0.5, 1.5]}, methods="order2", out=folder, jobs=1)
+    >>> table["status"].tolist()
+    ['solved', 'failed']
+    """
+    import pandas as pd
+
+    if not isinstance(model, Model):
+        raise InputError(f"A Model is needed, not {type(model).__name__}. Use gs.load() first.")
+    run, say = plan_run(model, grid, target_error, methods, seed), progress or (lambda _: None)
+    chosen = tuple(_cases(model, vary, cases))
+    plan = Sweep(sweep_folder(model, out), model, run.preset, run.methods, run.seed, chosen)
+    for name, count in (("jobs", jobs), ("threads", threads)):
+        whole_number(name, 1 if count is None else count, 1)
+    numbers = plan.numbers if task is None else _part(plan.numbers, *task)
+    if slurm:
+        if task or threads:
+            raise InputError("A Slurm array sets its own tasks, and cpus_per_task its threads.")
+        check_slurm(plan.folder)
+    plan.establish()
+    say(_description(plan))
+    if slurm:
+        say(submit(plan, slurm, _array_task, jobs))
+        return pd.DataFrame(write_outcome(plan, always_draw=True))
+    return pd.DataFrame(_solve(plan, numbers, jobs, threads, say))
+
+
+def sweep_folder(model: Model, out: str | Path | None) -> Path:
+    """Where a sweep's results go."""
+    return Path(out or Path("results") / f"{model.name}_sweep").expanduser()
+
+
+def _cases(model: Model, vary: Mapping[str, Any] | None, cases: Any) -> list[Case]:
+    known = model.parameters
+    if isinstance(cases, str | Path):
+        listed = read_cases(Path(cases).expanduser(), known)
+    else:
+        records = cases.to_dict("records") if hasattr(cases, "to_dict") else cases
+        listed = [Case()] if cases is None else [case_of(entries, known) for entries in records]
+    combined = crossed(listed, varied({} if vary is None else vary, known))
+    if not any(case.parameters for case in combined):
+        raise InputError("There is nothing to sweep. Vary a parameter, or give a file of cases.")
+    return combined
+
+
+def _part(numbers: range, index: int, count: int) -> range:
+    """Consecutive cases, which are likely to be neighbours."""
+    if whole_number("The task, counted from 1,", index, 1) > whole_number("Its total", count, 1):
+        raise InputError(f"There is no task {index} of {count}.")
+    return numbers[len(numbers) * (index - 1) // count : len(numbers) * index // count]
+
+
+def _description(plan: Sweep) -> str:
+    spans = []
+    for name in plan.parameters:
+        values = [case.parameters[name] for case in plan.cases if name in case.parameters]
+        spans.append(f"{name} from {min(values):g} to {max(values):g}")
+    done = sum(map(plan.is_done, plan.numbers))
+    return f"{plan.model.name}: {len(plan.cases)} cases ({', '.join(spans)}), {done} done"
+
+
+def _solve(
+    plan: Sweep,
+    numbers: Sequence[int],
+    jobs: int | None,
+    threads: int | None,
+    say: Callable[[str], None],
+) -> list[Row]:
+    def finished(number: int) -> None:
+        state, values = plan.state(number), plan.cases[number - 1].parameters.items()
+        given = ", ".join(f"{name}={value:g}" for name, value in values)
+        reason = str(state.get("reason", "")).partition("\n")[0]
+        say(f"case {number} ({given}): {state['status']}" + (reason and f": {reason}"))
+
+    missing, cpus = [number for number in numbers if not plan.is_done(number)], cpus_granted()
+    jobs = min(jobs or max(cpus // (threads or 1), 1), len(missing))
+    with watching_signals() as stop:
+        try:
+            if missing:
+                solve_locally(plan, missing, jobs, threads or max(cpus // jobs, 1), stop, finished)
+        except KeyboardInterrupt:
+            write_outcome(plan, always_draw=False)
+            raise Interrupted(
+                f"The sweep was stopped. The work so far is in {plan.folder}; "
+                "run the same command to go on."
+            ) from None
+        return write_outcome(plan, always_draw=len(numbers) == len(plan.cases))
+
+
+def _array_task(folder: str, numbers: list[int]) -> None:
+    """What a task of a Slurm array runs. Its news goes to submitit's log."""
+    from submitit.core.logger import get_logger
+
+    try:
+        _solve(Sweep.read(Path(folder)), numbers, 1, None, get_logger().info)
+    except Interrupted as error:
+        get_logger().info(str(error))
+        raise SystemExit(error.exit_status) from None

@@ -1,0 +1,70 @@
+"""The figure of a sweep: ergodic means and time at the bounds, along one parameter."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from global_solver.cluster.sweep_folder import SOLVED, Sweep
+from global_solver.report.comparison_table import method_label
+from global_solver.report.figure import Figure, Line, Panel, Points, Series
+from global_solver.report.units import shown_variables
+
+# Beyond these counts a figure is not readable. The table has everything.
+_MOST_VARIABLES, _MOST_LINES, _MOST_NAMES = 8, 8, 6
+
+
+def sweep_figure(sweep: Sweep, rows: Sequence[Mapping[str, Any]]) -> Figure:
+    """A line for each setting of the other parameters. A case that is not solved leaves a gap."""
+    x_label, x, groups = _layout(sweep)
+    names = [case.name or str(k) for k, case in enumerate(sweep.cases, start=1)]
+    named = x_label == "case" and len(names) <= _MOST_NAMES
+    methods = sweep.methods if len(groups) == 1 else sweep.methods[-1:]
+
+    def column(key: str) -> np.ndarray:
+        return np.array([row.get(key) for row in rows], dtype=float)
+
+    def panel(title: str, unit: str, values: Callable[[str], np.ndarray]) -> Panel:
+        series: list[Series] = []
+        for method in methods:
+            with np.errstate(all="ignore"):
+                y = values(method)
+            if x_label == "case" or len(groups) > _MOST_LINES:
+                series.append(Points(x - named, y, label=method_label(method), method=method))
+            elif len(groups) == 1:
+                (own,) = groups.values()
+                label = method_label(method)
+                series.append(Line(x[own], y[own], label=label, method=method, marked=True))
+            else:
+                series += [Line(x[own], y[own], label=k, marked=True) for k, own in groups.items()]
+        return Panel(title, x_label, unit, series, x_names=names if named else ())
+
+    def mean(name: str, convert: Any) -> Callable[[str], np.ndarray]:
+        return lambda m: convert(column(f"{m}.mean.{name}"), column(f"steady_state.{name}"))
+
+    def share(name: str) -> Callable[[str], np.ndarray]:
+        return lambda method: 100 * column(f"{method}.binding.{name}")
+
+    shown = list(shown_variables(sweep.model).items())[:_MOST_VARIABLES]
+    panels = [panel(f"Mean of {n}", unit.label, mean(n, unit.convert)) for n, unit in shown]
+    for constraint in sweep.model.constraints:
+        name = constraint.name
+        panels.append(panel(f"At the bound: {name}", "% of periods", share(name)))
+    solved = sum(row["status"] == SOLVED for row in rows)
+    title = f"{sweep.model.name}: {solved} of {len(rows)} cases solved"
+    return Figure(title, panels, columns=2 if len(panels) == 4 else 3)
+
+
+def _layout(sweep: Sweep) -> tuple[str, np.ndarray, dict[str, np.ndarray]]:
+    """The horizontal axis, each case's place on it, and the cases of each line in order."""
+    across = max(sweep.parameters, key=lambda n: len({c.parameters.get(n) for c in sweep.cases}))
+    x = np.array([case.parameters.get(across, np.nan) for case in sweep.cases])
+    groups: dict[str, list[int]] = {}
+    for k, case in enumerate(sweep.cases):
+        others = (f"{n} = {value:.10g}" for n, value in case.parameters.items() if n != across)
+        groups.setdefault(", ".join(others), []).append(k)
+    if np.isnan(x).any() or len(groups) == len(x) > 1:  # the cases share no axis
+        return "case", np.array(sweep.numbers), {"": np.arange(len(x))}
+    return across, x, {label: np.array(own)[np.argsort(x[own])] for label, own in groups.items()}

@@ -1,0 +1,151 @@
+"""A sweep's folder: sweep.json says what is to be done, and each case's folder how far it is."""
+
+from __future__ import annotations
+
+import json
+from collections.abc import Mapping
+from dataclasses import asdict, dataclass, replace
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from global_solver.api.archive import check_format
+from global_solver.api.presets import Preset
+from global_solver.api.provenance import model_hash, provenance
+from global_solver.api.run import Run, first_difference, preset_record, recorded_preset
+from global_solver.api.run_folder import SUMMARY, check_writable, read_record
+from global_solver.cluster.cases import Case, parameters_of
+from global_solver.errors import InputError, Location
+from global_solver.files import holding, write_atomically
+from global_solver.language import read_model
+from global_solver.model.model import Model, Source
+
+FORMAT = 1
+PLAN, CASES, CASE, TABLE = "sweep.json", "cases", "case.json", "sweep.csv"
+# A failure is the model's own, and would recur. A crash is the machine's, and is tried again.
+SOLVED, FAILED, CRASHED, MISSING = "solved", "failed", "crashed", "missing"
+
+
+@dataclass(frozen=True, eq=False)
+class Sweep:
+    """Cases are numbered from 1. `model` has the values that a case leaves out."""
+
+    folder: Path
+    model: Model
+    preset: Preset
+    methods: tuple[str, ...]
+    seed: int
+    cases: tuple[Case, ...]
+
+    @classmethod
+    def read(cls, folder: Path) -> Sweep:
+        """The sweep that a folder holds. The model's file is not read again."""
+        plan = read_record(folder / PLAN)
+        try:
+            check_format(plan["format"], FORMAT, "sweep", folder / PLAN)
+            model, cases = read_model(Source(**plan["source"])), (Case(**c) for c in plan["cases"])
+            choices = recorded_preset(plan), tuple(plan["methods"]), plan["seed"]
+            return cls(folder, model, *choices, tuple(cases))
+        except (AttributeError, LookupError, TypeError, ValueError):
+            here = Location(str(folder / PLAN))
+            raise InputError("This is not the plan of a sweep, or it is damaged.", here) from None
+
+    def establish(self) -> None:
+        """Write the plan, unless the folder has it already. Refuse a folder that has another."""
+        check_writable(self.folder)
+        with holding(self.folder, wait=True):
+            if (self.folder / PLAN).exists():
+                difference = first_difference(Sweep.read(self.folder)._identity, self._identity)
+            elif any((self.folder / name).exists() for name in (CASES, TABLE, SUMMARY)):
+                difference = f"it has results, but no {PLAN}"
+            else:
+                return write_atomically(self.folder / PLAN, json.dumps(self._plan, indent=1))
+        if difference:
+            raise InputError(
+                f"{self.folder} holds a different sweep: {difference}. Choose another with --out."
+            )
+        return None
+
+    @property
+    def numbers(self) -> range:
+        return range(1, len(self.cases) + 1)
+
+    @cached_property
+    def parameters(self) -> list[str]:
+        """The parameters that the cases set."""
+        return parameters_of(self.cases)
+
+    def run(self, number: int) -> Run:
+        """The run of a case. Raises ModelError if its calibration has no steady state."""
+        source = self.model.source
+        values = {**source.parameters, **self.cases[number - 1].parameters}
+        model = read_model(replace(source, parameters=values))
+        return Run(model, self.preset, self.methods, self.seed)
+
+    def case_folder(self, number: int) -> Path:
+        """Like the folder of a run."""
+        return self.folder / CASES / f"{number:0{len(str(len(self.cases)))}}"
+
+    def state(self, number: int) -> dict[str, Any]:
+        """A case's "status", and its "reason" and "started_from" where it has them."""
+        state = {"status": MISSING, **read_record(self.case_folder(number) / CASE)}
+        if state["status"] == SOLVED and not self.summary(number).get("converged"):
+            return {"status": MISSING}
+        return state
+
+    def summary(self, number: int) -> dict[str, Any]:
+        """A case's summary.json; empty if it has none."""
+        return read_record(self.case_folder(number) / SUMMARY)
+
+    def record(self, number: int, status: str, **details: Any) -> None:
+        """Write a case's state."""
+        state = json.dumps({"status": status, **details}, indent=1)
+        write_atomically(self.case_folder(number) / CASE, state + "\n")
+
+    def is_done(self, number: int) -> bool:
+        """Whether a case is solved, or has failed for good."""
+        return self.state(number)["status"] in (SOLVED, FAILED)
+
+    def nearest_solved(self, number: int) -> int | None:
+        """The nearest solved case, with each parameter measured by its range in the sweep."""
+        distance = np.linalg.norm(self._points - self._points[number - 1], axis=1)
+        nearest = (int(k) + 1 for k in np.argsort(distance, kind="stable"))
+        return next((n for n in nearest if n != number and self.state(n)["status"] == SOLVED), None)
+
+    @cached_property
+    def _points(self) -> np.ndarray:
+        full = ({**self.model.parameters, **case.parameters} for case in self.cases)
+        points = np.array([[values[name] for name in self.parameters] for values in full])
+        spread = np.ptp(points, axis=0)
+        return points / np.where(spread > 0, spread, 1.0)
+
+    @property
+    def _plan(self) -> dict[str, Any]:
+        return {
+            "format": FORMAT,
+            **provenance(self.model),
+            **preset_record(self.preset),
+            "methods": self.methods,
+            "seed": self.seed,
+            "cases": [asdict(case) for case in self.cases],
+            "source": asdict(self.model.source),
+        }
+
+    @property
+    def _identity(self) -> Mapping[str, Any]:
+        return {
+            "model": model_hash(self.model),
+            "parameters": dict(self.model.source.parameters),
+            "defines": dict(self.model.source.defines),
+            **preset_record(self.preset),
+            "the list of methods": ",".join(self.methods),
+            "the seed": self.seed,
+            "the number of cases": len(self.cases),
+            "cases": {
+                f"{key} of case {number}": value
+                for number, case in enumerate(self.cases, start=1)
+                for key, value in {"the name": case.name or None, **case.parameters}.items()
+            },
+        }
