@@ -16,6 +16,7 @@ from global_solver.errors import (
     ConvergenceError,
     Error,
     InputError,
+    Interrupted,
     ModelError,
     StabilityError,
     SteadyStateError,
@@ -33,6 +34,8 @@ if TYPE_CHECKING:
     from global_solver.api.solving import perturb, solve
     from global_solver.api.storage import load_solution
     from global_solver.api.welfare import welfare
+    from global_solver.cluster.slurm import Slurm
+    from global_solver.cluster.sweep import sweep
     from global_solver.model.chain import MarkovChain, Rouwenhorst
     from global_solver.model.model import Model
     from global_solver.solvers.time_iteration.settings import GridSettings
@@ -47,10 +50,12 @@ __all__ = [
     "Error",
     "GridSettings",
     "InputError",
+    "Interrupted",
     "MarkovChain",
     "Model",
     "ModelError",
     "Rouwenhorst",
+    "Slurm",
     "Solution",
     "StabilityError",
     "SteadyStateError",
@@ -64,6 +69,7 @@ __all__ = [
     "perturb",
     "piecewise",
     "solve",
+    "sweep",
     "welfare",
 ]
 
@@ -75,6 +81,7 @@ _HOMES = {
     "MarkovChain": "model.chain",
     "Model": "model.model",
     "Rouwenhorst": "model.chain",
+    "Slurm": "cluster.slurm",
     "Solution": "api.solution",
     "Welfare": "analysis.welfare",
     "accuracy": "api.checks",
@@ -86,6 +93,7 @@ _HOMES = {
     "perturb": "api.solving",
     "piecewise": "api.methods",
     "solve": "api.solving",
+    "sweep": "cluster.sweep",
     "welfare": "api.welfare",
 }
 

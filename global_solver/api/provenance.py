@@ -29,8 +29,9 @@ def provenance(model: Model) -> dict[str, Any]:
 
 
 def model_hash(model: Model) -> str:
-    """SHA-256 of the model's text."""
-    return hashlib.sha256(model.source.text.encode()).hexdigest()
+    """SHA-256 of the model's text, followed by that of the files which it includes."""
+    texts = (model.source.text, *model.source.includes.values())
+    return hashlib.sha256("\0".join(texts).encode()).hexdigest()
 
 
 def settings_record(settings: GridSettings) -> dict[str, Any]:

@@ -59,7 +59,8 @@ def solution_bytes(solution: Solution) -> bytes:
         from global_solver.solvers.time_iteration.policy import GlobalPolicy
         from global_solver.solvers.time_iteration.storage import pack
 
-        assert isinstance(solution.rule, GlobalPolicy)
+        if not isinstance(solution.rule, GlobalPolicy):
+            raise InputError(f"A solution by '{solution.method}' cannot be saved in this format.")
         arrays.update(pack(solution.rule))
     return archive_bytes(header, arrays)
 

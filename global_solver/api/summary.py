@@ -57,6 +57,7 @@ def warnings_about(comparison: Comparison, solved: Solution | None) -> list[str]
             doubts.append(
                 f"{statistics.lost_paths:.0%} of the simulated paths of the {method} solution "
                 "broke down, and its moments leave them out."
+                + (f" {statistics.failure}." if statistics.failure else "")
             )
         if (statistics.outside_domain or 0) > _OFTEN_OUTSIDE:
             doubts.append(
@@ -96,7 +97,7 @@ def _solution(model: Model, statistics: Statistics) -> dict[str, Any]:
         return Values.of(model.variables, array)
 
     spells = statistics.spells
-    outside = statistics.outside_domain
+    outside, gap = statistics.outside_domain, statistics.policy_gap
     return {
         "stochastic_steady_state": named(statistics.stochastic_steady_state),
         "mean": named(statistics.mean.value),
@@ -116,6 +117,7 @@ def _solution(model: Model, statistics: Statistics) -> dict[str, Any]:
             "binding": {name: found.standard_error for name, found in spells.items()},
         },
         **({} if outside is None else {"outside_domain": outside}),
+        **({"policy_gap": {"mean": named(gap.mean), "max": named(gap.max)}} if gap else {}),
         "errors": statistics.accuracy.to_dict(),
     }
 

@@ -1,4 +1,4 @@
-"""Printing results and progress, on a terminal or into a log."""
+"""Printing results and progress, on a terminal or into a log. Only the first rank prints."""
 
 from __future__ import annotations
 
@@ -23,6 +23,8 @@ _LOG_WIDTH, _LOG_INTERVAL = 200, 5.0
 
 def show(item: Any) -> None:
     """Print a table or a text on standard output."""
+    if current_ranks().rank:
+        return
     console = Console(width=None if sys.stdout.isatty() else _LOG_WIDTH)
     with console.capture() as captured:
         console.print(plain(item) if isinstance(item, str) else item)
@@ -33,6 +35,8 @@ def show(item: Any) -> None:
 
 def warn(message: str) -> None:
     """Print a warning on standard error, even in a quiet run."""
+    if current_ranks().rank:
+        return
     Console(stderr=True).print(plain(f"warning: {message}", "bold yellow"), soft_wrap=True)
 
 
@@ -53,8 +57,7 @@ class Reporter:
 
     def warn(self, message: str) -> None:
         """A line that even a quiet run shows."""
-        if current_ranks().rank == 0:
-            warn(message)
+        warn(message)
 
     def __call__(self, progress: Progress) -> None:
         stage = f"{progress.block}, {progress.nodes} nodes"
@@ -75,7 +78,7 @@ class Reporter:
 
 @contextmanager
 def reporting(*, quiet: bool) -> Iterator[Reporter]:
-    """A Reporter for the length of a block. Only the first rank's prints."""
+    """A Reporter for the length of a block."""
     quiet = quiet or current_ranks().rank > 0
     console = Console(stderr=True, quiet=quiet)
     status = console.status("") if console.is_terminal and not quiet else None

@@ -19,7 +19,8 @@ if TYPE_CHECKING:
 
 def configure(parser: argparse.ArgumentParser) -> None:
     add_model_options(parser)
-    add_run_options(parser, methods="global,order1,order2", out="results/<model>")
+    methods = "global,order1,order2, and piecewise if there is a constraint; also order3"
+    add_run_options(parser, methods=methods, out="results/<model>")
     option = parser.add_argument
     option("--no-report", action="store_true", help="skip report.html; `report DIR` draws it later")
     option("--resume", action="store_true", help="go on from the checkpoint, if there is one")

@@ -19,10 +19,11 @@ from global_solver.files import holding
 class _Silent:
     """A Listener for a case, whose history and warnings are in its folder."""
 
-    def __call__(self, news: object) -> None:
-        pass
+    def __call__(self, progress: object) -> None: ...
 
-    say = warn = __call__
+    def say(self, message: str) -> None: ...
+
+    def warn(self, message: str) -> None: ...
 
 
 def solve_case(sweep: Sweep, number: int, stop: Stop) -> None:

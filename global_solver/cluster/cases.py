@@ -8,7 +8,7 @@ import re
 from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass, field
 from numbers import Real
-from typing import Any
+from typing import Any, cast
 
 from global_solver.errors import InputError, suggestion
 
@@ -73,7 +73,11 @@ def parameter(name: Any, known: Collection[str]) -> str:
 def number(name: str, value: Any) -> float:
     """A finite number, from a number or from its text."""
     given = float(value) if isinstance(value, str) and _NUMBER.fullmatch(value.strip()) else value
-    if isinstance(given, bool) or not isinstance(given, Real) or not abs(given) < 1e308:
+    if (
+        isinstance(given, bool)
+        or not isinstance(given, Real)
+        or not -1e308 < cast(float, given) < 1e308
+    ):
         raise InputError(f"The value {value!r} of {name} is not a finite number.")
     return float(given)
 

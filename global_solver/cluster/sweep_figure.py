@@ -7,9 +7,9 @@ from typing import Any
 
 import numpy as np
 
-from global_solver.cluster.sweep_folder import SOLVED, Sweep
+from global_solver.cluster.sweep_folder import FAILED, SOLVED, Sweep
 from global_solver.report.comparison_table import method_label
-from global_solver.report.figure import Figure, Line, Panel, Points, Series
+from global_solver.report.figure import Figure, Line, Panel, Points, Rule, Series
 from global_solver.report.units import shown_variables
 
 # Beyond these counts a figure is not readable. The table has everything.
@@ -22,12 +22,13 @@ def sweep_figure(sweep: Sweep, rows: Sequence[Mapping[str, Any]]) -> Figure:
     names = [case.name or str(k) for k, case in enumerate(sweep.cases, start=1)]
     named = x_label == "case" and len(names) <= _MOST_NAMES
     methods = sweep.methods if len(groups) == 1 else sweep.methods[-1:]
+    failures = sorted({at - named for at, r in zip(x, rows, strict=True) if r["status"] == FAILED})
 
     def column(key: str) -> np.ndarray:
         return np.array([row.get(key) for row in rows], dtype=float)
 
     def panel(title: str, unit: str, values: Callable[[str], np.ndarray]) -> Panel:
-        series: list[Series] = []
+        series: list[Series | Rule] = [Rule(x=at, label="a case failed") for at in failures]
         for method in methods:
             with np.errstate(all="ignore"):
                 y = values(method)

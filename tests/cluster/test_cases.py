@@ -1,0 +1,100 @@
+import pytest
+
+import global_solver as gs
+from global_solver.cluster.case_files import read_cases
+from global_solver.cluster.cases import Case, varied
+
+KNOWN = ("phi_pi", "sd_d", "beta")
+EXPECTED = [Case("dove", {"phi_pi": 1.5, "sd_d": 0.001}), Case("très dur", {"phi_pi": 3.0})]
+
+
+@pytest.fixture
+def read(tmp_path):
+    def read_file(text, suffix=".csv", encoding="utf-8"):
+        path = tmp_path / f"cases{suffix}"
+        path.write_bytes(text.encode(encoding))
+        return read_cases(path, KNOWN)
+
+    return read_file
+
+
+def test_every_combination_is_a_case():
+    cases = varied({"phi_pi": "1.5:3:16", "sd_d": "0.004, 5e-3"}, KNOWN)
+    expected = [(k / 10, sd) for k in range(15, 31) for sd in (0.004, 0.005)]
+    assert [tuple(case.parameters.values()) for case in cases] == expected
+
+
+@pytest.mark.parametrize(
+    ("values", "cause"),
+    [
+        ("1:2", "FIRST:LAST:COUNT"),
+        ("1:2:0.1", "FIRST:LAST:COUNT"),
+        ("1:2:1", "FIRST:LAST:COUNT"),
+        ("1:2:99999999999", "up to 100,000 cases"),
+        ("0,004", "decimal points"),
+        ("1,,2", "not a finite number"),
+        ("1,nan", "not a finite number"),
+        ("1e999", "not a finite number"),
+        ([True], "not a finite number"),
+        ([], "needs a list"),
+    ],
+)
+def test_doubtful_values_are_refused(values, cause):
+    with pytest.raises(gs.InputError, match=cause):
+        varied({"beta": values}, KNOWN)
+
+
+@pytest.mark.parametrize(
+    ("text", "encoding"),
+    [
+        ("name,phi_pi,sd_d\ndove,1.5,0.001\ntrès dur,3,\n", "utf-8"),
+        ("Name, phi_pi, sd_d,\r\n\r\ndove, 1.5, 1E-03,\r\n,,,\r\ntrès dur,3,,", "utf-8-sig"),
+        ("sep=;\nname;phi_pi;sd_d\ndove;1,5;0,001\ntrès dur;3;\n", "cp1252"),
+        ("name\tphi_pi\tsd_d\ndove\t1.5\t.001\ntrès dur\t3\t\n", "utf-16"),
+        ('Rules, May\n"name","phi_pi","sd_d"\ndove,"1,5","0,001"\ntrès dur,3,\n# end', "utf-8"),
+    ],
+)
+def test_tables_are_read_as_spreadsheets_save_them(read, text, encoding):
+    assert read(text, encoding=encoding) == EXPECTED
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        ("phi_pi,sd\n1,2\n", r"csv:1: The model has no parameter 'sd'"),
+        ("Phi_pi\n1\n", "Did you mean 'phi_pi'"),
+        ("phi_pi,phi_pi\n1,2\n", "appears twice"),
+        ("phi_pi\n1,5\n", "csv:2: This row has 2 cells"),
+        ("phi_pi,beta\n1,2\n3\n", "csv:3: This row has 1 cells"),
+        ("phi_pi,,beta\n1,2,3\n", "without a heading"),
+        ('phi_pi,beta\n"1,500",2\n', "'1,500' of phi_pi is not"),
+        ("phi_pi;beta\n1,5;1.000\n", "'1,5' of phi_pi is not"),
+        ("phi_pi,beta\n2%,1\n", "csv:2: The value '2%'"),
+        ("phi_pi,beta\n", "no case"),
+        ("", "No row names parameters"),
+    ],
+)
+def test_a_doubtful_table_is_refused_with_its_line(read, text, cause):
+    with pytest.raises(gs.InputError, match=cause):
+        read(text)
+
+
+def test_toml_combines_its_cases_with_what_it_varies(read):
+    text = '[[case]]\nname = "dove"\nphi_pi = 1.5\n[[case]]\n[vary]\nbeta = "0.9:1:2"\nsd_d = [0]'
+    found = [(case.name, *case.parameters.values()) for case in read(text, ".toml", "utf-16")]
+    assert found == [("dove", 1.5, 0.9, 0), ("dove", 1.5, 1, 0), ("", 0.9, 0), ("", 1, 0)]
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        ("[[cases]]\nbeta = 1", "Did you mean 'case'"),
+        ("[case]\nbeta = 1", "double brackets"),
+        ("[vary]\nbeta = 0,9", "not valid TOML.*line 2"),
+        ("[[case]]\nbeta = 1\n[vary]\nbeta = [2]", "both varied and given"),
+        ("[[case]]\nbeta = [1, 2]", "not a finite number"),
+    ],
+)
+def test_doubtful_toml_is_refused(read, text, cause):
+    with pytest.raises(gs.InputError, match=rf"cases\.toml: .*{cause}"):
+        read(text, ".toml")

@@ -1,0 +1,183 @@
+import csv
+import json
+import os
+import shutil
+import signal
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+import global_solver as gs
+from global_solver.cli import main
+from global_solver.cluster.cases import varied
+from global_solver.cluster.sweep_folder import Sweep
+from global_solver.files import holding
+
+# With rho = 1.5 the economy explodes.
+SWEEP = ("sweep", "growth", "--vary", "rho=0.9,1.5", "--vary", "alpha=0.3,0.4", "--grid", "quick")
+BRIEF = ("sweep", "growth", "--methods", "order1", "--out", "out", "--jobs", "1")
+
+
+def table_in(folder):
+    with Path(folder, "sweep.csv").open() as file:
+        return list(csv.DictReader(file))
+
+
+def statuses(folder):
+    return [row["status"] for row in table_in(folder)]
+
+
+def stamps(folder):
+    return {path: path.stat().st_mtime_ns for path in Path(folder, "cases").rglob("*.json")}
+
+
+@pytest.fixture(scope="module")
+def finished(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("sweep")
+    assert main([*SWEEP, "--jobs", "1", "--out", str(folder)]) == 0
+    return folder
+
+
+@pytest.fixture
+def copy(finished, tmp_path):
+    return shutil.copytree(finished, tmp_path / "copy")
+
+
+def test_impossible_cases_are_recorded_and_the_rest_match_the_closed_form(finished):
+    rows = table_in(finished)
+    assert statuses(finished) == ["solved", "solved", "failed", "failed"]
+    assert "Blanchard-Kahn" in rows[2]["reason"] and rows[2]["global.mean.k"] == ""
+    for row, alpha in zip(rows, (0.3, 0.4), strict=False):
+        assert float(row["alpha"]) == alpha
+        capital = (alpha * 0.96) ** (1 / (1 - alpha))
+        variance = 0.02**2 * (1 + alpha * 0.9) / ((1 - alpha * 0.9) * (1 - alpha**2) * (1 - 0.81))
+        assert float(row["global.stochastic_steady_state.k"]) == pytest.approx(capital, rel=1e-6)
+        mean = capital * np.exp(variance / 2)
+        assert float(row["global.mean.k"]) == pytest.approx(mean, rel=1e-4)
+    assert [row["started_from"] for row in rows[:2]] == ["", "1"]
+    assert (finished / "sweep.png").read_bytes().startswith(b"\x89PNG")
+    assert gs.load_solution(finished / "cases/2").model.parameters["alpha"] == 0.4
+
+
+def test_a_second_call_does_only_what_is_missing(cli, copy):
+    shutil.rmtree(copy / "cases/1")
+    before = stamps(copy)
+    status, out, err = cli(*SWEEP, "--out", copy)
+    assert status == 0 and "2 solved, 2 failed" in out and "warning: Of 4 cases, 2 failed" in err
+    assert before.items() < stamps(copy).items()
+    assert table_in(copy)[0]["started_from"] == "2"
+
+
+def test_python_gives_the_same_sweep_as_a_frame(copy):
+    before, vary = stamps(copy), {"rho": [0.9, 1.5], "alpha": np.array([0.3, 0.4])}
+    table = gs.sweep(gs.load("growth"), vary, grid="quick", out=copy)
+    assert stamps(copy) == before and list(table["status"]) == statuses(copy)
+    assert table["global.mean.k"][1] == float(table_in(copy)[1]["global.mean.k"])
+
+
+@pytest.mark.parametrize(
+    ("arguments", "cause"),
+    [
+        ((*SWEEP, "--seed", "1"), "the seed was 0, and is now 1"),
+        ((*SWEEP, "--set", "beta=0.9"), "beta was unset, and is now 0.9"),
+        ((*SWEEP, "--grid", "fine"), "nodes was"),
+        ((*SWEEP[:5], "alpha=0.3,0.5", *SWEEP[6:]), "alpha of case 2 was 0.4, and is now 0.5"),
+        (("sweep", "nk", "--vary", "phi_pi=2,3"), "the model's text was different"),
+    ],
+)
+def test_a_folder_with_a_different_sweep_is_refused(cli, copy, arguments, cause):
+    before = (copy / "sweep.json").read_bytes(), stamps(copy)
+    status, _, err = cli(*arguments, "--out", copy)
+    assert status == 2 and "holds a different sweep" in err and cause in err
+    assert ((copy / "sweep.json").read_bytes(), stamps(copy)) == before
+
+
+def test_a_damaged_plan_is_refused(cli, copy):
+    (copy / "sweep.json").write_text('{"format": 1, "cases"')
+    status, _, err = cli(*SWEEP, "--out", copy)
+    assert status == 2 and "sweep.json: This is not the plan of a sweep, or it is damaged" in err
+
+
+def test_the_nearest_neighbour_is_measured_by_each_parameters_range(tmp_path):
+    model = gs.load("growth")
+    cases = varied({"sigma": [1, 2, 3, 4, 5], "sd_e": [0.01, 0.02]}, model.parameters)
+    sweep = Sweep(tmp_path, model, None, ("global",), 0, tuple(cases))
+    assert sweep.nearest_solved(1) is None
+    for number in (2, 5, 9):  # (1, 0.02), (3, 0.01) and (5, 0.01)
+        sweep.record(number, "solved")
+        (sweep.case_folder(number) / "summary.json").write_text('{"converged": true}')
+    sweep.record(3, "failed")
+    assert sweep.nearest_solved(1) == 5
+
+
+def test_tasks_that_run_at_once_share_a_folder(start, tmp_path):
+    Path(tmp_path, "cases.csv").write_text("name,rho\n=1+1,0.5\nb,0.6\nc,0.7\n")
+    command = ("-m", "global_solver", *BRIEF, "--cases", "cases.csv", "--task")
+    tasks = [start(*command, f"{task}/2") for task in (1, 2)]
+    logs = [task.finish()[1] for task in tasks]
+    assert [[f"case {k} (" in log for k in (1, 2, 3)] for log in logs] == [[1, 0, 0], [0, 1, 1]]
+    rows = table_in(tmp_path / "out")
+    assert [row["name"] for row in rows] == ["'=1+1", "b", "c"]
+    exact = 0.02 / np.sqrt(1 - np.array([0.5, 0.6, 0.7]) ** 2)
+    assert [float(row["order1.std.a"]) for row in rows] == pytest.approx(exact)
+
+
+def test_a_killed_worker_or_a_stopped_sweep_costs_no_other_case(start, cli, wait_for, tmp_path):
+    children = Path("/proc/self/task", str(os.getpid()), "children")
+    if not children.exists():
+        pytest.skip("this system does not list a process's children")
+    arguments, cases = (*BRIEF, "--vary", "rho=0.5:0.7:3"), tmp_path / "out/cases"
+    Sweep(
+        cases.parent,
+        gs.load("growth"),
+        gs.api.presets.read_preset("default"),
+        ("order1",),
+        0,
+        tuple(varied({"rho": "0.5:0.7:3"}, ["rho"])),
+    ).establish()
+    with holding(cases / "3"):  # as another call would, so this one cannot finish
+        process = start("-m", "global_solver", *arguments)
+        lists = Path(f"/proc/{process.pid}/task")
+        worker = wait_for(lambda: "".join(p.read_text() for p in lists.glob("*/children")))
+        os.kill(int(worker), signal.SIGKILL)
+        next(line for line in process.stderr if "case 2" in line)
+        process.terminate()
+        _, err, status = process.finish()
+    assert status == 75 and "run the same command" in err
+    assert statuses("out") == ["crashed", "solved", "missing"]
+    assert "memory" in json.loads((cases / "1/case.json").read_text())["reason"]
+    assert cli(*arguments).status == 0 and statuses("out") == ["solved"] * 3
+
+
+def test_a_sweep_with_no_solved_case_has_status_3(cli):
+    status, _, err = cli(*BRIEF, "--vary", "rho=1.5")
+    assert status == 3 and "No case was solved" in err and statuses("out") == ["failed"]
+
+
+@pytest.mark.parametrize(
+    ("arguments", "cause"),
+    [
+        ("", "nothing to sweep"),
+        ("--vary roh=0.5", "Did you mean 'rho'"),
+        ("--vary rho=0.5 --vary rho=0.6", "given twice"),
+        ("--vary rho=0.5 --task 0/2", "counted from 1"),
+        ("--vary rho=0.5 --task 3/2", "no task 3 of 2"),
+        ("--vary rho=0.5 --task 3", "I/N"),
+        ("--vary rho=0.5 --jobs 0", "jobs"),
+        ("--vary rho=0.5 --mem 4G", "--mem needs --slurm"),
+        ("--vary rho=0.5 --slurm --task 1/2", "its own tasks"),
+        ("--vary rho=0.5 --slurm --sbatch array=1-9", "'array' is not an option"),
+        ("--vary rho=0.5 --slurm", "sbatch is not on the PATH"),
+        ("--cases absent.csv", "absent.csv: The file cannot be read"),
+    ],
+)
+def test_bad_input_is_refused_before_anything_is_written(cli, monkeypatch, arguments, cause):
+    monkeypatch.setenv("PATH", "")
+    status, _, err = cli(*BRIEF, *arguments.split())
+    assert status == 2 and cause in err and not Path("out").exists()
+
+
+def test_a_resource_cannot_add_a_line_to_the_batch_script():
+    with pytest.raises(gs.InputError, match="one line"):
+        gs.Slurm(partition="debug\necho hello")
