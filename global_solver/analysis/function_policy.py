@@ -2,20 +2,20 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 
+from global_solver.analysis.auxiliaries import Definition, define_auxiliaries
 from global_solver.analysis.integration import Integrator
 from global_solver.analysis.user_function import UserFunction
 from global_solver.errors import InputError
 from global_solver.model.equation import Equation
 from global_solver.model.model import Model
 from global_solver.model.policy import iterate_policy
-from global_solver.model.symbols import Expr, dates, furthest_lead
-from global_solver.model.tape import Tape
+from global_solver.model.symbols import dates
 
 Named = Mapping[str, np.ndarray]
 # From named lags (paths,) and shocks (periods, paths), the variables (periods, paths).
@@ -52,31 +52,32 @@ class FunctionPolicy:
     ) -> FunctionPolicy:
         """The policy that is deep enough for every equation that it can be checked on."""
         shallow = cls(model, function, simulator=simulator)
-        used = {date for e in model.equations for date in dates(e.residual)}
-        if any(depth and (name, -1) in used for name, depth in shallow._depths.items()):
+        depths = {name: definition.depth for name, definition in shallow._definitions.items()}
+        if any(date < 0 and depths.get(name) for name, date in _dates(model.equations)):
             raise InputError(
                 "This model has an expectation formed in an earlier period, which is a state "
                 "that no function of lags and shocks knows. Only a Solution can be checked on it."
             )
-        names = {name for equation in shallow.checked for name, _ in dates(equation.residual)}
-        depth = max((shallow._depths.get(name, 0) for name in names), default=0)
+        depth = max((depths.get(name, 0) for name, _ in _dates(shallow.checked)), default=0)
         # The cost is the number of nodes to the power of the depth.
         return replace(shallow, depth=depth, level=2 if depth == 1 else 1)
 
     @cached_property
     def unknown(self) -> frozenset[str]:
         """The variables that the function leaves out, and the auxiliaries that need them."""
-        names = set(self.model.variables) - set(self.function.given)
-        for auxiliary in self.model.auxiliaries:
-            if _mentions(auxiliary.definition, names):
-                names.add(auxiliary.name)
-        return frozenset(names)
+        left_out = frozenset(self.model.variables) - set(self.function.given)
+        return left_out | {name for name, d in self._definitions.items() if d.needs & left_out}
 
     @cached_property
     def checked(self) -> tuple[Equation, ...]:
         """The user's equations in the variables given. Those of auxiliaries cannot fail."""
-        declared = self.model.equations[: len(self.model.variables)]
-        return tuple(e for e in declared if not _mentions(e.residual, self.unknown))
+        definitions = {definition.equation for definition in self._definitions.values()}
+        return tuple(
+            equation
+            for equation in self.model.equations
+            if equation not in definitions
+            and self.unknown.isdisjoint(name for name, _ in _dates([equation]))
+        )
 
     @property
     def cost(self) -> int:
@@ -115,10 +116,10 @@ class FunctionPolicy:
         """Add the auxiliaries, of which those that carry long lags are computed."""
         values = np.tile(self.model.steady_values, (len(lags), 1))
         values[:, : declared.shape[1]] = declared
-        if copies := [(k, tape) for k, depth, tape in self._definitions if not depth]:
+        if copies := [d for d in self._definitions.values() if not d.depth]:
             known = self.model.bind(values, lags, shocks)
-            for k, definition in copies:
-                values[:, k] = definition(known)[0]
+            for definition in copies:
+                values[:, definition.position] = definition.value(known)[0]
         return values
 
     def _add_expectations(self, values: np.ndarray, lags: np.ndarray, shocks: np.ndarray) -> None:
@@ -129,29 +130,19 @@ class FunctionPolicy:
         outcomes = self.model.bind(
             values[:, None], lags[:, None], shocks[:, None], tomorrow.reshape(*weights.shape, -1)
         )
-        for k, depth, definition in self._definitions:
-            if 0 < depth <= self.depth:
-                values[:, k] = (definition(outcomes)[0] * weights).sum(axis=1)
+        for definition in self._definitions.values():
+            if 0 < definition.depth <= self.depth:
+                expected = (definition.value(outcomes)[0] * weights).sum(axis=1)
+                values[:, definition.position] = expected
 
     @cached_property
     def _tomorrow(self) -> Integrator:
         return Integrator(replace(self, depth=self.depth - 1), self.level)
 
     @cached_property
-    def _depths(self) -> dict[str, int]:
-        """For each auxiliary, how many nested expectations its definition takes."""
-        depths: dict[str, int] = {}
-        for auxiliary in self.model.auxiliaries:
-            needs = (depths.get(name, 0) + date for name, date in dates(auxiliary.definition))
-            depths[auxiliary.name] = max([furthest_lead(auxiliary.definition), *needs])
-        return depths
-
-    @cached_property
-    def _definitions(self) -> list[tuple[int, int, Tape]]:
-        """Each auxiliary's position, depth and definition."""
-        auxiliaries = enumerate(self.model.auxiliaries, start=len(self.model.variables))
-        return [(k, self._depths[a.name], Tape([a.definition])) for k, a in auxiliaries]
+    def _definitions(self) -> dict[str, Definition]:
+        return define_auxiliaries(self.model)
 
 
-def _mentions(expr: Expr, names: set[str] | frozenset[str]) -> bool:
-    return any(name in names for name, _ in dates(expr))
+def _dates(equations: Sequence[Equation]) -> set[tuple[str, int]]:
+    return {date for equation in equations for date in dates(equation.residual)}

@@ -42,7 +42,7 @@ def _same_model(model: Model, solved: Model) -> bool:
 
     def identity(of: Model) -> tuple[object, ...]:
         residuals = [equation.residual for equation in of.equations[: len(of.variables)]]
-        return of.source.text, of.source.defines, of.parameters, of.steady_state, residuals
+        return residuals, of.parameters, of.steady_state, of.covariance.tolist(), of.source.text
 
     has_chains = local(model).model.discrete_shocks
     return model is solved or (not has_chains and identity(model) == identity(solved))

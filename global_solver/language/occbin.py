@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import symengine as se
 from lark import Tree
@@ -23,6 +24,11 @@ class Version:
 
     equation: Equation
     binds: Mapping[str, bool]
+
+
+class _Switch(NamedTuple):
+    gap: Expr
+    relax: Expr | None
 
 
 def read_regimes(tags: Mapping[str, str], location: Location) -> dict[str, bool]:
@@ -44,11 +50,12 @@ def merge_versions(scope: Scope, groups: Sequence[Sequence[Version]]) -> list[Eq
     for name in gaps:
         if not any(name in version.binds for version in versions):
             raise ModelError(f"No equation is tagged bind='{name}'.", places[name])
-        gaps[name] = _decisive_gap(name, gaps[name], groups, places[name])
+        if (gap := _decisive_gap(name, gaps[name].gap, groups, places[name])) != gaps[name].gap:
+            gaps[name] = _Switch(gap, None)
     return [_merge(scope, group, gaps, outermost=True) for group in groups]
 
 
-def _read_constraints(scope: Scope) -> tuple[dict[str, Expr], dict[str, Location]]:
+def _read_constraints(scope: Scope) -> tuple[dict[str, _Switch], dict[str, Location]]:
     """Each constraint's gap: its distance from binding less its distance from relaxing."""
     gaps, places = {}, {}
     for block in scope.outline.find("occbin_constraints"):
@@ -59,7 +66,7 @@ def _read_constraints(scope: Scope) -> tuple[dict[str, Expr], dict[str, Location
                 raise ModelError(f"The constraint '{name}' needs exactly one bind condition.", here)
             bind = _distance(scope, block, conditions["bind"])
             relax = _distance(scope, block, conditions["relax"]) if "relax" in conditions else -bind
-            gaps[name], places[name] = bind - relax, here
+            gaps[name], places[name] = _Switch(bind - relax, relax), here
     return gaps, places
 
 
@@ -111,7 +118,11 @@ def _vanishes(gap: Expr, residual: Expr, symbol: Expr) -> bool:
 
 
 def _merge(
-    scope: Scope, versions: Sequence[Version], gaps: Mapping[str, Expr], *, outermost: bool = False
+    scope: Scope,
+    versions: Sequence[Version],
+    gaps: Mapping[str, _Switch],
+    *,
+    outermost: bool = False,
 ) -> Equation:
     """Split on one constraint. A further one switches a hidden variable, the residual."""
     first = versions[0].equation
@@ -130,7 +141,8 @@ def _merge(
             first.location,
         )
     usual, other = (_flat(scope, _merge(scope, part, gaps)) for part in (slack, binding))
-    return replace(usual, regime=Regime(splitting[0], gaps[splitting[0]], other.lhs, other.rhs))
+    gap, relax = gaps[splitting[0]]
+    return replace(usual, regime=Regime(splitting[0], gap, other.lhs, other.rhs, relax))
 
 
 def _flat(scope: Scope, equation: Equation) -> Equation:

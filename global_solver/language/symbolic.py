@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 import symengine as se
@@ -54,7 +54,7 @@ class Scope:
         Under `regime` it equals that of the regime's right side instead.
         """
         name = f"{kind} {len(self.hidden) + 1}"
-        regime = regime and Regime(regime.name, regime.gap, dated(name), regime.rhs)
+        regime = regime and replace(regime, lhs=dated(name))
         title = f"definition of {name}"
         self.hidden[name] = Equation(dated(name), value, title, here, regime=regime)
         return name

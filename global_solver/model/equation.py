@@ -24,12 +24,17 @@ class Bounds:
 
 @dataclass(frozen=True)
 class Regime:
-    """The equation lhs = rhs, which replaces another where `gap` is negative."""
+    """The equation lhs = rhs, which replaces another where `gap` is negative.
+
+    If the gap is the difference of OccBin's two conditions, `relax` is the one that ends the
+    regime where it is negative, and `gap + relax` the one that starts it.
+    """
 
     name: str
     gap: Expr
     lhs: Expr
     rhs: Expr
+    relax: Expr | None = None
 
 
 @dataclass(frozen=True)
@@ -73,7 +78,8 @@ class Equation:
             limits = (None if x is None else change(x) for x in (bounds.lower, bounds.upper))
             bounds = Bounds(change(bounds.variable), *limits)
         if regime:
-            regime = Regime(regime.name, *map(change, (regime.gap, regime.lhs, regime.rhs)))
+            parts = regime.gap, regime.lhs, regime.rhs, regime.relax
+            regime = Regime(regime.name, *(None if x is None else change(x) for x in parts))
         lhs, rhs = change(self.lhs), change(self.rhs)
         return replace(self, lhs=lhs, rhs=rhs, bounds=bounds, regime=regime)
 

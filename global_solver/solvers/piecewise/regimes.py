@@ -37,11 +37,11 @@ class Regimes:
     """A regime has a byte for each switch: 0 on the steady state's side, and 1 on the other.
 
     Switches are thrown by signals, which are linear within a regime. The gap of a max, a min or
-    a complementarity is linearised with its equation, which keeps the solution continuous. The
-    condition of a named regime is evaluated exactly, from its variables, as Dynare does.
+    a complementarity is linearised with its equation, which keeps the solution continuous. With
+    `exact`, the conditions of a named regime are instead evaluated as written, as in Dynare.
     """
 
-    def __init__(self, model: Model) -> None:
+    def __init__(self, model: Model, *, exact: bool) -> None:
         self._model = model
         self._residuals = [differentiable(equation.residual) for equation in model.equations]
         self._switches = {
@@ -49,15 +49,12 @@ class Regimes:
             for condition, gap in _conditions(self._residuals).items()
             if not is_constant(gap) and abs(model.steady_value(gap)) >= ON_KINK
         }
-        self._named = {differentiable(e.regime.gap) for e in model.equations if e.regime}
-        margins = [-_gap(c) if holds else _gap(c) for c, holds in self._switches.items()]
-        self._curved = {
-            k: margins[k]
-            for k, condition in enumerate(self._switches)
-            if _gap(condition) in self._named and not _is_linear(margins[k])
-        }
-        self._inputs = sorted({dated(*d) for m in self._curved.values() for d in dates(m)}, key=str)
-        self._signals = margins + self._inputs
+        self._named = {differentiable(e.regime.gap): e.regime for e in model.equations if e.regime}
+        self._margins: list[Expr] = []
+        self._curved: dict[int, Expr] = {}
+        self._inputs: dict[Expr, Expr] = {}
+        for condition, usually in self._switches.items():
+            self._watch(_gap(condition), -1 if usually else 1, exact=exact)
         self._exact = Tape(self._curved.values())
         self.linearised = cache(self._linearised)
 
@@ -73,6 +70,19 @@ class Regimes:
             margins[..., list(self._curved)] = np.moveaxis(exact, 0, -1)
         return margins
 
+    def _watch(self, gap: Expr, sign: int, *, exact: bool) -> None:
+        """Add a switch's margin and, if that is not linear, the signals to compute it from."""
+        regime = self._named.get(gap) if exact else None
+        slack = binding = gap
+        if regime and regime.relax is not None:
+            slack, binding = differentiable(gap + regime.relax), differentiable(-regime.relax)
+        if regime and not (_is_linear(slack) and _is_linear(binding)):
+            side = dated(f"side {len(self._margins)}")
+            self._inputs |= {dated(*d): dated(*d) for d in dates(slack) + dates(binding)}
+            self._inputs[side] = choose(gap, se.S.One, -se.S.One)
+            self._curved[len(self._margins)] = sign * choose(side, slack, binding)
+        self._margins.append(sign * (choose(gap, slack, binding) if regime else gap))
+
     def as_seen(self, constraint: Constraint) -> Constraint:
         """The constraint with the gap on which this solution switches."""
         if differentiable(constraint.gap) in self._named:
@@ -87,7 +97,8 @@ class Regimes:
             condition: usually != bool(thrown)
             for (condition, usually), thrown in zip(self._switches.items(), regime, strict=True)
         }
-        rows = self._coefficients([_on_branch(x, holds) for x in self._residuals + self._signals])
+        expressions = [*self._residuals, *self._margins, *self._inputs.values()]
+        rows = self._coefficients([_on_branch(expr, holds) for expr in expressions])
         equations, signals = np.split(rows, [len(self._residuals)])
         # An equation on its usual branch holds in the steady state, whatever the rounding.
         usual = Tape(self._residuals)(self._model.steady_point)

@@ -32,7 +32,7 @@ class Rules:
     """Each sequence's rule follows from that of the same sequence one period on."""
 
     def __init__(self, first: FirstOrder, regimes: Regimes) -> None:
-        self._model, self._regimes = first.model, regimes
+        self.model, self.regimes = first.model, regimes
         self._step = lru_cache(_REMEMBERED)(self._solve)
         self.foresee = lru_cache(_REMEMBERED)(self._foresee)
         usual = np.column_stack([np.zeros(len(first.slope)), first.slope])
@@ -40,23 +40,23 @@ class Rules:
         self._afterwards = _run([self._usual] * CHECK_AHEAD)[0]
 
     def _foresee(self, sequence: bytes) -> tuple[np.ndarray, np.ndarray]:
-        """Today's deviations (variables, w), and the signals to come (periods, signals, w)."""
+        """Today's deviations (variables, w), and the signals to come (signals, periods, w)."""
         if not sequence:
             return self._usual.values, self._afterwards
-        starts = range(0, len(sequence), len(self._regimes))
+        starts = range(0, len(sequence), len(self.regimes))
         steps = [self._step(sequence[start:]) for start in reversed(starts)][::-1]
         signals, advance = _run(steps)
-        return steps[0].values, np.concatenate([signals, self._afterwards @ advance])
+        return steps[0].values, np.concatenate([signals, self._afterwards @ advance], axis=1)
 
     def _solve(self, sequence: bytes) -> Step:
         """NaN where the regime's equations are singular, or have no value in the steady state."""
-        switches, count = len(self._regimes), len(self._model.all_variables)
+        switches, count = len(self.regimes), len(self.model.all_variables)
         regime, later = sequence[:switches].ljust(switches, b"\0"), sequence[switches:]
         following = (self._step(later) if later else self._usual).values
-        equations = self._regimes.linearised(regime).equations
+        equations = self.regimes.linearised(regime).equations
         constant, tomorrow, today, given = np.split(equations, [1, 1 + count, 1 + 2 * count], 1)
-        transition = following[:, 1 : 1 + len(self._model.states)]
-        total = total_effect_of_today(self._model, tomorrow, today, transition)
+        transition = following[:, 1 : 1 + len(self.model.states)]
+        total = total_effect_of_today(self.model, tomorrow, today, transition)
         known = np.hstack([constant + tomorrow @ following[:, :1], given])
         try:
             values = -np.linalg.solve(total, known)
@@ -66,10 +66,10 @@ class Rules:
 
     def _describe(self, regime: bytes, values: np.ndarray, following: np.ndarray) -> Step:
         same = np.eye(values.shape[1])
-        no_shocks = np.zeros((len(self._model.shocks), len(same)))
-        advance = np.vstack([same[:1], values[self._model.state_index], no_shocks])
+        no_shocks = np.zeros((len(self.model.shocks), len(same)))
+        advance = np.vstack([same[:1], values[self.model.state_index], no_shocks])
         arguments = np.vstack([same[:1], following @ advance, values, same[1:]])
-        return Step(values, self._regimes.linearised(regime).signals @ arguments, advance)
+        return Step(values, self.regimes.linearised(regime).signals @ arguments, advance)
 
 
 def _run(steps: list[Step]) -> tuple[np.ndarray, np.ndarray]:
@@ -78,4 +78,4 @@ def _run(steps: list[Step]) -> tuple[np.ndarray, np.ndarray]:
     for step in steps:
         signals.append(step.signals @ advance)
         advance = step.advance @ advance
-    return np.array(signals), advance
+    return np.stack(signals, axis=1), advance

@@ -112,6 +112,7 @@ def main():
             "zlb": occbin(zlb_for_occbin(), draw(24, 6, e_spread=0.011, e_g=0.01)),
             "two_bounds": occbin(two_bounds, draw(40, 1, e=0.02)),
             "borrowing": occbin(declarations(HERE / "borrowing.mod"), draw(40, 1, e=0.02)),
+            "collateral": occbin(declarations(HERE / "collateral.mod"), draw(40, 24, e=0.025)),
         },
     }
     (HERE / "dynare_paths.json").write_text(json.dumps(references) + "\n")
