@@ -91,3 +91,9 @@ def test_a_borrowing_limit_that_binds_in_the_steady_state(model_file):
 def test_a_steady_state_on_the_kink_is_explained():
     with pytest.raises(gs.ModelError, match=r"floor on investment.*exactly on its kink"):
         gs.solve(gs.load("irreversible", parameters={"floor_share": 1}))
+
+
+def test_a_buffer_stock_that_defeats_polynomials_is_solved_on_splines(model_file):
+    text = SAVER.format(extra="", euler="beta*R/c(+1) = 1/c ⟂ b < y;", steady="")
+    model = gs.load(model_file(text), parameters={"beta": 0.949})
+    assert gs.accuracy(model, gs.solve(model)).mean < -5

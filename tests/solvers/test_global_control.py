@@ -30,12 +30,18 @@ def test_the_quadrature_is_refined_when_it_is_what_limits_accuracy():
     [
         (gs.GridSettings(max_nodes=60, target_error=-7), "short of the target of -7"),
         (gs.GridSettings(max_seconds=0, target_error=-9), "short of the target of -9"),
-        (gs.GridSettings(level=1), "errors of the core are large"),
     ],
 )
 def test_a_spent_budget_is_announced(nk, settings, message):
     with pytest.warns(gs.AccuracyWarning, match=message):
         assert gs.solve(nk, settings).record.nodes <= min(settings.max_nodes, 400)
+
+
+def test_large_errors_are_announced():
+    model = gs.load("burnside", parameters={"rho": 0.8, "s": 0.015})
+    with pytest.warns(gs.AccuracyWarning, match="errors of the core are large"):
+        solution = gs.solve(model, gs.GridSettings(max_nodes=2))
+    assert gs.accuracy(model, solution).mean > -4
 
 
 def test_shocks_beyond_the_edge_of_existence_are_diagnosed():

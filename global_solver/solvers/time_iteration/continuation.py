@@ -7,6 +7,7 @@ from dataclasses import replace
 from global_solver.solvers.time_iteration.diagnosis import diagnose
 from global_solver.solvers.time_iteration.runner import Runner
 from global_solver.solvers.time_iteration.settings import GridSettings
+from global_solver.solvers.time_iteration.stability import check_attracts
 from global_solver.solvers.time_iteration.stage import Stage
 from global_solver.solvers.time_iteration.time_step import Problem, StepFailure
 
@@ -32,7 +33,9 @@ def continue_in_shocks(
         smaller = replace(problem, scale=min(reached + step, 1.0))
         try:
             previous = stages[-1] if stages else Stage(smaller, system.first_order_expectations())
-            stages.append(runner.next_stage(smaller, previous, budget, settings))
+            stage = runner.next_stage(smaller, previous, budget, settings)
+            check_attracts(stage)
+            stages.append(stage)
             reached = smaller.scale
             step = min(step, (1 - reached) / 2) if 1 - reached > 6 * SHORTEST_STEP else step
         except StepFailure as error:

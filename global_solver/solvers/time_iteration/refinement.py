@@ -11,7 +11,7 @@ from global_solver.solvers.time_iteration.continuation import continue_in_shocks
 from global_solver.solvers.time_iteration.diagnosis import diagnose
 from global_solver.solvers.time_iteration.runner import Runner
 from global_solver.solvers.time_iteration.settings import GridSettings
-from global_solver.solvers.time_iteration.stability import repels
+from global_solver.solvers.time_iteration.stability import check_attracts
 from global_solver.solvers.time_iteration.stage import Stage
 from global_solver.solvers.time_iteration.static_system import Expectations
 from global_solver.solvers.time_iteration.time_step import Problem, StepFailure
@@ -55,31 +55,29 @@ class Refinement:
     def solve(self, initial: Expectations | None = None) -> Result:
         """The most accurate stage found, converged to the tolerance."""
         warm = self._warm_stage(initial) if initial else None
-        if (
-            warm
-            and self._stages
-            and self._good_enough(warm)
-            and not (self._suspect() and repels(warm))
-        ):
+        if warm and self._stages and self._good_enough(warm):
             return Result(warm, warm.error)
         self._refine(warm or self._opening_stage())
-        if self._failure and not any(map(self._trusted, self._stages)):
-            stage = self._continue(*self._failure, self._settings)
-            self._stages, self._failure = [stage], None
-            if not self._good_enough(stage):
-                self._refine(stage)
-        return self._finish()
+        if result := self._finish():
+            return result
+        assert self._failure
+        stage = self._continue(*self._failure, self._settings)
+        self._stages, self._failure = [stage], None
+        if not self._good_enough(stage):
+            self._refine(stage)
+        if result := self._finish():
+            return result
+        assert self._failure
+        raise diagnose(self._problem.system, self._failure[1], self._reached)
 
     def _warm_stage(self, initial: Expectations) -> Stage | None:
         try:
             stage = self._runner.same_grid(self._problem, initial, self._settings)
+            self._check_if_suspect(stage)
         except StepFailure:
             return None
-        if (
-            self._settings.adaptive
-            and isinstance(initial.grid, SparseGrid)
-            and not self._settings.bounds
-        ):
+        settings = self._settings
+        if settings.adaptive and isinstance(initial.grid, SparseGrid) and not settings.bounds:
             self._stages.append(stage)
         return stage
 
@@ -153,32 +151,29 @@ class Refinement:
     def _out_of_time(self) -> bool:
         return self._runner.seconds > self._settings.max_seconds
 
-    def _finish(self) -> Result:
-        failure = self._failure[1] if self._failure else None
+    def _finish(self) -> Result | None:
+        """The best stage that converges fully and can be trusted, if there is one."""
         for stage in sorted(self._stages, key=_rank):
-            if failure and not self._trusted(stage):
+            if self._failure and not self._trusted(stage):
                 continue
             try:
                 finished = self._runner.finish(stage, self._settings)
-                if self._suspect() and repels(finished):
-                    raise StepFailure("the only fixed point found repels time iteration")
-            except StepFailure as error:
-                failure = error
+                self._check_if_suspect(finished)
+            except StepFailure as failure:
+                self._failure = self._failure or (stage.nodes, failure)
             else:
-                return Result(
-                    finished, stage.error, tuple(self._doubts(stage, failure is not None))
-                )
-        assert failure
-        raise diagnose(self._problem.system, failure, self._reached)
+                return Result(finished, stage.error, tuple(self._doubts(stage)))
+        return None
 
-    def _suspect(self) -> bool:
+    def _check_if_suspect(self, stage: Stage) -> None:
         """Past a pole, a sum comes back negative, which stops only an iteration in logs."""
         troubled = self._runner.failures > self._earlier_failures
-        return troubled or not self._problem.system.terms.in_logs.all()
+        if troubled or not self._problem.system.terms.in_logs.all():
+            check_attracts(stage)
 
-    def _doubts(self, stage: Stage, troubled: bool) -> Iterator[str]:
+    def _doubts(self, stage: Stage) -> Iterator[str]:
         name, target = self._problem.name, self._settings.target_error
-        if troubled:
+        if self._failure:
             yield (
                 f"Other grids for the {name} did not converge. The calibration may be close to "
                 "the edge where an equilibrium stops existing, and results there depend on how "

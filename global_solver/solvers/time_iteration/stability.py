@@ -11,7 +11,7 @@ from dataclasses import replace
 import numpy as np
 
 from global_solver.solvers.time_iteration.stage import Stage
-from global_solver.solvers.time_iteration.time_step import TimeStep
+from global_solver.solvers.time_iteration.time_step import StepFailure, TimeStep
 
 _ARNOLDI_STEPS = 24
 _DIFFERENCE = 1e-6
@@ -19,7 +19,13 @@ _DIFFERENCE = 1e-6
 _DOUBT = 3.0
 
 
-def repels(stage: Stage) -> bool:
+def check_attracts(stage: Stage) -> None:
+    """Raise StepFailure if the stage's fixed point repels the iteration."""
+    if _repels(stage):
+        raise StepFailure("the only fixed point found repels time iteration")
+
+
+def _repels(stage: Stage) -> bool:
     """Whether Arnoldi's method finds an eigenvalue of the step's Jacobian clearly beyond 1."""
     fixed = stage.expectations
     step = TimeStep(stage.problem, stage.problem.integrator(fixed), fixed.states)

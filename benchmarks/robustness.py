@@ -1,0 +1,109 @@
+"""Solve seeded random calibrations with default settings, and count what happens.
+
+    python benchmarks/robustness.py [nk] [zlb] [--cases 40]
+
+A solution counts as good if an independent check finds a mean error of at most -4. It is
+quietly wrong if it is not good and came without a warning.
+"""
+
+from __future__ import annotations
+
+import argparse
+import time
+import warnings
+from concurrent.futures import ProcessPoolExecutor
+from typing import NamedTuple
+
+import numpy as np
+
+import global_solver as gs
+
+GOOD = -4.0
+RANGES = {
+    "nk": {
+        "theta": (0.75, 0.87),
+        "phi_pi": (1.7, 3.0),
+        "phi_y": (0.1, 0.4),
+        "pi_bar": (1.003, 1.006),
+        "rho_d": (0.5, 0.75),
+        "sd_d": (0.0012, 0.003),
+        "sd_a": (0.001, 0.003),
+    },
+    "zlb": {
+        "theta_p": (0.8, 0.9),
+        "theta_w": (0.8, 0.9),
+        "habit": (0.6, 0.8),
+        "kappa": (2.0, 4.0),
+        "phi_pi": (1.7, 2.5),
+        "phi_i": (0.6, 0.8),
+        "rho_spread": (0.7, 0.82),
+        "sd_spread": (0.0035, 0.0058),
+    },
+}
+
+
+class Case(NamedTuple):
+    parameters: dict[str, float]
+    seconds: float
+    error: float = np.nan
+    binding: float = np.nan
+    message: str = ""
+
+
+def solve_case(name: str, number: int) -> Case:
+    rng = np.random.default_rng([0, number])
+    parameters = {key: round(rng.uniform(*ends), 5) for key, ends in RANGES[name].items()}
+    model, started = gs.load(name, parameters=parameters), time.process_time()
+    try:
+        with warnings.catch_warnings(action="ignore", category=gs.AccuracyWarning):
+            solution = gs.solve(model, threads=1)
+    except gs.ConvergenceError as error:
+        reached = f"failed; solves up to {error.details['solves_up_to']}"
+        return Case(parameters, time.process_time() - started, message=reached)
+    seconds, doubts = time.process_time() - started, solution.record.warnings
+    rate = solution.simulate(10_000, seed=1)["r"]
+    error = gs.accuracy(model, solution, seed=1).mean
+    return Case(parameters, seconds, error, float((rate == 1).mean()), " ".join(doubts))
+
+
+def row(name: str, cases: list[Case]) -> str:
+    solved = [case for case in cases if np.isfinite(case.error)]
+    good = [case for case in solved if case.error <= GOOD]
+    cells = [
+        f"`{name}`",
+        len(cases),
+        len(good),
+        sum(bool(case.message) for case in solved),
+        len(cases) - len(solved),
+        sum(case.error > GOOD and not case.message for case in solved),
+        f"{np.median([c.error for c in solved]):.1f}, {max(c.error for c in solved):.1f}",
+        f"{min(c.binding for c in solved):.1%} to {max(c.binding for c in solved):.1%}",
+    ]
+    return "| " + " | ".join(map(str, cells)) + " |"
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
+    parser.add_argument("models", nargs="*", default=list(RANGES))
+    parser.add_argument("--cases", type=int, default=40)
+    parser.add_argument("--jobs", type=int, default=2)
+    arguments = parser.parse_args()
+    rows = []
+    with ProcessPoolExecutor(arguments.jobs) as pool:
+        for name in arguments.models:
+            cases = []
+            for case in pool.map(solve_case, [name] * arguments.cases, range(arguments.cases)):
+                figures = f"{case.error:5.1f} {case.binding:6.1%} {case.seconds:5.1f} s"
+                print(name, figures, case.parameters, case.message, flush=True)
+                cases.append(case)
+            rows.append(row(name, cases))
+    print(
+        "\n| Model | Cases | Mean error <= -4 | Warned | Failed | Quietly wrong "
+        "| Mean error: median, worst | At the bound |\n" + "|---" * 8 + "|",
+        *rows,
+        sep="\n",
+    )
+
+
+if __name__ == "__main__":
+    main()
