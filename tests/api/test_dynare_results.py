@@ -1,4 +1,5 @@
 import json
+from functools import cache
 from pathlib import Path
 
 import numpy as np
@@ -15,6 +16,11 @@ def results(order):
     return DATA / f"long_leads_order{order}_results.mat"
 
 
+@cache
+def dynare_rule(order):
+    return gs.load_dynare(results(order))
+
+
 @pytest.fixture(scope="module")
 def model():
     return gs.load(MODEL)
@@ -22,7 +28,7 @@ def model():
 
 @pytest.mark.parametrize("order", [1, 2, 3])
 def test_the_rule_in_a_file_is_our_own_perturbation(model, order):
-    rule, random = gs.load_dynare(results(order)), np.random.default_rng(0)
+    rule, random = dynare_rule(order), np.random.default_rng(0)
     assert {"c(-2)", "a(-3)", "e_g(-1)", "k(-1)"} <= set(rule.lag_names) and rule.order == order
     steady = {name: model.steady_state.get(name.partition("(")[0], 0) for name in rule.lag_names}
     point = {
@@ -37,7 +43,7 @@ def test_the_rule_in_a_file_is_our_own_perturbation(model, order):
 def test_its_simulation_is_dynares_pruned_one():
     reference = json.loads((DATA / "dynare_paths.json").read_text())["order3"]["long_leads"]
     shocks = {name: np.array(values)[:, None] for name, values in reference["shocks"].items()}
-    paths = gs.load_dynare(results(3)).pruned_paths({}, shocks)
+    paths = dynare_rule(3).pruned_paths({}, shocks)
     for name, expected in reference["pruned"].items():
         np.testing.assert_allclose(paths[name][:, 0], expected, atol=1e-12)
 
@@ -52,7 +58,7 @@ def test_the_option_loglinear_is_undone():
 
 
 def test_errors_fall_with_the_order(model):
-    means = [gs.accuracy(model, gs.load_dynare(results(k)), points=64).mean for k in (1, 2, 3)]
+    means = [gs.accuracy(model, dynare_rule(k), points=64).mean for k in (1, 2, 3)]
     assert means[0] > means[1] + 0.7 > means[2] + 1.4
 
 
@@ -79,7 +85,7 @@ def edited(tmp_path, change):
 
 def test_a_compressed_file_as_matlab_writes_it(tmp_path):
     rule = gs.load_dynare(edited(tmp_path, lambda found: None))
-    assert rule({"e_a": 0.1}) == gs.load_dynare(results(2))({"e_a": 0.1})
+    assert rule({"e_a": 0.1}) == dynare_rule(2)({"e_a": 0.1})
 
 
 @pytest.mark.parametrize(
@@ -98,15 +104,22 @@ def test_unusable_results_are_refused(tmp_path, change, message):
         gs.load_dynare(edited(tmp_path, change))
 
 
+def with_false_flags(content):
+    """Every real matrix claims an imaginary part, which crashes SciPy's reader."""
+    flags = bytes([6, 0, 0, 0, 8, 0, 0, 0, 6])
+    return content.replace(flags + b"\4", flags + b"\14")
+
+
 @pytest.mark.parametrize(
     ("content", "message"),
     [
         (b"", "not a MATLAB file"),
         (MODEL.read_bytes(), "not a MATLAB file"),
         (results(1).read_bytes()[:5000], "damaged"),
+        (with_false_flags(results(1).read_bytes()), "damaged"),
         (b"MATLAB 7.3 MAT-file".ljust(124) + b"\0\2IM" + bytes(400), "-v7"),
     ],
-    ids=["empty", "text", "cut short", "HDF5"],
+    ids=["empty", "text", "cut short", "false flags", "HDF5"],
 )
 def test_other_files_are_refused(tmp_path, content, message):
     (tmp_path / "x.mat").write_bytes(content)

@@ -2,15 +2,15 @@
 
 from __future__ import annotations
 
-import io
-import warnings
+import pickle
+import subprocess
+import sys
 from dataclasses import dataclass
 from itertools import permutations
 from pathlib import Path
 from typing import Any
 
 import numpy as np
-from scipy.io import loadmat
 
 from global_solver.errors import InputError, Location
 from global_solver.solvers.perturbation.taylor import Taylor
@@ -18,6 +18,13 @@ from global_solver.solvers.perturbation.taylor import Taylor
 # Types of auxiliary variables, as numbered in M_.aux_vars.
 _LAG_OF_VARIABLE, _LEAD_OF_SHOCK, _LAG_OF_SHOCK = 1, 2, 3
 _STRUCTURES = ("M_", "oo_", "options_")
+# One damaged byte can crash SciPy's reader, so it runs in a process of its own.
+_READER = """
+import io, pickle, sys
+from scipy.io import loadmat
+file = io.BytesIO(sys.stdin.buffer.read())
+pickle.dump(loadmat(file, variable_names=sys.argv[1:], simplify_cells=True), sys.stdout.buffer)
+"""
 
 
 @dataclass(frozen=True, eq=False)
@@ -67,13 +74,13 @@ def _structures(path: Path, here: Location) -> list[dict[str, Any]]:
         content = path.read_bytes()
     except OSError as error:
         raise InputError(f"The file cannot be read: {error.strerror or error}.", here) from None
-    try:
-        with warnings.catch_warnings(action="ignore"):
-            found = loadmat(io.BytesIO(content), variable_names=_STRUCTURES, simplify_cells=True)
-    except NotImplementedError:
-        raise InputError("This is MATLAB's format 7.3. Save it again with -v7.", here) from None
-    except Exception:  # SciPy's reader can raise anything on a damaged file
-        raise InputError("This is not a MATLAB file, or it is damaged.", here) from None
+    if content.startswith(b"MATLAB 7.3"):
+        raise InputError("This is MATLAB's format 7.3. Save it again with -v7.", here)
+    command = [sys.executable, "-P", "-c", _READER, *_STRUCTURES]
+    reading = subprocess.run(command, input=content, capture_output=True, check=False)
+    if reading.returncode:
+        raise InputError("This is not a MATLAB file, or it is damaged.", here)
+    found = pickle.loads(reading.stdout)
     if missing := [name for name in _STRUCTURES if not isinstance(found.get(name), dict)]:
         raise InputError(f"This is not Dynare's _results.mat: it has no {missing[0]}.", here)
     return [found[name] for name in _STRUCTURES]
