@@ -23,9 +23,10 @@ from global_solver.errors import AccuracyWarning, ConvergenceError
 from global_solver.model.model import Model
 from global_solver.solvers.perturbation import FirstOrder
 from global_solver.studies.bench import Bench
+from global_solver.studies.present_values import present_values
 
-# A loss is a gap of about 1e-4 of welfare, so it needs a far tighter solution than a moment does.
-_FULL_ERROR, _QUICK_ERROR = -7.0, -5.5
+# A loss is a gap of about 1e-4 of welfare, so it needs a tighter solution than a moment does.
+_FULL_ERROR, _QUICK_ERROR = -6.0, -5.0
 
 
 @dataclass(frozen=True)
@@ -91,9 +92,14 @@ class Case:
         )
 
     def loss(self, solution: Solution | None = None) -> float:
-        """The shortfall of welfare in a solution, by default that of order 2."""
-        today = (solution or perturb(self.model, order=2)).policy({})
-        return float(today[self.economy.efficient_welfare] - today["welfare"]) / self._unit
+        """The shortfall of welfare in a global solution or, without one, at order 2."""
+        names = self.economy.efficient_welfare, "welfare"
+        if solution:
+            efficient, actual = present_values(solution, *names)
+        else:
+            today = perturb(self.model, order=2).policy({})
+            efficient, actual = (today[name] for name in names)
+        return float(efficient - actual) / self._unit
 
     def consumption_equivalent(self, loss: float) -> float:
         """The permanent cut in steady-state consumption, in percent, that costs as much."""

@@ -50,7 +50,7 @@ def run(bench: Bench) -> Document:
     solved = solve_all(bench, [rule, discretion], groups)
     main = {case.label: case for case in (rule, discretion, commitment) if case in solved}
     scaled = {case.label: case for case in bench.choose(full=[rule, discretion], quick=[rule])}
-    scales = bench.choose(full=(0.5, 0.75, 1, 1.25), quick=(0.5, 1))
+    scales = bench.choose(full=(0.5, 0.75, 1), quick=(0.5, 1))
     costs = ", ".join(
         f"{case.loss(solved[case]):.4f} under {label}" for label, case in main.items()
     )
