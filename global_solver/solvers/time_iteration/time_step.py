@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
-from typing import Any
+from functools import partial
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -70,93 +72,134 @@ class StepFailure(Exception):
 
 
 class TimeStep:
-    """The step at given post-decision states, which the ranks share among them."""
+    """The step at given post-decision states, which the ranks share among them.
+
+    Every decision rests on all the nodes, so the result is the same for any number of ranks.
+    """
 
     def __init__(self, problem: Problem, integrator: Integrator, states: np.ndarray) -> None:
         self.lags = problem.system.lags_at(states)
+        self._problem, self._integrator = problem, integrator
+        self._first_order = states @ problem.system.slope.T
         # Far nodes cost more and come last, so ranks take every n-th node.
         ranks = current_ranks()
-        own = states[ranks.rank :: ranks.size]
+        self._nodes = np.arange(ranks.rank, len(states), ranks.size)
         self._order = np.argsort(np.argsort(np.arange(len(states)) % ranks.size, kind="stable"))
-        self._outcomes = _Outcomes(problem, integrator, own) if len(own) else None
+        self._own: _Outcomes | None = None
 
     def __call__(
         self, expectations: Expectations, tolerance: float = EXACT, *, recover: bool = True
     ) -> np.ndarray:
         """Today's expectations at the states, as `Expectations.values` holds them."""
-        own = self._outcomes
-        parts = gather(
-            lambda: own.average(expectations, tolerance, recover) if own else None, StepFailure
-        )
-        return np.vstack(parts)[self._order]
+        parts = self._everywhere(lambda own: own.solve(expectations, tolerance))
+        if failed := sum(part.failed for part in parts):
+            if not recover and failed > _FEW * sum(part.outcomes for part in parts):
+                raise StepFailure("an accelerated step went too far")
+            parts = self._recover(expectations, parts)
+        expected = np.vstack([part.expected for part in parts])[self._order]
+        image = self._problem.system.terms.deviation(expected) - self._first_order
+        if not np.isfinite(image).all():
+            node, term = np.argwhere(~np.isfinite(image))[0]
+            raise StepFailure("an expectation changed sign", self.lags[node], term=int(term))
+        return image
+
+    def _recover(self, expectations: Expectations, parts: list[_Part]) -> list[_Part]:
+        """Retry failed outcomes from a solved neighbour, then afresh, then nearer the centre."""
+        *_, lags, shocks = min(part.worst for part in parts if part.worst)
+        outcomes = sum(part.outcomes for part in parts)
+        most_pulled = max(MOST_PULLED * outcomes, outcomes // len(self.lags))
+        for attempt in range(2 + _MOST_PULLS):
+            if attempt >= 2 and sum(part.pulled_or_failed for part in parts) > most_pulled:
+                break
+            retry = partial(_Outcomes.retry, expectations=expectations, attempt=attempt)
+            parts = self._everywhere(retry)
+            if not any(part.failed for part in parts):
+                return parts
+        raise StepFailure("today's equations have no solution", lags, shocks)
+
+    def _everywhere(self, work: Callable[[_Outcomes], _Part]) -> list[_Part]:
+        def here() -> _Part:
+            own = self.lags[self._nodes], self._nodes
+            self._own = self._own or _Outcomes(self._problem, self._integrator, *own)
+            return work(self._own)
+
+        return gather(lambda: here() if len(self._nodes) else None)
+
+
+class _Part(NamedTuple):
+    """What one rank found. `worst` is its likeliest failure: -weight, node, lags and shocks."""
+
+    expected: np.ndarray
+    outcomes: int
+    failed: int = 0
+    pulled_or_failed: int = 0
+    worst: tuple[float, int, np.ndarray, np.ndarray] | None = None
 
 
 class _Outcomes:
-    """Tomorrow's outcomes at given post-decision states, kept to warm-start the next step."""
+    """Tomorrow's outcomes at some of the nodes, kept to warm-start the next step."""
 
-    def __init__(self, problem: Problem, integrator: Integrator, states: np.ndarray) -> None:
-        self._problem, system = problem, problem.system
-        self._first_order = states @ system.slope.T
-        lags = system.lags_at(states)
+    def __init__(
+        self, problem: Problem, integrator: Integrator, lags: np.ndarray, nodes: np.ndarray
+    ) -> None:
+        self._problem, self._nodes = problem, nodes
         shocks, self._weights = integrator.rule(lags)
         self._lags = np.repeat(lags, shocks.shape[1], axis=0)
         self._shocks = shocks.reshape(len(self._lags), -1)
         self._values = self._earlier_values(slice(None))
         self._pulled = np.zeros(len(self._lags), dtype=bool)
 
-    def average(self, expectations: Expectations, tolerance: float, recover: bool) -> np.ndarray:
+    def solve(self, expectations: Expectations, tolerance: float) -> _Part:
         """Solve tomorrow's equations, and average each term over the shocks."""
-        system = self._problem.system
         solving = self._values[None], self._lags, self._shocks[None]
-        terms = system.solve(expectations, *solving, tolerance)
-        if not np.isfinite(terms.sum()):
-            if not recover and np.isnan(terms[:, 0]).mean() > _FEW:
-                raise StepFailure("an accelerated step went too far")
-            self._recover(expectations, terms)
-        expected = np.einsum("pq,pqk->pk", self._weights, terms.reshape(*self._weights.shape, -1))
-        image = system.terms.deviation(expected) - self._first_order
-        if not np.isfinite(image).all():
-            node, term = np.argwhere(~np.isfinite(image))[0]
-            lags = self._lags[node * self._weights.shape[1]]
-            raise StepFailure("an expectation changed sign", lags, term=int(term))
-        return image
+        self._terms = self._problem.system.solve(expectations, *solving, tolerance)
+        return self._average()
+
+    def retry(self, expectations: Expectations, attempt: int) -> _Part:
+        """Solve the failed outcomes again, in the way that the attempt's number calls for."""
+        system, failed = self._problem.system, self._failed
+        if (rows := np.flatnonzero(failed)).size:
+            if attempt >= 2:
+                self._pull(rows)
+            values = self._earlier_values(rows)
+            if attempt == 0:
+                neighbours = self._neighbours(rows, failed)
+                values[:, system.unknowns] = self._values[neighbours][:, system.unknowns]
+            solving = values[None], self._lags[rows], self._shocks[None, rows]
+            self._terms[rows] = system.solve(expectations, *solving)
+            self._values[rows] = values
+        return self._average()
+
+    @property
+    def _failed(self) -> np.ndarray:
+        return ~np.isfinite(self._terms).all(axis=1)
+
+    def _average(self) -> _Part:
+        weights = self._weights
+        expected = np.einsum("pq,pqk->pk", weights, self._terms.reshape(*weights.shape, -1))
+        if np.isfinite(expected).all() or not (failed := self._failed).any():
+            return _Part(expected, weights.size, pulled_or_failed=self._pulled.sum())
+        row = np.where(failed, weights.ravel(), -np.inf).argmax()
+        node = self._nodes[row // weights.shape[1]]
+        worst = -weights.flat[row], node, self._lags[row].copy(), self._shocks[row].copy()
+        return _Part(expected, weights.size, failed.sum(), (self._pulled | failed).sum(), worst)
+
+    def _neighbours(self, rows: np.ndarray, failed: np.ndarray) -> np.ndarray:
+        """For each row, the nearest solved outcome of the same node, if it has one."""
+        count = self._weights.shape[1]
+        node, own = np.divmod(rows, count)
+        distance = np.abs(np.arange(count) - own[:, None]) + count * failed.reshape(-1, count)[node]
+        return node * count + distance.argmin(axis=1)
+
+    def _pull(self, rows: np.ndarray) -> None:
+        model = self._problem.system.model
+        steady = model.steady_values[model.state_index]
+        self._lags[rows] = steady + _PULL * (self._lags[rows] - steady)
+        self._shocks[rows] *= _PULL
+        self._pulled[rows] = True
 
     def _earlier_values(self, rows: slice | np.ndarray) -> np.ndarray:
         lags, earlier = self._lags[rows], self._problem.earlier
         if earlier.systems:
             return earlier(lags, self._shocks[rows])
         return np.full((len(lags), len(self._problem.system.model.all_variables)), np.nan)
-
-    def _recover(self, expectations: Expectations, terms: np.ndarray) -> None:
-        """Retry failed outcomes from a solved neighbour, then afresh, then nearer the centre."""
-        system, model = self._problem.system, self._problem.system.model
-        rows = np.flatnonzero(~np.isfinite(terms).all(axis=1))
-        worst = rows[self._weights.ravel()[rows].argmax()]
-        failure = StepFailure(
-            "today's equations have no solution",
-            self._lags[worst],
-            self._shocks[worst],
-        )
-        solved = np.flatnonzero(np.isfinite(terms).all(axis=1))
-        steady = model.steady_values[model.state_index]
-        for attempt in range(2 + _MOST_PULLS):
-            if attempt >= 2:
-                self._pulled[rows] = True
-                if self._pulled.sum() > max(
-                    MOST_PULLED * len(self._pulled), self._weights.shape[1]
-                ):
-                    break
-                self._lags[rows] = steady + _PULL * (self._lags[rows] - steady)
-                self._shocks[rows] *= _PULL
-            values = self._earlier_values(rows)
-            if attempt == 0 and solved.size:
-                neighbours = solved[np.minimum(np.searchsorted(solved, rows), len(solved) - 1)]
-                values[:, system.unknowns] = self._values[neighbours][:, system.unknowns]
-            found = system.solve(
-                expectations, values[None], self._lags[rows], self._shocks[None, rows]
-            )
-            self._values[rows], terms[rows] = values, found
-            rows = rows[~np.isfinite(found).all(axis=1)]
-            if not rows.size:
-                return
-        raise failure
