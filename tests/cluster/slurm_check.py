@@ -66,7 +66,8 @@ def check_an_array_with_a_cancelled_task():
     call("scontrol", "release", job_of(output))
     wait_for_the_queue()
     assert all(path.stat().st_mtime_ns == stamp for path, stamp in before.items())
-    assert len(rows := rows_in(folder)) == 8 and (folder / "sweep.pdf").exists()
+    rows = rows_in(folder)
+    assert len(rows) == 8 and (folder / "sweep.pdf").exists()
     for row in rows:
         alpha, capital = float(row["alpha"]), float(row["global.stochastic_steady_state.k"])
         assert math.isclose(capital, (alpha * 0.96) ** (1 / (1 - alpha)), rel_tol=1e-6)

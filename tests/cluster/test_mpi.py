@@ -1,17 +1,26 @@
 """Real ranks, started by the mpiexec that the test extra installs."""
 
 import json
+import signal
 import sys
 from pathlib import Path
 
 import pytest
 
+import global_solver as gs
+from global_solver.cli import main
 from global_solver.cluster.launcher import launch
 
 MPIEXEC = (str(Path(sys.executable).with_name("mpiexec")), "-n", "2")
 RUN = ("run", "nk", "--methods", "global,order2", "--no-report")
 PACKAGE = ("-m", "global_solver")
 
+WITHOUT_MPI4PY = """
+import sys
+sys.modules["mpi4py"] = None
+from global_solver.cli import main
+sys.exit(main())
+"""
 ONE_RANK_FAILS = """
 import sys
 from global_solver.cluster.mpi import launched_ranks
@@ -46,8 +55,6 @@ def assert_same_answer(shared, serial):
 
 @pytest.fixture(scope="module")
 def serial(tmp_path_factory):
-    from global_solver.cli import main
-
     folder = tmp_path_factory.mktemp("serial")
     assert main([*RUN, "--quiet", "--out", str(folder)]) == 0
     return summary_in(folder)
@@ -62,9 +69,23 @@ def test_two_ranks_give_the_serial_answer_and_one_prints(start, serial, tmp_path
     assert_same_answer(shared, serial)
 
 
-def test_an_error_of_every_rank_is_told_once(start):
-    _, err, status = start(*PACKAGE, "run", "nkk", launcher=MPIEXEC).finish()
-    assert status == 2 and err.count("error: ") == 1 and "Traceback" not in err
+def test_ranks_stop_together_and_one_process_can_resume(start, cli, serial):
+    process = start(*PACKAGE, *RUN, launcher=MPIEXEC)
+    next(line for line in process.stderr if "log10 mean error" in line)
+    process.send_signal(signal.SIGUSR1)
+    _, err, status = process.finish()
+    assert status == 75 and err.count("Stopped by SIGUSR1") == 1
+    assert "resuming from" in cli(*RUN, "--resume").err
+    assert_same_answer(summary_in("results/nk"), serial)
+
+
+def test_three_ranks_find_the_same_edge_as_one(start):
+    """Near the edge outcomes fail and are retried, and each such decision must be every rank's."""
+    with pytest.raises(gs.ConvergenceError) as alone:
+        gs.solve(gs.load("nk", parameters={"sd_d": 0.004}), "quick")
+    options = ("--set", "sd_d=0.004", "--grid", "quick", "--quiet")
+    _, err, status = start(*PACKAGE, *RUN, *options, launcher=(MPIEXEC[0], "-n", "3")).finish()
+    assert (status, err) == (3, f"error: {alone.value}\n")
 
 
 def test_an_error_of_one_rank_ends_them_all(start):
@@ -78,8 +99,7 @@ def test_a_crash_of_one_rank_ends_them_all(start):
 
 
 def test_without_mpi4py_a_launched_run_says_so_and_solves_nothing(start, tmp_path):
-    script = "import sys, runpy; sys.modules['mpi4py'] = None; runpy.run_module('global_solver', run_name='__main__')"  # noqa: E501
-    _, err, status = start("-c", script, *RUN, launcher=MPIEXEC).finish()
+    _, err, status = start("-c", WITHOUT_MPI4PY, *RUN, launcher=MPIEXEC).finish()
     assert status == 2 and err.count("Install global_solver[mpi]") == 1
     assert not list(tmp_path.iterdir())
 
