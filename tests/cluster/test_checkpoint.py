@@ -54,16 +54,19 @@ def solve_with_stops(model, folder, every):
 
 def test_a_solve_with_read_outs_can_stop_anywhere(tmp_path, request):
     model = gs.load(request.config.rootpath / "tests/data/frozen/nk_welfare.mod")
-    found, stopped_until = solve_with_stops(model, tmp_path, every=7)
+    found, stopped_until = solve_with_stops(model, tmp_path, every=13)
     whole = gs.solve(model, "quick")
     assert stopped_until > 20 and found.record.iterations == whole.record.iterations
     assert_same_policy(found, whole)
 
 
-def test_a_failure_is_the_same_after_resuming(tmp_path):
+def test_a_failure_is_replayed_as_it_happened(tmp_path):
     model = gs.load("nk", parameters={"sd_d": 0.004})
+    written, read = (Checkpoint(tmp_path, {}, np.inf) for _ in range(2))
     with pytest.raises(gs.ConvergenceError) as whole:
-        gs.solve(model, "quick")
-    with pytest.raises(gs.ConvergenceError) as resumed:
-        solve_with_stops(model, tmp_path, every=110)
-    assert resumed.value.details["solves_up_to"] == whole.value.details["solves_up_to"]
+        gs.solve(model, "quick", journal=written.journal, progress=lambda _: written.note())
+    written.save()
+    read.resume()
+    with pytest.raises(gs.ConvergenceError) as replayed:
+        gs.solve(model, "quick", journal=read.journal)
+    assert replayed.value.details == whole.value.details

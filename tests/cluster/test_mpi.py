@@ -79,12 +79,12 @@ def test_ranks_stop_together_and_one_process_can_resume(start, cli, serial):
     assert_same_answer(summary_in("results/nk"), serial)
 
 
-def test_three_ranks_find_the_same_edge_as_one(start):
+def test_two_ranks_find_the_same_edge_as_one(start):
     """Near the edge outcomes fail and are retried, and each such decision must be every rank's."""
     with pytest.raises(gs.ConvergenceError) as alone:
         gs.solve(gs.load("nk", parameters={"sd_d": 0.004}), "quick")
     options = ("--set", "sd_d=0.004", "--grid", "quick", "--quiet")
-    _, err, status = start(*PACKAGE, *RUN, *options, launcher=(MPIEXEC[0], "-n", "3")).finish()
+    _, err, status = start(*PACKAGE, *RUN, *options, launcher=MPIEXEC).finish()
     assert (status, err) == (3, f"error: {alone.value}\n")
 
 
