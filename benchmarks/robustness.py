@@ -15,18 +15,20 @@ from concurrent.futures import ProcessPoolExecutor
 from typing import NamedTuple
 
 import numpy as np
+from scipy.stats import norm
 
 import global_solver as gs
 
 GOOD = -4.0
+# The main shock is sized so that the first-order rate is below its floor this often.
+SHOCK, BELOW_FLOOR = {"nk": "sd_d", "zlb": "sd_spread"}, (0.001, 0.055)
 RANGES = {
     "nk": {
         "theta": (0.75, 0.87),
         "phi_pi": (1.7, 3.0),
         "phi_y": (0.1, 0.4),
         "pi_bar": (1.003, 1.006),
-        "rho_d": (0.5, 0.75),
-        "sd_d": (0.0012, 0.003),
+        "rho_d": (0.4, 0.7),
         "sd_a": (0.001, 0.003),
     },
     "zlb": {
@@ -37,7 +39,6 @@ RANGES = {
         "phi_pi": (1.7, 2.5),
         "phi_i": (0.6, 0.8),
         "rho_spread": (0.7, 0.82),
-        "sd_spread": (0.0035, 0.0058),
     },
 }
 
@@ -50,9 +51,23 @@ class Case(NamedTuple):
     message: str = ""
 
 
-def solve_case(name: str, number: int) -> Case:
+def calibration(name: str, number: int) -> dict[str, float]:
     rng = np.random.default_rng([0, number])
     parameters = {key: round(rng.uniform(*ends), 5) for key, ends in RANGES[name].items()}
+
+    def variance(size: float) -> tuple[float, float]:
+        model = gs.load(name, parameters={**parameters, SHOCK[name]: size})
+        std = gs.perturb(model, order=1).rule.exact_std[model.variables.index("r")]
+        return std**2, model.steady_state["r"] - model.parameters["r_floor"]
+
+    (others, room), (with_unit_shock, _) = variance(0), variance(1)
+    wanted = (room / norm.isf(rng.uniform(*BELOW_FLOOR))) ** 2
+    size = np.sqrt(max(wanted - others, 0) / (with_unit_shock - others))
+    return {**parameters, SHOCK[name]: round(float(size), 5)}
+
+
+def solve_case(name: str, number: int) -> Case:
+    parameters = calibration(name, number)
     model, started = gs.load(name, parameters=parameters), time.process_time()
     try:
         with warnings.catch_warnings(action="ignore", category=gs.AccuracyWarning):
