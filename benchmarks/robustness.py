@@ -16,6 +16,7 @@ from typing import NamedTuple
 
 import numpy as np
 from scipy.stats import norm
+from timing import print_table
 
 import global_solver as gs
 
@@ -81,10 +82,10 @@ def solve_case(name: str, number: int) -> Case:
     return Case(parameters, seconds, error, float((rate == 1).mean()), " ".join(doubts))
 
 
-def row(name: str, cases: list[Case]) -> str:
+def row(name: str, cases: list[Case]) -> list[object]:
     solved = [case for case in cases if np.isfinite(case.error)]
     good = [case for case in solved if case.error <= GOOD]
-    cells = [
+    return [
         f"`{name}`",
         len(cases),
         len(good),
@@ -94,7 +95,6 @@ def row(name: str, cases: list[Case]) -> str:
         f"{np.median([c.error for c in solved]):.1f}, {max(c.error for c in solved):.1f}",
         f"{min(c.binding for c in solved):.1%} to {max(c.binding for c in solved):.1%}",
     ]
-    return "| " + " | ".join(map(str, cells)) + " |"
 
 
 def main() -> None:
@@ -112,12 +112,8 @@ def main() -> None:
                 print(name, figures, case.parameters, case.message, flush=True)
                 cases.append(case)
             rows.append(row(name, cases))
-    print(
-        "\n| Model | Cases | Mean error <= -4 | Warned | Failed | Quietly wrong "
-        "| Mean error: median, worst | At the bound |\n" + "|---" * 8 + "|",
-        *rows,
-        sep="\n",
-    )
+    counts = ["Cases", "Mean error <= -4", "Warned", "Failed", "Quietly wrong"]
+    print_table(["Model", *counts, "Mean error: median, worst", "At the bound"], rows)
 
 
 if __name__ == "__main__":

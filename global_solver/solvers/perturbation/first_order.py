@@ -91,7 +91,9 @@ class FirstOrder:
     def spread(self, gradient: np.ndarray) -> np.ndarray:
         """The ergodic standard deviation of each row of `gradient` times (lags, shocks)."""
         variance = ((gradient @ self.argument_covariance) * gradient).sum(axis=1)
-        return np.sqrt(np.maximum(variance, 0.0))
+        # A root would blow the rounding of a sum that cancels up to a believable 1e-8.
+        summed = ((np.abs(gradient) @ np.abs(self.argument_covariance)) * np.abs(gradient)).sum(1)
+        return np.sqrt(np.where(variance > 1e-14 * summed, variance, 0.0))
 
     def long_run_effect(self, constant: np.ndarray) -> np.ndarray:
         """How far a constant added to the rule moves the ergodic mean."""

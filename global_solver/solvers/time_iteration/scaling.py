@@ -18,7 +18,7 @@ SAFELY_POSITIVE = 12.0
 # A term is safe in logs if, half that far out, it keeps this share of its steady state.
 _LEAST_SHARE = 0.5
 # Smaller steady states and standard deviations are rounding, and give no sense of scale.
-_NO_SCALE = 1e-10
+_NO_SCALE = 1e-9
 
 
 @dataclass(frozen=True, eq=False)

@@ -21,6 +21,9 @@ from global_solver.solvers.time_iteration.settings import GridSettings
 from global_solver.solvers.time_iteration.static_system import Expectations, StaticSystem
 from global_solver.solvers.time_iteration.time_step import Problem
 
+# Read-outs get as many nodes as the core, up to this, even if their own error is small already.
+_READ_OUT_NODES = 800
+
 
 @dataclass(frozen=True)
 class SolveRecord:
@@ -107,7 +110,7 @@ def _read_out_settings(settings: GridSettings, core: GlobalPolicy) -> GridSettin
 
     They also converge further: welfare is a hundred periods' utility, and its gaps are tiny.
     """
-    nodes = min(len(core.expectations[0].values), settings.nodes)
+    nodes = min(len(core.expectations[0].values), max(settings.nodes, _READ_OUT_NODES))
     tolerance = min(settings.tolerance, max(settings.tolerance / 100, 1e-11))
     return replace(
         settings,
