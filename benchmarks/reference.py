@@ -31,7 +31,7 @@ from global_solver.studies import STUDIES
 ROOT = Path(__file__).parents[1]
 COMMANDS = {"models": "run", "studies": "study"}
 # The folder is committed, so it stays small: few figures, in few colours.
-MOST_BYTES, FIGURES, COLOURS = 3_000_000, 2, 64
+MOST_BYTES, FIGURES, COLOURS = 3_000_000, 2, 256
 # Of a run's exhibits, those whose titles start so are kept.
 KEPT_OF_RUN = ("Steady states", "Policy functions", "Responses")
 

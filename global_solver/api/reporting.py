@@ -12,9 +12,9 @@ from global_solver.api.checks import compare
 from global_solver.api.local import local
 from global_solver.api.methods import LOCAL_METHODS
 from global_solver.api.plots import resting_lags, simulated_together
-from global_solver.api.run_folder import FAILURE_NOTE, SUMMARY
+from global_solver.api.run_folder import SUMMARY
 from global_solver.api.solution import Solution
-from global_solver.api.storage import load_solution
+from global_solver.api.storage import FAILURE_NOTE, load_solution
 from global_solver.api.summary import warnings_about
 from global_solver.errors import ConvergenceError, InputError
 from global_solver.report.document import Document
@@ -53,7 +53,9 @@ def redraw(folder: Path) -> tuple[Path, str | None]:
     if not folder.is_dir():
         raise InputError(f"{folder} is not a folder. Give the one that a run or a study wrote.")
     summary = _summary(folder)
-    if summary.get("converged") is False and isinstance(summary.get("failure"), dict):
+    # A study that succeeded here since has removed the note, but not the run's summary.
+    superseded = (folder / DATA).exists() and not (folder / FAILURE_NOTE).exists()
+    if isinstance(summary.get("failure"), dict) and not superseded:
         name, message = (
             str(summary.get("model", folder.name)),
             str(summary["failure"].get("message")),

@@ -41,7 +41,7 @@ def set_ticks(axes: Axes, panel: Panel, layout: Layout) -> None:
         axes.set_ylim(len(panel.y_names) - 0.5, -0.5)
         axes.grid(axis="y", color="#EBEBEB", linewidth=0.6)
     else:
-        axes.yaxis.set_major_locator(MaxNLocator(5, steps=_STEPS))
+        axes.yaxis.set_major_locator(MaxNLocator(5, steps=_STEPS, min_n_ticks=3))
         axes.yaxis.set_major_formatter(_Plain())
 
 

@@ -172,10 +172,11 @@ def _accuracy(comparison: Comparison) -> str:
     best = min(errors, key=lambda method: (method == "global", errors[method].mean))
     subject = "global" if "global" in errors else best
     own = errors[subject]
+    mean, worst = _one_in(own.mean), _one_in(own.max)
+    miss = worst if mean == worst else f"{mean} on average and {worst} at worst"
     text = (
-        f"The {method_label(subject)} solution misses its equations by {_one_in(own.mean)} on "
-        f"average and {_one_in(own.max)} at worst (log10 errors of {own.mean:.1f} and "
-        f"{own.max:.1f}, over {counted(own.points, 'simulated point')})."
+        f"The {method_label(subject)} solution misses its equations by {miss} (mean and maximum "
+        f"log10 errors of {own.mean:.1f} and {own.max:.1f}, over {own.points:,} points)."
     )
     if best == subject:
         return text
