@@ -18,7 +18,7 @@ NUMBER = re.compile(r"[-+]?\d+(\.\d+)?(e[-+]?\d+)?")
 _SCREEN = 80
 _NARROWEST_LABEL = 8
 # Figures outside this range are shorter with an exponent, and those below _ZERO are rounding.
-_SMALL, _HUGE, _ZERO = 1e-4, 1e7, 1e-12
+_SMALL, _HUGE, _ZERO = 1e-3, 1e7, 1e-12
 
 
 @dataclass(frozen=True)
