@@ -59,7 +59,7 @@ class _Rewriter:
         if furthest_lead(expr) <= 1:
             return expr
         if expr.is_Add:
-            return sum(map(self._shorten_leads, expr.args))
+            return se.Add(*map(self._shorten_leads, expr.args))
         if expr.is_Mul:
             far = [factor for factor in expr.args if furthest_lead(factor) > 1]
             near = prod(factor for factor in expr.args if furthest_lead(factor) <= 1)

@@ -32,10 +32,10 @@ _STARTS, _WORK = 48, 100_000
 
 
 class Condition(NamedTuple):
-    """A differentiable residual, and the size of the terms that cancel in it."""
+    """A differentiable residual, and the terms that cancel in it."""
 
     residual: Expr
-    size: Expr
+    terms: Sequence[Expr]
 
 
 def find_root(
@@ -87,7 +87,8 @@ class _System:
         self, conditions: Sequence[Condition], unknowns: list[Expr], constants: Mapping[Expr, float]
     ) -> None:
         residuals = [condition.residual for condition in conditions]
-        self._sizes = Tape(condition.size for condition in conditions)
+        self._terms = Tape(term for condition in conditions for term in condition.terms)
+        self._first_terms = np.cumsum([0, *(len(c.terms) for c in conditions[:-1])])
         self._unknowns, self._constants = unknowns, constants
         column = {unknown: j for j, unknown in enumerate(unknowns)}
         entries = sorted(
@@ -111,7 +112,8 @@ class _System:
         neutral = np.resize([1.0, 0.5, 0.1], count)[:, None]
         centres = np.where(guess, guess, neutral)
         centres[1::2] = np.copysign(neutral, guess)[1::2]  # the guess itself may be the trouble
-        other, solved = self.solve(centres * np.exp(spread * noise))
+        with np.errstate(over="ignore"):
+            other, solved = self.solve(centres * np.exp(spread * noise))
         return other if solved or not self._is_finite(point) else point, solved
 
     def solve(self, starts: np.ndarray) -> tuple[dict[Expr, float], bool]:
@@ -135,7 +137,8 @@ class _System:
             scale = np.abs(points[active]) + _SMALL
             jacobian = self._jacobian(points[active]) * scale[:, None, :]
             norms = np.linalg.norm(jacobian, axis=2)
-            norms += _FLAT * self._evaluate(self._sizes, points[active])
+            terms = np.abs(self._evaluate(self._terms, points[active]))
+            norms += _FLAT * np.add.reduceat(terms, self._first_terms, axis=1)
             weights = 1 / np.where(norms > 0, norms, 1.0)
             residuals = self._evaluate(self._residuals, points[active]) * weights
             usable = np.isfinite(residuals).all(axis=1) & np.isfinite(norms).all(axis=1)

@@ -96,7 +96,7 @@ def _static(equations: Sequence[Equation]) -> list[Condition]:
     return [
         Condition(
             differentiable(at_steady_state(equation.residual)),
-            sum(abs(at_steady_state(term)) for term in additive_terms(equation.lhs, equation.rhs)),
+            [at_steady_state(term) for term in additive_terms(equation.lhs, equation.rhs)],
         )
         for equation in equations
     ]

@@ -6,6 +6,7 @@ A parameter is the symbol `beta`, a dated variable or shock is `c@-1`, and a ste
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterator
 from typing import Any, TypeAlias
 
@@ -54,7 +55,10 @@ def shift(expr: Expr, periods: int) -> Expr:
 
 def at_steady_state(expr: Expr) -> Expr:
     """The expression with every dated symbol replaced by its steady state."""
-    return expr.xreplace({dated(n, d): steady(n) for n, d in dates(expr)})
+    try:
+        return expr.xreplace({dated(n, d): steady(n) for n, d in dates(expr)})
+    except RuntimeError:  # something undefined came of it, as from erf(1/(x - x(-1)))
+        return se.RealDouble(math.nan)
 
 
 def choose(gap: Expr, slack: Expr, binding: Expr) -> Expr:

@@ -107,7 +107,7 @@ class Tape:
     def _translate(self, expr: Expr) -> int:
         if expr.is_Symbol or (self._given and self._given(expr)):
             return self._step("input", expr)
-        if not expr.args:
+        if expr.is_Number or not expr.args:
             return self._step("number", _real_value(expr))
         if expr.is_Add or expr.is_Mul:
             return self._fold("add" if expr.is_Add else "multiply", map(self._record, expr.args))

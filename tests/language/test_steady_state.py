@@ -141,3 +141,9 @@ def test_an_external_file_is_refused_and_a_function_takes_its_place(model_file, 
 def test_a_faulty_function(model_file, function, message):
     with pytest.raises(gs.InputError, match=message):
         gs.load(model_file(RBC), steady_state=function)
+
+
+@pytest.mark.parametrize("text", ["1/(y - y(-1))", "erf(1/(y - y(-1)))", "log(y - y(-1) - 1) < 0"])
+def test_an_equation_that_is_undefined_at_rest_is_named(model_file, text):
+    with pytest.raises(gs.SteadyStateError, match="equation 1 is not a number"):
+        gs.load(model_file(f"var y; model; y = {text}; end;"))
