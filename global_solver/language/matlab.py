@@ -21,7 +21,7 @@ _ASSIGNMENT = re.compile(r"([A-Za-z_]\w*|\[[^]=]*\]) ?([({.][^=]*|[-+*/^])?=(?!=
 _SET_PARAMETER = re.compile(r"""set_param_value ?\( ?['"](\w+)['"] ?,(.*)\)""")
 _CHANGES_MODEL = re.compile(
     r"\bset_param_value\b|\b(?:M_\.params|M_\.Sigma_e|oo_\.exo_steady_state)"
-    r" ?(?:\([^=\n]{0,200}\))? ?=(?!=)|^Sigma_e ?="
+    r" ?(?:\([^=\n]{0,200}\))? ?=(?!=)|^Sigma_e ?= ?\["
 )
 _UNFOLLOWED = ("for", "parfor", "while", "switch", "try", "function")
 _ENDS = ("end", "endif", "endfor", "endwhile", "endswitch", "end_try_catch", "endfunction")

@@ -35,8 +35,10 @@ def read_model(
     """
     expansion = expand_macros(source, folder)
     outline = read_outline(expansion, source.file)
-    if folder and function is None and source.steady_state is None:
-        steady_state.refuse_external_steady_state(source.file, folder)
+    if function or source.steady_state is not None:
+        outline.statements = [s for s in outline.statements if s.kind != "steady_state_model"]
+    else:
+        steady_state.refuse_external_steady_state(outline, folder)
     calibration = Calibration(outline, source.parameters, folder)
     source = replace(source, includes=expansion.includes)
     if function:

@@ -121,13 +121,9 @@ class _Scanner:
                 parts.append(mark)
 
     def verbatim(self) -> Iterator[Statement]:
-        here = self._origins[self._line]
         self._move_to(self._position + len("verbatim"))
-        while self.skip_gap():
-            if self._pass(_END_OF_VERBATIM):
-                return
+        while self.skip_gap() and not self._pass(_END_OF_VERBATIM):
             yield from islice(self.matlab_line(), 1)
-        raise ModelError("Syntax error: the verbatim block has no 'end;'.", here)
 
     def _marks(self, pattern: re.Pattern[str]) -> Iterator[tuple[str, str]]:
         """Move from mark to mark, giving the text before each. A comment becomes white space."""

@@ -3,13 +3,15 @@
 from __future__ import annotations
 
 import os
+import re
 from collections.abc import Iterable, Mapping
 from pathlib import Path
 
 from global_solver.errors import InputError, Location, ModelError, SteadyStateError, suggestion
 from global_solver.language.calibration import Calibration
 from global_solver.language.equations import Equations
-from global_solver.language.outline import PARAMETER, SHOCK, VARIABLE
+from global_solver.language.functions import IN_ASSIGNMENTS
+from global_solver.language.outline import PARAMETER, SHOCK, VARIABLE, Outline
 from global_solver.language.parameters import known_parameters
 from global_solver.language.workspace import NoValue, Number, Value
 from global_solver.model.equation import Equation
@@ -23,17 +25,29 @@ from global_solver.model.steady_state import (
 from global_solver.model.symbols import Expr, at_steady_state, steady
 from global_solver.model.tape import evaluate
 
+_WAY_OUT = (
+    "Write the formulas out in steady_state_model, or give only a guess in initval; or pass a "
+    "Python function, with gs.load(..., steady_state=function)."
+)
+# Several results, or a name that is called. A closed form has no leads or lags to confuse it.
+_CALL = re.compile(r"(\]\s*=\s*)?\b([A-Za-z_][\w.]*+)\s*\(")
 
-def refuse_external_steady_state(file: str, folder: Path) -> None:
-    """Dynare prefers such a file to the model's own blocks, and it may set parameters."""
-    for name in (Path(file).stem + ending for ending in ("_steadystate.m", "_steadystate2.m")):
-        if os.path.isfile(folder / name):
-            raise ModelError(
-                f"The steady state comes from {name}, and MATLAB code is not run. Put its formulas "
-                "in a steady_state_model block, or a guess in initval, and move that file away; "
-                "or pass a Python function, with gs.load(..., steady_state=function).",
-                Location(file),
-            )
+
+def refuse_external_steady_state(outline: Outline, folder: Path | None) -> None:
+    """Refuse a steady state that MATLAB code would compute, in whole or in part."""
+    for ending in ("_steadystate.m", "_steadystate2.m"):
+        name = Path(outline.file).stem + ending
+        if folder and os.path.isfile(folder / name):  # Dynare prefers it to the model's blocks
+            message = f"The steady state comes from {name}, and MATLAB code is not run."
+            raise ModelError(f"{message} Move that file away. {_WAY_OUT}", Location(outline.file))
+    for block in outline.find("steady_state_model"):
+        for line, location in zip(block.text.split("\n"), block.origins, strict=True):
+            for several, name in _CALL.findall(line):
+                known = name in outline.kinds or name.lower() in (*IN_ASSIGNMENTS, block.kind)
+                if several or not known:
+                    message = f"'{name}' is not a built-in function, and MATLAB code is not run."
+                    hint = suggestion(name, IN_ASSIGNMENTS)
+                    raise ModelError(f"{message}{hint} {_WAY_OUT}", location)
 
 
 def numbers(values: Mapping[str, Value], names: Iterable[str]) -> dict[str, float]:

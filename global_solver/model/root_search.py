@@ -23,6 +23,8 @@ _SMALL = 0.01
 # of its terms to their norm keeps them below the smallest singular value that counts.
 _FLAT, _SINGULAR = 1e-4, 1e-11
 _ITERATIONS = 100
+# A system with more unknowns is cut into blocks straight away, since a step costs their cube.
+_LARGE = 300
 # Each iteration tries these (Levenberg-Marquardt damping, step length), and keeps the best.
 _DAMPING, _LENGTH = np.array(
     [(0, 1), (0, 0.5), (0, 0.2), (0, 0.03), (1e-6, 1), (1e-4, 1), (1e-2, 1), (1, 1), (1, 0.01)]
@@ -43,9 +45,10 @@ def find_root(
 ) -> tuple[dict[Expr, float], bool]:
     """A root, or else the best point found; and whether it is a root."""
     whole = _System(conditions, list(guess), constants)
-    point, solved = whole.solve(np.array([list(guess.values())]))
-    if solved:
-        return point, True
+    if len(guess) <= _LARGE:
+        point, solved = whole.solve(np.array([list(guess.values())]))
+        if solved:
+            return point, True
     found, blocks = dict(guess), _blocks([c.residual for c in conditions], list(guess))
     for rows, unknowns in blocks:
         block = _System([conditions[row] for row in rows], unknowns, {**constants, **found})

@@ -43,12 +43,18 @@ EXPRESSIONS = {
     "(bool) 2": "true",
     "(array) (1, 2)": "[1, 2]",
     "twice(N)": "6",
+    "shadowing(1)": "5",
+    "[1:2]": "[[1, 2]]",
+    "1:0:1": "[]",
+    "5 < inf": "true",
 }
 PREAMBLE = """@#define N = 3
 @# define names = ["US", "EA", \\\\
     "JP"]  // continued
 @#define word = "abc"
 @#define twice(x) = 2*x
+@#define plus(x) = x + N
+@#define shadowing(N) = plus(1) + N
 """
 
 

@@ -91,6 +91,14 @@ def test_a_rounded_steady_state_is_refined_and_a_wrong_one_is_named(model_file):
         load(2)
 
 
+@pytest.mark.parametrize("line", ["[k, n] = helper(1);", "k = tools.helper(1);", "k = helper(1);"])
+def test_a_matlab_helper_is_refused_by_name(model_file, line):
+    path = model_file(f"{RBC}steady_state_model; {line} end; steady;")
+    with pytest.raises(gs.ModelError, match=r":11: .*helper'.*steady_state=function"):
+        gs.load(path)
+    assert gs.load(path, steady_state=exact).steady_state["a"] == 1
+
+
 def test_no_steady_state(model_file):
     with pytest.raises(gs.SteadyStateError, match=r":2: No steady state.*equation 2"):
         gs.load(model_file("var x y; model; x = 1;\n y^2 + x = 0; end;"))
@@ -143,7 +151,7 @@ def test_a_faulty_function(model_file, function, message):
         gs.load(model_file(RBC), steady_state=function)
 
 
-@pytest.mark.parametrize("text", ["1/(y - y(-1))", "erf(1/(y - y(-1)))", "log(y - y(-1) - 1) < 0"])
+@pytest.mark.parametrize("text", ["1/(y - y(-1))", "erf(1/(y - y(-1)))", "sqrt(y - y(-1) - 1)"])
 def test_an_equation_that_is_undefined_at_rest_is_named(model_file, text):
     with pytest.raises(gs.SteadyStateError, match="equation 1 is not a number"):
         gs.load(model_file(f"var y; model; y = {text}; end;"))

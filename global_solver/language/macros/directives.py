@@ -150,7 +150,7 @@ class _Expander:
         if formals and value:
             self.evaluate.functions[str(name)] = Function(list(map(str, formals.children)), value)
         elif name not in self.evaluate.given:
-            self.evaluate.variables[str(name)] = self.evaluate(value) if value else 1.0
+            self.evaluate.variables[str(name)] = self.evaluate(value) if value else Switch(1)
 
     def _holds(self, branch: Line) -> bool:
         with _blaming(branch.location):

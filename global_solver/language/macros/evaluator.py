@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -13,6 +14,7 @@ from global_solver.language.limits import MACRO_STEPS
 from global_solver.language.macros import values
 from global_solver.language.macros.values import Value, kind, truth
 
+_CONSTANTS = {"true": True, "false": False, "inf": math.inf, "nan": math.nan}
 _KIND_TESTS = {f"is{name}": name for name in ("boolean", "real", "string", "tuple", "array")}
 
 
@@ -36,6 +38,7 @@ class Evaluator:
         self.functions: dict[str, Function] = {}
         self.given: dict[str, Value] = {}
         self.consulted: set[str] = set()
+        self._local: dict[str, Value] | None = None  # in a function or a comprehension
         self._steps = 0
 
     def __call__(self, tree: Tree) -> Value:
@@ -67,7 +70,8 @@ class Evaluator:
 
     def _bind(self, pattern: Tree, element: Value) -> None:
         if pattern.data == "name":
-            self.variables[str(pattern.children[0])] = element
+            scope = self.variables if self._local is None else self._local
+            scope[str(pattern.children[0])] = element
         elif pattern.data == kind(element) == "tuple" and len(element) == len(pattern.children):
             for part, item in zip(pattern.children, element, strict=True):
                 self._bind(part, item)
@@ -81,12 +85,10 @@ class Evaluator:
                 self._spend_on(element, deep=True)
 
     @contextmanager
-    def _scope(self, variables: dict[str, Value]) -> Iterator[None]:
-        outer = self.variables
-        self.spend(len(outer) // 20)
-        self.variables = outer | variables
+    def _scope(self, local: dict[str, Value]) -> Iterator[None]:
+        outer, self._local = self._local, local
         yield
-        self.variables = outer
+        self._local = outer
 
     def _number(self, text: str) -> float:
         return float(text)
@@ -95,13 +97,14 @@ class Evaluator:
         return text[1:-1]
 
     def _name(self, name: str) -> Value:
-        if name in self.variables:
-            return self.variables[name]
+        for scope in (self._local or {}, self.variables):
+            if name in scope:
+                return scope[name]
         if name in self.given:
             self.consulted.add(str(name))
             return self.given[name]
-        if name.lower() in ("true", "false"):
-            return name.lower() == "true"
+        if name.lower() in _CONSTANTS:
+            return _CONSTANTS[name.lower()]
         hint = suggestion(name, self.variables | self.given)
         raise ValueError(f"there is no macro variable '{name}'.{hint}")
 
@@ -140,11 +143,11 @@ class Evaluator:
         if member.data != "member":
             raise TypeError("'when' must follow 'NAME in ARRAY'")
         pattern, array = member.children
-        with self._scope({}):
+        with self._scope(dict(self._local or {})):
             return list(self.turns(pattern, array, condition))
 
     def _comprehension(self, item: Tree, pattern: Tree, array: Tree, condition: Tree) -> Value:
-        with self._scope({}):
+        with self._scope(dict(self._local or {})):
             return [self(item) for _ in self.turns(pattern, array, condition)]
 
     def _call(self, name: str, *trees: Tree) -> Value:

@@ -10,6 +10,7 @@ from global_solver.errors import Location, ModelError
 from global_solver.language.limits import NESTING
 
 _DIRECTIVE = re.compile(r"\s*@#\s*([A-Za-z]*)(.*)")
+_CONTINUATION = re.compile(r"\\\\\s*(//.*)?$")
 _CLOSERS = {"if": "endif", "ifdef": "endif", "ifndef": "endif", "for": "endfor"}
 
 
@@ -61,6 +62,6 @@ def _lines(text: str, file: str) -> Iterator[Line]:
             yield Line(None, line, Location(file, number))
             continue
         parts = [match[2].strip()]
-        while parts[-1].endswith("\\\\"):
-            parts[-1:] = parts[-1][:-2], next(numbered, (0, ""))[1].strip()
+        while more := _CONTINUATION.search(parts[-1]):
+            parts[-1:] = parts[-1][: more.start()], next(numbered, (0, ""))[1].strip()
         yield Line(match[1].lower(), " ".join(parts), Location(file, number))

@@ -19,7 +19,7 @@ Value: TypeAlias = Any
 
 
 class Switch(float):
-    """A 0 or 1 from the user, who need not know whether the file compares it with 1 or true."""
+    """A 0 or 1 that also equals false or true: from the user, or from a bare `@#define`."""
 
 
 def kind(value: Value) -> str:
@@ -47,7 +47,7 @@ def truth(value: Value) -> bool:
 
 def span(start: float, step: float, stop: float) -> list[float]:
     """The range start:step:stop."""
-    count = math.floor((stop - start) / step + 1e-10) + 1
+    count = math.floor((stop - start) / step + 1e-10) + 1 if step else 0
     return [start + i * step for i in range(_affordable(count))]
 
 
