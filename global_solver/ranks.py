@@ -5,11 +5,12 @@ Every rank runs the same program and makes the same calls here, in the same orde
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from contextvars import ContextVar
 from typing import Any, Protocol, TypeVar
 
+S = TypeVar("S")
 T = TypeVar("T")
 
 
@@ -78,6 +79,13 @@ def map_rows(work: Callable[[slice], T], rows: int) -> list[T]:
     """What `work` gives for consecutive parts of `rows`, one part on each rank."""
     own = own_rows(rows)
     return gather(lambda: work(own) if own.stop > own.start else None)
+
+
+def map_items(work: Callable[[S], T], items: Sequence[S]) -> list[T]:
+    """What `work` gives for each item. Ranks take them in turn, which evens out their costs."""
+    ranks = current_ranks()
+    parts = gather(lambda: [work(item) for item in items[ranks.rank :: ranks.size]])
+    return [parts[k % ranks.size][k // ranks.size] for k in range(len(items))]
 
 
 def on_first_rank(work: Callable[[], T]) -> T:
