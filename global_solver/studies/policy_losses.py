@@ -35,6 +35,7 @@ class Economy:
 
     `loss` gives the two variables of each term X, whose weights are corrected_X and printed_X.
     `shown` gives each reported variable's label, and the factor that puts it in that unit.
+    `target_error` is that of the full study's solutions.
     """
 
     name: str
@@ -44,6 +45,7 @@ class Economy:
     loss: Mapping[str, tuple[str, str]]
     shock_sizes: tuple[str, ...]
     shown: Mapping[str, tuple[str, float]]
+    target_error: float = _FULL_ERROR
 
 
 @dataclass(frozen=True, eq=False)
@@ -74,7 +76,7 @@ class Case:
 
     def solve(self, bench: Bench, initial: Solution | None = None) -> Solution:
         """The global solution."""
-        target = bench.choose(full=_FULL_ERROR, quick=_QUICK_ERROR)
+        target = bench.choose(full=self.economy.target_error, quick=_QUICK_ERROR)
         return bench.solve(self.model, self.title, initial=initial, target_error=target)
 
     def weights(self, *, printed: bool) -> dict[str, float]:

@@ -25,6 +25,7 @@ EHL = Economy(
         "infl": ("Price inflation, % p.a.", 400),
         "wage_infl": ("Wage inflation, % p.a.", 400),
     },
+    target_error=-8.0,  # persistent technology leaves the fourth decimal of a loss open at -6
 )
 BARGAINING = replace(EHL, name="wage_bargaining", loss={**EHL.loss, "pi_w": ("infl", "wage_infl")})
 

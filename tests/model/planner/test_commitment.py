@@ -39,7 +39,7 @@ def test_the_steady_state_is_found_from_initval_alone(example, agrees_with_dynar
 
 
 def test_the_price_level_returns_after_a_cost_push_shock(example):
-    """Gali (2008), section 5.1.2: p = delta p(-1) + delta u / (1 - delta beta rho)."""
+    """The textbook solution: p = delta p(-1) + delta u / (1 - delta beta rho)."""
     model = example("cost_push")
     beta, kappa, weight, rho = (model.parameters[n] for n in ("beta", "kappa", "lambda", "rho"))
     a = weight / (weight * (1 + beta) + kappa**2)
