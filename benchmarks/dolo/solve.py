@@ -30,7 +30,7 @@ def main() -> None:
     model, solve = prepare(points, int(quadrature))
     if "--once" not in sys.argv:  # compile on a small grid, with the same model's functions
         small = model.exogenous.discretize(N=2)
-        improved_time_iteration(model, dprocess=small, verbose=False, maxit=1)
+        improved_time_iteration(model, dprocess=small, verbose=False, maxit=3)
     started = time.perf_counter()
     rule = solve().dr
     seconds, grid = time.perf_counter() - started, model.endo_grid

@@ -85,7 +85,8 @@ class Integrator:
     def _smooth_part(self) -> Rule:
         (_, sources), kinked, level = self._loadings[0].shape, self._loadings[1], self.level
         if not kinked:
-            return smooth_rule(sources, 1 + 3 * level, 7 * level**2)
+            many = sources > 3 and level > 2  # room for the rule of degree 5, up to 8 sources
+            return smooth_rule(sources, 1 + 3 * level, (15 if many else 7) * level**2)
         if len(self.policy.model.constraints) > 1:  # their kinks lie across the other sources
             return smooth_rule(sources - 1, 2 * level, 3 * level**2)
         return smooth_rule(sources - 1, level, level**3 if level > 2 else 1)

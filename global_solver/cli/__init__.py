@@ -9,14 +9,20 @@ import argparse
 import os
 import sys
 from collections.abc import Sequence
-from importlib import import_module
-from importlib.util import find_spec
 
 from global_solver import __version__
+from global_solver.cli import accuracy, check, models, report, run, study, sweep
 from global_solver.errors import Error
 
-_NAMES = ("run", "check", "models", "accuracy", "study", "sweep", "report")
-_COMMANDS = {n: import_module(f"{__name__}.{n}") for n in _NAMES if find_spec(f"{__name__}.{n}")}
+_COMMANDS = {
+    "run": run,
+    "check": check,
+    "models": models,
+    "accuracy": accuracy,
+    "study": study,
+    "sweep": sweep,
+    "report": report,
+}
 _INTERRUPTED = 130
 
 

@@ -6,18 +6,22 @@ of sums are split. A factor that mixes today and tomorrow beyond that stays whol
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable
 from itertools import product
-from math import prod
 
 import symengine as se
 
-from global_solver.model.symbols import Expr, dates, furthest_lead, is_constant
+from global_solver.model.symbols import Expr, at_steady_state, dates, furthest_lead, is_constant
 
 Pair = tuple[Expr, Expr]
 
 # Each pair may cost the solver a function to approximate, so longer expansions are not made.
 MOST_PAIRS = 32
+
+# Epstein-Zin preferences take a ratio near 1 to a power of 100, where its parts would overflow.
+# Beyond this, each part is measured against the steady state.
+_LARGEST_LOG = 30.0
 
 _ONE = se.S.One
 
@@ -29,8 +33,8 @@ def separate(expr: Expr, steady_value: Callable[[Expr], float]) -> list[Pair]:
     if expr.is_Mul:
         pairs = _multiply([separate(factor, steady_value) for factor in expr.args])
         if pairs is None:
-            today = prod((f for f in expr.args if not furthest_lead(f)), start=_ONE)
-            return [(today, prod((f for f in expr.args if furthest_lead(f)), start=_ONE))]
+            today = math.prod((f for f in expr.args if not furthest_lead(f)), start=_ONE)
+            return [(today, math.prod((f for f in expr.args if furthest_lead(f)), start=_ONE))]
         return pairs
     if _is_all_tomorrow(expr):
         return [(_ONE, expr)]
@@ -50,10 +54,13 @@ def _is_all_tomorrow(expr: Expr) -> bool:
 
 
 def _multiply(factors: list[list[Pair]]) -> list[Pair] | None:
-    if prod(map(len, factors)) > MOST_PAIRS:
+    if math.prod(map(len, factors)) > MOST_PAIRS:
         return None
     return [
-        (prod((p[0] for p in choice), start=_ONE), prod((p[1] for p in choice), start=_ONE))
+        (
+            math.prod((p[0] for p in choice), start=_ONE),
+            math.prod((p[1] for p in choice), start=_ONE),
+        )
         for choice in product(*factors)
     ]
 
@@ -73,7 +80,12 @@ def _split_power(
     if exponent.is_Integer and 0 < exponent <= 4:
         return _multiply([separate(base, steady_value)] * int(exponent))
     factors = _positive_factors(base, steady_value)
-    return [(factors[0] ** exponent, factors[1] ** exponent)] if factors else None
+    if not factors:
+        return None
+    today, tomorrow = factors
+    if abs(steady_value(exponent) * math.log(steady_value(tomorrow))) > _LARGEST_LOG:
+        today, tomorrow = today * at_steady_state(tomorrow), tomorrow / at_steady_state(tomorrow)
+    return [(today**exponent, tomorrow**exponent)]
 
 
 def _positive_factors(expr: Expr, steady_value: Callable[[Expr], float]) -> Pair | None:

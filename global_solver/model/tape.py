@@ -9,7 +9,7 @@ from __future__ import annotations
 import math
 import operator
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 import symengine as se
@@ -17,13 +17,6 @@ from numpy.typing import ArrayLike
 
 from global_solver.errors import ModelError
 from global_solver.model.symbols import Expr, differentiable
-
-
-class Operation(NamedTuple):
-    """How one kind of step is computed on arrays, and how a kernel spells it."""
-
-    evaluate: Callable[..., Any]
-    source: str
 
 
 def _special(name: str) -> Callable[..., Any]:
@@ -38,21 +31,21 @@ def _special(name: str) -> Callable[..., Any]:
 _ELEMENTARY = ("exp", "log", "sqrt", "sin", "cos", "tan", "sinh", "cosh", "tanh")
 _INVERSE = ("asin", "acos", "atan", "asinh", "acosh", "atanh")
 
-OPERATIONS = {
-    "add": Operation(operator.add, "{} + {}"),
-    "multiply": Operation(operator.mul, "{} * {}"),
-    "divide": Operation(np.divide, "{} / {}"),
-    "power": Operation(np.power, "{} ** {}"),
-    # A derivative's x^(a - 1), from the x^a at hand: dividing is far quicker than a power.
-    "lower_power": Operation(lambda x, a, _: np.power(x, a), "lower_power({}, {}, {})"),
-    "StrictLessThan": Operation(np.less, "{} < {}"),
-    "LessThan": Operation(np.less_equal, "{} <= {}"),
-    "Equality": Operation(np.equal, "{} == {}"),
-    "Unequality": Operation(np.not_equal, "{} != {}"),
-    "where": Operation(np.where, "choose({}, {}, {})"),
-    **{name: Operation(getattr(np, name), f"math.{name}({{}})") for name in _ELEMENTARY},
-    **{name: Operation(getattr(np, "arc" + name[1:]), f"math.{name}({{}})") for name in _INVERSE},
-    **{name: Operation(_special(name), f"math.{name}({{}})") for name in ("erf", "erfc")},
+OPERATIONS: dict[str, Callable[..., Any]] = {
+    "add": operator.add,
+    "multiply": operator.mul,
+    "divide": np.divide,
+    "power": np.power,
+    # A derivative's x^(a - 1), with the x^a from which a kernel gets it by dividing.
+    "lower_power": lambda x, a, _: np.power(x, a),
+    "StrictLessThan": np.less,
+    "LessThan": np.less_equal,
+    "Equality": np.equal,
+    "Unequality": np.not_equal,
+    "where": np.where,
+    **{name: getattr(np, name) for name in _ELEMENTARY},
+    **{name: getattr(np, "arc" + name[1:]) for name in _INVERSE},
+    **{name: _special(name) for name in ("erf", "erfc")},
 }
 
 
@@ -89,7 +82,7 @@ class Tape:
                 elif kind == "number":
                     results.append(np.float64(arguments[0]))
                 else:
-                    results.append(OPERATIONS[kind].evaluate(*[results[i] for i in arguments]))
+                    results.append(OPERATIONS[kind](*[results[i] for i in arguments]))
         outputs = [results[i] for i in self.outputs]
         stacked = np.empty((len(outputs), *np.broadcast_shapes(*{x.shape for x in outputs})))
         for row, output in enumerate(outputs):

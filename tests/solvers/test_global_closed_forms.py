@@ -118,3 +118,17 @@ def test_a_rouwenhorst_chain_from_a_preset_equals_the_matrix_solution(tmp_path):
     assert np.abs(x[:, None] - chain.values).min(axis=1).max() < 1e-12
     assert x.std() == pytest.approx(p["s"] / np.sqrt(0.75), rel=0.02)
     assert np.corrcoef(x[1:], x[:-1])[0, 1] == pytest.approx(0.5, abs=0.02)
+
+
+def test_a_high_power_of_a_ratio_does_not_overflow(model_file):
+    """As in Epstein-Zin preferences: v^-110 alone is beyond floating point."""
+    model = gs.load(
+        model_file("""
+            var x v discount;  varexo e;
+            model;  x = 0.9*x(-1) + e;  v = 5000*exp(x);  discount = (v(+1)/v)^(-110);  end;
+            steady_state_model;  x = 0;  v = 5000;  discount = 1;  end;
+            shocks;  var e; stderr 0.002;  end;
+        """)
+    )
+    found = gs.solve(model).policy({"e": 0.004})["discount"]
+    assert found == pytest.approx(np.exp(11 * 0.004 + 0.22**2 / 2), rel=1e-8)

@@ -12,6 +12,8 @@ from global_solver.solvers.time_iteration.time_step import StepFailure
 
 # How many of the states furthest from the steady state a message names.
 _NAMED_STATES = 3
+# Files meant for first order often have shocks of size 1, which move variables this much.
+_HUGE = 0.3
 
 
 def diagnose(system: StaticSystem, failure: StepFailure, reached: float | None) -> ConvergenceError:
@@ -42,6 +44,13 @@ def diagnose(system: StaticSystem, failure: StepFailure, reached: float | None) 
         lines.append("At most coarse grids converge. An equilibrium may not exist.")
     else:
         lines.append("Smaller shocks did not help. An equilibrium may not exist.")
+    if (
+        np.median(
+            system.first.spread(system.first.slope) / np.maximum(np.abs(model.steady_values), 1)
+        )
+        > _HUGE
+    ):
+        lines.append("The shocks are huge. If they are meant in percent, divide them by 100.")
     return ConvergenceError("\n".join(lines), details)
 
 

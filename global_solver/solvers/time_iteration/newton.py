@@ -34,7 +34,7 @@ _FULL_STEPS = 12
 # The largest relative change of a positive variable in one step.
 _LONGEST_STEP = 0.3
 
-_DONE, _WORKING = 0.0, 1.0
+_DONE, _WORKING, _HOPELESS = 0.0, 1.0, 2.0
 
 
 class System(NamedTuple):
@@ -157,7 +157,8 @@ def _newton(system: System, expectations: Any, work: Workspace, tolerance: float
         _call(system.system, work.frame, system.constants, work.out)
         _assemble(system, work)
         solve_lanes(work.matrix, len(system.unknowns), work.step)
-        if not _take_step(system, work, 1.0 if iteration < _FULL_STEPS else 0.5, tolerance):
+        _take_step(system, work, 1.0 if iteration < _FULL_STEPS else 0.5, tolerance)
+        if not any_less(magnitude(load(work.status, 0) - _WORKING), 0.5):
             return
 
 
@@ -217,8 +218,8 @@ def _assemble(system: System, work: Workspace) -> None:
 
 
 @inner_kernel
-def _take_step(system: System, work: Workspace, damping: float, tolerance: float) -> bool:
-    """Step, or go half way back where the equations had no value. True if work remains."""
+def _take_step(system: System, work: Workspace, damping: float, tolerance: float) -> None:
+    """Step, or go half way back where the equations had no value."""
     frame, status, unknowns = work.frame, work.status, system.unknowns
     size, limited, check = spread(0.0), spread(_LONGEST_STEP), spread(0.0)
     for k in range(len(unknowns)):
@@ -231,16 +232,16 @@ def _take_step(system: System, work: Workspace, damping: float, tolerance: float
             relative = step / (level + system.typical[k])
         size = where_less(size, relative, relative, size)
     length = where_less(size, tolerance, 1.0, damping * _LONGEST_STEP / limited)
-    before = load(status, 0)
+    before, retreat = load(status, 0), spread(0.0)
     for k in range(len(unknowns)):
         half = 0.5 * load(work.last_step, k)
+        retreat = retreat + magnitude(half)
         forward = length * load(work.step, k)
         move = where_less(check, math.inf, forward, 0.0 - half)
         store(frame, unknowns[k], load(frame, unknowns[k]) - where_less(_DONE, before, move, 0.0))
         store(work.last_step, k, where_less(check, math.inf, forward, half))
-    finished = where_less(check, math.inf, where_less(size, tolerance, _DONE, before), before)
-    store(status, 0, finished)
-    return any_less(_DONE, finished)
+    stuck = where_less(0.0, retreat, before, before * _HOPELESS)  # there is nowhere to go back to
+    store(status, 0, where_less(check, math.inf, where_less(size, tolerance, _DONE, before), stuck))
 
 
 @inner_kernel

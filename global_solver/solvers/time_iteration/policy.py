@@ -14,6 +14,8 @@ from global_solver.solvers.time_iteration.static_system import EXACT, Expectatio
 _APPROACH = 6
 # If that fails too, these shares of the nonlinear part of the expectations are tried in turn.
 _FALLBACK_SHARES = (0.8, 0.5, 0.0)
+# A path that needs rescuing more often than this has broken down.
+_MOST_RESCUES, _PERIODS_PER_RESCUE = 3, 1000
 
 
 @dataclass(frozen=True, eq=False)
@@ -108,7 +110,9 @@ class GlobalPolicy:
     def _mend(self, path: np.ndarray, start: np.ndarray, shocks: np.ndarray) -> None:
         """Carry one path on past each failure that `_rescue` can solve."""
         index = self.model.state_index
-        while (failures := np.flatnonzero(self.failed(path))).size:
+        for _ in range(_MOST_RESCUES + len(path) // _PERIODS_PER_RESCUE):
+            if not (failures := np.flatnonzero(self.failed(path))).size:
+                return
             period = failures[0]
             path[period] = self._rescue(
                 path[period - 1][:, index] if period else start, shocks[period]

@@ -7,6 +7,8 @@ import time
 from collections.abc import Callable
 from functools import partial
 
+from numpy.linalg import LinAlgError
+
 from global_solver.ranks import gather
 from global_solver.solvers.time_iteration.iteration import iterate
 from global_solver.solvers.time_iteration.journal import Attempt, Journal
@@ -86,6 +88,8 @@ class Runner:
                 outcome = self._iterate(problem, attempt.start, attempt, tolerance, settings)
             except StepFailure as failure:
                 outcome = failure.with_traceback(None)  # its frames hold the outcomes' arrays
+            except LinAlgError:
+                outcome = StepFailure("the numbers grew beyond what the arithmetic can hold")
             attempt.close(outcome, self.iterations - before)
         self.iterations = before + attempt.iterations
         if isinstance(attempt.outcome, StepFailure):
