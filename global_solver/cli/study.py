@@ -38,6 +38,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 def execute(arguments: argparse.Namespace) -> None:
     started = time.perf_counter()
     run = find_study(arguments.name)
+    from global_solver.api.reporting import redraw
     from global_solver.api.run_folder import FAILURE_NOTE, check_writable
     from global_solver.api.values import whole_number
     from global_solver.cli.console import reporting, show, warn
@@ -55,6 +56,7 @@ def execute(arguments: argparse.Namespace) -> None:
         except ConvergenceError as error:
             note = f"The last study failed. Any results here are an earlier one's.\n\n{error}\n"
             write_atomically(folder / FAILURE_NOTE, note)
+            redraw(folder)  # or an earlier page would still look current
             raise
         report.say("writing the results")
         (_write_tables if arguments.no_report else write_report)(folder, document)

@@ -1,0 +1,48 @@
+"""Section C.3: what shocks cost society and each kind of worker."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from global_solver.analysis.recursion import Recursion
+from global_solver.model.model import Model
+from global_solver.report.document import Section
+from global_solver.report.table import Table, figures
+from global_solver.studies.wage_indexation.economy import Curves
+from global_solver.studies.wage_indexation.indexation import Column
+
+_HEADINGS = ("xi", "c", "labour", "past", "trend", "as printed")
+
+
+def costs_section(columns: Sequence[Column]) -> Section:
+    """The costs at the equilibrium and at the social optimum, by each method."""
+    sections = {}
+    for column in columns:
+        model = column.economy.model(0.0)  # the steady state is the same for every xi
+        sections[f"{column.economy}, x {column.economy.scale:.2f}"] = [
+            [method, at, *_cells(model, curves, xi)]
+            for method, curves in column.methods.items()
+            for at, xi in (("xi*", curves.equilibrium), ("xi^S", curves.optimum))
+        ]
+    notes = [
+        "Each heading ends with the share of the shocks in use.",
+        "c, labour: the permanent cut in steady-state consumption, or rise in labour, that is as "
+        "bad as the shocks, in %.",
+        "past, trend: the rise in labour for a worker on that rule, over the life of a contract.",
+        "as printed: the consumption cost without the factor 1 - beta on deterministic welfare.",
+    ]
+    table = Table("Welfare costs", ["", "at", *_HEADINGS], sections, labels=2, notes=notes)
+    return Section("Welfare costs", [table])
+
+
+def _cells(model: Model, curves: Curves, xi: float) -> list[str]:
+    society, gain = Recursion.of(model, "welfare"), curves.at("welfare", xi)
+    costs = [-society.equivalent("c", gain), society.equivalent("hours", gain)]
+    for rule in ("Omega_past", "Omega_trend"):
+        loss = curves.at(rule, xi) - curves.at("contract_utility", xi)
+        costs.append(Recursion.of(model, rule).equivalent("hours", loss))
+    steady = model.steady_state["welfare"]
+    printed = 1 - np.exp((1 - society.discount) * (steady + gain) - steady)
+    return [f"{xi:.3f}", *figures(100 * np.array(costs), 4), f"{100 * printed:.1e}"]

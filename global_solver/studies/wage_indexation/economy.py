@@ -1,0 +1,132 @@
+"""A column of Table 1, and its ergodic means as functions of the share xi that indexes."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.interpolate import BarycentricInterpolator
+
+from global_solver.analysis.moments import across_paths
+from global_solver.api.loading import load
+from global_solver.api.local import local
+from global_solver.api.welfare import measure
+from global_solver.model.model import Model
+from global_solver.studies.bench import Bench
+
+# Where every curve is tabulated.
+XI = np.linspace(0, 1, 201)
+_VARIABLES = ("welfare", "Omega_past", "Omega_trend", "contract_utility")
+# By case.
+_SHOCK_SIZES = {
+    1: ("sigma_z", "sigma_g", "sigma_m"),
+    2: ("sigma_z", "sigma_g", "sigma_m", "sigma_target"),
+}
+# With this target the gap in disutility moves by under 1e-7 on finer grids: far below its noise.
+_FULL_ERROR, _QUICK_ERROR = -5.0, -4.0
+# The same for every xi, which keeps their shocks common.
+_BURN_IN = 100
+
+
+@dataclass(frozen=True)
+class Economy:
+    """A calibration and a case, with all shocks multiplied by `scale`."""
+
+    year: int
+    case: int
+    scale: float = 1.0
+    parameters: Mapping[str, float] = field(default_factory=dict)
+    defines: Mapping[str, int] = field(default_factory=dict)
+
+    def __str__(self) -> str:
+        return f"{self.year}, case {self.case}"
+
+    @cached_property
+    def calibration(self) -> Mapping[str, float]:
+        """Every parameter's value, before the shocks are scaled."""
+        return self._load({}).parameters
+
+    def model(self, xi: float) -> Model:
+        """The model in which a share `xi` of workers index to past inflation."""
+        sizes = {name: self.scale * self.calibration[name] for name in _SHOCK_SIZES[self.case]}
+        return self._load({**sizes, "xi": xi})
+
+    def _load(self, changes: Mapping[str, float]) -> Model:
+        defines = {"CALIBRATION": self.year, "TARGET_SHOCK": self.case - 1, **self.defines}
+        return load("wage_indexation", parameters={**self.parameters, **changes}, defines=defines)
+
+
+@dataclass(frozen=True, eq=False)
+class Curves:
+    """Ergodic means less the deterministic steady state, as arrays (independent draws, XI)."""
+
+    means: Mapping[str, np.ndarray]
+
+    def at(self, variable: str, xi: float) -> float:
+        """One variable's figure at one xi."""
+        return float(np.interp(xi, XI, self.means[variable].mean(axis=0)))
+
+    @property
+    def gaps(self) -> np.ndarray:
+        """The extra disutility of a contract indexed to past inflation."""
+        return self.means["Omega_past"] - self.means["Omega_trend"]
+
+    @property
+    def equilibrium(self) -> float:
+        """xi*: the least share at which no more workers wish to index to past inflation."""
+        gap = self.gaps.mean(axis=0)
+        if gap[0] >= 0 or (gap < 0).all():
+            return float(gap[0] < 0)
+        around = slice((k := int((gap >= 0).argmax())) - 1, k + 1)
+        return float(np.interp(0.0, gap[around], XI[around]))
+
+    @property
+    def equilibrium_error(self) -> float:
+        """The standard error of xi*; NaN at a corner, and where nothing was simulated."""
+        if len(self.gaps) == 1 or self.equilibrium in (0, 1):
+            return np.nan
+        gap, error = across_paths(self.gaps)
+        return float(np.interp(self.equilibrium, XI, error / np.abs(np.gradient(gap, XI))))
+
+    @property
+    def optimum(self) -> float:
+        """xi^S: the share that maximises mean welfare."""
+        return float(XI[self.means["welfare"].mean(axis=0).argmax()])
+
+
+def second_order_curves(economy: Economy, points: int) -> Curves:
+    """The paper's method. The means are exact at `points` values of xi, and smooth between."""
+    nodes = _chebyshev_extrema(points)
+    found = []
+    for model in map(economy.model, nodes):
+        shift = local(model).second.exact_mean - model.steady_values
+        found.append([[shift[model.variables.index(name)]] for name in _VARIABLES])
+    return Curves(_tabulated(nodes, found))
+
+
+def global_curves(economy: Economy, second: Curves, points: int, bench: Bench) -> Curves:
+    """Order 2, plus what the global solution adds to it under the same shocks."""
+    nodes, found = _chebyshev_extrema(points), []
+    target, periods = bench.choose(full=_FULL_ERROR, quick=_QUICK_ERROR), bench.periods // 4
+    for xi in nodes:
+        label = f"{economy}, xi = {xi:.2f}"
+        solution = bench.solve(economy.model(xi), label, target_error=target)
+        measured = measure(
+            solution, _VARIABLES, {}, periods=periods, burn_in=_BURN_IN, seed=bench.seed
+        )
+        found.append([m.averages - m.control for m in measured])
+    extra = _tabulated(nodes, found)
+    return Curves({name: second.means[name] + extra[name] for name in _VARIABLES})
+
+
+def _chebyshev_extrema(points: int) -> np.ndarray:
+    return (1 - np.cos(np.linspace(0, np.pi, points))) / 2
+
+
+def _tabulated(nodes: np.ndarray, values: ArrayLike) -> dict[str, np.ndarray]:
+    """Curves from an array (nodes, variables, draws)."""
+    curves = BarycentricInterpolator(nodes, np.array(values))(XI)
+    return dict(zip(_VARIABLES, np.moveaxis(curves, 0, -1), strict=True))
