@@ -1,11 +1,13 @@
 """The study command. Each study's figures are tested in tests/studies."""
 
-import csv
 from pathlib import Path
 
 import pytest
 
 import global_solver as gs
+from global_solver.report.document import Document, Section
+from global_solver.report.figure import Figure, Line, Panel
+from global_solver.report.table import Table
 from global_solver.studies import STUDIES, find_study
 
 FOLDER = Path("results/studies/search")
@@ -16,38 +18,47 @@ def test_every_study_is_listed_and_can_be_found(cli):
     assert all(name in text and callable(find_study(name)) for name in STUDIES)
 
 
-def test_tables_now_and_figures_later(cli):
-    status, out, err = cli("study", "search", "--quick", "--no-report")
-    assert status == 0 and "solving" in err and "quick form" in err
+def small_study(bench):
+    solution = bench.solve(gs.load("growth"), "growth")
+    rows = [["seed", str(bench.seed)], ["quick", str(bench.quick)]]
+    response = Line(range(5), solution.irf("e", periods=5, paths=2)["k"])
+    parts = [
+        Table("Settings", ["", "value"], {"": rows}),
+        Figure("Capital", [Panel("k", "years", "level", [response])]),
+    ]
+    return Document("Small", ["All is well."], [Section("One", parts)])
+
+
+@pytest.fixture
+def study(cli, monkeypatch):
+    """Runs the command with a cheap function in the place of a study."""
+
+    def run(function, *options):
+        monkeypatch.setattr("global_solver.studies.search.run", function)
+        return cli("study", "search", *options)
+
+    return run
+
+
+def test_tables_now_and_figures_later(study, cli):
+    status, out, err = study(small_study, "--quick", "--no-report")
+    assert status == 0 and "solving growth" in err and "quick form" in err
+    assert "Settings" in out and "All is well." in out
+    assert "quick,True" in (FOLDER / "tables" / "settings.csv").read_text()
     assert not (FOLDER / "report.html").exists()
-    tables = sorted((FOLDER / "tables").glob("*.csv"))
-    assert tables
-    for table in tables:
-        assert list(csv.reader(table.read_text().splitlines()))[1][-1] in out
     assert cli("report", FOLDER).status == 0
-    assert list((FOLDER / "figures").glob("*.pdf")) and list((FOLDER / "tables").glob("*.tex"))
+    assert (FOLDER / "figures" / "capital.pdf").exists()
 
 
-def test_a_failure_keeps_earlier_results_and_marks_them(cli, monkeypatch):
-    from global_solver.report.document import Document, Section
-    from global_solver.report.table import Table
-
-    def succeed(bench):
-        table = Table("Seeds", ["", "seed"], {"": [["given", str(bench.seed)]]})
-        return Document("Search", ["All is well."], [Section("One", [table])])
-
+def test_a_failure_keeps_earlier_results_and_marks_them(study):
     def fail(bench):
         raise gs.ConvergenceError("Nothing solves.")
 
-    def study(run):
-        monkeypatch.setattr("global_solver.studies.search.run", run)
-        return cli("study", "search", "--seed", 7, "--quiet")
-
-    assert study(succeed) == (0, "", "")
-    assert study(fail) == (3, "", "error: Nothing solves.\n")
-    assert "given,7" in (FOLDER / "tables" / "seeds.csv").read_text()
+    assert study(small_study, "--seed", 7, "--quiet") == (0, "", "")
+    assert study(fail, "--quiet") == (3, "", "error: Nothing solves.\n")
+    assert "seed,7" in (FOLDER / "tables" / "settings.csv").read_text()
     assert "Nothing solves." in (FOLDER / "report.html").read_text()
-    assert study(succeed).status == 0
+    assert study(small_study).status == 0
     assert "All is well." in (FOLDER / "report.html").read_text()
     assert not (FOLDER / "FAILED.txt").exists()
 

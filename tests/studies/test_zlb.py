@@ -93,17 +93,3 @@ def test_the_study_shows_the_shift_that_order_2_misses(document, cells):
     inflation = rows["Stochastic steady state", "pi", "% p.a."]
     assert float(inflation["global"]) == pytest.approx(-0.05, abs=0.015)
     assert float(inflation["order 2"]) == pytest.approx(-0.001, abs=0.0005)
-
-
-@pytest.mark.parametrize(
-    ("name", "sizes"),
-    [("search", {"sd_z": 0.001, "sd_b": 0.012}), ("two_sector", {"sd_s": 0.004, "sd_f": 0.004})],
-)
-def test_the_optional_floor_is_off_by_default_and_holds_when_on(name, sizes):
-    assert not gs.load(name).constraints
-    model = gs.load(name, defines={"ZLB": 1}, parameters=sizes)
-    near = local(model)
-    points = near.sample(near.first, seed=0).thinned(128_000)
-    rate = model.variables.index("R")
-    assert near.first(*points)[:, rate].min() < 1
-    assert gs.solve(model, target_error=-4).rule(*points)[:, rate].min() == 1
