@@ -15,7 +15,7 @@ import shutil
 import subprocess
 import tempfile
 import warnings
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
@@ -138,13 +138,18 @@ def gap_from_dynare(model, result):
     while len(responses) < HORIZON:
         responses.append(first.transition @ responses[-1][model.state_index])
     theirs = result["responses"].reshape(HORIZON, len(steady_state), -1)[:, shared]
-    scale = np.abs(result["covariance"]).max() or 1.0
+    ours, covariances = np.array(responses)[:, rows], [model.covariance, result["covariance"]]
+    if ours.shape != theirs.shape:  # Dynare keeps varexo_det apart, so compare the random shocks
+        random = [np.diag(matrix) > 0 for matrix in covariances]
+        ours, theirs = ours[..., random[0]], theirs[..., random[1]]
+        covariances = [m[np.ix_(r, r)] for m, r in zip(covariances, random, strict=True)]
+    scale = np.abs(covariances[1]).max() or 1.0
     pairs = [
         (model.steady_values[rows], np.array([steady_state[name] for name in names])),
-        (model.covariance / scale, result["covariance"] / scale),
-        (np.array(responses)[:, rows], theirs),
+        (covariances[0] / scale, covariances[1] / scale),
+        (ours, theirs),
     ]
-    return max(float((np.abs(ours - other) / (1 + np.abs(other))).max()) for ours, other in pairs)
+    return max(float((np.abs(a - b) / (1 + np.abs(b))).max()) for a, b in pairs)
 
 
 def examine(path, row, result):
@@ -174,14 +179,15 @@ def examine(path, row, result):
 
 
 def cause(error):
-    return str(error).removeprefix(f"{error.location}: ").split(". ")[0][:70]
+    return str(error).removeprefix(f"{error.location}: ").split(". ")[0].splitlines()[0][:100]
 
 
-def solve_in_child(path, seconds, pipe):
+def solve_in_child(path, seconds, scale, pipe):
     resource.setrlimit(resource.RLIMIT_CPU, (seconds, seconds))
     warnings.simplefilter("ignore", gs.AccuracyWarning)
     try:
         model = gs.load(path)
+        model = replace(model, covariance=scale**2 * model.covariance)
         error = gs.accuracy(model, gs.solve(model, threads=1)).mean
         pipe.send((f"{error:.1f}", error, False))
     except gs.Error as error:
@@ -190,11 +196,11 @@ def solve_in_child(path, seconds, pipe):
         pipe.send((f"TRACEBACK {error!r}", None, True))
 
 
-def solve(path, row, seconds):
+def solve(path, row, seconds, scale):
     """Solve with default settings on one thread, in a process with limited CPU time."""
     receiver, sender = multiprocessing.Pipe(duplex=False)
     child = multiprocessing.get_context("spawn").Process(
-        target=solve_in_child, args=(path, seconds, sender)
+        target=solve_in_child, args=(path, seconds, scale, sender)
     )
     child.start()
     child.join()
@@ -229,6 +235,7 @@ def main():
     parser.add_argument("folder", type=Path)
     parser.add_argument("--cache", type=Path, required=True, help="where Dynare's results are kept")
     parser.add_argument("--solve", type=int, metavar="SECONDS", help="CPU time for a global solve")
+    parser.add_argument("--scale", type=float, default=1, help="multiplies the shocks in a solve")
     parser.add_argument("--only", default="", metavar="REGEX", help="which file names to take")
     arguments = parser.parse_args()
     print("| File | Read | Steady state | Order 1 against Dynare | States | Global mean error |")
@@ -247,7 +254,7 @@ def main():
         except Exception as error:
             row.order1, row.crashed = f"TRACEBACK {error!r}", True
         if arguments.solve and row.to_solve:
-            solve(path, row, arguments.solve)
+            solve(path, row, arguments.solve, arguments.scale)
         kind = "unit root" if row.unit_root else "nonlinear" if row.nonlinear else "linear"
         states = "" if row.states is None else f"{row.states}, {kind}"
         order1 = row.order1 if row.stochastic else "no stochastic command"

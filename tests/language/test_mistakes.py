@@ -75,6 +75,15 @@ def test_a_unit_root_is_named_unless_it_is_in_a_read_out(cli, model_file):
     assert "Unit root in" not in cli("check", model_file(level)).out
 
 
+def test_unit_shocks_are_pointed_out_in_a_nonlinear_model_only(cli, model_file):
+    def doubted(size, term):
+        text = GOOD.replace("0.01", size).replace("+ x;", f"+ {term};")
+        return "divide them by 100" in " ".join(cli("check", model_file(text)).out.split())
+
+    assert doubted("1", "exp(x)")
+    assert not doubted("0.01", "exp(x)") and not doubted("1", "x")
+
+
 def test_labels_are_not_markup(cli, model_file):
     text = GOOD.replace("y = beta*y(+1) + x;", "[name='[/red]'] y = max(-1, beta*y(+1)*0 + x);")
     assert "[/red] (line 3)" in cli("check", model_file(text)).out
