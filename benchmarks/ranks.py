@@ -62,6 +62,8 @@ class Recorder:
             kind, parts = "Simulations", math.ceil(item.shape[1] / LANES)  # paths go in vectors
         elif isinstance(item, np.ndarray):
             kind, parts = "Error checks", len(item)
+        elif isinstance(item, list) and item and isinstance(item[0], tuple):
+            kind, parts = "Figures", len(item)
         else:
             kind, parts = "Control", 1
         work, self._work = self._work if parts > 1 else 0.0, 0.0
@@ -94,7 +96,7 @@ def print_estimates(total, exchanges):
     print(f"Of {total:.0f} CPU seconds on one rank, {serial / total:.1%} are not shared.\n")
     print("| Shared work | Share of the time | Most parts | Exchanges | Median size | Largest |")
     print("|---|---|---|---|---|---|")
-    for kind in ("Nodes", "Simulations", "Error checks"):
+    for kind in dict.fromkeys(e.kind for e in exchanges if e.kind != "Control"):
         _, seconds, parts, sizes = zip(*(e for e in exchanges if e.kind == kind), strict=True)
         print(
             f"| {kind} | {sum(seconds) / total:.1%} | {max(parts):,} | {len(sizes)} "

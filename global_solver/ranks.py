@@ -10,6 +10,8 @@ from contextlib import contextmanager
 from contextvars import ContextVar
 from typing import Any, Protocol, TypeVar
 
+from global_solver.errors import Error
+
 S = TypeVar("S")
 T = TypeVar("T")
 
@@ -60,17 +62,17 @@ def own_rows(rows: int) -> slice:
     return slice(rows * ranks.rank // ranks.size, rows * (ranks.rank + 1) // ranks.size)
 
 
-def gather(work: Callable[[], T | None], *shared: type[Exception]) -> list[T]:
-    """What `work` gives on each rank, leaving out None. A `shared` error is raised on all."""
-    outcome: T | Exception | None
+def gather(work: Callable[[], T | None]) -> list[T]:
+    """What `work` gives on each rank, leaving out None. An Error on one is raised on all."""
+    outcome: T | Error | None
     try:
         with using_ranks(_ALONE):
             outcome = work()
-    except shared as error:
+    except Error as error:
         outcome = error
     outcomes = current_ranks().allgather(outcome)
     for found in outcomes:
-        if isinstance(found, Exception):
+        if isinstance(found, Error):
             raise found
     return [found for found in outcomes if found is not None]
 

@@ -10,11 +10,12 @@ from collections.abc import Collection, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from global_solver.cluster.cases import NAME, Case, case_of, crossed, parameter, varied
+from global_solver.cluster.cases import NAME, Case, case_of, crossed, varied
 from global_solver.errors import InputError, Location, suggestion
 from global_solver.language import read_text
 
 _TOML_KEYS = ("case", "vary")
+_TOTALS = ("total", "totals", "sum")
 _DELIMITERS = ",;\t|"
 _DECIMAL_COMMA = re.compile(r"[-+]?\d*,\d+([eE][-+]?\d+)?")
 _MAYBE_THOUSANDS = re.compile(r"[-+]?[1-9]\d{0,2},\d{3}")
@@ -111,8 +112,9 @@ def _checked_header(header: list[str], known: Collection[str]) -> list[str]:
     for key in filter(None, header):
         if header.count(key) > 1:
             raise InputError(f"The column '{key}' appears twice.")
-        if key != NAME:
-            parameter(key, known)
+        if key != NAME and key not in known:
+            hint = suggestion(key, known) or f" The only other column allowed is '{NAME}'."
+            raise InputError(f"The model has no parameter '{key}'.{hint}")
     return header
 
 
@@ -129,4 +131,6 @@ def _entries(header: list[str], row: list[str]) -> dict[str, str]:
     entries = {key: cell for key, cell in zip(header, row, strict=False) if cell}
     if "" in entries:
         raise InputError(f"'{entries['']}' is in a column without a heading.")
+    if entries.get(NAME, "").lower() in _TOTALS:
+        raise InputError("This looks like a row of totals. Delete it, or give it another name.")
     return entries

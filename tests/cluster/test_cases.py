@@ -70,6 +70,7 @@ def test_tables_are_read_as_spreadsheets_save_them(read, text, encoding):
         ('phi_pi,beta\n"1,500",2\n', "'1,500' of phi_pi is not"),
         ("phi_pi;beta\n1,5;1.000\n", "'1,5' of phi_pi is not"),
         ("phi_pi,beta\n2%,1\n", "csv:2: The value '2%'"),
+        ("name,beta\na,1\nb,2\nTotal,3\n", "csv:4: This looks like a row of totals"),
         ("phi_pi,beta\n", "no case"),
         ("", "No row names parameters"),
     ],
