@@ -21,8 +21,8 @@ from global_solver.solvers.time_iteration.time_step import Problem, StepFailure,
 
 # The simulation that places the grid. Its seed is fixed, so a solution depends only on the model.
 PATHS, PERIODS, SEED = 64, 300, 20_260_101
-# How many of its points estimate the error.
-_TEST_POINTS = 768
+# How many of its points estimate the error, and of how many one also judges the quadrature.
+_TEST_POINTS, _SUBSAMPLE = 768, 5
 # A constraint that is slack in the steady state cannot bind this often near it.
 _TRAPPED = 0.85
 
@@ -81,31 +81,31 @@ class Stage:
         return StepFailure(reason)
 
     @cached_property
-    def errors(self) -> np.ndarray:
-        """Signed errors (points, equations with expectations), by a finer quadrature."""
-        return self._errors(self.problem.quadrature + 1, _TEST_POINTS)
-
-    @cached_property
     def error(self) -> float:
-        """log10 of the mean error."""
-        return _log_mean(self.errors)
+        """log10 of the mean error. What a finer quadrature sees is measured on fewer points."""
+        return float(np.log10(_mean_size(self._own_errors) + 10**self.quadrature_error))
 
     @cached_property
     def quadrature_error(self) -> float:
         """log10 of the part of the mean error that the solver's quadrature cannot see."""
-        own = self._errors(self.problem.quadrature, _TEST_POINTS // 3, every=3)
-        return _log_mean(own - self.errors[::3])
+        finer = self._errors(self.problem.quadrature + 1, every=_SUBSAMPLE)
+        return float(np.log10(_mean_size(finer - self._own_errors[::_SUBSAMPLE])))
 
-    def _errors(self, quadrature: int, points: int, every: int = 1) -> np.ndarray:
+    @cached_property
+    def _own_errors(self) -> np.ndarray:
+        return self._errors(self.problem.quadrature, every=1)
+
+    def _errors(self, quadrature: int, every: int) -> np.ndarray:
+        """Signed errors (points, equations with expectations)."""
         equations = self.problem.system.block.equations
         forward = [equation for equation in equations if furthest_lead(equation.residual)]
-        lags, shocks = (x[::every] for x in self.sample.thinned(points * every))
+        lags, shocks = (x[::every] for x in self.sample.thinned(_TEST_POINTS))
         integrator = Integrator(self.policy, quadrature, self.problem.scale)
         return equation_errors(integrator, forward, lags, shocks)
 
 
-def _log_mean(errors: np.ndarray) -> float:
-    return float(np.log10(np.nan_to_num(np.abs(errors), nan=1.0).mean() + 1e-17))
+def _mean_size(errors: np.ndarray) -> float:
+    return float(np.nan_to_num(np.abs(errors), nan=1.0).mean()) + 1e-17
 
 
 def regrid(problem: Problem, previous: Stage, budget: int, settings: GridSettings) -> Expectations:
