@@ -7,6 +7,7 @@ from dataclasses import asdict
 
 import numpy as np
 
+from global_solver.analysis.present_values import conditional_shortfalls, ergodic_shortfalls
 from global_solver.analysis.recursion import Recursion
 from global_solver.analysis.responses import mirrored
 from global_solver.analysis.simulation import draw_shocks, simulate_sample
@@ -15,7 +16,6 @@ from global_solver.api.local import PATHS, PERIODS, local
 from global_solver.api.solution import Solution
 from global_solver.api.values import policy_arguments, whole_number
 from global_solver.errors import ConvergenceError, InputError
-from global_solver.model.policy import Policy
 from global_solver.workers import using_threads
 
 # Paths come in mirrored pairs, and only the pairs are independent.
@@ -79,31 +79,45 @@ def measure(
     periods: int,
     burn_in: int,
     seed: int,
+    corrected: bool = True,
 ) -> list[Measurement]:
-    """Present values of one solution, from one simulation, with order 2 as their control."""
+    """Present values of one solution, from one simulation, with order 2 as their control.
+
+    `corrected` takes out the error of their own approximation on a grid.
+    """
     model, near = solution.model, local(solution.model)
     columns = [_column(solution, name) for name in variables]
     lags, shocks, shape = policy_arguments(model, start)
     if shape or shocks.any() or not np.isfinite(lags).all():
         raise InputError("start must give one finite number for each lag, and no shocks.")
-    conditional = [solution.policy(start)[name] for name in variables]
+    conditional = np.array([solution.policy(start)[name] for name in variables])
     normal = not model.discrete_shocks  # perturbation's formulas assume it
     if normal and (means := getattr(solution.rule, "exact_mean", None)) is not None:
-        pairs = zip(conditional, means[columns], strict=True)
+        pairs = zip(conditional.tolist(), means[columns], strict=True)
         return [Measurement.exact(value, mean, PAIRS) for value, mean in pairs]
 
-    def averages(policy: Policy) -> np.ndarray:
-        with using_threads(None):
-            draws = mirrored(model, draw_shocks(model, burn_in + periods, PATHS, seed))
-            found = simulate_sample(policy, draws, burn_in).values[..., columns].mean(axis=0)
-        if not np.isfinite(found).all():
+    draws = mirrored(model, draw_shocks(model, burn_in + periods, PATHS, seed))
+    with using_threads(None):
+        sample = simulate_sample(solution.rule, draws, burn_in)
+        own = _pair_means(sample.values[..., columns].mean(axis=0))
+        if not np.isfinite(own).all():
             raise ConvergenceError("The simulation reached a state where welfare has no value.")
-        return (found[0::2] + found[1::2]).T / 2
-
-    own = averages(solution.rule)
-    controls = averages(near.second) if normal else np.zeros_like(own)
+        if corrected and solution.method == "global":  # a local method is shown as it is
+            recursions = [Recursion.of(model, name) for name in variables]
+            conditional += conditional_shortfalls(solution.rule, recursions, lags[0], seed)
+            own += _pair_means(ergodic_shortfalls(solution.rule, recursions, sample))
+        controls = np.zeros_like(own)
+        if normal:
+            paths = simulate_sample(near.second, draws, burn_in).values
+            controls = _pair_means(paths[..., columns].mean(axis=0))
     exact = near.second.exact_mean[columns] if normal else np.zeros(len(columns))
-    return [Measurement(*parts) for parts in zip(conditional, own, controls, exact, strict=True)]
+    parts = zip(conditional.tolist(), own, controls, exact, strict=True)
+    return [Measurement(*part) for part in parts]
+
+
+def _pair_means(figures: np.ndarray) -> np.ndarray:
+    """From (paths, variables) to (variables, pairs)."""
+    return (figures[0::2] + figures[1::2]).T / 2
 
 
 def _column(solution: Solution, variable: str) -> int:

@@ -1,5 +1,7 @@
 """Welfare against the growth model's closed form, and against plain sums of utility."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
@@ -59,6 +61,18 @@ def test_both_measures_equal_the_closed_form(solution):
     assert abs(result.gain.unconditional - unconditional) < 3 * result.standard_error
     steady = solution.model.steady_state["felt"]
     assert result.unconditional == pytest.approx(steady + result.gain.unconditional)
+
+
+def test_the_read_outs_own_error_is_taken_out(solution):
+    core, read_outs = solution.rule.expectations
+    spoiled = core, replace(read_outs, values=0.9 * read_outs.values)
+    rough = replace(solution, rule=replace(solution.rule, expectations=spoiled))
+    conditional, unconditional = exact_gain(rough.model)
+    error = abs(rough.policy({})["felt"] - rough.model.steady_state["felt"] - conditional)
+    gain = gs.welfare(rough, "felt").gain
+    assert error > 1e-3 * abs(conditional)
+    assert abs(gain.conditional - conditional) < error / 5
+    assert abs(gain.unconditional - unconditional) < 3 * gain.standard_error < error / 2
 
 
 def test_the_error_is_small_enough_to_tell_global_from_order_2(solution):

@@ -26,6 +26,7 @@ _SHOCK_SIZES = {
     2: ("sigma_z", "sigma_g", "sigma_m", "sigma_target"),
 }
 # With this target the gap in disutility moves by under 1e-7 on finer grids: far below its noise.
+# So the means need no correction for the grid, which would double the work.
 _FULL_ERROR, _QUICK_ERROR = -5.0, -4.0
 # The same for every xi, which keeps their shocks common.
 _BURN_IN = 100
@@ -115,7 +116,13 @@ def global_curves(economy: Economy, second: Curves, points: int, bench: Bench) -
         label = f"{economy}, xi = {xi:.2f}"
         solution = bench.solve(economy.model(xi), label, target_error=target)
         measured = measure(
-            solution, _VARIABLES, {}, periods=periods, burn_in=_BURN_IN, seed=bench.seed
+            solution,
+            _VARIABLES,
+            {},
+            periods=periods,
+            burn_in=_BURN_IN,
+            seed=bench.seed,
+            corrected=False,
         )
         found.append([m.averages - m.control for m in measured])
     extra = _tabulated(nodes, found)

@@ -1,0 +1,73 @@
+"""What a present value on a grid lacks, because of the error of its own approximation.
+
+If the solution's W falls short of u + beta E W(+1) by r, the true present value of u is
+W + E sum beta^t r. A miss of 1e-8 of W is thus magnified to 1e-6, which can be a visible part of
+the gap between two policies.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from global_solver.analysis.integration import Integrator
+from global_solver.analysis.recursion import Recursion
+from global_solver.analysis.responses import mirrored
+from global_solver.analysis.simulation import Sample, draw_shocks
+from global_solver.errors import ConvergenceError
+from global_solver.model.policy import Policy
+from global_solver.model.tape import Tape
+
+# The misses are tiny and smooth, so two thousand points measure their mean well enough.
+_DATES, _PATHS = 32, 64
+_QUADRATURE = 3
+# The weight that a discount factor near 1 gives to later dates goes to this one.
+_LAST_DATE = 2000
+
+
+def conditional_shortfalls(
+    policy: Policy, recursions: Sequence[Recursion], start: np.ndarray, seed: int
+) -> np.ndarray:
+    """What each variable lacks at the lags `start`, with no shock in period 0."""
+    model, found = policy.model, np.zeros(len(recursions))
+    for beta in {recursion.discount for recursion in recursions}:
+        # The quantiles of a date that is drawn with probability (1 - beta) beta^t.
+        dates = np.log((np.arange(_DATES) + 0.5) / _DATES) / np.log(beta)
+        dates = np.minimum(dates.astype(int), _LAST_DATE)
+        today = policy(np.tile(start, (_PATHS, 1)), np.zeros((_PATHS, len(model.shocks))))
+        states = today[:, model.state_index]
+        later = mirrored(model, draw_shocks(model, dates.max() + 1, _PATHS, seed, start=states[0]))
+        paths = policy.simulate(states, later)[..., model.state_index]
+        lags = np.concatenate([np.tile(start, (1, _PATHS, 1)), states[None], paths])
+        shocks = np.concatenate([np.zeros_like(later[:1]), later])
+        shortfalls = _shortfalls(policy, recursions, lags[dates], shocks[dates]).mean(axis=0)
+        found += shortfalls * [recursion.discount == beta for recursion in recursions]
+    return found
+
+
+def ergodic_shortfalls(
+    policy: Policy, recursions: Sequence[Recursion], sample: Sample
+) -> np.ndarray:
+    """What the average of each variable lacks along each path: an array (paths, variables)."""
+    dates = np.linspace(0, len(sample.lags) - 1, min(_DATES, len(sample.lags))).astype(int)
+    return _shortfalls(policy, recursions, sample.lags[dates], sample.shocks[dates])
+
+
+def _shortfalls(
+    policy: Policy, recursions: Sequence[Recursion], lags: np.ndarray, shocks: np.ndarray
+) -> np.ndarray:
+    """The mean of r/(1 - beta) over the dates of arrays (dates, paths, names)."""
+    model, integrator = policy.model, Integrator(policy, _QUADRATURE)
+    flows, misses = Tape(recursion.flow for recursion in recursions), []
+    for before, shock in zip(lags, shocks, strict=True):
+        today = policy(before, shock)
+        states = today[:, model.state_index]
+        nodes, weights = integrator.rule(states)
+        repeated = np.repeat(states, weights.shape[1], axis=0)
+        tomorrow = policy(repeated, nodes.reshape(len(repeated), -1)).reshape(*weights.shape, -1)
+        outcomes = flows(model.bind(today[:, None], before[:, None], shock[:, None], tomorrow))
+        misses.append((outcomes * weights).sum(axis=2).T)
+    if not np.isfinite(misses).all():
+        raise ConvergenceError("The simulation reached a state where welfare has no value.")
+    return np.mean(misses, axis=0) / [1 - recursion.discount for recursion in recursions]
