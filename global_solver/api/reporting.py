@@ -17,6 +17,7 @@ from global_solver.api.solution import Solution
 from global_solver.api.storage import FAILURE_NOTE, load_solution
 from global_solver.api.summary import warnings_about
 from global_solver.errors import ConvergenceError, InputError
+from global_solver.ranks import on_first_rank
 from global_solver.report.document import Document
 from global_solver.report.folder import DATA, read_report, remove_report, write_notice, write_report
 from global_solver.report.history import read_history, write_history
@@ -32,14 +33,14 @@ def report_run(
     *,
     draw: bool = True,
 ) -> Path | None:
-    """Save a run's convergence history and, with `draw`, its report. Call it on one rank."""
-    remove_report(folder)
-    write_history(folder, history)
+    """Save a run's convergence history and, with `draw`, its report, which ranks share."""
+    on_first_rank(lambda: remove_report(folder))
+    on_first_rank(lambda: write_history(folder, history))
     return write_report(folder, run_report(solutions, comparison, history)) if draw else None
 
 
 def report_failure(folder: Path, history: Sequence[Progress], *, draw: bool = True) -> Path | None:
-    """The same for a run whose summary, already written, says that it failed."""
+    """The same, on one rank, for a run whose summary, already written, says that it failed."""
     remove_report(folder)
     write_history(folder, history)
     return redraw(folder)[0] if draw else None

@@ -88,11 +88,12 @@ class Job:
             summary |= preset_record(self.run.preset)
             on_first_rank(lambda: self._write_failure(summary))
             raise
-        return replace(results, page=on_first_rank(lambda: self._write(results)))
+        return replace(results, page=self._write(results))
 
     def _write(self, results: Results) -> Path | None:
         solutions, comparison = results.solutions, results.comparison
-        write_run(self.folder, solutions[self.run.methods[-1]], comparison, results.summary)
+        last = solutions[self.run.methods[-1]]
+        on_first_rank(lambda: write_run(self.folder, last, comparison, results.summary))
         self.checkpoint.discard()
         return report_run(self.folder, solutions, comparison, self._history, draw=self.draw)
 

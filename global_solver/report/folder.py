@@ -8,8 +8,10 @@ from pathlib import Path
 
 from global_solver.errors import InputError
 from global_solver.files import write_atomically
+from global_solver.ranks import map_items, on_first_rank
 from global_solver.report.csv_tables import table_to_csv
 from global_solver.report.document import Document, from_json, to_json
+from global_solver.report.figure import Figure
 from global_solver.report.latex import table_to_latex
 from global_solver.report.page import page
 from global_solver.report.table import Table
@@ -30,9 +32,7 @@ def write_report(folder: Path, document: Document) -> Path:
     """
     data = to_json(document)
     contents = _contents(from_json(data))
-    _remove(folder, [PAGE, *(path for path in _earlier_files(folder) if path not in contents)])
-    for path, content in {DATA: data, **contents}.items():
-        write_atomically(folder / path, content)
+    on_first_rank(lambda: _replace(folder, {DATA: data, **contents}))
     return folder / PAGE
 
 
@@ -57,19 +57,31 @@ def remove_report(folder: Path) -> None:
     _remove(folder, [PAGE, *_earlier_files(folder), DATA])
 
 
-def _contents(document: Document) -> dict[str, str | bytes]:
+def _replace(folder: Path, contents: dict[str, str | bytes]) -> None:
+    _remove(folder, [PAGE, *(path for path in _earlier_files(folder) if path not in contents)])
+    for path, content in contents.items():
+        write_atomically(folder / path, content)
+
+
+def _svg_and_pdf(figure: Figure) -> tuple[bytes, bytes]:
     from global_solver.report.drawing import draw, rendered  # matplotlib is slow to import
 
+    drawn = draw(figure)
+    return rendered(drawn, "svg"), rendered(drawn, "pdf")
+
+
+def _contents(document: Document) -> dict[str, str | bytes]:
     contents: dict[str, str | bytes] = {}
+    figures = [exhibit for exhibit in document.exhibits if not isinstance(exhibit, Table)]
+    drawn = iter(map_items(_svg_and_pdf, figures))
     images, links = [], _links(document)
     for exhibit, paths in zip(document.exhibits, links, strict=True):
         if isinstance(exhibit, Table):
             contents[paths["CSV"]] = table_to_csv(exhibit)
             contents[paths["LaTeX"]] = table_to_latex(exhibit)
         else:
-            drawn = draw(exhibit)
-            images.append(rendered(drawn, "svg"))
-            contents[paths["PDF"]] = rendered(drawn, "pdf")
+            image, contents[paths["PDF"]] = next(drawn)
+            images.append(image)
     return contents | {PAGE: page(document, images, links)}
 
 
