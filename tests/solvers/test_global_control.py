@@ -133,3 +133,22 @@ def test_a_faulty_preset_is_named(nk, tmp_path, text, message):
     (tmp_path / "mine.toml").write_text(text)
     with pytest.raises(gs.InputError, match=f"mine.toml: .*{message}"):
         gs.solve(nk, tmp_path / "mine.toml")
+
+
+def test_a_box_whose_edges_have_no_economy_is_narrowed(model_file):
+    """The root has no value six standard deviations out, where no simulation goes."""
+    model = gs.load(
+        model_file("""
+            var x z y;  varexo e;
+            model;  x = 0.99*x(-1) + e;  z = sqrt(0.3 + x);  y = z + 0.9*y(+1);  end;
+            steady_state_model;  x = 0;  z = sqrt(0.3);  y = 10*z;  end;
+            shocks;  var e; stderr 0.0085;  end;
+        """)
+    )
+    with pytest.warns(gs.AccuracyWarning, match="narrowed"):
+        solution = gs.solve(model)
+    h = np.arange(300)[:, None]
+    nodes, weights = np.polynomial.hermite_e.hermegauss(8)
+    spread = 0.0085 * np.sqrt((1 - 0.99 ** (2 * h)) / (1 - 0.99**2))
+    exact = (0.9**h * np.sqrt(0.3 + spread * nodes) * weights).sum() / weights.sum()
+    assert solution.stochastic_steady_state()["y"] == pytest.approx(exact, rel=1e-5)

@@ -125,14 +125,14 @@ class _Layout:
     def forecasts(self, equilibrium: Equilibrium) -> dict[Expr, Expr]:
         """What is expected of each later choice, given what is known today."""
         return {
-            dated(name, lead): self._level(name) + self.expression(row)
+            dated(name, lead): self._level(name) + self.expression(row, np.abs(forecast).max())
             for lead, forecast in enumerate(equilibrium.forecasts, start=1)
             for name, row in zip(self.choices, forecast, strict=True)
         }
 
-    def expression(self, coefficients: np.ndarray) -> Expr:
-        """Coefficients times the vector."""
-        kept = np.flatnonzero(np.abs(coefficients) > _ROUNDING * np.abs(coefficients).max())
+    def expression(self, coefficients: np.ndarray, largest: float = 1.0) -> Expr:
+        """Coefficients times the vector, without those that are rounding beside `largest`."""
+        kept = np.flatnonzero(np.abs(coefficients) > _ROUNDING * largest)
         return sum((float(coefficients[i]) * self._gap(self.entries[i]) for i in kept), se.S.Zero)
 
     def _gap(self, entry: Dated | None) -> Expr:

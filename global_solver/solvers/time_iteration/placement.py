@@ -21,7 +21,7 @@ from global_solver.solvers.time_iteration.static_system import Expectations, Sta
 NOISE = 0.2
 # The least standard deviation of a state that never moves, in logs or levels.
 _LEAST_SPREAD = 1e-5
-# The box reaches this far beyond the furthest simulated point.
+# At the default width, the box reaches this far beyond the furthest simulated point.
 MARGIN = 1.1
 # An adaptive grid has its nodes near the cloud, so away from the kink a wider box costs nothing.
 WIDER = 4 / 3
@@ -83,11 +83,12 @@ def place(
     coordinates = states @ axes.T
     mean, unit = coordinates.mean(axis=0), np.sqrt(np.diag(axes @ covariance @ axes.T))
     if settings.adaptive:
+        margin = MARGIN * np.sqrt(settings.width / GridSettings.width)
         lower = np.minimum(
-            mean - WIDER * settings.width * unit, mean + MARGIN * (coordinates.min(axis=0) - mean)
+            mean - WIDER * settings.width * unit, mean + margin * (coordinates.min(axis=0) - mean)
         )
         upper = np.maximum(
-            mean + WIDER * settings.width * unit, mean + MARGIN * (coordinates.max(axis=0) - mean)
+            mean + WIDER * settings.width * unit, mean + margin * (coordinates.max(axis=0) - mean)
         )
     else:
         lower, upper = (mean + side * NARROWER * settings.width * unit for side in (-1, 1))

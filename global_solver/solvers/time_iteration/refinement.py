@@ -26,6 +26,8 @@ LARGE = -4.0
 # Refinement ends after this many stages in a row that fail or bring nothing.
 _MOST_SETBACKS = 3
 _MOST_QUADRATURE = 5
+# After a failure the box's width is multiplied by this, while it stays above the least.
+_NARROWING, _LEAST_WIDTH = 0.7, 2.0
 # Unrotated splines open with this many nodes an axis, and so never rely on polynomials.
 OPENING_POINTS = 12
 
@@ -50,21 +52,25 @@ class Refinement:
         self._stages: list[Stage] = []
         self._failure: tuple[int, StepFailure] | None = None  # the first since the best stage
         self._reached: float | None = None  # the largest smaller shocks with a trusted solution
-        self._continuation = continuation
+        self._continuation, self._full_width = continuation, settings.width
 
     def solve(self, initial: Expectations | None = None) -> Result:
         """The most accurate stage found, converged to the tolerance."""
         warm = self._warm_stage(initial) if initial else None
         if warm and self._stages and self._good_enough(warm):
             return Result(warm, warm.error)
-        self._refine(warm or self._opening_stage())
+        if warm:  # half its nodes, so that the first new grid is only as large as it
+            self._refine(warm, warm.nodes // 2)
+        else:
+            opening = self._opening_stage()
+            self._refine(opening, opening.nodes)
         if result := self._finish():
             return result
         assert self._failure
         stage = self._continue(*self._failure, self._settings)
         self._stages, self._failure = [stage], None
         if not self._good_enough(stage):
-            self._refine(stage)
+            self._refine(stage, stage.nodes)
         if result := self._finish():
             return result
         assert self._failure
@@ -92,7 +98,22 @@ class Refinement:
         try:
             return self._runner.next_stage(problem, first_order, budget, settings)
         except StepFailure as failure:
-            return self._continue(budget, failure, settings)
+            return (
+                self._opening_stage()
+                if self._narrow()
+                else self._continue(budget, failure, settings)
+            )
+
+    def _narrow(self) -> bool:
+        """Draw the box in, if that may help: far nodes can ask for, say, negative investment.
+
+        At a bound it is the tails that decide whether an equilibrium exists, so they stay.
+        """
+        width = _NARROWING * self._settings.width
+        if self._problem.system.model.constraints or width < _LEAST_WIDTH:
+            return False
+        self._settings = replace(self._settings, width=width)
+        return True
 
     def _continue(self, budget: int, failure: StepFailure, settings: GridSettings) -> Stage:
         if not self._continuation:
@@ -101,8 +122,8 @@ class Refinement:
         self._reached = max((s.problem.scale for s in smaller if self._trusted(s)), default=None)
         return full
 
-    def _refine(self, best: Stage) -> None:
-        budget, setbacks = best.nodes, 0
+    def _refine(self, best: Stage, budget: int) -> None:
+        setbacks = 0
         while setbacks < _MOST_SETBACKS:
             budget = self._next_budget(budget)
             problem = replace(best.problem, quadrature=self._next_quadrature(best))
@@ -111,7 +132,8 @@ class Refinement:
             except StepFailure as failure:
                 self._failure = self._failure or (budget, failure)
                 stuck = self._settings.fixed_size or budget >= self._settings.max_nodes
-                setbacks += _MOST_SETBACKS if stuck or self._out_of_time() else 1
+                hopeless = self._out_of_time() or (not self._narrow() and stuck)
+                setbacks += _MOST_SETBACKS if hopeless else 1
                 continue
             setbacks = 0 if stage.error < best.error - MARGIN else setbacks + 1
             self._stages.append(stage)
@@ -178,6 +200,11 @@ class Refinement:
                 f"Other grids for the {name} did not converge. The calibration may be close to "
                 "the edge where an equilibrium stops existing, and results there depend on how "
                 "far the tails of the shocks are followed."
+            )
+        if self._settings.width < self._full_width:
+            yield (
+                f"The grid for the {name} was narrowed to a width of {self._settings.width:.1f}, "
+                "because it did not converge further out. The far tails are extrapolated."
             )
         if stage.error > LARGE:
             yield (
