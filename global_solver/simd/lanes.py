@@ -37,9 +37,24 @@ def kernel(function: Any) -> Any:
     """
     function.__qualname__ += f"_{sources_digest()}"
     try:
-        return njit(cache=True, nogil=True, **_OPTIONS)(function)
+        compiled = njit(cache=True, nogil=True, **_OPTIONS)(function)
     except RuntimeError:  # no folder is writable, so each process compiles for itself
         return njit(nogil=True, **_OPTIONS)(function)
+    return forgiving(compiled)
+
+
+def forgiving(compiled: Any) -> Any:
+    """A cached function that compiles again if its entry is damaged, where Numba would raise."""
+    entries, load_entry = compiled._cache, compiled._cache.load_overload
+
+    def load_or_forget(*arguments: Any) -> Any:
+        try:
+            return load_entry(*arguments)
+        except Exception:  # unpickling can raise anything
+            return entries.flush()
+
+    entries.load_overload = load_or_forget
+    return compiled
 
 
 @cache

@@ -14,8 +14,8 @@ print(gs.solve(model).stochastic_steady_state()["y"])
 EXACT = 12.4812365818
 
 
-def start(cache, beta=0.95):
-    environment = {**os.environ, "GLOBAL_SOLVER_CACHE": str(cache)}
+def start(cache, beta=0.95, variable="GLOBAL_SOLVER_CACHE"):
+    environment = {**os.environ, variable: str(cache)}
     command = [sys.executable, "-c", PROGRAM, str(beta)]
     return subprocess.Popen(command, env=environment, stdout=subprocess.PIPE, text=True)
 
@@ -41,6 +41,14 @@ def test_jobs_share_a_cache_that_new_values_leave_alone_and_damage_cannot_break(
     for path in tmp_path.rglob("*.nb?"):
         path.write_bytes(path.read_bytes()[:100])
     assert price(start(tmp_path)) == pytest.approx(EXACT)
+
+
+def test_a_damaged_entry_of_the_shared_kernels_is_rebuilt(tmp_path):
+    price(start(tmp_path, variable="NUMBA_CACHE_DIR"))
+    entries = list(tmp_path.rglob("newton*.nb?"))
+    for path in entries:
+        path.write_bytes(path.read_bytes()[:100])
+    assert entries and price(start(tmp_path, variable="NUMBA_CACHE_DIR")) == pytest.approx(EXACT)
 
 
 def test_a_cache_that_cannot_be_written_is_bypassed(tmp_path):

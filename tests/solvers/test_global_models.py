@@ -41,6 +41,7 @@ def test_every_grid_gives_dolos_steady_state_of_nk(solved, grid):
 def test_nk_on_the_fine_grid(solved):
     errors = gs.accuracy(gs.load("nk"), solved("nk", "fine"))
     assert errors.mean <= -6 and errors.max <= -4.5
+    assert not solved("nk", "fine").record.warnings
 
 
 def test_six_shocks_is_accurate_at_the_bound(solved):

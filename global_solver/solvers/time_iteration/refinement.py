@@ -23,6 +23,9 @@ MARGIN = 0.1
 TRUSTED = -4.8
 # Above this mean error, results can be wrong in the digits that a paper would print.
 LARGE = -4.0
+# This far beyond the target, refinement ends once a stage fails or gains little: larger grids
+# would only chase the box's edge.
+_WELL_BEYOND, _SMALL_GAIN = 0.5, 0.25
 # Refinement ends after this many stages in a row that fail or bring nothing.
 _MOST_SETBACKS = 3
 _MOST_QUADRATURE = 5
@@ -130,15 +133,18 @@ class Refinement:
             try:
                 stage = self._runner.next_stage(problem, best, budget, self._settings)
             except StepFailure as failure:
+                if self._stages and self._well_beyond_target(best):
+                    return
                 self._failure = self._failure or (budget, failure)
                 stuck = self._settings.fixed_size or budget >= self._settings.max_nodes
                 hopeless = self._out_of_time() or (not self._narrow() and stuck)
                 setbacks += _MOST_SETBACKS if hopeless else 1
                 continue
             setbacks = 0 if stage.error < best.error - MARGIN else setbacks + 1
+            at_floor = self._well_beyond_target(best) and stage.error > best.error - _SMALL_GAIN
             self._stages.append(stage)
             best, self._failure = min(self._stages, key=_rank), None
-            if self._good_enough(stage) or self._exhausted(stage, budget):
+            if at_floor or self._good_enough(stage) or self._exhausted(stage, budget):
                 return
 
     def _next_budget(self, budget: int) -> int:
@@ -159,6 +165,9 @@ class Refinement:
     def _good_enough(self, stage: Stage) -> bool:
         enough_nodes = stage.nodes >= 0.8 * min(self._settings.nodes, self._settings.max_nodes)
         return enough_nodes and stage.error <= self._settings.target_error - MARGIN
+
+    def _well_beyond_target(self, stage: Stage) -> bool:
+        return stage.error <= self._settings.target_error - _WELL_BEYOND
 
     def _trusted(self, stage: Stage) -> bool:
         return stage.error <= max(TRUSTED, self._settings.target_error)
