@@ -28,7 +28,7 @@ def row(name: str, grid: str, points: int) -> list[object]:
     errors, rest = gs.accuracy(model, solution, points=points), solution.stochastic_steady_state()
     rate = solution.rule(errors.lags, errors.shocks)[:, model.variables.index("r")]
     return [
-        *(f"`{name}`", grid, solution.record.nodes, f"{solution.record.solve_seconds:.1f}"),
+        *(f"`{name}`", grid, solution.record.nodes),
         f"{points:,} ({(rate == 1).sum()})",
         *(f"{errors[key]:.2f}" for key in ("mean", "p999", "max")),
         ", ".join(f"{400 * np.log(rest[key]):.4f}" for key in ("pi", "r")),
@@ -36,5 +36,5 @@ def row(name: str, grid: str, points: int) -> list[object]:
 
 
 if __name__ == "__main__":
-    heading = ["Model", "Grid", "Nodes", "Solve, s", "Points (at the bound)", "Mean", "99.9%"]
+    heading = ["Model", "Grid", "Nodes", "Points (at the bound)", "Mean", "99.9%"]
     print_table([*heading, "Maximum", "Inflation, rate at rest"], (row(*case) for case in CASES))

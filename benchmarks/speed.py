@@ -108,9 +108,13 @@ def commands() -> None:
             (name, measure_process([sys.executable, "-m", "global_solver", *words], caches))
             for name, words in cases.items()
         )
+        # A child's peak memory starts at this process's, so it says nothing of small commands.
         print_table(
             ["Command", "Seconds", "Peak MB"],
-            ([name, f"{u.seconds:.2f}", f"{u.megabytes:.0f}"] for name, u in usages),
+            (
+                [name, f"{u.seconds:.2f}", f"{u.megabytes:.0f}" if "zlb" in name else ""]
+                for name, u in usages
+            ),
         )
 
 
