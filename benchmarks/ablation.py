@@ -43,7 +43,10 @@ def row(name: str) -> list[str]:
     with ExitStack() as changes, warnings.catch_warnings(action="ignore"):
         for change in VARIANTS[name]:
             changes.enter_context(patch.object(*change))
-        solution = gs.solve(model, SETTINGS)
+        try:
+            solution = gs.solve(model, SETTINGS)
+        except gs.ConvergenceError:
+            return [name, "no convergence", ""]
     errors = gs.accuracy(model, solution)
     return [name, f"{errors.mean:.2f}", f"{errors.max:.2f}"]
 

@@ -17,6 +17,7 @@ from global_solver.solvers.perturbation import (
     solve_third_order,
 )
 from global_solver.solvers.piecewise import PiecewiseLinear
+from global_solver.workers import using_threads
 
 # The ergodic sample: independent paths give honest standard errors.
 PATHS, PERIODS = 64, 2000
@@ -27,7 +28,8 @@ class Local:
 
     def __init__(self, model: Model) -> None:
         self.model = model
-        self.first = solve_first_order(model)
+        with using_threads(None):  # so that its rounding does not depend on who asks first
+            self.first = solve_first_order(model)
         self.burn_in = burn_in_periods(self.first.persistence)
 
     @cached_property

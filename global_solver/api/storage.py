@@ -21,6 +21,7 @@ from global_solver.model.chain import MarkovChain
 from global_solver.model.discretise import with_chains
 from global_solver.model.model import Model, Source
 from global_solver.solvers.time_iteration.settings import GridSettings
+from global_solver.workers import using_threads
 
 FORMAT = 1
 FILE_NAME = "solution.npz"
@@ -78,7 +79,8 @@ def load_solution(path: str | Path) -> Solution:
     if Path(path).expanduser().is_dir() and file.with_name(FAILURE_NOTE).exists():
         earlier = f" {file} is an earlier run's, and opens by that name." if file.exists() else ""
         raise InputError(f"The last run here found no solution.{earlier}", Location(str(path)))
-    with opened_archive(file, "saved solution", FORMAT) as (header, arrays):
+    # BLAS rounds differently on several threads, so the rule is rebuilt as it was solved: on one.
+    with using_threads(None), opened_archive(file, "saved solution", FORMAT) as (header, arrays):
         solution = _rebuild(header, arrays)
         _verify(solution, arrays)
     return solution

@@ -101,11 +101,11 @@ class Refinement:
         try:
             return self._runner.next_stage(problem, first_order, budget, settings)
         except StepFailure as failure:
-            return (
-                self._opening_stage()
-                if self._narrow()
-                else self._continue(budget, failure, settings)
-            )
+            if self._narrow():
+                return self._opening_stage()
+            stage = self._continue(budget, failure, settings)
+            self._settings = replace(self._settings, width=self._full_width)  # it was not the cure
+            return stage
 
     def _narrow(self) -> bool:
         """Draw the box in, if that may help: far nodes can ask for, say, negative investment.
