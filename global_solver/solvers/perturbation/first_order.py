@@ -17,6 +17,8 @@ from global_solver.model.symbols import Expr
 
 # Roots within this distance of the unit circle are unit roots, and count as stable, as in Dynare.
 UNIT_ROOT = 1e-6
+# 2^26 periods shrink the slowest root that is not a unit root to nothing.
+_DOUBLINGS = 26
 # A matrix whose singular values spread further than this is singular.
 _SINGULAR = 1e-12
 # A constraint whose steady-state gap is smaller than this sits on its kink.
@@ -110,7 +112,22 @@ class FirstOrder:
     @property
     def exact_std(self) -> np.ndarray:
         """The ergodic standard deviation; NaN for a variable with a unit root."""
-        return np.where(self.stationary, self.spread(self.slope), np.nan)
+        if not self.stationary.all():
+            return np.where(self.stationary, self.spread(self.slope), np.nan)
+        # Summing squares of responses keeps a zero variance zero, where the root of a Lyapunov
+        # solver's rounding is 1e-10. Each round doubles the horizon.
+        on_impact = self.impact @ _square_root(self.model.covariance)
+        index = self.model.state_index
+        dynamics, responses = self.transition[index], on_impact[index]
+        for _ in range(_DOUBLINGS if responses.size else 0):
+            responses = np.linalg.qr(np.hstack([responses, dynamics @ responses]).T).R.T
+            dynamics = dynamics @ dynamics
+        return np.linalg.norm(np.hstack([on_impact, self.transition @ responses]), axis=1)
+
+
+def _square_root(covariance: np.ndarray) -> np.ndarray:
+    variances, axes = np.linalg.eigh(covariance)
+    return axes * np.sqrt(np.maximum(variances, 0.0))
 
 
 def jacobians(model: Model) -> list[np.ndarray]:
