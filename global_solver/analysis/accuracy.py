@@ -81,9 +81,7 @@ def measure_accuracy(
     lags, shocks = sample.thinned(points)
     errors = equation_errors(Integrator(policy, quadrature), model.equations, lags, shocks)
     sizes = np.where(np.isfinite(errors), np.abs(errors), 1.0)
-    in_core = np.array([equation in core.equations for equation in model.equations])
-    forward = in_core & [furthest_lead(equation.residual) > 0 for equation in model.equations]
-    headline = forward if forward.any() else in_core
+    headline = headline_equations(model, core)
     names = distinct([equation.name for equation in model.equations])
     bounds = spells(model, sample, getattr(policy, "constraints", None))
     return Accuracy(
@@ -96,6 +94,13 @@ def measure_accuracy(
         lags=lags,
         shocks=shocks,
     )
+
+
+def headline_equations(model: Model, core: Block) -> np.ndarray:
+    """A mask of the core's equations with expectations, or of all of them if none has any."""
+    in_core = np.array([equation in core.equations for equation in model.equations])
+    forward = in_core & [furthest_lead(equation.residual) > 0 for equation in model.equations]
+    return forward if forward.any() else in_core
 
 
 def _figures(sizes: np.ndarray) -> dict[str, Any]:

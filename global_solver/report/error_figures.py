@@ -4,10 +4,9 @@ from __future__ import annotations
 
 import numpy as np
 
-from global_solver.analysis.accuracy import Accuracy
+from global_solver.analysis.accuracy import Accuracy, headline_equations
 from global_solver.analysis.comparison import Comparison
 from global_solver.model.structure import Block
-from global_solver.model.symbols import furthest_lead
 from global_solver.report.figure import Figure, Line, Panel, Points
 from global_solver.report.names import axis_label, method_label
 from global_solver.report.simulated import Simulated
@@ -54,14 +53,11 @@ def errors_along_state(simulated: Simulated, comparison: Comparison, core: Block
     model, axis = simulated.model, main_axis(simulated, next(iter(simulated.gaps), None))
     if axis is None:
         return []
-    in_core = np.array([equation in core.equations for equation in model.equations])
-    forward = in_core & [furthest_lead(equation.residual) > 0 for equation in model.equations]
+    headline = headline_equations(model, core)
     means: list[Line] = []
     largest: list[Line] = []
     for method, statistics in comparison.statistics.items():
-        x, sizes = _sizes(
-            simulated, axis, statistics.accuracy, forward if forward.any() else in_core
-        )
+        x, sizes = _sizes(simulated, axis, statistics.accuracy, headline)
         bins = _bins(x)
         places, label = [x[rows].mean() for rows in bins], method_label(method)
         for lines, summary in ((means, np.mean), (largest, np.max)):
