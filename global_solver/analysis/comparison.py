@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -64,9 +64,12 @@ class Comparison:
     periods: int
     reference: str
 
+    def __iter__(self) -> Iterator[str]:
+        return iter(self.model.variables)
+
     def __getitem__(self, name: str) -> dict[str, dict[str, float]]:
         if name not in self.model.variables:
-            raise KeyError(f"No variable '{name}'." + suggestion(name, self.model.variables))
+            raise KeyError(f"No variable '{name}'." + suggestion(str(name), self.model.variables))
         k = self.model.variables.index(name)
         return {
             method: {

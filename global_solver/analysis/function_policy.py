@@ -10,6 +10,7 @@ import numpy as np
 
 from global_solver.analysis.auxiliaries import Definition, define_auxiliaries
 from global_solver.analysis.integration import Integrator
+from global_solver.analysis.outcomes import expectation
 from global_solver.analysis.user_function import UserFunction
 from global_solver.errors import InputError
 from global_solver.model.equation import Equation
@@ -123,17 +124,10 @@ class FunctionPolicy:
         return values
 
     def _add_expectations(self, values: np.ndarray, lags: np.ndarray, shocks: np.ndarray) -> None:
-        states = values[:, self.model.state_index]
-        nodes, weights = self._tomorrow.rule(states)
-        repeated = np.repeat(states, weights.shape[1], axis=0)
-        tomorrow = self._tomorrow.policy(repeated, nodes.reshape(len(repeated), -1))
-        outcomes = self.model.bind(
-            values[:, None], lags[:, None], shocks[:, None], tomorrow.reshape(*weights.shape, -1)
-        )
+        expected = expectation(self._tomorrow, values, lags, shocks)
         for definition in self._definitions.values():
             if 0 < definition.depth <= self.depth:
-                expected = (definition.value(outcomes)[0] * weights).sum(axis=1)
-                values[:, definition.position] = expected
+                values[:, definition.position] = expected(definition.value)[0]
 
     @cached_property
     def _tomorrow(self) -> Integrator:

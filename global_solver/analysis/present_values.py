@@ -12,6 +12,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from global_solver.analysis.integration import Integrator
+from global_solver.analysis.outcomes import expectation
 from global_solver.analysis.recursion import Recursion
 from global_solver.analysis.responses import mirrored
 from global_solver.analysis.simulation import Sample, draw_shocks
@@ -58,16 +59,11 @@ def _shortfalls(
     policy: Policy, recursions: Sequence[Recursion], lags: np.ndarray, shocks: np.ndarray
 ) -> np.ndarray:
     """The mean of r/(1 - beta) over the dates of arrays (dates, paths, names)."""
-    model, integrator = policy.model, Integrator(policy, _QUADRATURE)
-    flows, misses = Tape(recursion.flow for recursion in recursions), []
-    for before, shock in zip(lags, shocks, strict=True):
-        today = policy(before, shock)
-        states = today[:, model.state_index]
-        nodes, weights = integrator.rule(states)
-        repeated = np.repeat(states, weights.shape[1], axis=0)
-        tomorrow = policy(repeated, nodes.reshape(len(repeated), -1)).reshape(*weights.shape, -1)
-        outcomes = flows(model.bind(today[:, None], before[:, None], shock[:, None], tomorrow))
-        misses.append((outcomes * weights).sum(axis=2).T)
+    integrator, flows = Integrator(policy, _QUADRATURE), Tape(r.flow for r in recursions)
+    misses = [
+        expectation(integrator, policy(before, shock), before, shock)(flows).T
+        for before, shock in zip(lags, shocks, strict=True)
+    ]
     if not np.isfinite(misses).all():
         raise ConvergenceError("The simulation reached a state where welfare has no value.")
     return np.mean(misses, axis=0) / [1 - recursion.discount for recursion in recursions]

@@ -55,7 +55,9 @@ class Recursion:
         """The permanent change in the steady state's `quantity`, as a share, that gives `gain`."""
         _check_declared(self.model, quantity)
         model, flow = self.model, self._flow_in_terms_of(quantity)
-        tape, point = Tape([flow]), dict(model.steady_point)
+        # Long lags and leads have no value in the model's own steady point.
+        point = {dated(n, d): model.steady_point[dated(n)] for n, d in dates(flow)}
+        tape, point = Tape([flow]), {**model.steady_point, **point}
         for date in (0, 1):
             point[dated(self.variable, date)] = model.steady_state[self.variable] + gain
 
@@ -81,22 +83,29 @@ class Recursion:
     def _flow_in_terms_of(self, quantity: str) -> Expr:
         """Put in the fewest definitions, like utility = log(c), that bring `quantity` to light."""
         definitions = {
-            name: equation.rhs
+            name: self._written_out(equation.rhs)
             for equation in reversed(self.model.equations)
             for name, _ in dates(equation.lhs)
             if equation.lhs == dated(name) and name not in dict(dates(equation.rhs))
         }
-        candidates, seen = [self.flow], {self.variable}
+        candidates, seen = [self._written_out(self.flow)], {self.variable}
         for flow in candidates:  # breadth first: the list grows
             if quantity in (names := dict(dates(flow))):
                 return flow
             for name in sorted(names.keys() & definitions.keys() - seen):
                 seen.add(name)
-                uses = (date for used, date in dates(flow) if used == name)
-                candidates.append(
-                    flow.xreplace({dated(name, d): shift(definitions[name], d) for d in uses})
-                )
+                candidates.append(_substitute(flow, name, definitions[name]))
         raise InputError(f"'{quantity}' does not enter '{self.variable}'.")
+
+    def _written_out(self, expr: Expr) -> Expr:
+        """Without auxiliaries, in which a quantity can hide, as c does in a habit on c(-2)."""
+        for auxiliary in reversed(self.model.auxiliaries):  # each rests on earlier ones
+            expr = _substitute(expr, auxiliary.name, auxiliary.definition)
+        return expr
+
+
+def _substitute(expr: Expr, name: str, definition: Expr) -> Expr:
+    return expr.xreplace({dated(n, d): shift(definition, d) for n, d in dates(expr) if n == name})
 
 
 def _check_declared(model: Model, name: str) -> None:

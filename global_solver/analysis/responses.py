@@ -31,3 +31,8 @@ def mirrored(model: Model, shocks: np.ndarray) -> np.ndarray:
     result = shocks.copy()
     result[:, 1::2, normal] = -shocks[:, :-1:2, normal]
     return result
+
+
+def pair_means(figures: np.ndarray) -> np.ndarray:
+    """The mean of each mirrored pair of paths (axis 0). Only the pairs are independent."""
+    return (figures[0::2] + figures[1::2]) / 2

@@ -32,6 +32,9 @@ def stochastic_steady_state(policy: Policy, stationary: np.ndarray) -> np.ndarra
             return np.where(stationary, values[0], np.nan)
         if step < _PLAIN_STEPS:
             lags[moving] += size * drift[0]
-        else:
+            continue
+        try:
             lags[moving] -= size * np.linalg.solve((drift[1:] - drift[0]).T / _DIFFERENCE, drift[0])
+        except np.linalg.LinAlgError:  # it drifts at the same pace wherever it is
+            break
     raise ConvergenceError("Without shocks, this solution does not come to rest.")

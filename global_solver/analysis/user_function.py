@@ -13,12 +13,18 @@ from global_solver.model.symbols import furthest_lead
 
 PolicyFunction = Callable[[dict[str, Any]], Mapping[str, Any]]
 
+# A point alone and among others must give the same values, up to a function's own iterations.
+_SAME = 1e-6
+# That is checked in this many calls, since a simulation's paths all set out from one point.
+_CHECKS = 10
+
 
 class UserFunction:
     """A function of named lags and shocks, as one of plain arrays.
 
     It is tried in the steady state, to learn which variables it gives and whether it takes
-    arrays. It is never called with a value that is not finite.
+    arrays. It is never called with a value that is not finite. One that takes arrays but mixes
+    their points, as `np.sum([a, b])` does, is given one point at a time.
     """
 
     def __init__(self, model: Model, function: PolicyFunction) -> None:
@@ -27,8 +33,11 @@ class UserFunction:
         names = enumerate(model.lag_names + model.shocks)
         self._inputs = {name: k for k, name in names if name not in ahead}
         steady = np.append(model.steady_values[model.state_index], np.zeros(len(model.shocks)))
+        self._mixes_points, self._checks_left = False, _CHECKS
+        # More points than any vector of the model has entries, so that none broadcasts by chance.
+        trial = np.tile(steady, (len(steady) + len(model.variables) + 1, 1))
         try:
-            result, self._takes_arrays = self._call(np.tile(steady, (2, 1))), True
+            result, self._takes_arrays = self._call(trial), True
         except InputError:
             result, self._takes_arrays = self._call(steady), False
         self.given = tuple(name for name in model.variables if _has(result, name))
@@ -49,7 +58,7 @@ class UserFunction:
         return values
 
     def _values(self, rows: np.ndarray) -> np.ndarray:
-        if len(rows) > 1 and not self._takes_arrays:
+        if len(rows) > 1 and (self._mixes_points or not self._takes_arrays):
             return np.vstack([self._values(row[None]) for row in rows])
         try:
             result = self._call(rows if self._takes_arrays else rows[0])
@@ -57,7 +66,14 @@ class UserFunction:
             if len(rows) > 1:
                 return np.vstack([self._values(half) for half in np.array_split(rows, 2)])
             return np.full((1, len(self._model.variables)), np.nan)
-        return self.as_array(result, (len(rows),))
+        values = self.as_array(result, (len(rows),))
+        if self._checks_left > 0 and len(rows) > 1:
+            self._checks_left -= 1
+            alone = self._values(rows[-1:])
+            if not np.allclose(alone, values[-1:], _SAME, _SAME, equal_nan=True):
+                self._mixes_points = True
+                return self._values(rows)
+        return values
 
     def _call(self, rows: np.ndarray) -> Any:
         columns = rows.T.copy() if rows.ndim > 1 else rows.tolist()

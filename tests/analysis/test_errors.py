@@ -38,3 +38,19 @@ def test_an_error_is_relative_to_the_largest_term(model_file):
     assert result.points == 10_000
     assert (result.mean, result.max) == pytest.approx([np.log10(2.5 / 25)] * 2)
     assert result.by_equation["zero"]["max"] == pytest.approx(-3)
+
+
+@pytest.mark.parametrize(
+    "log_output",
+    [
+        lambda a, k: np.sum([a, 0.36 * np.log(k)]),  # one number for all points
+        lambda a, k: sum(np.array([1, 0.36]) * np.array([a, np.log(k)])),  # fits two points
+    ],
+)
+def test_a_function_of_numbers_that_swallows_arrays_is_not_misjudged(log_output):
+    def exact(point):
+        a = 0.9 * point["a(-1)"] + point["e"]
+        y = np.exp(log_output(a, point["k(-1)"]))
+        return {"a": a, "y": y, "k": 0.36 * 0.96 * y, "c": (1 - 0.36 * 0.96) * y}
+
+    assert gs.accuracy(gs.load("growth"), exact, points=100).max < -14

@@ -163,3 +163,19 @@ def test_bad_equivalents(solution):
         gs.welfare(solution.model)
     with pytest.raises(gs.ConvergenceError, match="No change in 'c'"):  # utility is below zero
         gs.welfare(solution, "felt", periods=10).recursion.equivalent("c", 1e4)
+
+
+@pytest.mark.parametrize("habit", ["c(-1)", "c(-2)", "(c(-1) + c(-4))/2", "c(-3)*exp(e(-2))"])
+@pytest.mark.parametrize("utility", ["log(c - 0.5*{})", "u"])
+def test_an_equivalent_moves_a_habit_of_any_length(model_file, habit, utility):
+    """With log utility, a share x of consumption for ever is worth log(1 + x)/(1 - beta)."""
+    text = f"""
+        var c u welfare;  varexo e;
+        model;  log(c) = e;  u = log(c - 0.5*{habit});
+        welfare = {utility.format(habit)} + 0.9*welfare(+1);  end;
+        steady_state_model;  c = 1;  u = log(0.5);  welfare = 10*u;  end;
+        shocks;  var e; stderr 0.02;  end;
+    """
+    result = gs.welfare(gs.perturb(gs.load(model_file(text))))
+    expected = np.expm1(0.1 * result.gain.unconditional)
+    assert result.equivalent("c").unconditional == pytest.approx(expected, rel=1e-9)

@@ -9,7 +9,7 @@ import numpy as np
 
 from global_solver.analysis.moments import Estimate, across_paths
 from global_solver.analysis.recursion import Recursion
-from global_solver.analysis.responses import mirrored
+from global_solver.analysis.responses import mirrored, pair_means
 from global_solver.analysis.simulation import draw_shocks
 from global_solver.api.solution import Solution
 from global_solver.errors import ConvergenceError
@@ -87,4 +87,4 @@ class Experiment:
 
 
 def _across_pairs(figures: np.ndarray) -> Estimate:
-    return across_paths((figures[0::2] + figures[1::2]) / 2)
+    return across_paths(pair_means(figures))
