@@ -1,7 +1,8 @@
-"""The built-in models and grid presets, wherever the package is installed."""
+"""Finding files: the user's, and the built-in ones wherever the package is installed."""
 
 from __future__ import annotations
 
+import os
 from pathlib import Path
 
 from global_solver.errors import InputError, suggestion
@@ -21,14 +22,22 @@ def built_in_presets() -> dict[str, Path]:
     return {path.stem: path for path in sorted((_DATA / "grids").glob("*.toml"))}
 
 
+def user_path(path: object) -> Path:
+    """A path that a user gave. As in a shell, `~` is expanded only if it names a home."""
+    text = os.fspath(path) if isinstance(path, os.PathLike) else path
+    if not isinstance(text, str) or "\0" in text:
+        raise InputError(f"A path is needed, not {path!r:.60}.")
+    return Path(os.path.expanduser(text))
+
+
 def locate(name: str | Path, built_in: dict[str, Path], kind: str) -> Path:
     """The file that a built-in name or a path stands for."""
     if isinstance(name, str) and name in built_in:
         return built_in[name]
-    path = Path(name).expanduser()
-    if path.is_file():
+    path = user_path(name)
+    if os.path.isfile(path):  # Path.is_file raises if, say, the name is too long
         return path
     raise InputError(
-        f"'{name}' is neither a file nor a built-in {kind} ({', '.join(built_in)})."
+        f"'{name!s:.200}' is neither a file nor a built-in {kind} ({', '.join(built_in)})."
         + suggestion(str(name), built_in)
     )

@@ -99,7 +99,7 @@ class Recursion:
 
     def _written_out(self, expr: Expr) -> Expr:
         """Without auxiliaries, in which a quantity can hide, as c does in a habit on c(-2)."""
-        for auxiliary in reversed(self.model.auxiliaries):  # each rests on earlier ones
+        for auxiliary in reversed(list(self.model.auxiliaries)):  # each rests on earlier ones
             expr = _substitute(expr, auxiliary.name, auxiliary.definition)
         return expr
 
