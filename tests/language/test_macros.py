@@ -47,6 +47,13 @@ EXPRESSIONS = {
     "[1:2]": "[[1, 2]]",
     "1:0:1": "[]",
     "5 < inf": "true",
+    "[1/0, -1/0, 0^-1, 10^999, 1/(1/0)]": "[inf, -inf, inf, inf, 0]",
+    "[log(0), exp(1000), floor(1/0), round(1/0), gamma(0)]": "[-inf, inf, inf, inf, inf]",
+    "[x == x for x in [0/0, sqrt(-1), (-8)^0.5, mod(1, 0)]]": "[false, false, false, false]",
+    "[round(0.49999999999999994), round(-1.5)]": "[0, -2]",
+    "0:0.1:0.3": "[0, 0.1, 0.2]",
+    "0:0.25:0.5": "[0, 0.25, 0.5]",
+    "[true in [1], [1] == [true], (1, 2) in [(1, 2)]]": "[false, false, true]",
 }
 PREAMBLE = """@#define N = 3
 @# define names = ["US", "EA", \\\\
@@ -148,7 +155,8 @@ def test_a_mistyped_define_gets_the_nearest_name():
         ("@{[1, 2][3]}", "index 3"),
         ('@{1 + "a"}', "does not apply to real and string"),
         ('@{1 == "a"}', "does not apply to real and string"),
-        ("@{1/0}", "division by zero"),
+        ("@{1:1/0}", "out of range"),
+        ('@{sqrt("a")}', "sqrt does not apply"),
         ("x@{1", "without }"),
         ('@#error "choose " + "one"', "m.mod:1: choose one"),
         ('@#include "absent.mod"', "'absent.mod' was not found"),
@@ -184,3 +192,9 @@ def test_a_stored_source_reads_no_files(model_file):
     part = model_file("var y;", "part")
     with pytest.raises(gs.Error, match="was not found"):
         expand(f'@#include "{part}"')
+
+
+def test_a_division_by_zero_gives_a_bound_that_is_never_reached(model_file):
+    text = "var y; varexo e; model; y = 2 + e ⟂ y < @{1/0}; end;"
+    model = gs.load(model_file(text))
+    assert model.steady_state == {"y": 2} and not model.constraints

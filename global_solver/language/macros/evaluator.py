@@ -137,7 +137,9 @@ class Evaluator:
         elements = self(array)
         if not isinstance(elements, list | tuple):
             raise TypeError(f"'in' needs an array or a tuple, not the {kind(elements)} given")
-        return self(element) in elements
+        wanted = self(element)
+        candidates = (other for other in elements if other == wanted)  # a quick first sieve
+        return any(values.equal(wanted, other) for other in candidates)
 
     def _selection(self, member: Tree, condition: Tree) -> list[Value]:
         if member.data != "member":

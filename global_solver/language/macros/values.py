@@ -1,7 +1,8 @@
 """The values of the macro language, and its operators and functions.
 
 A real is a float, an array is a list, and booleans, strings and tuples are Python's.
-An operation that makes no sense raises TypeError or ValueError.
+An operation that makes no sense raises TypeError or ValueError. As in Dynare, arithmetic on reals
+does not: 1/0 is infinite, and log(-1) is not a number.
 """
 
 from __future__ import annotations
@@ -9,9 +10,11 @@ from __future__ import annotations
 import math
 import operator
 from collections.abc import Callable
-from itertools import product
+from itertools import accumulate, product, repeat
 from statistics import NormalDist
 from typing import Any, TypeAlias
+
+import numpy as np
 
 from global_solver.language.limits import MACRO_STEPS
 
@@ -46,9 +49,11 @@ def truth(value: Value) -> bool:
 
 
 def span(start: float, step: float, stop: float) -> list[float]:
-    """The range start:step:stop."""
-    count = math.floor((stop - start) / step + 1e-10) + 1 if step else 0
-    return [start + i * step for i in range(_affordable(count))]
+    """The range start:step:stop. Dynare adds the steps up, so 0:0.1:0.3 just misses its end."""
+    if not step:
+        return []
+    steps = repeat(step, _affordable(math.ceil((stop - start) / step)))
+    return [x for x in accumulate(steps, initial=start) if (stop - x) * math.copysign(1, step) >= 0]
 
 
 def subscript(value: Value, indices: list[Value]) -> Value:
@@ -65,12 +70,20 @@ def subscript(value: Value, indices: list[Value]) -> Value:
     return chosen[0] if len(chosen) == 1 else chosen
 
 
+def equal(left: Value, right: Value) -> bool:
+    """Whether two values are the same. Unlike in Python, true is not 1."""
+    if kind(left) != kind(right) and Switch not in (type(left), type(right)):
+        return False
+    if isinstance(left, list | tuple) and isinstance(right, list | tuple):
+        return len(left) == len(right) and all(map(equal, left, right))
+    return left == right
+
+
 def binary(symbol: str, left: Value, right: Value) -> Value:
     """The value of `left symbol right`."""
     kinds = kind(left), kind(right)
     if symbol in ("==", "!=") and set(kinds) != {"string", "real"}:
-        comparable = kinds[0] == kinds[1] or Switch in (type(left), type(right))
-        return (comparable and left == right) == (symbol == "==")
+        return equal(left, right) == (symbol == "==")
     operation = _OPERATORS.get(kinds, {}).get(symbol)
     if operation is None:
         raise TypeError(f"'{symbol}' does not apply to {kinds[0]} and {kinds[1]}")
@@ -115,6 +128,28 @@ def _as_boolean(value: Value) -> bool:
     return bool(float(value))
 
 
+def _lenient(strict: Callable[..., float], otherwise: Callable[..., float]) -> Callable[..., float]:
+    """A function of Python's that gives C's infinity or NaN where it would raise."""
+
+    def apply(*arguments: Value) -> float:
+        try:
+            return strict(*arguments)
+        except (ValueError, ArithmeticError):
+            with np.errstate(all="ignore"):
+                return float(otherwise(*arguments))
+
+    return apply
+
+
+def _as_in_c(name: str) -> Callable[..., float]:
+    return _lenient(getattr(math, name), getattr(np, name))
+
+
+def _round(x: float) -> float:
+    fraction, whole = math.modf(x)
+    return whole + math.copysign(abs(fraction) >= 0.5, x)
+
+
 _ORDER = {"<": operator.lt, "<=": operator.le, ">": operator.gt, ">=": operator.ge}
 _OPERATORS: dict[tuple[str, str], dict[str, Callable[[Any, Any], Value]]] = {
     ("real", "real"): {
@@ -122,8 +157,8 @@ _OPERATORS: dict[tuple[str, str], dict[str, Callable[[Any, Any], Value]]] = {
         "+": operator.add,
         "-": operator.sub,
         "*": operator.mul,
-        "/": operator.truediv,
-        "^": math.pow,
+        "/": _lenient(operator.truediv, np.divide),
+        "^": _as_in_c("pow"),
     },
     ("string", "string"): {**_ORDER, "+": operator.add},
     ("array", "array"): {
@@ -145,20 +180,21 @@ UNARY: dict[str, Callable[[Any], Value]] = {
     "(tuple)": _as_tuple,
     "(array)": lambda x: list(_as_tuple(x)),
 }
-_AS_IN_PYTHON = (
-    "exp log10 sin cos tan asin acos atan sqrt cbrt floor ceil trunc erf erfc gamma lgamma"
-)
+_ELEMENTARY = "exp log10 sin cos tan asin acos atan sqrt cbrt floor ceil trunc"
 REAL_FUNCTIONS: dict[str, Callable[..., float]] = {
-    **{name: getattr(math, name) for name in _AS_IN_PYTHON.split()},
-    "log": lambda x: math.log(x),
-    "ln": lambda x: math.log(x),
+    **{name: _as_in_c(name) for name in _ELEMENTARY.split()},
+    **dict.fromkeys(("log", "ln"), _lenient(lambda x: math.log(x), np.log)),  # takes no base
+    "erf": math.erf,
+    "erfc": math.erfc,
+    "gamma": _lenient(math.gamma, lambda x: math.inf if x >= 0 else math.nan),
+    "lgamma": _lenient(math.lgamma, lambda _: math.inf),
     "abs": abs,
     "sign": lambda x: (x > 0) - (x < 0),
-    "round": lambda x: math.copysign(math.floor(abs(x) + 0.5), x),
-    "mod": math.fmod,
+    "round": _round,
+    "mod": _as_in_c("fmod"),
     "min": min,
     "max": max,
-    "sum": math.fsum,
+    "sum": _lenient(math.fsum, sum),
     "length": len,
     "normpdf": lambda x, mean=0.0, sd=1.0: NormalDist(mean, sd).pdf(x),
     "normcdf": lambda x, mean=0.0, sd=1.0: NormalDist(mean, sd).cdf(x),
