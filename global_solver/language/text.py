@@ -20,8 +20,11 @@ _INVISIBLE = "\ufeff\u200b\u200c\u200d\u200e\u200f\u2060\xad\x1a"
 _PLAIN = str.maketrans(_SPACES + "\u2212", " " * len(_SPACES) + "-", _INVISIBLE)
 
 
-def read_text(path: Path) -> str:
-    """The text of a file, with Unix line ends and ordinary spaces."""
+def read_text(path: Path, encoding: str | None = None) -> str:
+    """The text of a file, with Unix line ends and ordinary spaces.
+
+    `encoding` is for a file that does not show its own, by a mark or by the zeros of UTF-16.
+    """
     here = Location(str(path))
     try:
         with path.open("rb") as file:
@@ -30,26 +33,33 @@ def read_text(path: Path) -> str:
         raise InputError(f"The file cannot be read: {error.strerror or error}.", here) from None
     if len(data) > FILE_BYTES:
         raise InputError(f"The file is larger than the limit of {FILE_BYTES:,} bytes.", here)
-    text = _decode(data)
+    try:
+        text = _decode(data, encoding)
+    except UnicodeError:
+        text = None
     if text is None or "\0" in text:
         raise InputError("This is not a text file, or it is damaged. Save it as UTF-8.", here)
     return _LINE_END.sub("\n", text).translate(_PLAIN)
 
 
-def _decode(data: bytes) -> str | None:
-    """Only comments and labels hold more than ASCII, so a wrong code page changes no number."""
-    for encoding in _candidates(data):
-        try:
-            return data.decode(encoding)
-        except UnicodeDecodeError:
-            continue
-    return None
-
-
-def _candidates(data: bytes) -> list[str]:
-    for marks, encoding in _MARKS:
+def _decode(data: bytes, encoding: str | None) -> str:
+    for marks, marked in _MARKS:
         if data.startswith(marks):
-            return [encoding]
+            return data.decode(marked)
     if data.count(0) > len(data) / 4:  # ASCII in UTF-16 has a zero in every other byte
-        return ["utf-16-le" if data[1::2].count(0) > data[::2].count(0) else "utf-16-be"]
-    return ["utf-8", "cp1252", "latin-1"]
+        return data.decode("utf-16-le" if data[1::2].count(0) > data[::2].count(0) else "utf-16-be")
+    if encoding and not data.startswith(codecs.BOM_UTF8):
+        return data.decode(encoding)
+    lines = data.removeprefix(codecs.BOM_UTF8).splitlines(keepends=True)
+    return "".join(map(_decode_line, lines))  # a file that several editors wrote mixes encodings
+
+
+def _decode_line(line: bytes) -> str:
+    """Only comments and labels hold more than ASCII, so a wrong code page changes no number.
+
+    Latin-1 is Windows-1252 but for control characters, one of which would end a comment's line.
+    """
+    try:
+        return line.decode("utf-8")
+    except UnicodeDecodeError:
+        return line.decode("cp1252", errors="replace")

@@ -4,6 +4,7 @@ import pytest
 
 import global_solver as gs
 from global_solver.api.presets import read_preset
+from global_solver.language import read_text
 
 TEXT = """// Galí's model, § 3
 var y (long_name='Produktionslücke'); varexo e;
@@ -44,3 +45,25 @@ def test_what_is_not_text_is_refused(tmp_path, data):
     (tmp_path / "m.mod").write_bytes(data)
     with pytest.raises(gs.InputError, match="not a text file"):
         gs.load(tmp_path / "m.mod")
+
+
+@pytest.mark.parametrize(
+    "comment",
+    [
+        "公式".encode() + b"\x81",
+        "、 ".encode("shift_jis") + b"\x85",
+        "Åå".encode("mac_roman") + b"\x85",
+    ],
+    ids=["damaged", "shift_jis", "mac_roman"],
+)
+def test_a_comment_stays_a_comment_in_any_code_page(tmp_path, comment):
+    (tmp_path / "m.mod").write_bytes(TEXT.encode() + b"// " + comment + b" a = 0.9;\n")
+    model = gs.load(tmp_path / "m.mod")
+    assert model.parameters == {"a": 0.5}
+    assert model.attributes["y"]["long_name"] == "Produktionslücke"
+
+
+def test_a_named_encoding_yields_to_a_mark(tmp_path):
+    for encoding in ("cp1251", "utf-8-sig", "utf-16"):
+        (tmp_path / "text").write_bytes("шок".encode(encoding))
+        assert read_text(tmp_path / "text", "cp1251") == "шок"
