@@ -52,6 +52,16 @@ def load(
     return loaded
 
 
+def lack_of_risk(model: Model) -> str | None:
+    """The warning for a model in which no shock has a variance."""
+    if model.covariance.any():
+        return None
+    return (
+        f"{model.location}: No shock has a variance, so the model has no risk. Give one in a "
+        "shocks block, as in 'var e; stderr 0.01;', unless a preset gives it a Markov chain."
+    )
+
+
 def _numbers(values: Any, what: str) -> dict[str, float]:
     numbers = {}
     for name, value in _by_name(values, what).items():

@@ -7,7 +7,7 @@ A parameter is the symbol `beta`, a dated variable or shock is `c@-1`, and a ste
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Hashable, Iterator
 from typing import Any, TypeAlias
 
 import symengine as se
@@ -68,14 +68,25 @@ def choose(gap: Expr, slack: Expr, binding: Expr) -> Expr:
     return se.Piecewise((binding, gap < 0), (slack, True))
 
 
+def hash_keys() -> Callable[[Expr], Hashable]:
+    """A function from expressions to keys for one large set or dictionary of them.
+
+    symengine's hash is blind to the leading bits of a float, so x^1.5, x^2.5 and so on all have
+    the same, and each look-up would go through them all. Their text tells them apart.
+    """
+    first: dict[int, Expr] = {}
+    return lambda expr: expr if first.setdefault(hash(expr), expr) == expr else (str(expr), expr)
+
+
 def subexpressions(expr: Expr) -> Iterator[Expr]:
     """Each distinct node of an expression, outermost first."""
-    seen, waiting = {expr}, [expr]
+    key = hash_keys()
+    seen, waiting = {key(expr)}, [expr]
     while waiting:
         node = waiting.pop()
         yield node
-        fresh = [argument for argument in node.args if argument not in seen]
-        seen.update(fresh)
+        fresh = [argument for argument in node.args if key(argument) not in seen]
+        seen.update(map(key, fresh))
         waiting.extend(reversed(fresh))
 
 
