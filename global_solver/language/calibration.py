@@ -55,6 +55,12 @@ class Calibration:
             if self.outline.kinds.get(name) == PARAMETER:
                 self.workspace.set_parameter(name, value)
 
+    def misplaced(self, name: str) -> str:
+        """Where a parameter's name was assigned, so that the line was MATLAB's and not Dynare's."""
+        here, declared = self.matlab.assigned[name], self.outline.declared_at[name]
+        early = here.file == declared.file and (here.line or 0) < (declared.line or 0)
+        return "before it is declared" if early else "within MATLAB code"
+
     def _run(self) -> None:
         stochastic = self.outline.find(*keywords.STOCHASTIC_SOLVERS)
         solvers = keywords.STOCHASTIC_SOLVERS if stochastic else keywords.OTHER_SOLVERS
@@ -135,8 +141,8 @@ class Calibration:
         unused = [(name, at) for name, at in self.matlab.assigned.items() if name not in used]
         for name, location in unused[: Notes.MOST]:
             if name in parameters:
-                message = f"'{name}' is assigned within MATLAB code, which sets no parameter."
-                self.notes.add(f"{message} Start a new line with it.", location)
+                message = f"'{name}' is assigned {self.misplaced(name)}, which sets no parameter."
+                self.notes.add(f"{message} Start a later line with it.", location)
             else:
                 message = f"'{name}' is not a parameter, and the model does not use it."
                 self.notes.add(message + suggestion(name, parameters), location)

@@ -46,6 +46,14 @@ class Builder(ABC):
         """The meaning of EXPECTATION(date)(operand)."""
         raise self.error("EXPECTATION is allowed only in the model block.", date)
 
+    def marked(self, name: Token, mark: Token) -> Expr:
+        """The meaning of a name that is declared where it is used, as in `y|e`."""
+        raise self.error(f"'{name}{mark}' is allowed only in the model block.", name)
+
+    def adl(self, function: Token, operand: Tree, stem: Token, lags: Tree | None) -> Expr:
+        """The meaning of adl(operand, 'stem', lags)."""
+        raise self.error(f"'{function}' takes no text in quotation marks here.", function)
+
     def error(self, message: str, node: Tree | Token) -> ModelError:
         """An error that points at a part of the statement."""
         return ModelError(message, self.statement.locate(node))

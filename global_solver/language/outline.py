@@ -12,6 +12,7 @@ from global_solver.errors import Location, ModelError, suggestion
 from global_solver.language import keywords
 from global_solver.language.limits import TOKENS, VARIABLES
 from global_solver.language.macros import Expansion
+from global_solver.language.on_the_fly import declarations_in, mentions
 from global_solver.language.statements import ASSIGNMENT, MATLAB, Statement, split_statements
 from global_solver.language.syntax import labels, options
 
@@ -58,27 +59,35 @@ def read_outline(expansion: Expansion, file: str) -> Outline:
     for statement in split_statements(expansion, outline.kinds):
         outline.statements.append(statement)
         tokens += 10 + len(re.findall(r"[\w.]+|\S", statement.text))
-        if tokens > TOKENS:
-            message = f"The file has more than the limit of {TOKENS:,} names, numbers and signs."
-            raise ModelError(message, statement.location)
-        _refuse(statement.kind, statement.location)
-        if statement.kind in keywords.DECLARATIONS:
-            _declare(outline, statement)
-        elif statement.kind == "change_type":
-            _change_type(outline, statement)
-        elif statement.kind == "predetermined_variables":
-            for name in statement.tree.children:
-                outline.predetermined.add(
-                    outline.require(name, (VARIABLE,), statement.locate(name))
-                )
-        elif statement.kind == MATLAB:
-            _check_spelling(statement)
-        elif statement.kind not in _PARSED | keywords.BLOCKS | {ASSIGNMENT}:
-            _check_ending(statement)
+        _check_size(tokens, statement.location)
+        _take_in(outline, statement)
     if sum(kind != PARAMETER for kind in outline.kinds.values()) > VARIABLES:
         message = f"The model has more than the limit of {VARIABLES:,} variables and shocks."
         raise ModelError(message, Location(file))
     return outline
+
+
+def _check_size(tokens: int, location: Location) -> None:
+    if tokens > TOKENS:
+        message = f"The file has more than the limit of {TOKENS:,} names, numbers and signs."
+        raise ModelError(message, location)
+
+
+def _take_in(outline: Outline, statement: Statement) -> None:
+    _refuse(statement.kind, statement.location)
+    if statement.kind in keywords.DECLARATIONS:
+        _declare(outline, statement)
+    elif statement.kind == "model":
+        _declare_on_the_fly(outline, statement)
+    elif statement.kind == "change_type":
+        _change_type(outline, statement)
+    elif statement.kind == "predetermined_variables":
+        for name in statement.tree.children:
+            outline.predetermined.add(outline.require(name, (VARIABLE,), statement.locate(name)))
+    elif statement.kind == MATLAB:
+        _check_spelling(statement)
+    elif statement.kind not in _PARSED | keywords.BLOCKS | {ASSIGNMENT}:
+        _check_ending(statement)
 
 
 def _refuse(word: str, location: Location) -> None:
@@ -98,6 +107,18 @@ def _declare(outline: Outline, statement: Statement) -> None:
         outline.declared_at.setdefault(str(name), here)
         attributes = outline.attributes.setdefault(str(name), {})
         attributes.update(labels(own), **({"tex_name": tex[0][1:-1]} if tex else {}))
+
+
+def _declare_on_the_fly(outline: Outline, block: Statement) -> None:
+    """As in Dynare, this changes the kind of a name that is declared already."""
+    kinds = {}
+    for name, keyword, here in declarations_in(block):
+        kinds[name] = _KINDS[keyword]
+        outline.declared_at.setdefault(name, here)
+        outline.attributes.setdefault(name, {})
+        _check_size(len(outline.declared_at), here)
+    in_order = {name: kinds[name] for name in mentions(block) if name in kinds}
+    outline.kinds.update(in_order | kinds)
 
 
 def _check_name(outline: Outline, name: Token, kind: str, here: Location) -> None:

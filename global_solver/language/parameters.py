@@ -79,7 +79,8 @@ def _likely_cause(calibration: Calibration, name: str) -> str:
             return "The file estimates it, and estimation is not run."
     assigned = calibration.matlab.assigned
     if name in assigned:
-        return f"Line {assigned[name].line} assigns it within MATLAB code, which sets no parameter."
+        where = calibration.misplaced(name)
+        return f"Line {assigned[name].line} assigns it {where}, which sets no parameter."
     for stray, place in assigned.items():
         if stray not in calibration.workspace.read and suggestion(stray, [name]):
             return f"Line {place.line} assigns '{stray}', which is not declared."

@@ -12,10 +12,13 @@ from global_solver.errors import Location, suggestion
 from global_solver.language import functions
 from global_solver.language.expressions import CONSTANTS, Builder
 from global_solver.language.limits import LEAD_OR_LAG, OPERATIONS
+from global_solver.language.on_the_fly import adl_terms
 from global_solver.language.outline import PARAMETER, Outline
 from global_solver.language.statements import Statement
 from global_solver.model.equation import Equation, Regime
 from global_solver.model.symbols import Expr, dated, dates, parameter, shift
+
+_TOO_FAR = f"A lead or lag is beyond the limit of {LEAD_OR_LAG}."
 
 
 class _Local(NamedTuple):
@@ -115,11 +118,25 @@ class _Symbolic(Builder):
 
     def expectation(self, date: Tree, operand: Tree) -> Expr:
         known_at = self._date(date, "EXPECTATION")
-        definition = shift(self.build(operand), -known_at)
-        if any(abs(date) > LEAD_OR_LAG for _, date in dates(definition)):
-            raise self.error(f"A lead or lag is beyond the limit of {LEAD_OR_LAG}.", operand)
+        definition = self._earlier(self.build(operand), known_at, operand)
         here = self.statement.locate(date)
         return dated(self._scope.hide("EXPECTATION", definition, here), known_at)
+
+    def marked(self, name: Token, mark: Token) -> Expr:
+        return self.name(name) if self.statement.kind == "model" else super().marked(name, mark)
+
+    def adl(self, function: Token, operand: Tree, stem: Token, lags: Tree | None) -> Expr:
+        if self.statement.kind != "model":
+            return super().adl(function, operand, stem, lags)
+        terms, before = adl_terms(self.statement, function, stem, lags), self.operations
+        expr = self.build(operand)
+        self.spend((self.operations - before + 2) * len(terms), function)
+        return se.Add(*(parameter(name) * self._earlier(expr, lag, operand) for name, lag in terms))
+
+    def _earlier(self, expr: Expr, periods: int, tree: Tree) -> Expr:
+        if any(abs(date - periods) > LEAD_OR_LAG for _, date in dates(expr)):
+            raise self.error(_TOO_FAR, tree)
+        return shift(expr, -periods)
 
     def _date(self, tree: Tree, subject: str) -> int:
         date = self.build(tree)
@@ -127,7 +144,7 @@ class _Symbolic(Builder):
             message = f"What follows {subject} is not a lead or lag. Is a '*' missing?"
             raise self.error(message, tree)
         if abs(date) > LEAD_OR_LAG:
-            raise self.error(f"A lead or lag is beyond the limit of {LEAD_OR_LAG}.", tree)
+            raise self.error(_TOO_FAR, tree)
         return int(date)
 
     def _at(self, name: Token, date: int) -> Expr:

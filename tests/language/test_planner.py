@@ -38,6 +38,13 @@ def test_discretion(model_file):
     assert impact(model_file, command)["pi"] == pytest.approx(WEIGHT / (WEIGHT + KAPPA**2))
 
 
+def test_instruments_need_no_commas(model_file):
+    text = """var y a b; varexo e; model; y = a + b + e; end; planner_objective y^2 + a^2 + b^2;
+        ramsey_model(instruments=(a b));"""
+    today = gs.perturb(gs.load(model_file(text)), order=1).policy({"e": 3.0})
+    assert (today["y"], today["a"], today["b"]) == pytest.approx((1, -1, -1))
+
+
 @pytest.mark.parametrize(
     ("text", "message"),
     [
