@@ -13,6 +13,7 @@ from collections.abc import Sequence
 from global_solver import __version__
 from global_solver.cli import accuracy, check, models, report, run, study, sweep
 from global_solver.errors import Error
+from global_solver.report.text import printable
 
 _COMMANDS = {
     "run": run,
@@ -23,7 +24,7 @@ _COMMANDS = {
     "sweep": sweep,
     "report": report,
 }
-_INTERRUPTED = 130
+_INTERRUPTED = 130  # 128 + SIGINT, as a shell reports it
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -33,8 +34,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         _COMMANDS[arguments.command].execute(arguments)
         sys.stdout.flush()
     except Error as error:
-        message = "".join(c if c.isprintable() or c == "\n" else " " for c in str(error))
-        print(f"error: {message}", file=sys.stderr)
+        print(f"error: {printable(str(error))}", file=sys.stderr)
         return error.exit_status
     except KeyboardInterrupt:
         print("Interrupted.", file=sys.stderr)

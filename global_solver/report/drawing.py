@@ -25,7 +25,7 @@ from global_solver.report.figure import (
     numbers,
 )
 from global_solver.report.layout import Layout, shortened
-from global_solver.report.table import printable
+from global_solver.report.text import printable
 from global_solver.report.ticks import set_ticks
 
 _LABEL_DROP = 0.24  # inches from the axis to its label

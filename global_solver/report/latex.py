@@ -4,7 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 
-from global_solver.report.table import NUMBER, Table, printable
+from global_solver.report.table import NUMBER, Table
+from global_solver.report.text import printable
 
 _ESCAPES = str.maketrans(
     {special: f"\\{special}" for special in "&%$#_{}"}

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from global_solver.report.figure import Figure
-from global_solver.report.table import printable
+from global_solver.report.text import printable
 
 _WIDTH, _LONE_WIDTH = 9.4, 6.4
 # The height of axes in a row of three or more, in a shorter row, and for each name on the y axis.

@@ -9,7 +9,8 @@ from importlib.resources import files
 
 from global_solver.report.document import Document
 from global_solver.report.figure import Figure
-from global_solver.report.table import Table, printable
+from global_solver.report.table import Table
+from global_solver.report.text import printable
 
 # The page runs no script and fetches nothing, and tells the browser so.
 _POLICY = "default-src 'none'; style-src 'unsafe-inline'; img-src data:"

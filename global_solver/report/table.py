@@ -13,6 +13,8 @@ from rich.console import Console, ConsoleOptions, RenderResult
 from rich.table import Table as RichTable
 from rich.text import Text
 
+from global_solver.report.text import printable
+
 NUMBER = re.compile(r"[-+]?\d+(\.\d+)?(e[-+]?\d+)?")
 # A table is set tightly if that brings it nearer to this many columns, and notes wrap there.
 _SCREEN = 80
@@ -80,11 +82,6 @@ class Table:
 def plain(text: str, style: str = "") -> Text:
     """Text that stays text: neither markup nor a terminal's control codes."""
     return Text(printable(text), style=style)
-
-
-def printable(text: str) -> str:
-    """Text with a space in place of each control code but the new line."""
-    return "".join(c if c.isprintable() or c == "\n" else " " for c in text)
 
 
 def figures(values: Iterable[float], decimals: int | None = None) -> list[str]:

@@ -13,7 +13,8 @@ from matplotlib.ticker import LogLocator, MaxNLocator, NullLocator, ScalarFormat
 from global_solver.report.colours import FAINT, INK, TEXT
 from global_solver.report.figure import Panel, Series, numbers
 from global_solver.report.layout import Layout, shortened
-from global_solver.report.table import exponential, printable
+from global_solver.report.table import exponential
+from global_solver.report.text import printable
 
 # Outside this range, ticks have an exponent.
 _SMALL, _LARGE = 1e-3, 1e6
