@@ -5,7 +5,6 @@ from __future__ import annotations
 import math
 from collections.abc import Mapping
 from pathlib import Path
-from typing import cast
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -65,7 +64,7 @@ class DynareRule:
     def _arguments(
         self, inputs: Mapping[str, ArrayLike]
     ) -> tuple[np.ndarray, np.ndarray, tuple[int, ...]]:
-        lags, shocks, shape = policy_arguments(cast(Model, self), inputs)  # it has those names
+        lags, shocks, shape = policy_arguments(self, inputs)
         logged = self._results.logged[self.state_index]
         lags[:, logged] = np.log(lags[:, logged])
         return lags, shocks, shape

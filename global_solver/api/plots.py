@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from global_solver.api.local import local
-from global_solver.api.solution import Solution
-from global_solver.errors import ConvergenceError, InputError, suggestion
+from global_solver.api.solution import Solution, lags_at, resting_point_if_any
+from global_solver.errors import InputError, suggestion
 from global_solver.model.equation import distinct
 from global_solver.report.distribution_figures import distribution_figure
 from global_solver.report.figure import Figure
@@ -34,12 +34,7 @@ def simulated_together(solutions: Mapping[str, Solution], seed: int) -> Simulate
 
 def resting_lags(solution: Solution) -> np.ndarray:
     """The lags at the stochastic steady state, or the deterministic one where there is none."""
-    model = solution.model
-    try:
-        point = solution.resting_point
-    except ConvergenceError:
-        point = model.steady_values
-    return np.where(np.isnan(point), model.steady_values, point)[model.state_index]
+    return lags_at(solution.model, resting_point_if_any(solution))
 
 
 def plot_policy(
@@ -48,7 +43,8 @@ def plot_policy(
     """See `Solution.plot_policy`."""
     solutions = _by_method(solution, against)
     simulated = simulated_together(solutions, 0)
-    names, rest = _names(simulated, variables), resting_lags(solutions[simulated.reference])
+    names = _names(solution, variables) or simulated.featured()
+    rest = resting_lags(solutions[simulated.reference])
     if along is None:
         figures = policy_figures(simulated, names, rest)
         return _drawn(
@@ -75,10 +71,9 @@ def plot_irf(
     means = {method: np.array([*response.values()]).T for method, response in found.items()}
     own = list(solutions)[-1]
     band = np.array([[*edge.values()] for edge in (found[own].lower, found[own].upper)])
-    panels = [
-        response_panel(model, name, means, bands={own: band.transpose(0, 2, 1)})
-        for name in _names(simulated_together({own: solution}, 0), variables)
-    ]
+    names = _names(solution, variables) or simulated_together({own: solution}, 0).featured()
+    bands = {own: band.transpose(0, 2, 1)}
+    panels = [response_panel(model, name, means, bands=bands) for name in names]
     return _drawn([Figure(f"Responses to {shock}", panels)])
 
 
@@ -87,7 +82,8 @@ def plot_distribution(
 ) -> matplotlib.figure.Figure:
     """See `Solution.plot_distribution`."""
     simulated = simulated_together(_by_method(solution, against), 0)
-    return _drawn([distribution_figure(simulated, _names(simulated, variables))])
+    names = _names(solution, variables) or simulated.featured()
+    return _drawn([distribution_figure(simulated, names)])
 
 
 def plot_grid(solution: Solution) -> matplotlib.figure.Figure:
@@ -109,13 +105,14 @@ def _by_method(solution: Solution, against: Solutions) -> dict[str, Solution]:
     return dict(zip(names, solutions, strict=True)) | {own: solution}
 
 
-def _names(simulated: Simulated, variables: Names) -> list[str]:
+def _names(solution: Solution, variables: Names) -> list[str]:
+    """The variables that were asked for, if any were."""
     if variables is None:
-        return simulated.featured()
+        return []
     names: list[Any] = list(variables) if isinstance(variables, list | tuple) else [variables]
     if not names or not all(isinstance(name, str) for name in names):
         raise InputError("variables must be a name, or a list of names.")
-    known = simulated.model.variables
+    known = solution.model.variables
     for name in names:
         if name not in known:
             raise InputError(f"The model has no variable '{name}'." + suggestion(name, known))

@@ -115,12 +115,17 @@ def first_difference(old: Mapping[str, Any], new: Mapping[str, Any]) -> str | No
             continue
         if key == "model":
             return "the model's text was different"
-        if isinstance(was, dict) and isinstance(now, dict):
-            name = next(name for name in {**now, **was} if was.get(name) != now.get(name))
-            key, was, now = name, was.get(name), now.get(name)
-        was, now = ("unset" if value is None else value for value in (was, now))
-        return f"{key} was {was}, and is now {now}"
+        if not (isinstance(was, dict) and isinstance(now, dict)):
+            return _change(key, was, now)
+        for name in {**now, **was}:
+            if was.get(name) != now.get(name):
+                return _change(name, was.get(name), now.get(name))
     return None
+
+
+def _change(name: str, was: Any, now: Any) -> str:
+    was, now = ("unset" if value is None else value for value in (was, now))
+    return f"{name} was {was}, and is now {now}"
 
 
 def _methods(methods: str | Sequence[str]) -> tuple[str, ...]:

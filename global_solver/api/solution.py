@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from numbers import Real
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -15,8 +16,16 @@ from global_solver.analysis.responses import response_paths
 from global_solver.analysis.simulation import draw_shocks, simulate_sample
 from global_solver.analysis.steady_state import stochastic_steady_state
 from global_solver.api.local import local
-from global_solver.api.values import Responses, Simulation, Values, policy_arguments, whole_number
-from global_solver.errors import ConvergenceError, InputError, suggestion
+from global_solver.api.values import (
+    Responses,
+    Simulation,
+    Values,
+    impulse,
+    policy_arguments,
+    starting_lags,
+    whole_number,
+)
+from global_solver.errors import ConvergenceError, InputError
 from global_solver.model.model import Model
 from global_solver.model.policy import Policy
 
@@ -66,10 +75,7 @@ class Solution:
         from global_solver.report.page import table_to_html
         from global_solver.report.solution_table import solution_table
 
-        try:
-            resting = self.resting_point
-        except ConvergenceError:  # a Taylor polynomial need not have a fixed point
-            resting = np.full(len(self.model.all_variables), np.nan)
+        resting = resting_point_if_any(self)
         table = solution_table(self.model, self.method, resting, self.domain, self.record)
         return table_to_html(table)
 
@@ -148,6 +154,7 @@ class Solution:
         ----------
         shock, size
             The innovation and its size, by default one standard deviation. It hits in period 0.
+            It comes alone, even if the model correlates it with others.
         start
             Lags as for `policy`. Those left out are at the stochastic steady state.
         paths
@@ -162,12 +169,12 @@ class Solution:
         [0.01, 0.009, 0.0081]
         """
         model = self.model
-        if not 0 < band < 1:
+        if not isinstance(band, Real) or not 0 < float(band) < 1:
             raise InputError(f"band must be between 0 and 1, not {band!r}.")
         differences = response_paths(
             self.rule,
-            self._starting_lags(start or {}),
-            _impulse(model, shock, size),
+            starting_lags(model, start, lambda: lags_at(model, self.resting_point)),
+            impulse(model, shock, size),
             periods=whole_number("periods", periods, 1),
             paths=whole_number("paths", paths, 1),
             seed=whole_number("seed", seed, 0),
@@ -265,28 +272,18 @@ class Solution:
 
         save_solution(self, path)
 
-    def _starting_lags(self, start: Mapping[str, float]) -> np.ndarray:
-        model = self.model
-        rest = np.where(np.isnan(self.resting_point), model.steady_values, self.resting_point)
-        resting = dict(zip(model.lag_names, rest[model.state_index], strict=True))
-        lags, shocks, shape = policy_arguments(model, {**resting, **start})
-        if shape or shocks.any() or not np.isfinite(lags).all():
-            raise InputError("start must give one finite number for each lag, and no shocks.")
-        return lags[0]
+
+def resting_point_if_any(solution: Solution) -> np.ndarray:
+    """`resting_point`, or NaN for a rule without one, as a Taylor polynomial can be."""
+    try:
+        return solution.resting_point
+    except (ConvergenceError, np.linalg.LinAlgError):
+        return np.full(len(solution.model.all_variables), np.nan)
 
 
-def _impulse(model: Model, shock: str, size: float | None) -> np.ndarray:
-    if shock not in model.shocks:
-        raise InputError(f"The model has no shock '{shock}'." + suggestion(shock, model.shocks))
-    if any(shock == discrete.shock for discrete in model.discrete_shocks):
-        raise InputError(
-            f"{shock} follows a chain. Start the response of another shock from its states."
-        )
-    k = model.shocks.index(shock)
-    size = np.sqrt(model.covariance[k, k]) if size is None else size
-    if not isinstance(size, int | float | np.number) or not np.isfinite(size):
-        raise InputError(f"size must be a finite number, not {size!r}.")
-    return size * np.eye(len(model.shocks))[k]
+def lags_at(model: Model, point: np.ndarray) -> np.ndarray:
+    """The lags at a point of rest, with the deterministic steady state's where it has none."""
+    return np.where(np.isnan(point), model.steady_values, point)[model.state_index]
 
 
 def _check_paths(rule: Policy, paths: np.ndarray) -> None:

@@ -15,7 +15,7 @@ from global_solver.analysis.moments import Control, Estimate, ergodic_mean, ergo
 from global_solver.analysis.simulation import Sample
 from global_solver.analysis.spells import Spells, spells
 from global_solver.api.local import PATHS, PERIODS, local
-from global_solver.api.solution import Solution
+from global_solver.api.solution import Solution, resting_point_if_any
 from global_solver.api.values import policy_arguments
 from global_solver.errors import ConvergenceError, InputError
 from global_solver.model.equation import Equation
@@ -87,7 +87,7 @@ def statistics_of(
         at_bounds = {c.name: Spells(np.nan, np.nan, np.nan, ()) for c in model.constraints}
     outside = getattr(rule, "outside_domain", None)
     return Statistics(
-        stochastic_steady_state=_where_known(rule, _resting_point(solution)),
+        stochastic_steady_state=_where_known(rule, resting_point_if_any(solution)),
         mean=mean,
         std=std,
         spells=at_bounds,
@@ -119,13 +119,6 @@ def policy_gap(rule: Policy, reference: Policy, points: Accuracy) -> PolicyGap:
 def _where_known(rule: Policy, values: np.ndarray) -> np.ndarray:
     unknown = rule.unknown if isinstance(rule, FunctionPolicy) else ()
     return np.where([name in unknown for name in rule.model.all_variables], np.nan, values)
-
-
-def _resting_point(solution: Solution) -> np.ndarray:
-    try:
-        return solution.resting_point
-    except (ConvergenceError, np.linalg.LinAlgError):  # a rule need not have a fixed point
-        return np.full(len(solution.model.all_variables), np.nan)
 
 
 def _moments(

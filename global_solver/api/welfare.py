@@ -14,7 +14,7 @@ from global_solver.analysis.simulation import draw_shocks, simulate_sample
 from global_solver.analysis.welfare import Measurement, Welfare
 from global_solver.api.local import PATHS, PERIODS, local
 from global_solver.api.solution import Solution
-from global_solver.api.values import policy_arguments, whole_number
+from global_solver.api.values import starting_lags, whole_number
 from global_solver.errors import ConvergenceError, InputError
 from global_solver.workers import using_threads
 
@@ -61,10 +61,11 @@ def welfare(
     solutions = [solution, benchmark] if isinstance(benchmark, Solution) else [solution]
     variables = [variable, benchmark] if isinstance(benchmark, str) else [variable]
     burn_in = max(local(s.model).burn_in for s in solutions)  # one length keeps the shocks common
+    start = {} if start is None else start
     own, *others = (
         found
         for s in solutions
-        for found in measure(s, variables, start or {}, periods=periods, burn_in=burn_in, seed=seed)
+        for found in measure(s, variables, start, periods=periods, burn_in=burn_in, seed=seed)
     )
     steady = solution.model.steady_state[variable]
     gain = own - (others[0] if others else Measurement.exact(steady, steady, PAIRS))
@@ -87,9 +88,7 @@ def measure(
     """
     model, near = solution.model, local(solution.model)
     columns = [_column(solution, name) for name in variables]
-    lags, shocks, shape = policy_arguments(model, start)
-    if shape or shocks.any() or not np.isfinite(lags).all():
-        raise InputError("start must give one finite number for each lag, and no shocks.")
+    lags = starting_lags(model, start)
     conditional = np.array([solution.policy(start)[name] for name in variables])
     normal = not model.discrete_shocks  # perturbation's formulas assume it
     if normal and (means := getattr(solution.rule, "exact_mean", None)) is not None:
@@ -104,7 +103,7 @@ def measure(
             raise ConvergenceError("The simulation reached a state where welfare has no value.")
         if corrected and solution.method == "global":  # a local method is shown as it is
             recursions = [Recursion.of(model, name) for name in variables]
-            conditional += conditional_shortfalls(solution.rule, recursions, lags[0], seed)
+            conditional += conditional_shortfalls(solution.rule, recursions, lags, seed)
             own += _pair_means(ergodic_shortfalls(solution.rule, recursions, sample))
         controls = np.zeros_like(own)
         if normal:
