@@ -23,8 +23,8 @@ from global_solver.errors import (
 )
 
 if TYPE_CHECKING:
-    from global_solver.analysis.accuracy import Accuracy
     from global_solver.analysis.welfare import Welfare
+    from global_solver.api.accuracy import Accuracy
     from global_solver.api.checks import accuracy, compare, den_haan_marcet
     from global_solver.api.comparison import Comparison
     from global_solver.api.dynare import load_dynare
@@ -75,7 +75,7 @@ __all__ = [
 
 # Imported on first use, so that `--help` does not wait for Numba.
 _HOMES = {
-    "Accuracy": "analysis.accuracy",
+    "Accuracy": "api.accuracy",
     "Comparison": "api.comparison",
     "GridSettings": "solvers.time_iteration.settings",
     "MarkovChain": "model.chain",

@@ -6,9 +6,9 @@ from collections.abc import Callable
 from dataclasses import replace
 from functools import lru_cache
 
-from global_solver.analysis.accuracy import Accuracy
 from global_solver.analysis.den_haan_marcet import DenHaanMarcet, forecast_error_tests
 from global_solver.analysis.simulation import Sample, draw_shocks, simulate_sample
+from global_solver.api.accuracy import Accuracy
 from global_solver.api.candidates import Candidate, as_solution, owner
 from global_solver.api.comparison import Comparison
 from global_solver.api.local import PATHS, PERIODS, local
@@ -118,7 +118,7 @@ def _comparison(model: Model, solutions: dict[str, Solution], seed: int) -> Comp
     )
     statistics = {name: statistics_of(s, seed, simulate) for name, s in solutions.items()}
     reference = max(solutions, key=lambda name: solutions[name].record is not None)
-    against = solutions[reference].rule, statistics[reference].accuracy
+    against = solutions[reference].rule, statistics[reference]
     statistics = {
         name: replace(found, policy_gap=policy_gap(solutions[name].rule, *against))
         for name, found in statistics.items()

@@ -7,13 +7,14 @@ from dataclasses import replace
 
 import numpy as np
 
-from global_solver.analysis.accuracy import Accuracy, measure_accuracy
+from global_solver.analysis.accuracy import measure_accuracy
 from global_solver.analysis.comparison import PolicyGap, Statistics
 from global_solver.analysis.function_policy import FunctionPolicy
 from global_solver.analysis.integration import Integrator
 from global_solver.analysis.moments import Control, Estimate, ergodic_mean, ergodic_std
 from global_solver.analysis.simulation import Sample
 from global_solver.analysis.spells import Spells, spells
+from global_solver.api.accuracy import Accuracy
 from global_solver.api.local import PATHS, PERIODS, local
 from global_solver.api.solution import Solution, resting_point_if_any
 from global_solver.api.values import policy_arguments
@@ -36,7 +37,8 @@ def errors_of(solution: Solution, points: int, seed: int, sample: Sample | None 
     if sample is None or rule.model.discrete_shocks:
         sample = near.sample(rule, seed, max(PERIODS, -(-points // PATHS)), explore=True)
     core = replace(near.structure.core, equations=core_equations(rule))
-    found = measure_accuracy(rule, sample, core, points=points, quadrature=quadrature)
+    measured = measure_accuracy(rule, sample, core, points=points, quadrature=quadrature)
+    found = Accuracy(**vars(measured))
     if not isinstance(rule, FunctionPolicy):
         return found
     checked = [equation in rule.checked for equation in rule.model.equations]
@@ -99,9 +101,9 @@ def statistics_of(
     )
 
 
-def policy_gap(rule: Policy, reference: Policy, points: Accuracy) -> PolicyGap:
+def policy_gap(rule: Policy, reference: Policy, found: Statistics) -> PolicyGap:
     """How far two rules are apart, at those of the reference's points where both have values."""
-    model, other = rule.model, reference.model
+    model, other, points = rule.model, reference.model, found.accuracy
     given = dict(
         zip(other.lag_names + other.shocks, np.hstack([points.lags, points.shocks]).T, strict=True)
     )

@@ -11,11 +11,8 @@ from global_solver.cli.options import add_model_options, load_model
 from global_solver.errors import AccuracyWarning, ConvergenceError, InputError
 
 if TYPE_CHECKING:
-    from global_solver.analysis.accuracy import Accuracy
-    from global_solver.analysis.den_haan_marcet import DenHaanMarcet
     from global_solver.api.candidates import Candidate
     from global_solver.model.model import Model
-    from global_solver.report.table import Table
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -37,6 +34,7 @@ def execute(arguments: argparse.Namespace) -> None:
     from global_solver.api.candidates import as_solution
     from global_solver.api.checks import accuracy, den_haan_marcet
     from global_solver.cli.console import show, warn
+    from global_solver.report.accuracy_table import accuracy_table, undefined_note
 
     model = load_model(arguments)
     title, candidate = _candidate(model, arguments)
@@ -50,11 +48,9 @@ def execute(arguments: argparse.Namespace) -> None:
     except (ConvergenceError, InputError) as error:
         tests = {}
         warn(f"There is no den Haan-Marcet test. {error}")
-    show(_table(f"{model.name}: {title}", errors, tests))
+    show(accuracy_table(f"{model.name}: {title}", errors, tests))
     if errors.undefined:
-        warn(
-            f"At {errors.undefined:.2%} of points there is no value; each counts as an error of 1."
-        )
+        warn(undefined_note(errors))
 
 
 def _candidate(model: Model, arguments: argparse.Namespace) -> tuple[str, Candidate]:
@@ -66,27 +62,3 @@ def _candidate(model: Model, arguments: argparse.Namespace) -> tuple[str, Candid
         rule = load_dynare(arguments.dynare)
         return f"Dynare's solution of order {rule.order}", rule
     return arguments.method, Solution(arguments.method, LOCAL_METHODS[arguments.method](model))
-
-
-def _table(title: str, errors: Accuracy, tests: dict[str, DenHaanMarcet]) -> Table:
-    from global_solver.report.table import Table, figures
-
-    def row(name: str, sizes: dict[str, float]) -> list[str]:
-        tails = [100 * tests[name].lower, 100 * tests[name].upper] if name in tests else []
-        logs = figures((sizes[key] for key in ("mean", "p999", "max")), 1)
-        return [name, *logs, *(figures(tails, 1) or ["", ""])]
-
-    sections = {
-        "Equations with expectations, without read-outs": [row("all together", errors.to_dict())],
-        "Each equation": [row(name, sizes) for name, sizes in errors.by_equation.items()],
-    }
-    notes = [
-        f"Errors: log10 of residual over largest term, at {errors.points:,} simulated points.",
-        "Tails: % of paths in each 5% tail of the den Haan-Marcet test; near 5 if accurate.",
-        *(
-            f"The bound '{name}' is broken in {share:.2%} of periods."
-            for name, share in errors.broken_bounds.items()
-        ),
-    ]
-    columns = ["", "mean", "99.9%", "max", "lower tail", "upper tail"]
-    return Table(title, columns, sections, notes=notes)

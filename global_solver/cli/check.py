@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import argparse
+import math
 from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
@@ -32,18 +33,20 @@ def execute(arguments: argparse.Namespace) -> None:
     lines = [*_overview(first, structure), *_constraints(first), *_obstacles(first, structure)]
     show("\n".join(lines) + "\n")
     rows = [
-        [name, f"{value:.8g}", f"{round(sd, 12):.4g}" if sd == sd else "unit root"]
+        [name, f"{value:.8g}", f"{round(sd, 12):.4g}" if not math.isnan(sd) else "unit root"]
         for (name, value), sd in zip(model.steady_state.items(), first.exact_std, strict=False)
     ]
     show(Table("Variables", ["", "steady state", "s.d. at order 1"], {"": rows}))
 
 
 def _overview(first: FirstOrder, structure: Structure) -> list[str]:
+    from global_solver.report.names import counted
+
     model, core = first.model, structure.core
     read_outs = [name for name in structure.read_outs.variables if name in model.variables]
+    sizes = {"variable": model.variables, "shock": model.shocks, "parameter": model.parameters}
     return [
-        f"{model.name}: {len(model.variables)} variables, {len(model.shocks)} shocks, "
-        f"{len(model.parameters)} parameters",
+        f"{model.name}: {', '.join(counted(len(names), noun) for noun, names in sizes.items())}",
         "Steady state: verified by its residuals",
         f"Stability: Blanchard-Kahn conditions hold; largest stable root {first.persistence:.4f}",
         f"States ({len(core.states)}): {', '.join(core.states) or 'none'}",

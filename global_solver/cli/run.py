@@ -5,7 +5,7 @@ from __future__ import annotations
 import argparse
 import time
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from global_solver.cli.options import add_model_options, load_model
 from global_solver.cli.run_options import add_run_options
@@ -54,6 +54,7 @@ def _run(
     from global_solver.cli.console import reporting
     from global_solver.cluster.checkpoint import Checkpoint
     from global_solver.cluster.job import Job, claimed, prepare_checkpoint
+    from global_solver.report.names import counted
     from global_solver.workers import using_threads
 
     if not arguments.checkpoint_every >= 0:
@@ -61,12 +62,12 @@ def _run(
     model = load_model(arguments)
     run = plan_run(model, arguments.grid, arguments.target_error, arguments.methods, arguments.seed)
     folder = (arguments.out or Path("results") / model.name).expanduser()
-    states = len(run.states)
+    states = counted(len(run.states), "state")
     with using_threads(threads), claimed(folder), reporting(quiet=arguments.quiet) as report:
         checkpoint = Checkpoint(folder, run.problem, arguments.checkpoint_every)
         prepare_checkpoint(checkpoint, report, resume=arguments.resume)
         if "global" in run.methods:
-            report.say(f"{model.name}: {states} states; compiling what is not in the cache")
+            report.say(f"{model.name}: {states}; compiling what is not in the cache")
         job = Job(run, folder, checkpoint, stop, report, not arguments.no_report, started)
         return job.perform(), folder
 
@@ -79,12 +80,18 @@ def _show(results: Results, folder: Path, *, quiet: bool) -> None:
     if not quiet:
         show(comparison_table(results.comparison))
         if "global" in results.solutions:
-            outside = summary["solutions"]["global"]["outside_domain"]
-            show(
-                f"Global solution: {len(summary['states'])} states, {summary['nodes']} nodes, "
-                f"{summary['iterations']} iterations; outside its grid in {outside:.2%} of periods."
-            )
+            show(_about_the_grid(summary))
         page = f" The report is {results.page}" if results.page else ""
         show(f"Results are in {folder} ({summary['seconds']['total']:.0f} s).{page}")
     for message in summary["warnings"]:
         warn(message)
+
+
+def _about_the_grid(summary: dict[str, Any]) -> str:
+    from global_solver.report.names import counted
+
+    outside = summary["solutions"]["global"]["outside_domain"]
+    return (
+        f"Global solution: {counted(len(summary['states']), 'state')}, {summary['nodes']} nodes, "
+        f"{summary['iterations']} iterations; outside its grid in {outside:.2%} of periods."
+    )

@@ -7,9 +7,9 @@ from collections.abc import Sequence
 import numpy as np
 
 from global_solver.analysis.comparison import Comparison, Statistics
-from global_solver.report.names import method_label
-from global_solver.report.table import Table, figures, never_zero
-from global_solver.report.units import UNITS, Unit, shown_variables, unit_of
+from global_solver.report.names import listed, method_label
+from global_solver.report.table import Table, figures, never_zero, telling_decimals
+from global_solver.report.units import Unit, shown_variables, unit_of
 
 _MOMENTS = {
     "stochastic_steady_state": "Stochastic steady state",
@@ -59,11 +59,28 @@ def _columns(comparison: Comparison) -> list[str]:
 
 
 def _notes(comparison: Comparison, units: dict[str, Unit]) -> list[str]:
-    return [
+    notes = [
         *(f"{unit.label}: {unit.meaning}." for unit in dict.fromkeys(units.values())),
         "no risk: the deterministic steady state. s.e.: the row's largest standard error.",
         f"Every method faces the same {comparison.periods:,} periods of shocks "
         f"(seed {comparison.seed}).",
+    ]
+    if others := _other_steady_states(comparison):
+        notes.append(
+            f"Another deterministic steady state holds for {listed(others)}. The column 'no risk' "
+            "and the units use the first solution's."
+        )
+    return notes
+
+
+def _other_steady_states(comparison: Comparison) -> list[str]:
+    """The solutions of other calibrations, whose steady state the table has no column for."""
+    declared = slice(len(comparison.model.variables))
+    shown = comparison.model.steady_values[declared]
+    return [
+        method_label(method)
+        for method, found in comparison.statistics.items()
+        if not np.allclose(found.deterministic_steady_state[declared], shown, rtol=1e-7)
     ]
 
 
@@ -77,27 +94,18 @@ def _moment_sections(comparison: Comparison, units: dict[str, Unit]) -> dict[str
 def _variable_row(comparison: Comparison, name: str, unit: Unit, key: str) -> list[str]:
     steady, found = comparison.model.steady_state[name], comparison[name].values()
     levels = np.array([steady, *(figure[key] for figure in found)])
-    decimals = None if unit is UNITS["level"] else _PERCENT_DECIMALS
+    decimals = None if unit.is_level else _PERCENT_DECIMALS
     with np.errstate(all="ignore"):
         slopes = unit.slope(np.array([figure["mean"] for figure in found]), steady)
         if key == "std":
             cells = ["", *figures(levels[1:] * slopes, decimals)]
         else:
-            cells = figures(unit.convert(levels, steady), decimals or _telling_decimals(levels))
+            cells = figures(unit.convert(levels, steady), decimals or telling_decimals(levels))
     if key != "stochastic_steady_state":
         errors = np.array([figure[f"{key}_standard_error"] for figure in found])
         errors[errors < _ROUNDING * max(abs(steady), 1e-3)] = 0.0
         cells.append(never_zero(np.fmax.reduce(errors * slopes), decimals))
     return [name, unit.label, *cells]
-
-
-def _telling_decimals(levels: np.ndarray) -> int | None:
-    """Up to seven digits in place of five, where the methods differ only after those."""
-    known = levels[np.isfinite(levels)]
-    size, spread = np.abs(known).max(initial=0.0), np.ptp(known) if known.size else 0.0
-    if not 0.1 <= size < 1e4 or not 1e-7 * size < spread < 1e-3 * size:
-        return None
-    return int(min(1 - np.floor(np.log10(spread)), 6 - max(np.floor(np.log10(size)), 0)))
 
 
 def _spell_rows(constraint: str, methods: list[Statistics]) -> list[list[str]]:

@@ -51,7 +51,7 @@ def _distance(path: np.ndarray, reference: np.ndarray, periods: np.ndarray | sli
 
 
 def distance_figures(found: Distances, reference: str) -> list[Figure]:
-    """Every variable in which some method is off, with the furthest on top."""
+    """Every variable in which some method is off, ranked by the gap of the nearest method."""
     variables = next(iter(found.values()), {})
     gaps = {name: sorted(by_name[name] for by_name in found.values()) for name in variables}
     off = sorted((n for n in gaps if gaps[n][-1] > _LEAST_DRAWN), key=gaps.__getitem__)[::-1]

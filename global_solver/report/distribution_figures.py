@@ -15,7 +15,7 @@ from global_solver.report.units import unit_of
 _BINS = 36
 # This share of periods in each tail is left off the axis.
 _TAIL = 0.001
-_MOST_CONSTRAINTS = 6
+_MOST_CONSTRAINTS = 3
 
 
 def distribution_figure(simulated: Simulated, names: Sequence[str]) -> Figure:
@@ -54,19 +54,31 @@ def _histograms(simulated: Simulated, name: str) -> Panel:
     return Panel(variable_title(model, name), unit_of(model, name).label, "% of periods", series)
 
 
+def most_binding(comparison: Comparison) -> list[str]:
+    """The names of the constraints, by the most time that any method spends at each."""
+
+    def share(name: str) -> float:
+        return np.nan_to_num([s.spells[name].share for s in comparison.statistics.values()]).max()
+
+    return sorted((c.name for c in comparison.model.constraints), key=share, reverse=True)
+
+
 def spell_figures(comparison: Comparison) -> list[Figure]:
     """How long spells last, if any was seen from its start to its end."""
-    panels = []
-    for constraint in comparison.model.constraints:
-        counts = {m: s.spells[constraint.name].lengths for m, s in comparison.statistics.items()}
+    rows = []
+    for name in most_binding(comparison):
+        counts = {m: s.spells[name].lengths for m, s in comparison.statistics.items()}
         if counts := {method: found for method, found in counts.items() if sum(found)}:
-            panels += _spell_panels(constraint.name, counts)
+            rows.append(_spell_panels(name, counts))
     caption = (
         "Under perturbation, which ignores the bound, a spell is a run of periods at or past it. "
         "A straight line on the right means that the chance of leaving does not depend on the "
         "time spent there."
     )
-    return [Figure("Spell lengths", panels[:_MOST_CONSTRAINTS], caption, 2)] * bool(panels)
+    if len(rows) > _MOST_CONSTRAINTS:
+        caption += f" Only the {_MOST_CONSTRAINTS} constraints that bind most often are drawn."
+    panels = [panel for row in rows[:_MOST_CONSTRAINTS] for panel in row]
+    return [Figure("Spell lengths", panels, caption, columns=2)] if panels else []
 
 
 def _spell_panels(constraint: str, counts: dict[str, tuple[int, ...]]) -> list[Panel]:

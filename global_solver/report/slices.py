@@ -70,8 +70,9 @@ def typical_slice(simulated: Simulated, axis: str, constraint: str | None) -> Sl
         reach = correlation(path, guide) * path.std() or np.inf
         steps = (np.sort(on_chain[0].chain.values) - path.mean()) / reach
     else:
-        beyond = guide.mean() / guide.std() + _PAST_THE_KINK if constraint else 0.0
-        steps = np.linspace(-np.clip(beyond, _REACH, _FURTHEST), _REACH, POINTS)
+        kink = -guide.mean() / guide.std() if constraint else 0.0
+        below, above = np.clip(_PAST_THE_KINK + np.array([-kink, kink]), _REACH, _FURTHEST)
+        steps = np.linspace(-below, above, POINTS)
     direction = np.array([correlation(column, guide) * column.std() for column in inputs.T])
     line = inputs.mean(axis=0) + steps[:, None] * direction
     return Slice(axis, _on_chains(simulated.model, line, axis), bool(on_chain))

@@ -9,7 +9,7 @@ import numpy as np
 
 from global_solver.model.model import Model
 from global_solver.report.names import counted, method_label, variable_title
-from global_solver.report.table import Table, figures
+from global_solver.report.table import Table, figures, telling_decimals
 
 if TYPE_CHECKING:
     from global_solver.solvers.time_iteration.solver import SolveRecord
@@ -25,13 +25,11 @@ def solution_table(
     """The two steady states that need no simulation, and the range that a grid covers."""
     columns = ["", "deterministic steady state", "stochastic steady state"]
     columns += ["grid from", "to"] if domain else []
-    rows = [
-        [
-            variable_title(model, name),
-            *figures([model.steady_state[name], value, *(domain or {}).get(name, ())]),
-        ]
-        for name, value in zip(model.variables, resting, strict=False)
-    ]
+    rows = []
+    for name, value in zip(model.variables, resting, strict=False):
+        points = [model.steady_state[name], value]
+        cells = figures([*points, *(domain or {}).get(name, ())], telling_decimals(points))
+        rows.append([variable_title(model, name), *cells])
     notes = ["In the levels that the file declares."]
     if record:
         effort = f"{counted(record.nodes, 'node')}, {counted(record.iterations, 'iteration')}."

@@ -80,14 +80,14 @@ def _thinned(rows: np.ndarray) -> np.ndarray:
 
 def convergence_figures(history: Sequence[Progress]) -> list[Figure]:
     """The change in each iteration and the error after each stage, if there were iterations."""
-    steps = [step for step in history if step.error is None and not step.setback]
-    if not steps:
-        return []
     changes: list[Series | Rule] = []
-    for (block, _, _), group in groupby(steps, lambda step: (step.block, step.nodes, step.scale)):
-        stage = list(group)
-        x, y = [step.iteration for step in stage], [step.change for step in stage]
-        changes.append(_line(x, y, block, marked=len(stage) == 1))
+    for (block, *_, ended), group in groupby(history, _stage_of):
+        if not ended:
+            stage = list(group)
+            x, y = [step.iteration for step in stage], [step.change for step in stage]
+            changes.append(_line(x, y, block, marked=len(stage) == 1))
+    if not changes:
+        return []
     changes += [Rule(x=step.iteration, label="stage given up") for step in history if step.setback]
     panels = [Panel("each iteration", "iteration", "largest relative change", changes, log_y=True)]
     ends = [step for step in history if step.error is not None and step.scale == 1]
@@ -103,6 +103,11 @@ def convergence_figures(history: Sequence[Progress]) -> list[Figure]:
         "on a new grid or with larger shocks."
     )
     return [Figure("Convergence", panels, caption, columns=2)]
+
+
+def _stage_of(step: Progress) -> tuple[str, int, float, bool]:
+    """Two stages can have as many nodes, so the record of a stage's end also parts them."""
+    return step.block, step.nodes, step.scale, step.error is not None or bool(step.setback)
 
 
 def _line(x: Sequence[float], y: Sequence[float | None], block: str, *, marked: bool) -> Line:

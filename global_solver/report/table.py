@@ -95,6 +95,15 @@ def figures(values: Iterable[float], decimals: int | None = None) -> list[str]:
     return [f"{round(x, decimals) + 0.0:.{decimals}f}" if math.isfinite(x) else "-" for x in values]
 
 
+def telling_decimals(values: Iterable[float]) -> int | None:
+    """Up to seven digits in place of five, for values that differ only after those."""
+    known = [x for x in values if math.isfinite(x)] or [0.0]
+    size, spread = max(map(abs, known)), max(known) - min(known)
+    if not 0.1 <= size < 1e4 or not 1e-7 * size < spread < 1e-3 * size:
+        return None
+    return min(1 - math.floor(math.log10(spread)), 6 - max(math.floor(math.log10(size)), 0))
+
+
 def never_zero(value: float, decimals: int | None = None) -> str:
     """A number such as a standard error, with an exponent if its decimals would all be zeros."""
     text = figures([value], 4 if decimals is None else decimals)[0]

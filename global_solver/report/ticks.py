@@ -68,7 +68,7 @@ def _side_by_side(axis: Axis, letters: int, *, whole: bool) -> None:
         axis.set_major_locator(MaxNLocator(intervals, steps=_STEPS, integer=whole))
         ticks = list(axis.get_majorticklocs())
         longest = max(map(len, formatter.format_ticks(ticks)))
-        if (longest + 3) * (high - low) <= letters * (ticks[1] - ticks[0]):
+        if (longest + 2) * (high - low) <= letters * (ticks[1] - ticks[0]):
             return
 
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -20,6 +20,11 @@ class Unit:
     meaning: str
     convert: Callable[[Any, float], Any]
     slope: Callable[[Any, float], Any]
+
+    @property
+    def is_level(self) -> bool:
+        """Whether it shows the file's own numbers."""
+        return self.label == "level"
 
 
 UNITS = {
@@ -41,6 +46,13 @@ UNITS = {
     ),
     "points": Unit("x 100", "100 x the level", lambda x, _: 100 * x, lambda x, _: 100.0),
 }
+_NO_LOG = replace(
+    UNITS["level"],
+    meaning="also where a display needs the log of a steady state that has none; "
+    "for a log deviation or a net rate, use 'points' or 'annualised_net'",
+)
+# A steady state smaller than this is a zero, found with rounding.
+_ZERO = 1e-12
 
 
 def unit_of(model: Model, name: str) -> Unit:
@@ -52,7 +64,9 @@ def unit_of(model: Model, name: str) -> Unit:
             + suggestion(chosen, UNITS),
             Location(model.source.file),
         )
-    return UNITS[chosen]
+    steady = model.steady_state.get(name, 1.0)
+    has_no_log = {"percent": abs(steady) < _ZERO, "annualised": steady < _ZERO}
+    return _NO_LOG if has_no_log.get(chosen) else UNITS[chosen]
 
 
 def shown_variables(model: Model) -> dict[str, Unit]:

@@ -8,9 +8,10 @@ import numpy as np
 
 from global_solver.analysis.comparison import Comparison
 from global_solver.report.distances import LARGE, NEGLIGIBLE, Distances
+from global_solver.report.distribution_figures import most_binding
 from global_solver.report.names import counted, listed, method_label
 from global_solver.report.table import figures
-from global_solver.report.units import UNITS, shown_variables, unit_of
+from global_solver.report.units import shown_variables, unit_of
 
 # A gap between two means is reported if it is this many of their standard errors.
 _SIGNIFICANT = 3.0
@@ -39,8 +40,8 @@ def verdict(comparison: Comparison, found: Distances, at_bound: Distances) -> li
             for m in methods
             if m != "global" and m not in found
         ]
-    bounds = [_bound(comparison, constraint.name) for constraint in comparison.model.constraints]
-    return [text for text in (*opening, " ".join(bounds[:_NAMED]), _accuracy(comparison)) if text]
+    bounds = " ".join(_bound(comparison, name) for name in most_binding(comparison)[:_NAMED])
+    return [text for text in (*opening, bounds, _accuracy(comparison)) if text]
 
 
 def _comparison(comparison: Comparison, found: Distances, at_bound: Distances) -> list[str]:
@@ -142,7 +143,7 @@ def _mean(comparison: Comparison, best: str, name: str) -> str:
         return ""
     decimals = max(1 - math.floor(math.log10(abs(values[0] - values[1]))), 0)
     ours, theirs, riskless = figures(values, decimals)
-    suffix = "" if unit is UNITS["level"] else f" ({unit.label})"
+    suffix = "" if unit.is_level else f" ({unit.label})"
     return (
         f"The mean of {name}{suffix} is {ours} in the global solution, {theirs} under "
         f"{_called(best)} and {riskless} without risk."

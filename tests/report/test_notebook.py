@@ -71,3 +71,37 @@ def test_the_grid_is_drawn_in_levels(solved):
 def test_bad_requests_name_their_cause(linear, plot, message):
     with pytest.raises(gs.InputError, match=message):
         plot(linear)
+
+
+def test_errors_show_as_a_table_and_convert_to_pandas(linear):
+    errors = gs.accuracy(linear.model, lambda s: {"x": s["e"] + 0.5 * s["x(-1)"], "y": 0.01})
+    assert isinstance(errors, gs.Accuracy) and "&lt;i&gt;" in errors._repr_html_()
+    assert errors.to_pandas()["max"].to_dict() == {
+        name: sizes["max"] for name, sizes in errors.by_equation.items()
+    }
+    assert errors.to_pandas().loc["equation 1", "max"] < -15
+
+
+def test_a_solution_shows_the_digits_in_which_its_steady_states_differ(model_file):
+    text = """
+        var y; varexo e;
+        model; y = exp(e(+1)); end;
+        steady_state_model; y = 1; end;
+        shocks; var e; stderr 0.006; end;
+    """
+    assert ">1.000018<" in gs.perturb(gs.load(model_file(text)))._repr_html_()
+
+
+@pytest.mark.parametrize("display", ["percent", "annualised"])
+def test_a_steady_state_without_a_log_is_shown_in_levels(model_file, display):
+    solution = gs.perturb(gs.load(model_file(MODEL.replace("points", display))), order=1)
+    table = str(gs.compare(solution))
+    assert table.count("0.11547") == 2 and "'points'" in table
+    line = solution.plot_irf("e", variables="x", periods=2).axes[0].lines[-1]
+    np.testing.assert_allclose(line.get_ydata(), [0.1, 0.05])
+
+
+def test_a_table_of_two_calibrations_says_whose_steady_state_it_shows():
+    first, second = (gs.perturb(gs.load("growth", parameters={"beta": b}), 1) for b in (0.9, 0.95))
+    assert "steady state holds for order 1 (2)" in str(gs.compare(first, second))
+    assert "Another" not in str(gs.compare(first))

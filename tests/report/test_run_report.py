@@ -15,8 +15,10 @@ from global_solver.report.document import Document, Section, from_json, to_json
 from global_solver.report.drawing import draw
 from global_solver.report.figure import Figure, Line, Rule
 from global_solver.report.folder import write_report
+from global_solver.report.solver_figures import convergence_figures
 from global_solver.report.table import Table
 from global_solver.solvers.perturbation import FirstOrder
+from global_solver.solvers.time_iteration.progress import Progress
 
 # y = max(x, floor) exactly, and p adds half of tomorrow's expected y.
 FLOOR = """
@@ -206,6 +208,43 @@ def test_a_large_model_features_few_variables_and_lists_them_all():
     document = report_of(model, ["order1"])
     assert len(exhibit(document, "Policy").panels) <= 6
     assert len(exhibit(document, "All variables").sections["Ergodic mean"]) == len(model.variables)
+
+
+def test_policy_functions_cross_a_kink_that_is_rarely_left(model_file):
+    text = FLOOR.replace("floor = -0.1", "floor = 0.34").replace(
+        "y = 0; p = 0", "y = floor; p = 1.5*y"
+    )
+    x, y = curve(
+        exhibit(report_of(gs.load(model_file(text)), ["piecewise"]), "Policy").panels[0],
+        "piecewise",
+    )
+    assert x.max() > 0.4
+    np.testing.assert_allclose(y, np.maximum(x, 0.34), atol=1e-9)
+
+
+def test_among_many_constraints_those_that_bind_most_are_reported(model_file):
+    text = """
+        var a b c d x; varexo e;
+        model;
+        x = 0.5*x(-1) + e;
+        [name='a'] a = max(x, -3); [name='b'] b = max(x, -2.5);
+        [name='c'] c = max(x, -2); [name='d'] d = max(x, -1);
+        end;
+        steady_state_model; x = 0; a = 0; b = 0; c = 0; d = 0; end;
+        shocks; var e; stderr 1; end;
+    """
+    document = report_of(gs.load(model_file(text)), ["order1"])
+    assert "'d' is broken in 19% of periods" in document.verdict[1]  # 0.866 s.d. below the mean
+    spells = exhibit(document, "Spell")
+    assert [panel.title[0] for panel in spells.panels] == list("ddccbb")
+    assert "Only the 3 constraints" in spells.caption
+
+
+def test_stages_with_as_many_nodes_are_separate_lines():
+    history = [Progress("core", 9, k, 0.1**k) for k in (1, 2, 3, 4)]
+    history.insert(2, Progress("core", 9, 2, 0.01, error=-3.0))
+    (figure,) = convergence_figures(history)
+    assert [line.x for line in figure.panels[0].series] == [[1, 2], [3, 4]]
 
 
 class TestReportCommand:

@@ -1,0 +1,36 @@
+"""The user's handle on a solution's errors."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from typing import TYPE_CHECKING
+
+from global_solver.analysis import accuracy
+from global_solver.report.accuracy_table import accuracy_table, undefined_note
+from global_solver.report.page import table_to_html
+
+if TYPE_CHECKING:
+    import pandas
+
+
+class Accuracy(accuracy.Accuracy):
+    __doc__ = accuracy.Accuracy.__doc__
+
+    def to_pandas(self) -> pandas.DataFrame:
+        """A row for each equation, with log10 of its `mean`, `p999` and `max` error.
+
+        Examples
+        --------
+        >>> model = gs.load("burnside")
+        >>> gs.accuracy(model, gs.perturb(model)).to_pandas()["mean"].idxmax()
+        'asset price'
+        """
+        import pandas
+
+        return pandas.DataFrame.from_dict(self.by_equation, orient="index").rename_axis("equation")
+
+    def _repr_html_(self) -> str:
+        table = accuracy_table("Equation errors", self, {})
+        if self.undefined:
+            table = replace(table, notes=[*table.notes, undefined_note(self)])
+        return table_to_html(table)
