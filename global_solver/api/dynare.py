@@ -10,8 +10,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from global_solver.api.values import Values, policy_arguments
-from global_solver.errors import InputError
 from global_solver.model.model import Model
+from global_solver.resources import user_path
 from global_solver.solvers.perturbation.dynare_file import DynareResults, read_results
 
 # Parameters that differ by less than this share are the same, found with other rounding.
@@ -87,6 +87,4 @@ def load_dynare(path: str | Path) -> DynareRule:
     Traceback (most recent call last):
     global_solver.errors.InputError: absent.mat: The file cannot be read: No such file or directory.
     """
-    if not isinstance(path, str | Path):
-        raise InputError(f"The path of a _results.mat file is needed, not {type(path).__name__}.")
-    return DynareRule(read_results(Path(path).expanduser()))
+    return DynareRule(read_results(user_path(path)))

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import json
+import os
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
@@ -51,7 +52,7 @@ def redraw(folder: Path) -> tuple[Path, str | None]:
 
     Returns the path of the page, and the message of the failure if the run failed.
     """
-    if not folder.is_dir():
+    if not os.path.isdir(folder):
         raise InputError(f"{folder} is not a folder. Give the one that a run or a study wrote.")
     summary = _summary(folder)
     # A study that succeeded here since has removed the note, but not the run's summary.

@@ -277,7 +277,7 @@ def resting_point_if_any(solution: Solution) -> np.ndarray:
     """`resting_point`, or NaN for a rule without one, as a Taylor polynomial can be."""
     try:
         return solution.resting_point
-    except (ConvergenceError, np.linalg.LinAlgError):
+    except ConvergenceError:
         return np.full(len(solution.model.all_variables), np.nan)
 
 

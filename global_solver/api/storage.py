@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 from dataclasses import asdict
 from pathlib import Path
 from typing import Any
@@ -20,6 +21,7 @@ from global_solver.language import read_model
 from global_solver.model.chain import MarkovChain
 from global_solver.model.discretise import with_chains
 from global_solver.model.model import Model, Source
+from global_solver.resources import user_path
 from global_solver.solvers.time_iteration.settings import GridSettings
 from global_solver.workers import using_threads
 
@@ -76,7 +78,7 @@ def load_solution(path: str | Path) -> Solution:
     <Solution of nk: order2>
     """
     file = _file(path)
-    if Path(path).expanduser().is_dir() and file.with_name(FAILURE_NOTE).exists():
+    if os.path.isdir(user_path(path)) and file.with_name(FAILURE_NOTE).exists():
         earlier = f" {file} is an earlier run's, and opens by that name." if file.exists() else ""
         raise InputError(f"The last run here found no solution.{earlier}", Location(str(path)))
     # BLAS rounds differently on several threads, so the rule is rebuilt as it was solved: on one.
@@ -87,8 +89,8 @@ def load_solution(path: str | Path) -> Solution:
 
 
 def _file(path: str | Path) -> Path:
-    file = Path(path).expanduser()
-    return file / FILE_NAME if file.is_dir() else file
+    file = user_path(path)
+    return file / FILE_NAME if os.path.isdir(file) else file
 
 
 def _chains(model: Model) -> dict[str, dict[str, Any]]:

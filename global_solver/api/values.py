@@ -115,7 +115,7 @@ def starting_lags(
 def impulse(model: Model, shock: str, size: float | None) -> np.ndarray:
     """The shocks of one period, all zero but one. Its size is by default a standard deviation."""
     if shock not in model.shocks:
-        hint = suggestion(str(shock), model.shocks)
+        hint = suggestion(shock, model.shocks)
         raise InputError(f"The model has no shock '{shock}'.{hint}")
     if any(shock == discrete.shock for discrete in model.discrete_shocks):
         raise InputError(

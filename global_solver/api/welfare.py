@@ -9,7 +9,7 @@ import numpy as np
 
 from global_solver.analysis.present_values import conditional_shortfalls, ergodic_shortfalls
 from global_solver.analysis.recursion import Recursion
-from global_solver.analysis.responses import mirrored
+from global_solver.analysis.responses import mirrored, pair_means
 from global_solver.analysis.simulation import draw_shocks, simulate_sample
 from global_solver.analysis.welfare import Measurement, Welfare
 from global_solver.api.local import PATHS, PERIODS, local
@@ -98,25 +98,20 @@ def measure(
     draws = mirrored(model, draw_shocks(model, burn_in + periods, PATHS, seed))
     with using_threads(None):
         sample = simulate_sample(solution.rule, draws, burn_in)
-        own = _pair_means(sample.values[..., columns].mean(axis=0))
+        own = pair_means(sample.values[..., columns].mean(axis=0)).T
         if not np.isfinite(own).all():
             raise ConvergenceError("The simulation reached a state where welfare has no value.")
         if corrected and solution.method == "global":  # a local method is shown as it is
             recursions = [Recursion.of(model, name) for name in variables]
             conditional += conditional_shortfalls(solution.rule, recursions, lags, seed)
-            own += _pair_means(ergodic_shortfalls(solution.rule, recursions, sample))
+            own += pair_means(ergodic_shortfalls(solution.rule, recursions, sample)).T
         controls = np.zeros_like(own)
         if normal:
             paths = simulate_sample(near.second, draws, burn_in).values
-            controls = _pair_means(paths[..., columns].mean(axis=0))
+            controls = pair_means(paths[..., columns].mean(axis=0)).T
     exact = near.second.exact_mean[columns] if normal else np.zeros(len(columns))
     parts = zip(conditional.tolist(), own, controls, exact, strict=True)
     return [Measurement(*part) for part in parts]
-
-
-def _pair_means(figures: np.ndarray) -> np.ndarray:
-    """From (paths, variables) to (variables, pairs)."""
-    return (figures[0::2] + figures[1::2]).T / 2
 
 
 def _column(solution: Solution, variable: str) -> int:

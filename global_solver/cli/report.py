@@ -6,6 +6,7 @@ import argparse
 from pathlib import Path
 
 from global_solver.errors import ConvergenceError
+from global_solver.resources import user_path
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -17,7 +18,7 @@ def execute(arguments: argparse.Namespace) -> None:
     from global_solver.api.reporting import redraw
     from global_solver.cli.console import show
 
-    page, failure = redraw(arguments.folder)
+    page, failure = redraw(user_path(arguments.folder))
     if failure:
         raise ConvergenceError(f"There are no results to report, and {page} says so.\n{failure}")
     if not arguments.quiet:

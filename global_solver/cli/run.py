@@ -11,6 +11,7 @@ from global_solver.cli.options import add_model_options, load_model
 from global_solver.cli.run_options import add_run_options
 from global_solver.cluster import CHECKPOINT_SECONDS
 from global_solver.errors import InputError
+from global_solver.resources import user_path
 
 if TYPE_CHECKING:
     from global_solver.cluster.job import Results
@@ -61,7 +62,7 @@ def _run(
         raise InputError(f"--checkpoint-every cannot be {arguments.checkpoint_every:g}.")
     model = load_model(arguments)
     run = plan_run(model, arguments.grid, arguments.target_error, arguments.methods, arguments.seed)
-    folder = (arguments.out or Path("results") / model.name).expanduser()
+    folder = user_path(arguments.out or Path("results") / model.name)
     states = counted(len(run.states), "state")
     with using_threads(threads), claimed(folder), reporting(quiet=arguments.quiet) as report:
         checkpoint = Checkpoint(folder, run.problem, arguments.checkpoint_every)

@@ -64,3 +64,19 @@ def test_a_setting_that_is_unset_equals_one_that_was_not_recorded():
     old, new = {"settings": {"nodes": 9}, "seed": 0}, {"settings": {"nodes": 9, "later": None}}
     assert first_difference(old, new | {"seed": 0}) is None
     assert first_difference(old, new) == "seed was 0, and is now unset"
+
+
+@pytest.mark.parametrize("path", [None, "a\0b", "x" * 300], ids=["None", "NUL", "too long"])
+def test_what_cannot_be_a_path_is_refused(growth, path, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    for function in (growth.save, gs.load_solution, gs.load_dynare):
+        with pytest.raises(gs.InputError):
+            function(path)
+
+
+def test_a_tilde_that_names_no_home_is_part_of_the_name(cli, tmp_path):
+    options = "--methods", "order1", "--no-report"
+    assert cli("run", "burnside", *options, "--out", "~no such user").status == 0
+    assert (tmp_path / "~no such user" / "summary.json").exists()
+    assert gs.load_solution("~no such user").method == "order1"
+    assert cli("report", "x" * 300).status == 2
