@@ -31,7 +31,7 @@ class Values(dict[str, Any]):
         return cls(zip(names, columns, strict=False))
 
     def __missing__(self, name: str) -> Any:
-        raise KeyError(f"There is no '{name}'." + suggestion(str(name), self))
+        raise KeyError(f"There is no '{name}'." + suggestion(name, self))
 
     def to_pandas(self) -> pandas.Series | pandas.DataFrame:
         """A Series of numbers, or a DataFrame with a column for each array.

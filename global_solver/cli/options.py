@@ -24,7 +24,7 @@ def add_model_options(parser: argparse.ArgumentParser) -> None:
 
 def load_model(arguments: argparse.Namespace) -> Model:
     """The model that those options describe. What the reader skipped is told, unless --quiet."""
-    from global_solver.api.loading import load
+    from global_solver.api.loading import lack_of_risk, load
     from global_solver.cli.console import show, warn
 
     given = _assignments("--set", arguments.set)
@@ -35,11 +35,8 @@ def load_model(arguments: argparse.Namespace) -> Model:
     )
     if model.notes and not getattr(arguments, "quiet", False):
         show("\n".join(model.notes))
-    if not model.covariance.any():
-        warn(
-            f"{model.location}: No shock has a variance, so the model has no risk. Give one in a "
-            "shocks block, as in 'var e; stderr 0.01;', unless a preset gives it a Markov chain."
-        )
+    if message := lack_of_risk(model):
+        warn(message)
     return model
 
 
