@@ -39,18 +39,23 @@ def execute(arguments: argparse.Namespace) -> None:
     started = time.perf_counter()
     run = find_study(arguments.name)
     from global_solver.api.reporting import redraw
-    from global_solver.api.run_folder import FAILURE_NOTE, check_writable
+    from global_solver.api.run_folder import FAILURE_NOTE
     from global_solver.api.values import whole_number
     from global_solver.cli.console import reporting, show, warn
-    from global_solver.files import write_atomically
+    from global_solver.cluster.job import claimed
+    from global_solver.files import remove, write_atomically
     from global_solver.report.folder import write_report
+    from global_solver.resources import user_path
     from global_solver.studies.bench import Bench
     from global_solver.workers import using_threads
 
     seed = whole_number("--seed", arguments.seed, 0)
-    folder = arguments.out or Path("results") / "studies" / arguments.name
-    check_writable(folder)
-    with using_threads(arguments.threads), reporting(quiet=arguments.quiet) as report:
+    folder = user_path(arguments.out or Path("results") / "studies" / arguments.name)
+    with (
+        using_threads(arguments.threads),
+        claimed(folder),
+        reporting(quiet=arguments.quiet) as report,
+    ):
         try:
             document = _conduct(run, Bench(arguments.quick, seed, report.say))
         except ConvergenceError as error:
@@ -60,7 +65,7 @@ def execute(arguments: argparse.Namespace) -> None:
             raise
         report.say("writing the results")
         (_write_tables if arguments.no_report else write_report)(folder, document)
-    (folder / FAILURE_NOTE).unlink(missing_ok=True)
+        remove(folder / FAILURE_NOTE)
     if not arguments.quiet:
         _show(document)
         show(f"Results are in {folder} ({time.perf_counter() - started:.0f} s).")

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import argparse
 import re
+import warnings
 from collections import Counter
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -29,6 +30,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
         help="a list such as 0.004,0.005, or FIRST:LAST:COUNT; repeatable",
     )
     option("--cases", type=Path, metavar="FILE", help="a TOML or CSV file of cases")
+    option("--encoding", metavar="NAME", help="that file's code page, such as cp1251")
     add_run_options(parser, methods="global", out="results/<model>_sweep")
     option("--jobs", type=int, metavar="N", help="how many cases are solved at a time")
     option("--task", metavar="I/N", help="solve only the I-th of N parts, counted from 1")
@@ -53,11 +55,13 @@ def execute(arguments: argparse.Namespace) -> None:
     from global_solver.cluster.sweep import sweep, sweep_folder
 
     model, task = load_model(arguments), _task(arguments.task)
-    with reporting(quiet=arguments.quiet) as report:
+    with reporting(quiet=arguments.quiet) as report, warnings.catch_warnings():
+        warnings.showwarning = lambda message, *_, **__: report.warn(str(message))
         table = sweep(
             model,
             _vary(arguments.vary),
             cases=arguments.cases,
+            encoding=arguments.encoding,
             out=arguments.out,
             grid=arguments.grid,
             target_error=arguments.target_error,

@@ -6,6 +6,7 @@ import csv
 import io
 import re
 import tomllib
+import warnings
 from collections.abc import Collection, Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -19,20 +20,52 @@ _TOTALS = ("total", "totals", "sum")
 _DELIMITERS = ",;\t|"
 _DECIMAL_COMMA = re.compile(r"[-+]?\d*,\d+([eE][-+]?\d+)?")
 _MAYBE_THOUSANDS = re.compile(r"[-+]?[1-9]\d{0,2},\d{3}")
+# A case may be named #1, and a spreadsheet writes #N/A or #DIV/0! where a formula fails.
+_NO_COMMENT = re.compile(r"#\d+|#N/A|#[A-Z/0]+[!?]")
+_FIGURE = re.compile(r"[-+.]?\d")
+_CODE_PAGE = (
+    "The file is not Unicode, so it was taken for Western European. If that is wrong, save it as "
+    "UTF-8, or name its code page with --encoding (such as cp1251, shift_jis, gbk or euc_kr)."
+)
 
 Row = tuple[int, list[str]]  # its line, and its cells
 
 
-def read_cases(path: Path, known: Collection[str]) -> list[Case]:
-    """The cases in a file, for a model with the `known` parameters."""
+def read_cases(path: Path, known: Collection[str], encoding: str | None = None) -> list[Case]:
+    """The cases in a file, for a model with the `known` parameters.
+
+    No file says its code page, so a guess that reaches a case's name draws a warning.
+    """
     suffix = path.suffix.lower()
     if suffix not in (".toml", ".csv", ".tsv", ".txt"):
         raise InputError("A file of cases must be saved as .toml or .csv.", Location(str(path)))
-    text = read_text(path)
-    cases = (_from_toml if suffix == ".toml" else _from_table)(text, path, known)
+    text, guessed = _text(path, encoding)
+    try:
+        cases = (_from_toml if suffix == ".toml" else _from_table)(text, path, known)
+    except InputError as error:
+        if guessed:
+            error.args = (f"{error} {_CODE_PAGE}",)
+        raise
     if not any(case.parameters for case in cases):
         raise InputError("There is no case here that sets a parameter.", Location(str(path)))
+    if guessed and (doubtful := [case.name for case in cases if not case.name.isascii()]):
+        warnings.warn(f"{path}: A case is named {doubtful[0]!r}. {_CODE_PAGE}", stacklevel=2)
     return cases
+
+
+def _text(path: Path, encoding: str | None) -> tuple[str, bool]:
+    """The text, and whether its code page is a guess."""
+    try:
+        "a".encode(encoding or "utf-8")
+    except (LookupError, TypeError, ValueError):
+        raise InputError(f"There is no encoding {encoding!r}. Try one like cp1251.") from None
+    guess = read_text(path)  # refuses what is no text in any encoding
+    try:
+        return read_text(path, encoding or "utf-8"), False
+    except InputError:
+        if encoding:
+            raise InputError(f"The file is not in {encoding}.", Location(str(path))) from None
+        return guess, True
 
 
 @contextmanager
@@ -90,7 +123,20 @@ def _find_table(text: str, known: Collection[str]) -> tuple[str, list[Row]]:
         words = re.findall(r"[A-Za-z_]\w*", text[:1000])
         hint = next(filter(None, (suggestion(word, known) for word in words)), "")
         raise InputError(f"No row names parameters of the model, as the header must.{hint}")
-    return delimiter, rows[rows.index(max(rows, key=names)) :]
+    start = rows.index(max(rows, key=names))
+    _check_only_notes(rows[:start], rows[start][0], known)
+    return delimiter, rows[start:]
+
+
+def _check_only_notes(above: list[Row], header_line: int, known: Collection[str]) -> None:
+    """A setting or another table above the header must not be passed over as a title."""
+    named = [(line, cell) for line, row in above for cell in row if cell in known]
+    if named and any(_FIGURE.match(cell) for _, row in above for cell in row):
+        line, name = named[0]
+        raise InputError(
+            f"Line {line} names {name}, above the header on line {header_line}. "
+            "Put all cases in one table, with a column for each parameter."
+        )
 
 
 def _rows(text: str, delimiter: str) -> list[Row]:
@@ -103,8 +149,9 @@ def _rows(text: str, delimiter: str) -> list[Row]:
 
 
 def _is_comment(row: list[str]) -> bool:
-    """A case may be named #1, but a row that starts so and holds no number is a note."""
-    return row[0].startswith("#") and not any(re.match(r"[-+.]?\d", cell) for cell in row[1:])
+    """A row that starts with # and holds no number."""
+    marked = row[0].startswith("#") and not _NO_COMMENT.fullmatch(row[0])
+    return marked and not any(map(_FIGURE.match, row[1:]))
 
 
 def _checked_header(header: list[str], known: Collection[str]) -> list[str]:

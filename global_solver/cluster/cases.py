@@ -85,6 +85,7 @@ def number(name: str, value: Any) -> float:
 def _values(name: str, values: Any) -> list[float]:
     if isinstance(values, str):
         return _evenly_spaced(name, values) if ":" in values else _listed(name, values)
+    values = values.tolist() if hasattr(values, "tolist") else values  # an array may be a scalar
     found = [number(name, x) for x in (values if isinstance(values, Iterable) else [values])]
     if not found or isinstance(values, Mapping):
         raise InputError(f"{name} needs a list of values.")

@@ -47,6 +47,8 @@ class Slurm:
     options: Mapping[str, str | int] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
+        if not isinstance(self.options, Mapping):
+            raise InputError(f"options must map names to values, not be {self.options!r:.60}.")
         for name, value in self.sbatch_options.items():
             if not re.fullmatch(r"[a-z][a-z-]*", name) or name in _RESERVED:
                 raise InputError(f"'{name}' is not an option of sbatch that a sweep can take.")

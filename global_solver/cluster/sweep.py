@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import warnings
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -17,11 +18,18 @@ from global_solver.cluster.slurm import Slurm, check_slurm, submit
 from global_solver.cluster.sweep_folder import Sweep
 from global_solver.errors import InputError, Interrupted
 from global_solver.model.model import Model
+from global_solver.resources import user_path
 from global_solver.solvers.time_iteration.settings import GridSettings
 from global_solver.workers import cpus_granted
 
 if TYPE_CHECKING:
     import pandas as pd
+
+_FUNCTION_NOT_CALLED = (
+    "A sweep cannot call the steady-state function again, so every case keeps the steady state "
+    "and the parameters that it returned. If they depend on what is varied, write a "
+    "steady_state_model block, or load and solve each case in a loop."
+)
 
 
 def sweep(
@@ -29,6 +37,7 @@ def sweep(
     vary: Mapping[str, Iterable[float] | str] | None = None,
     *,
     cases: str | Path | Iterable[Mapping[str, Any]] | None = None,
+    encoding: str | None = None,
     out: str | Path | None = None,
     grid: str | Path | GridSettings = "default",
     target_error: float | None = None,
@@ -50,6 +59,8 @@ def sweep(
         Values for parameters, as lists or as "FIRST:LAST:COUNT". Every combination is a case.
     cases
         A TOML or CSV file, or dictionaries of parameters. Each is combined with all of `vary`.
+    encoding
+        The code page of that file, if it is neither Unicode nor Western European.
     out
         The folder, by default results/<model>_sweep.
     jobs, threads
@@ -72,15 +83,21 @@ def sweep(
     if not isinstance(model, Model):
         raise InputError(f"A Model is needed, not {type(model).__name__}. Use gs.load() first.")
     run, say = plan_run(model, grid, target_error, methods, seed), progress or (lambda _: None)
-    chosen = tuple(_cases(model, vary, cases))
+    if not callable(say):
+        raise InputError(f"progress must be a function, such as print, not {progress!r:.60}.")
+    chosen = tuple(_cases(model, vary, cases, encoding))
     plan = Sweep(sweep_folder(model, out), model, run.preset, run.methods, run.seed, chosen)
     for name, count in (("jobs", jobs), ("threads", threads)):
         whole_number(name, 1 if count is None else count, 1)
-    numbers = plan.numbers if task is None else _part(plan.numbers, *task)
+    numbers = plan.numbers if task is None else _part(plan.numbers, task)
     if slurm:
+        if not isinstance(slurm, Slurm):
+            raise InputError(f"slurm must be like gs.Slurm(time='1:00:00'), not {slurm!r:.60}.")
         if task or threads:
             raise InputError("A Slurm array sets its own tasks, and cpus_per_task its threads.")
         check_slurm(plan.folder)
+    if model.source.steady_state is not None:
+        warnings.warn(_FUNCTION_NOT_CALLED, stacklevel=2)
     plan.establish()
     say(_description(plan))
     if slurm:
@@ -91,24 +108,37 @@ def sweep(
 
 def sweep_folder(model: Model, out: str | Path | None) -> Path:
     """Where a sweep's results go."""
-    return Path(out or Path("results") / f"{model.name}_sweep").expanduser()
+    return user_path(out or Path("results") / f"{model.name}_sweep")
 
 
-def _cases(model: Model, vary: Mapping[str, Any] | None, cases: Any) -> list[Case]:
+def _cases(
+    model: Model, vary: Mapping[str, Any] | None, cases: Any, encoding: str | None
+) -> list[Case]:
     known = model.parameters
     if isinstance(cases, str | Path):
-        listed = read_cases(Path(cases).expanduser(), known)
+        listed = read_cases(user_path(cases), known, encoding)
+    elif encoding is not None:
+        raise InputError("An encoding is for a file of cases, and none is given.")
+    elif cases is None:
+        listed = [Case()]
+    elif hasattr(cases, "columns"):  # a frame
+        listed = [case_of(entries, known) for entries in cases.to_dict("records")]
+    elif isinstance(cases, Iterable):
+        listed = [case_of(entries, known) for entries in cases]
     else:
-        records = cases.to_dict("records") if hasattr(cases, "to_dict") else cases
-        listed = [Case()] if cases is None else [case_of(entries, known) for entries in records]
+        raise InputError(f"cases must be a file, a frame or dictionaries, not {cases!r:.60}.")
     combined = crossed(listed, varied({} if vary is None else vary, known))
     if not any(case.parameters for case in combined):
         raise InputError("There is nothing to sweep. Vary a parameter, or give a file of cases.")
     return combined
 
 
-def _part(numbers: range, index: int, count: int) -> range:
+def _part(numbers: range, task: tuple[int, int]) -> range:
     """Consecutive cases, which are likely to be neighbours."""
+    try:
+        index, count = task
+    except (TypeError, ValueError):
+        raise InputError(f"task must be a pair such as (3, 8), not {task!r:.60}.") from None
     if whole_number("The task, counted from 1,", index, 1) > whole_number("Its total", count, 1):
         raise InputError(f"There is no task {index} of {count}.")
     return numbers[len(numbers) * (index - 1) // count : len(numbers) * index // count]

@@ -2,14 +2,15 @@
 
 from __future__ import annotations
 
+import unicodedata
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
 
 from global_solver.cluster.sweep_folder import FAILED, SOLVED, Sweep
-from global_solver.report.comparison_table import method_label
 from global_solver.report.figure import Figure, Line, Panel, Points, Rule, Series
+from global_solver.report.names import method_label
 from global_solver.report.units import shown_variables
 
 # Beyond these counts a figure is not readable. The table has everything.
@@ -19,7 +20,7 @@ _MOST_VARIABLES, _MOST_LINES, _MOST_NAMES = 8, 8, 6
 def sweep_figure(sweep: Sweep, rows: Sequence[Mapping[str, Any]]) -> Figure:
     """A line for each setting of the other parameters. A case that is not solved leaves a gap."""
     x_label, x, groups = _layout(sweep)
-    names = [case.name or str(k) for k, case in enumerate(sweep.cases, start=1)]
+    names = [_drawable(case.name) or str(k) for k, case in enumerate(sweep.cases, start=1)]
     named = x_label == "case" and len(names) <= _MOST_NAMES
     methods = sweep.methods if len(groups) == 1 else sweep.methods[-1:]
     failures = sorted({at - named for at, r in zip(x, rows, strict=True) if r["status"] == FAILED})
@@ -56,6 +57,13 @@ def sweep_figure(sweep: Sweep, rows: Sequence[Mapping[str, Any]]) -> Figure:
     solved = sum(row["status"] == SOLVED for row in rows)
     title = f"{sweep.model.name}: {solved} of {len(rows)} cases solved"
     return Figure(title, panels, columns=2 if len(panels) == 4 else 3)
+
+
+def _drawable(name: str) -> str:
+    """Matplotlib's own font has no East Asian letters, and would draw a box for each."""
+    return (
+        "" if any(unicodedata.east_asian_width(letter) in ("W", "F") for letter in name) else name
+    )
 
 
 def _layout(sweep: Sweep) -> tuple[str, np.ndarray, dict[str, np.ndarray]]:

@@ -12,6 +12,7 @@ from typing import Any
 import numpy as np
 
 from global_solver.api.archive import check_format
+from global_solver.api.orientation import check_orientation
 from global_solver.api.presets import Preset
 from global_solver.api.provenance import model_hash, provenance
 from global_solver.api.run import Run, first_difference, preset_record, recorded_preset
@@ -53,20 +54,27 @@ class Sweep:
             raise InputError("This is not the plan of a sweep, or it is damaged.", here) from None
 
     def establish(self) -> None:
-        """Write the plan, unless the folder has it already. Refuse a folder that has another."""
+        """Write the plan, unless the folder has it already. Refuse a folder that has another.
+
+        Names decide no result, so the cases may have new ones.
+        """
         check_writable(self.folder)
         with holding(self.folder, wait=True):
-            if (self.folder / PLAN).exists():
-                difference = first_difference(Sweep.read(self.folder)._identity, self._identity)
-            elif any((self.folder / name).exists() for name in (CASES, TABLE, SUMMARY)):
-                difference = f"it has results, but no {PLAN}"
-            else:
-                return write_atomically(self.folder / PLAN, json.dumps(self._plan, indent=1))
-        if difference:
-            raise InputError(
-                f"{self.folder} holds a different sweep: {difference}. Choose another with --out."
-            )
-        return None
+            earlier = Sweep.read(self.folder) if (self.folder / PLAN).exists() else None
+            if difference := self._difference_from(earlier):
+                raise InputError(
+                    f"{self.folder} holds a different sweep: {difference}. "
+                    "Choose another with --out."
+                )
+            if earlier is None or earlier.cases != self.cases:
+                plan = replace(earlier or self, cases=self.cases)._plan
+                write_atomically(self.folder / PLAN, json.dumps(plan, indent=1))
+
+    def _difference_from(self, earlier: Sweep | None) -> str | None:
+        if earlier:
+            return first_difference(earlier._identity, self._identity)
+        used = any((self.folder / name).exists() for name in (CASES, TABLE, SUMMARY))
+        return f"it has results, but no {PLAN}" if used else None
 
     @property
     def numbers(self) -> range:
@@ -82,6 +90,7 @@ class Sweep:
         source = self.model.source
         values = {**source.parameters, **self.cases[number - 1].parameters}
         model = read_model(replace(source, parameters=values))
+        check_orientation(model)
         return Run(model, self.preset, self.methods, self.seed)
 
     def case_folder(self, number: int) -> Path:
@@ -146,6 +155,6 @@ class Sweep:
             "cases": {
                 f"{key} of case {number}": value
                 for number, case in enumerate(self.cases, start=1)
-                for key, value in {"the name": case.name or None, **case.parameters}.items()
+                for key, value in case.parameters.items()
             },
         }

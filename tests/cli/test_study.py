@@ -5,6 +5,7 @@ from pathlib import Path
 import pytest
 
 import global_solver as gs
+from global_solver.files import holding
 from global_solver.report.document import Document, Section
 from global_solver.report.figure import Figure, Line, Panel
 from global_solver.report.table import Table
@@ -77,3 +78,9 @@ def test_bad_input_is_refused_before_any_work(cli, arguments, message):
     Path("taken").write_text("")
     status, _, err = cli("study", *arguments)
     assert status == 2 and message in err and "solving" not in err
+
+
+def test_a_folder_that_another_run_holds_is_refused(study):
+    with holding(FOLDER):
+        status, _, err = study(small_study)
+    assert status == 2 and "Another run is at work" in err and "solving" not in err

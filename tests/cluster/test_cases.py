@@ -1,3 +1,5 @@
+import warnings
+
 import pytest
 
 import global_solver as gs
@@ -99,3 +101,50 @@ def test_toml_combines_its_cases_with_what_it_varies(read):
 def test_doubtful_toml_is_refused(read, text, cause):
     with pytest.raises(gs.InputError, match=rf"cases\.toml: .*{cause}"):
         read(text, ".toml")
+
+
+@pytest.mark.parametrize(
+    ("name", "encoding"),
+    [("ключ", "cp1251"), ("ハト派の表", "shift_jis"), ("鸽派", "gbk"), ("비둘기파", "euc_kr")],
+)
+@pytest.mark.parametrize(
+    ("text", "suffix"),
+    [("name,beta\n{},1\n", ".csv"), ('[[case]]\nname = "{}"\nbeta = 1', ".toml")],
+)
+def test_a_code_page_is_named_or_else_doubted(tmp_path, recwarn, name, encoding, text, suffix):
+    path = tmp_path / f"cases{suffix}"
+    path.write_bytes(text.format(name).encode(encoding))
+    assert read_cases(path, KNOWN, encoding) == [Case(name, {"beta": 1.0})] and not recwarn
+    with pytest.raises((UserWarning, gs.InputError), match="--encoding"):
+        warnings.simplefilter("error")
+        read_cases(path, KNOWN)
+
+
+@pytest.mark.filterwarnings("error")
+def test_a_code_page_that_touches_no_name_draws_no_warning(read):
+    assert read("Правила\nname,beta\na,1", encoding="cp1251") == [Case("a", {"beta": 1.0})]
+    assert read("name,beta\n ключ,1", encoding="utf-16") == [Case("ключ", {"beta": 1.0})]
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        ("beta,0.9\nphi_pi,sd_d\n1,2\n", "Line 1 names beta, above the header on line 2"),
+        ("beta\n0.9\n\nphi_pi,sd_d\n1,2\n", "Line 1 names beta, above the header on line 4"),
+        ("beta\n0.9\n#DIV/0!\n", "csv:3: The value '#DIV/0!'"),
+        ("beta,sd_d\n0.9,1\n#N/A,#N/A\n", "csv:3: The value '#N/A'"),
+    ],
+)
+def test_no_row_with_a_meaning_is_passed_over(read, text, cause):
+    with pytest.raises(gs.InputError, match=cause):
+        read(text)
+
+
+def test_a_numbered_case_may_change_nothing(read):
+    assert read("name,beta\n#1,\n#2,1\n# note,") == [Case("#1"), Case("#2", {"beta": 1.0})]
+
+
+def test_a_code_page_that_does_not_fit_is_refused(tmp_path):
+    (path := tmp_path / "cases.csv").write_bytes("name,beta\né,1".encode("cp1252"))
+    with pytest.raises(gs.InputError, match="not in gbk"):
+        read_cases(path, KNOWN, "gbk")

@@ -10,7 +10,8 @@ import pytest
 
 import global_solver as gs
 from global_solver.cli import main
-from global_solver.cluster.cases import varied
+from global_solver.cluster.cases import Case, varied
+from global_solver.cluster.sweep_figure import sweep_figure
 from global_solver.cluster.sweep_folder import Sweep
 from global_solver.files import holding
 
@@ -181,3 +182,56 @@ def test_bad_input_is_refused_before_anything_is_written(cli, monkeypatch, argum
 def test_a_resource_cannot_add_a_line_to_the_batch_script():
     with pytest.raises(gs.InputError, match="one line"):
         gs.Slurm(partition="debug\necho hello")
+
+
+def test_names_in_a_wrong_code_page_are_put_right_without_solving_again(cli):
+    Path("cases.csv").write_bytes("name,rho\n ключ,0.5\n".encode("cp1251"))
+    status, _, err = cli(*BRIEF, "--cases", "cases.csv", "--quiet")
+    assert status == 0 and err.startswith("warning: cases.csv") and "--encoding" in err
+    before = stamps("out")
+    assert cli(*BRIEF, "--cases", "cases.csv", "--quiet", "--encoding", "cp1251") == (0, "", "")
+    assert "ключ" in Path("out/sweep.csv").read_text(encoding="utf-8")
+    assert Sweep.read(Path("out")).cases[0].name == "ключ" and stamps("out") == before
+    assert "no encoding 'cp9'" in cli(*BRIEF, "--cases", "cases.csv", "--encoding", "cp9").err
+
+
+def test_a_steady_state_function_is_said_not_to_be_called_again(model_file, tmp_path):
+    text = "var x; varexo e; parameters a b; a = 0.5; model; x = b*x(-1) + e; end;"
+    model = gs.load(model_file(text), steady_state=lambda p: {"x": 0, "b": p["a"]})
+    with pytest.warns(UserWarning, match="cannot call the steady-state function"):
+        gs.sweep(model, {"a": np.array(0.1)}, out=tmp_path / "out", task=(1, 2))
+
+
+@pytest.mark.parametrize(
+    ("arguments", "cause"),
+    [
+        ({"cases": 5}, "cases must be"),
+        ({"task": 3}, "task must be a pair"),
+        ({"slurm": True}, "slurm must be"),
+        ({"progress": True}, "progress must be"),
+        ({"out": 5}, "A path is needed"),
+        ({"encoding": "gbk"}, "for a file of cases"),
+    ],
+)
+def test_bad_arguments_from_python_are_refused(tmp_path, arguments, cause):
+    with pytest.raises(gs.InputError, match=cause):
+        gs.sweep(gs.load("growth"), {"rho": [0.5]}, **{"out": tmp_path, **arguments})
+    assert not list(tmp_path.iterdir())
+
+
+def test_a_case_is_checked_as_a_loaded_model_is(model_file, tmp_path):
+    text = """
+        var x y; varexo e; parameters top; top = 2;
+        model; x = 0.5*x(-1) + e; y = x ⟂ 0 < y < top; end;
+    """
+    model = gs.load(model_file(text))
+    sweep = Sweep(tmp_path, model, None, ("global",), 0, tuple(varied({"top": [-1]}, ["top"])))
+    with pytest.raises(gs.Error, match="above its upper bound"):
+        sweep.run(1)
+
+
+def test_the_figure_numbers_a_case_whose_name_it_cannot_draw(tmp_path):
+    cases = Case("ключ", {"rho": 0.5}), Case("鸽派", {"alpha": 0.3})
+    sweep = Sweep(tmp_path, gs.load("growth"), None, ("global",), 0, cases)
+    panel = sweep_figure(sweep, [{"status": "missing"}] * 2).panels[0]
+    assert list(panel.x_names) == ["ключ", "2"]
