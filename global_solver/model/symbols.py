@@ -8,6 +8,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Hashable, Iterator
+from functools import partial
 from typing import Any, TypeAlias
 
 import symengine as se
@@ -74,8 +75,11 @@ def hash_keys() -> Callable[[Expr], Hashable]:
     symengine's hash is blind to the leading bits of a float, so x^1.5, x^2.5 and so on all have
     the same, and each look-up would go through them all. Their text tells them apart.
     """
-    first: dict[int, Expr] = {}
-    return lambda expr: expr if first.setdefault(hash(expr), expr) == expr else (str(expr), expr)
+    return partial(_key, {})
+
+
+def _key(first: dict[int, Expr], expr: Expr) -> Hashable:
+    return expr if first.setdefault(hash(expr), expr) == expr else (str(expr), expr)
 
 
 def subexpressions(expr: Expr) -> Iterator[Expr]:
