@@ -8,6 +8,8 @@ from numbers import Real
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from global_solver.api.orientation import check_orientation
 from global_solver.errors import InputError
 from global_solver.language import SteadyStateFunction, read_model, read_text
@@ -74,7 +76,11 @@ def _numbers(values: Any, what: str) -> dict[str, float]:
 def _by_name(values: Any, what: str) -> dict[str, Any]:
     if not hasattr(values, "items") or not all(isinstance(name, str) for name, _ in values.items()):
         raise InputError(f"Names and their values are needed as {what}, not {values!r:.60}.")
-    return dict(values.items())
+    return {name: _plain(value) for name, value in values.items()}
+
+
+def _plain(value: Any) -> Any:
+    return value.tolist() if isinstance(value, np.ndarray) else value
 
 
 def _checked(function: SteadyStateFunction) -> SteadyStateFunction:

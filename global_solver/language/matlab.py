@@ -18,13 +18,26 @@ from global_solver.language.text import read_text
 from global_solver.language.workspace import NoValue, Number, Value, Workspace
 
 _ASSIGNMENT = re.compile(r"([A-Za-z_]\w*|\[[^]=]*\]) ?([({.][^=]*|[-+*/^])?=(?!=) ?(.*)")
+_INCREMENT = re.compile(r"(\w+) ?(?:\+\+|--)|(?:\+\+|--) ?(\w+)")  # Octave's
 _SET_PARAMETER = re.compile(r"""set_param_value ?\( ?['"](\w+)['"] ?,(.*)\)""")
 _CHANGES_MODEL = re.compile(
-    r"\bset_param_value\b|\b(?:M_\.params|M_\.Sigma_e|oo_\.exo_steady_state)"
-    r" ?(?:\([^=\n]{0,200}\))? ?=(?!=)|^Sigma_e ?= ?\["
+    r"""\b(?:set_param_value|set_all_parameters)\b
+    |\b(?:M_\.params|M_\.Sigma_e|oo_\.exo_steady_state)
+     \s*+(?:\((?:[^=\n]|[=~!<>]=){0,200}\))?\s*+[-+*/^]?=(?!=)  # the index may compare, not assign
+    |^Sigma_e\s*=\s*\[""",
+    re.VERBOSE,
 )
-_UNFOLLOWED = ("for", "parfor", "while", "switch", "try", "function")
-_ENDS = ("end", "endif", "endfor", "endwhile", "endswitch", "end_try_catch", "endfunction")
+_UNFOLLOWED = ("for", "parfor", "while", "switch", "try", "function", "do")
+_ENDS = (
+    "end",
+    "endif",
+    "endfor",
+    "endwhile",
+    "endswitch",
+    "end_try_catch",
+    "endfunction",
+    "until",
+)
 _SETS_ANYTHING = ("load", "run", "eval", "evalin", "assignin")
 
 
@@ -76,9 +89,13 @@ class Matlab:
         if word == "error" and self.runs:
             raise ModelError(f"The file stops here with {code}.", here)
         self._check_calls(code, here)
-        if assignment := _ASSIGNMENT.fullmatch(code):
+        if word in _SETS_ANYTHING:
+            self._workspace.forget_scalars(word, here)
+        elif assignment := _ASSIGNMENT.fullmatch(code):
             return self._assign(assignment[1], assignment[2], assignment[3], here)
-        if word in _SETS_ANYTHING or re.match(r"\s*+(?!function\b)\S", self._script(word)):
+        elif step := _INCREMENT.fullmatch(code):
+            self._forget(step[1] or step[2], here)
+        elif re.match(r"\s*+(?!function\b)\S", self._script(word)):  # a script, not a function
             self._workspace.forget_scalars(word, here)
         return False
 
@@ -95,7 +112,7 @@ class Matlab:
         if runs is None:  # a loop's counter, or a statement that follows without a separator
             self._check_calls(rest, here)
             for name in re.findall(r"\b(\w+) ?=(?!=)", rest):
-                self._workspace.set_scalar(name, _unevaluated(name, here))
+                self._forget(name, here)
 
     def _condition(self, text: str, here: Location) -> bool | None:
         value = self._evaluate(text, here)
@@ -107,13 +124,16 @@ class Matlab:
     def _assign(self, target: str, index: str | None, text: str, here: Location) -> bool:
         if index or target.startswith("["):
             for name in re.findall(r"\w+", target):
-                self._workspace.set_scalar(name, _unevaluated(name, here))
+                self._forget(name, here)
             return False
         value = self._value(target, text, here)
         self._workspace.set_scalar(target, value)
         if isinstance(value, Number):
             self.assigned[target] = here
         return isinstance(value, Number)
+
+    def _forget(self, name: str, here: Location) -> None:
+        self._workspace.set_scalar(name, _unevaluated(name, here))
 
     def _value(self, name: str, text: str, here: Location) -> Value:
         value = self._evaluate(text, here) or _unevaluated(name, here)
@@ -136,22 +156,25 @@ class Matlab:
     def _script(self, name: str) -> str:
         """The code of an .m file beside the model; nothing if there is none."""
         if name not in self._scripts:
-            path = self._folder and self._folder / f"{name}.m"
+            path = name and self._folder and self._folder / f"{name}.m"
             code = read_text(path) if path and os.path.isfile(path) else ""
             self._scripts[name] = re.sub(r"%.*", "", code)
         return self._scripts[name]
 
 
 def _first_word(code: str) -> tuple[str, str]:
+    """The command that code begins with, and the rest. In `run = 1`, there is none."""
     word = re.split(r"\W", code, maxsplit=1)[0]
-    return word, code[len(word) :].strip()
+    rest = code[len(word) :].strip()
+    return ("", code) if rest.startswith("=") else (word, rest)
 
 
 def _refuse_changes(code: str, what: str, here: Location) -> None:
     if change := _CHANGES_MODEL.search(code):
+        culprit = re.split(r"[^\w.]", change[0])[0]
         raise ModelError(
-            f"{what} changes the model through {re.split(r'[ (=]', change[0])[0]}, and MATLAB code "
-            "is not run. Write the values as parameter assignments or in a shocks block.",
+            f"{what} changes the model through {culprit}, and MATLAB code is not run. "
+            "Write the values as parameter assignments or in a shocks block.",
             here,
         )
 

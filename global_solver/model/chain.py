@@ -78,7 +78,7 @@ class Rouwenhorst:
     count: int
 
     def __post_init__(self) -> None:
-        if not isinstance(self.count, int) or not 2 <= self.count <= MOST_VALUES:
+        if not isinstance(self.count, int | np.integer) or not 2 <= self.count <= MOST_VALUES:
             raise InputError(
                 f"A Rouwenhorst chain has 2 to {MOST_VALUES} values, not {self.count!r}."
             )

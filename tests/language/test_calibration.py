@@ -35,6 +35,8 @@ def load(model_file):
         "b = 0.5;\nif b > 1\n error('no')\nelse if true\n a = 3;\nend\nend",
         "b = 0.5; a = 3*pi/pi;\nclose all\nm = [1 2\n3 4];\nunused = m(1, 2);",
         "b = 0.5; a = 3;\nx = 1; a = 7;",
+        "b = 0.5;\nx = 1;\nrun = 1; do = 1;\na = x + run + do;",
+        "b = 0.5; a = 3;\nif M_.params(1) >= 0, x = M_.params(2) == 1; end",
     ],
 )
 def test_ways_to_assign(load, text):
@@ -88,6 +90,11 @@ def test_deterministic_shocks_and_measurement_errors_are_listed(load):
     assert "No variance is given for e, u" in model.notes[1]
 
 
+def test_shocks_that_are_learnt_later_are_skipped(load):
+    model = load(after="shocks(learnt_in=2); var e; periods 2; add 1; end;")
+    assert "deterministic shocks (line 4)" in model.notes[0]
+
+
 def test_a_shock_may_rest_away_from_zero(load):
     model = load(after="initval; e = 2*a; end; shocks; var e = 1; end;")
     assert model.steady_state["y"] == pytest.approx(6)
@@ -123,6 +130,9 @@ def test_declarations_keep_their_labels(model_file):
         ("b = 0.5;\nx = 1; if (rand > 0.5) x = 2; end\na = x;", "'x' comes from MATLAB"),
         ("b = 0.5; a = 1;\nload values\nset_param_value('a', a)", "'a' comes from MATLAB"),
         ("b = 0.5; a = 1;\nfor i = 1:3\na = 2;\nend", ":4: .*inside a MATLAB loop"),
+        ("b = 0.5;\nx = 1;\neval('x = 2');\na = x;", "'eval' may change 'x'"),
+        ("b = 0.5;\nx = 1;\nx++\na = x;", "'x' comes from MATLAB"),
+        ("b = 0.5;\nx = 1;\ndo\nx = x + 1;\nuntil x > 2\na = x;", "inside a MATLAB loop"),
         ("b = 0.5; a = results.a;", "'results.a' is a MATLAB field"),
         ("b = 0.5;\nestimated_params; a, 1; end;", "estimation is not run"),
     ],
@@ -137,6 +147,9 @@ def test_a_value_that_cannot_be_known_is_refused_until_the_user_gives_it(load, t
     ("text", "message"),
     [
         ("M_.params(1) = 3;", "changes the model through M_.params"),
+        ("M_.params(find(x == 1)) = 3;", "through M_.params,"),
+        ("M_.params += 1;", "through M_.params,"),
+        ("M_ = set_all_parameters(x, estim_params_, M_);", "through set_all_parameters"),
         ("M_.Sigma_e = eye(2);", "through M_.Sigma_e"),
         ("set_param_value(names{1}, 2)", "through set_param_value"),
         ("for i = 1:2\nshocks; var e = i; end;\nend", "inside a MATLAB loop"),

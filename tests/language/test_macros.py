@@ -1,5 +1,6 @@
 """The macro processor. The expected texts are what Dynare 5.3's preprocessor gives."""
 
+import numpy as np
 import pytest
 
 import global_solver as gs
@@ -117,6 +118,17 @@ end;
 def test_python_lists_become_arrays(model_file):
     model = gs.load(model_file(COUNTRIES), defines={"countries": ["us", "ea"]})
     assert model.steady_state == pytest.approx({"y_us": 1, "y_ea": 2})
+
+
+def test_numpy_arrays_become_arrays(model_file):
+    model = gs.load(model_file(COUNTRIES), defines={"countries": np.arange(7, 9)})
+    assert model.steady_state == pytest.approx({"y_7": 1, "y_8": 2})
+
+
+def test_a_string_of_several_lines_leaves_the_line_numbers_right(model_file):
+    path = model_file("var y;\n@{settings}\nmodel; y = z; end;")
+    with pytest.raises(gs.Error, match=r"model.mod:3: Unknown name 'z'"):
+        gs.load(path, defines={"settings": '"a = 1;\nb = 2;\nc = 3;"'})
 
 
 def test_a_bare_word_is_a_string():

@@ -136,8 +136,9 @@ class _Expander:
             return self._counted(as_text(self._value(match[1], line.location)), line.location)
 
         self._counted(line.text + "\n", line.location)
-        self.lines.append(_SUBSTITUTION.sub(substitute, line.text))
-        self.origins.append(line.location)
+        lines = _SUBSTITUTION.sub(substitute, line.text).split("\n")  # a user's string may break it
+        self.lines += lines
+        self.origins += [line.location] * len(lines)
 
     def _counted(self, text: str, location: Location) -> str:
         self._characters += len(text)
