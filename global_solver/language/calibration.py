@@ -17,6 +17,7 @@ from global_solver.language.shocks import Shocks
 from global_solver.language.statements import ASSIGNMENT, MATLAB, Statement
 from global_solver.language.syntax import options
 from global_solver.language.workspace import NoValue, Number, Value, Workspace
+from global_solver.model.planner import DISCOUNT
 
 _FIELD = re.compile(r"\b[A-Za-z_]\w*\.[A-Za-z]\w*")
 _SOLVES_IN_MATLAB = re.compile(r"= ?stoch_simul ?\(")
@@ -65,7 +66,10 @@ class Calibration:
         stochastic = self.outline.find(*keywords.STOCHASTIC_SOLVERS)
         solvers = keywords.STOCHASTIC_SOLVERS if stochastic else keywords.OTHER_SOLVERS
         remaining = iter(self.outline.statements)
+        planners = self.outline.find(*keywords.PLANNERS)
         for statement in remaining:
+            if statement in planners[:1]:
+                self._set_discount(statement)
             self._carry_out(statement)
             in_matlab = statement.kind == MATLAB and _SOLVES_IN_MATLAB.search(statement.text)
             if (statement.kind in solvers or in_matlab) and self.matlab.runs is not False:
@@ -87,6 +91,14 @@ class Calibration:
             self.notes.skip(statement)
             if statement.kind in keywords.STEADY_STATE_COMMANDS:
                 self.adopt_parameters(self.closed_form({}))
+
+    def _set_discount(self, command: Statement) -> None:
+        """Dynare takes planner_discount as an assignment to a parameter, where it stands."""
+        tree = options(command.tree.children[0]).get("planner_discount")
+        if isinstance(tree, Tree) and tree.data != "list":
+            self.workspace.set_parameter(DISCOUNT, self.workspace.attempt(command, tree))
+        elif command.kind == "discretionary_policy" and tree is None:
+            self.workspace.set_parameter(DISCOUNT, Number(1.0))
 
     def _assign(self, statement: Statement) -> None:
         name, here = re.split(r"\W", statement.text, maxsplit=1)[0], statement.location

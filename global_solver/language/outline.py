@@ -15,6 +15,7 @@ from global_solver.language.macros import Expansion
 from global_solver.language.on_the_fly import declarations_in, mentions
 from global_solver.language.statements import ASSIGNMENT, MATLAB, Statement, split_statements
 from global_solver.language.syntax import labels, options
+from global_solver.model.planner import DISCOUNT
 
 VARIABLE, SHOCK, PARAMETER = "variable", "shock", "parameter"
 _KINDS = {"var": VARIABLE, "varexo": SHOCK, "varexo_det": SHOCK, "parameters": PARAMETER}
@@ -84,6 +85,9 @@ def _take_in(outline: Outline, statement: Statement) -> None:
     elif statement.kind == "predetermined_variables":
         for name in statement.tree.children:
             outline.predetermined.add(outline.require(name, (VARIABLE,), statement.locate(name)))
+    elif statement.kind in keywords.PLANNERS:
+        outline.kinds.setdefault(DISCOUNT, PARAMETER)
+        outline.declared_at.setdefault(DISCOUNT, statement.location)
     elif statement.kind == MATLAB:
         _check_spelling(statement)
     elif statement.kind not in _PARSED | keywords.BLOCKS | {ASSIGNMENT}:

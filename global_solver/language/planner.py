@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
+
 import symengine as se
 from lark import Tree
 
@@ -12,12 +14,13 @@ from global_solver.language.outline import VARIABLE
 from global_solver.language.statements import Statement
 from global_solver.language.symbolic import Scope
 from global_solver.language.syntax import options
-from global_solver.model.planner import Planner
-from global_solver.model.symbols import is_constant
+from global_solver.language.workspace import Number, Value
+from global_solver.model.planner import DISCOUNT, Planner
+from global_solver.model.symbols import is_constant, parameter
 
 
-def read_planner(scope: Scope) -> Planner | None:
-    """The planner of the first command that asks for one."""
+def read_planner(scope: Scope, values: Mapping[str, Value]) -> Planner | None:
+    """The planner of the first command that asks for one. `values` are the parameters'."""
     outline = scope.outline
     commands, objectives = outline.find(*keywords.PLANNERS), outline.find("planner_objective")
     if not commands:
@@ -31,10 +34,10 @@ def read_planner(scope: Scope) -> Planner | None:
     for statement in reversed(commands):  # Dynare lets any of them give the options
         given = options(statement.tree.children[0])
         settings |= {key: (statement, value) for key, value in given.items()}
-    discount, instruments = settings.get("planner_discount"), settings.get("instruments")
+    instruments = settings.get("instruments")
     return Planner(
         objective=scope.expression(objectives[0], objectives[0].tree.children[0]),
-        discount=_discount(scope, *discount) if discount else se.S.One,
+        discount=_discount(scope, settings.get("planner_discount"), values.get(DISCOUNT)),
         instruments=_instruments(scope, *instruments) if instruments else (),
         commitment=command.kind != "discretionary_policy",
         location=command.location,
@@ -46,7 +49,13 @@ def read_planner(scope: Scope) -> Planner | None:
     )
 
 
-def _discount(scope: Scope, command: Statement, tree: Tree) -> se.Expr:
+def _discount(scope: Scope, option: tuple[Statement, Tree] | None, value: Value | None) -> se.Expr:
+    """The discount's parameter; or the option's expression, if that had no value yet."""
+    if option is None:
+        return se.S.One if value is None else parameter(DISCOUNT)
+    if isinstance(value, Number):
+        return parameter(DISCOUNT)
+    command, tree = option
     if isinstance(tree, Tree) and tree.data != "list":
         discount = scope.expression(command, tree)
         if is_constant(discount):

@@ -57,7 +57,7 @@ class _Reader:
         self.shocks = tuple(self.outline.names(SHOCK))
         self.scope = Scope(self.outline, self._shock_means())
         self.equations = read_equations(self.scope)
-        self.planner = read_planner(self.scope)
+        self.planner = read_planner(self.scope, calibration.workspace.parameters)
         self.needed = parameters.parameters_in(self.outline, self._expressions())
 
     def read(self) -> Model:
@@ -109,6 +109,9 @@ class _Reader:
         )
 
     def _planned_economy(self, planner: Planner) -> Economy:
+        if self.equations.static != self.equations.dynamic:
+            remark = "With a planner, [static] equations are skipped."
+            self.calibration.notes.add(remark, self.equations.static[-1].location)
         guess, hidden = steady_state.starting_values(self.calibration, {}), self.scope.hidden
         has_closed_form = self._calibrate(guess) is not None
         economy = self._economy(guess | dict.fromkeys(hidden, 0.0))

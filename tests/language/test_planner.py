@@ -23,12 +23,31 @@ def impact(model_file, command):
     [
         "ramsey_model(planner_discount=beta); stoch_simul(order=1) pi x;",
         "ramsey_policy(instruments=(x), irf=20, planner_discount=0.99, nograph) pi;",
+        "ramsey_model(planner_discount=0.5); optimal_policy_discount_factor = beta; stoch_simul;",
+        "ramsey_model; set_param_value('optimal_policy_discount_factor', 0.99)",
+        "parameters optimal_policy_discount_factor; optimal_policy_discount_factor = 0.99;"
+        " ramsey_model;",
+        "parameters b; b = beta; ramsey_model(planner_discount=b); b = 0.5; stoch_simul;",
+        "parameters b; ramsey_model(planner_discount=b); b = beta; stoch_simul;",
     ],
 )
 def test_commitment(model_file, command):
     a = WEIGHT / (WEIGHT * (1 + BETA) + KAPPA**2)
     root = (1 - (1 - 4 * BETA * a**2) ** 0.5) / (2 * a * BETA)
     assert impact(model_file, command)["pi"] == pytest.approx(root)
+
+
+@pytest.mark.parametrize("name", ["b", "optimal_policy_discount_factor"])
+def test_the_user_sets_the_discount(model_file, name):
+    path = model_file(ECONOMY + LOSS + "parameters b; b = 0.5; ramsey_model(planner_discount=b);")
+    rule = gs.perturb(gs.load(path, parameters={name: BETA, "weight": WEIGHT}), order=1)
+    expected = impact(model_file, "ramsey_model(planner_discount=0.99);")
+    assert rule.policy({"u": 1.0})["pi"] == pytest.approx(expected["pi"])
+
+
+def test_a_static_equation_is_not_dropped_in_silence(model_file):
+    text = "var k; model; [static] k = 4; [dynamic] k = k(-1) + u; end; ramsey_model;"
+    assert "[static] equations are skipped" in gs.load(model_file(ECONOMY + LOSS + text)).notes[0]
 
 
 def test_discretion(model_file):

@@ -13,7 +13,7 @@ from global_solver.model.planner.problem import ClosedForm, Economy, Planner, ch
 from global_solver.model.symbols import parameter
 from global_solver.model.tape import evaluate
 
-__all__ = ["Economy", "Planner", "with_optimal_policy"]
+__all__ = ["DISCOUNT", "Economy", "Planner", "with_optimal_policy"]
 
 # Dynare's name for planner_discount, which a file may use in its own equations.
 DISCOUNT = "optimal_policy_discount_factor"

@@ -10,10 +10,10 @@ import numpy as np
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import maximum_bipartite_matching
 
-from global_solver.errors import Location, ModelError, suggestion
+from global_solver.errors import Location, ModelError
 from global_solver.model.equation import Bounds, Equation
 from global_solver.model.steady_state import constant_values
-from global_solver.model.symbols import Expr, dates, furthest_lead, is_constant
+from global_solver.model.symbols import Expr, dates, furthest_lead
 from global_solver.model.tape import evaluate
 
 # From the instruments' values to those of the variables and parameters that depend on them.
@@ -47,8 +47,8 @@ class Economy:
         return constant_values(self.parameters, self.steady_state, self.shocks)
 
     def values_of(self, names: Iterable[str]) -> dict[str, float]:
-        """The steady state of those of `names` that are variables."""
-        return {name: self.steady_state[name] for name in names if name in self.steady_state}
+        """The steady state of some variables."""
+        return {name: self.steady_state[name] for name in names}
 
     def updated(self, values: Mapping[str, float]) -> Economy:
         """The economy with new values for some variables and parameters."""
@@ -72,21 +72,14 @@ def check_problem(planner: Planner, economy: Economy) -> None:
 
 
 def _fault(planner: Planner, economy: Economy) -> str | None:
-    variables, constants = economy.steady_state, economy.constants
-    for name in planner.instruments:
-        if name not in variables:
-            return f"The instrument '{name}' is not a variable." + suggestion(name, variables)
+    variables = economy.steady_state
     free = len(variables) - len(economy.equations)
     counts = f"The model has {len(economy.equations)} equations for {len(variables)} variables"
     if free < 1:
         return f"{counts}, which leaves the planner nothing to choose. Remove the policy rule."
     if planner.instruments and len(set(planner.instruments)) != free:
         return f"{counts}, so it needs {free} instrument(s), not {len(set(planner.instruments))}."
-    used = [planner.objective, planner.discount, *(eq.residual for eq in economy.equations)]
-    for symbol in sorted((s for expr in used for s in expr.free_symbols), key=str):
-        if is_constant(symbol) and symbol not in constants:
-            return f"The parameter '{symbol.name}' has no value."
-    if not is_constant(planner.discount) or not 0 < evaluate(planner.discount, constants) <= 1:
+    if not 0 < evaluate(planner.discount, economy.constants) <= 1:
         return "planner_discount must be a constant above 0 and at most 1."
     if furthest_lead(planner.objective):
         return "planner_objective cannot look ahead. Define a variable for the expectation."
