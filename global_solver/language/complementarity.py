@@ -7,12 +7,11 @@ import math
 from lark import Tree
 
 from global_solver.errors import ModelError
-from global_solver.language.functions import real
 from global_solver.language.outline import VARIABLE
 from global_solver.language.statements import Statement
 from global_solver.language.symbolic import Scope
 from global_solver.model.equation import Bounds
-from global_solver.model.symbols import Expr, dated, furthest_lead
+from global_solver.model.symbols import Expr, dated, furthest_lead, real
 
 _FORMS = (
     "A complementarity condition bounds one variable of the current period: write 'x > lower', "

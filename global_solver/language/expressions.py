@@ -13,7 +13,7 @@ from global_solver.errors import ModelError
 from global_solver.language import functions
 from global_solver.language.limits import NESTING
 from global_solver.language.statements import Statement
-from global_solver.model.symbols import Expr
+from global_solver.model.symbols import Expr, real
 
 CONSTANTS = {"inf": math.inf, "nan": math.nan}
 
@@ -112,9 +112,7 @@ class Builder(ABC):
             counts = " or ".join(map(str, function.counts))
             raise self.error(f"{name} takes {counts} argument(s), not {len(trees)}.", name)
         arguments = map(self.build, trees)
-        return function.apply(
-            *(se.RealDouble(functions.real(x)) if x.is_Number else x for x in arguments)
-        )
+        return function.apply(*(se.RealDouble(real(x)) if x.is_Number else x for x in arguments))
 
 
 def _pairs(items: tuple[Tree | Token, ...]) -> list[tuple[Token, Tree]]:

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 import symengine as se
 
-from global_solver.model.symbols import Expr, at_steady_state, shift
+from global_solver.model.symbols import Expr, at_steady_state, real, shift
 
 # Exact numbers grow without bound under powers, so larger ones become floating point.
 _EXACT_EXPONENT, _EXACT_NUMBER = 64, 2**53
@@ -21,14 +21,6 @@ class Function(NamedTuple):
 
     apply: Callable[..., Expr]
     counts: tuple[int, ...] = (1,)
-
-
-def real(number: Expr) -> float:
-    """The value of an expression without symbols; NaN unless it is a real number."""
-    try:
-        return float(number)
-    except (TypeError, RuntimeError, OverflowError):
-        return math.nan
 
 
 def literal(text: str) -> Expr:

@@ -17,7 +17,7 @@ from global_solver.language.expressions import CONSTANTS, Builder
 from global_solver.language.limits import ARITHMETIC
 from global_solver.language.outline import PARAMETER, Outline
 from global_solver.language.statements import FRAGMENT, Statement
-from global_solver.model.symbols import Expr
+from global_solver.model.symbols import Expr, real
 
 
 @dataclass(frozen=True)
@@ -82,7 +82,7 @@ class Workspace:
             message = f"The assignments take more than the limit of {ARITHMETIC:,} operations."
             raise ModelError(message, statement.location)
         builder = _Arithmetic(statement, self, [*scopes, self.parameters, self.scalars])
-        value = functions.real(builder.build(tree))
+        value = real(builder.build(tree))
         self._operations += builder.operations + 3  # an assignment costs that much itself
         if not math.isfinite(value):
             inputs = ", ".join(f"{name} = {x.value:.6g}" for name, x in builder.inputs.items())

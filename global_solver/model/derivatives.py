@@ -22,6 +22,13 @@ class SparseDerivative:
     columns: np.ndarray
     values: np.ndarray
     count: int
+    width: int  # the number of arguments
+
+    def matrix(self) -> np.ndarray:
+        """A first derivative in full: (count, width)."""
+        matrix = np.zeros((self.count, self.width))
+        matrix[self.rows, self.columns[:, 0]] = self.values
+        return matrix
 
     def apply(self, *directions: np.ndarray) -> np.ndarray:
         """Contract each derivative axis with a matrix (arguments, k): (count, k1, k2, ...)."""
@@ -66,6 +73,7 @@ def differentiate(model: Model, expressions: Sequence[Expr], order: int) -> Spar
         columns=np.array([entry[1] for entry in entries], dtype=int).reshape(-1, order),
         values=np.array([entry[2] for entry in entries]),
         count=len(expressions),
+        width=len(position),
     )
 
 

@@ -33,6 +33,14 @@ def steady(name: str) -> Expr:
     return se.Symbol(f"{name}@{_STEADY}")
 
 
+def real(number: Expr) -> float:
+    """The value of an expression without symbols; NaN unless it is a real number."""
+    try:
+        return float(number)
+    except (TypeError, RuntimeError, OverflowError):
+        return math.nan
+
+
 def dates(expr: Expr) -> list[tuple[str, int]]:
     """Every (name, date) in an expression, sorted."""
     parts = (symbol.name.partition("@") for symbol in expr.free_symbols)
@@ -42,6 +50,16 @@ def dates(expr: Expr) -> list[tuple[str, int]]:
 def is_constant(expr: Expr) -> bool:
     """Whether an expression holds only numbers, parameters and steady states."""
     return not dates(expr)
+
+
+def gradient(expr: Expr) -> list[Expr]:
+    """The derivative by each of `dates(expr)`."""
+    return [expr.diff(dated(name, date)) for name, date in dates(expr)]
+
+
+def is_linear(expr: Expr) -> bool:
+    """Whether an expression is linear in its variables and shocks."""
+    return all(is_constant(se.expand(slope)) for slope in gradient(expr))
 
 
 def furthest_lead(expr: Expr) -> int:

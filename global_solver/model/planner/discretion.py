@@ -25,7 +25,8 @@ from global_solver.model.symbols import (
     dates,
     differentiable,
     furthest_lead,
-    is_constant,
+    gradient,
+    is_linear,
 )
 from global_solver.model.tape import Tape, evaluate
 
@@ -48,7 +49,7 @@ def with_discretion(planner: Planner, economy: Economy) -> Economy:
     check_single_regime([economy.equations[row] for row in constraints.rows])
     residuals = [differentiable(economy.equations[row].residual) for row in constraints.rows]
     objective = differentiable(planner.objective)
-    exact = all(map(_is_linear, [*residuals, *_gradient(objective)]))
+    exact = all(map(is_linear, [*residuals, *gradient(objective)]))
     if not exact:
         _check_approximation(planner, economy)
     layout = _Layout(economy, constraints.variables, [objective, *residuals])
@@ -71,18 +72,10 @@ def with_discretion(planner: Planner, economy: Economy) -> Economy:
     return economy
 
 
-def _gradient(expr: Expr) -> list[Expr]:
-    return [expr.diff(dated(name, date)) for name, date in dates(expr)]
-
-
-def _is_linear(expr: Expr) -> bool:
-    return all(is_constant(se.expand(slope)) for slope in _gradient(expr))
-
-
 def _check_approximation(planner: Planner, economy: Economy) -> None:
     needs = "Discretion in a model that is not linear-quadratic needs"
     verify_steady_state(economy.equations, economy.constants, f"{needs} the exact steady state")
-    slopes = Tape(map(at_steady_state, _gradient(differentiable(planner.objective))))
+    slopes = Tape(map(at_steady_state, gradient(differentiable(planner.objective))))
     for (name, _), slope in zip(dates(planner.objective), slopes(economy.constants), strict=True):
         if not abs(slope) < _ROUNDING:
             raise ModelError(

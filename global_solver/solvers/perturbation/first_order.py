@@ -10,7 +10,7 @@ import numpy as np
 from scipy import linalg
 
 from global_solver.errors import ModelError, StabilityError
-from global_solver.model.derivatives import arguments, differentiate, equation_derivatives
+from global_solver.model.derivatives import differentiate, equation_derivatives
 from global_solver.model.model import Model
 from global_solver.model.policy import iterate_policy
 from global_solver.model.symbols import Expr
@@ -51,6 +51,12 @@ class FirstOrder:
         """The expected response to lags and shocks of each of `derivatives.arguments`."""
         tomorrow = self.transition @ self.slope[self.model.state_index]
         return np.vstack([tomorrow, self.slope, np.eye(self.slope.shape[1])])
+
+    @cached_property
+    def effects(self) -> tuple[np.ndarray, np.ndarray]:
+        """The equations' derivative by tomorrow's variables, and the total effect of today's."""
+        tomorrow, today, _, _ = jacobians(self.model)
+        return tomorrow, total_effect_of_today(self.model, tomorrow, today, self.transition)
 
     def gradient(self, expressions: Sequence[Expr]) -> np.ndarray:
         """The response of expressions to lags and shocks."""
@@ -132,7 +138,7 @@ def _square_root(covariance: np.ndarray) -> np.ndarray:
 
 def jacobians(model: Model) -> list[np.ndarray]:
     """The equations' derivatives by tomorrow's variables, today's, the lags and the shocks."""
-    jacobian = equation_derivatives(model, 1).apply(np.eye(len(arguments(model))))
+    jacobian = equation_derivatives(model, 1).matrix()
     count = len(model.all_variables)
     return np.split(jacobian, np.cumsum([count, count, len(model.states)]), axis=1)
 

@@ -9,11 +9,7 @@ import numpy as np
 
 from global_solver.model.derivatives import equation_derivatives
 from global_solver.model.model import Model
-from global_solver.solvers.perturbation.first_order import (
-    FirstOrder,
-    jacobians,
-    total_effect_of_today,
-)
+from global_solver.solvers.perturbation.first_order import FirstOrder
 from global_solver.solvers.perturbation.sylvester import solve_sylvester, transform_axes
 from global_solver.solvers.perturbation.taylor import Taylor
 
@@ -52,8 +48,7 @@ def solve_second_order(first: FirstOrder) -> SecondOrder:
     """Differentiate the equations twice along the first-order solution."""
     model = first.model
     count, states = first.transition.shape
-    tomorrow, today, _, _ = jacobians(model)
-    total = total_effect_of_today(model, tomorrow, today, first.transition)
+    tomorrow, total = first.effects
     hessian = equation_derivatives(model, 2)
     curvature = solve_coefficients(first, hessian.apply(first.argument_slope, first.argument_slope))
 
@@ -70,8 +65,7 @@ def solve_coefficients(first: FirstOrder, known: np.ndarray) -> np.ndarray:
     They act today, and again tomorrow through the first-order response of the states.
     """
     model = first.model
-    tomorrow, today, _, _ = jacobians(model)
-    total = total_effect_of_today(model, tomorrow, today, first.transition)
+    tomorrow, total = first.effects
     next_state, lags = first.slope[model.state_index], slice(len(model.states))
     known_by_lags = known[:, *[lags] * (known.ndim - 1)]
     by_lags = solve_sylvester(total, tomorrow, next_state[:, lags], -known_by_lags)

@@ -9,7 +9,6 @@ import numpy as np
 
 from global_solver.model.derivatives import SparseDerivative, equation_derivatives
 from global_solver.model.model import Model
-from global_solver.solvers.perturbation.first_order import jacobians
 from global_solver.solvers.perturbation.second_order import SecondOrder, solve_coefficients
 from global_solver.solvers.perturbation.sylvester import transform_axes
 from global_solver.solvers.perturbation.taylor import Taylor
@@ -59,7 +58,7 @@ def _known_in_cubic(second: SecondOrder, f2: SparseDerivative, f3: SparseDerivat
     chained = np.einsum("nab,aij,bk->nijk", by_lags, state_curvature, state_slope, optimize=True)
     # mixed[:, i, j, k] pairs a second derivative by (i, j) with a first one by k.
     mixed = f2.apply(curvature, slope).reshape(len(by_lags), size, size, size)
-    mixed += np.tensordot(jacobians(second.model)[0], chained, axes=1)
+    mixed += np.tensordot(first.effects[0], chained, axes=1)
     return f3.apply(slope, slope, slope) + mixed + mixed.swapaxes(1, 3) + mixed.swapaxes(2, 3)
 
 
@@ -83,7 +82,7 @@ def _known_in_risk_slope(
         known += 2 * f2.apply(_as_arguments(second, surprise_slope), covarying[:, None])[..., 0]
     chained = np.tensordot(cubic[:, lags, shocks, shocks], covariance)
     chained += second.curvature[:, lags, lags] @ state_risk
-    return known + jacobians(second.model)[0] @ chained @ state_slope
+    return known + first.effects[0] @ chained @ state_slope
 
 
 def _as_arguments(second: SecondOrder, *blocks: np.ndarray) -> np.ndarray:

@@ -20,6 +20,7 @@ from global_solver.model.symbols import (
     dates,
     differentiable,
     is_constant,
+    is_linear,
     subexpressions,
 )
 from global_solver.model.tape import Tape
@@ -76,7 +77,7 @@ class Regimes:
         slack = binding = gap
         if regime and regime.relax is not None:
             slack, binding = differentiable(gap + regime.relax), differentiable(-regime.relax)
-        if regime and not (_is_linear(slack) and _is_linear(binding)):
+        if regime and not (is_linear(slack) and is_linear(binding)):
             side = dated(f"side {len(self._margins)}")
             self._inputs |= {dated(*d): dated(*d) for d in dates(slack) + dates(binding)}
             self._inputs[side] = choose(gap, se.S.One, -se.S.One)
@@ -107,7 +108,7 @@ class Regimes:
 
     def _coefficients(self, expressions: Sequence[Expr]) -> np.ndarray:
         model = self._model
-        slopes = differentiate(model, expressions, 1).apply(np.eye(len(arguments(model))))
+        slopes = differentiate(model, expressions, 1).matrix()
         return np.column_stack([Tape(expressions)(model.steady_point), slopes])
 
     def _tangents(self, expr: Expr) -> Expr:
@@ -136,10 +137,6 @@ def _is_kink(node: Expr) -> bool:
 
 def _gap(condition: Expr) -> Expr:
     return condition.args[0] - condition.args[1]
-
-
-def _is_linear(expr: Expr) -> bool:
-    return all(is_constant(expr.diff(dated(*symbol))) for symbol in dates(expr))
 
 
 def _on_branch(expr: Expr, holds: Mapping[Expr, bool]) -> Expr:
