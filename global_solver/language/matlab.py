@@ -89,13 +89,13 @@ class Matlab:
         if word == "error" and self.runs:
             raise ModelError(f"The file stops here with {code}.", here)
         self._check_calls(code, here)
-        if word in _SETS_ANYTHING:
-            self._workspace.forget_scalars(word, here)
+        if word in _SETS_ANYTHING and "=" in rest:  # as in eval('x = 2')
+            self._forget_assigned(rest, here)
         elif assignment := _ASSIGNMENT.fullmatch(code):
             return self._assign(assignment[1], assignment[2], assignment[3], here)
         elif step := _INCREMENT.fullmatch(code):
             self._forget(step[1] or step[2], here)
-        elif re.match(r"\s*+(?!function\b)\S", self._script(word)):  # a script, not a function
+        elif word in _SETS_ANYTHING or re.match(r"\s*+(?!function\b)\S", self._script(word)):
             self._workspace.forget_scalars(word, here)
         return False
 
@@ -111,8 +111,7 @@ class Matlab:
         self._branches.append(_Branch(runs, done))
         if runs is None:  # a loop's counter, or a statement that follows without a separator
             self._check_calls(rest, here)
-            for name in re.findall(r"\b(\w+) ?=(?!=)", rest):
-                self._forget(name, here)
+            self._forget_assigned(rest, here)
 
     def _condition(self, text: str, here: Location) -> bool | None:
         value = self._evaluate(text, here)
@@ -131,6 +130,10 @@ class Matlab:
         if isinstance(value, Number):
             self.assigned[target] = here
         return isinstance(value, Number)
+
+    def _forget_assigned(self, code: str, here: Location) -> None:
+        for name in re.findall(r"\b(\w+) ?=(?!=)", code):
+            self._forget(name, here)
 
     def _forget(self, name: str, here: Location) -> None:
         self._workspace.set_scalar(name, _unevaluated(name, here))
