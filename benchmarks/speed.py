@@ -56,6 +56,8 @@ def plain_iteration(solution: gs.Solution) -> int:
     """From first order to the same tolerance, on the same grids, with the same kernels."""
     rule, earlier, count = solution.rule, GlobalPolicy((), ()), 0
     for system, final in zip(rule.systems, rule.expectations, strict=True):
+        if not system.block.terms:
+            continue
         problem = Problem(system, earlier, solution.record.quadrature)
         step = TimeStep(problem, problem.integrator(final), final.states)
         current, change = replace(final, values=0 * final.values), np.inf

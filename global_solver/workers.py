@@ -4,12 +4,14 @@ from __future__ import annotations
 
 import math
 import os
+import sys
 from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager, suppress
 from contextvars import ContextVar
-from functools import cache
+from functools import cache, lru_cache
 from pathlib import Path
+from typing import Any
 
 from global_solver.errors import InputError
 
@@ -51,23 +53,34 @@ def using_threads(threads: int | None) -> Iterator[None]:
     """Run kernels on `threads` threads, and BLAS on one so that the two do not compete."""
     if threads is not None and threads < 1:
         raise InputError(f"The number of threads must be at least 1, not {threads}.")
-    from threadpoolctl import threadpool_limits
-
     token = _threads.set(threads or _threads.get())
     try:
-        with threadpool_limits(limits=1, user_api="blas"):
+        with _libraries(len(sys.modules)).limit(limits=1, user_api="blas"):
             yield
     finally:
         _threads.reset(token)
 
 
+@lru_cache(maxsize=1)
+def _libraries(modules: int) -> Any:
+    """The loaded libraries, which are slow to find and change only with the imported `modules`."""
+    from threadpoolctl import ThreadpoolController
+
+    return ThreadpoolController()
+
+
 def share_rows(work: Callable[[slice], None], rows: int, *, least: int) -> None:
     """Call `work` on slices that cover `rows`, in parallel; each is a multiple of `least` long."""
+    size = least * max(1, -(-rows // (least * thread_count())))
+    share_turns(lambda turn, _: work(slice(turn * size, (turn + 1) * size)), -(-rows // size))
+
+
+def share_turns(work: Callable[[int, int], None], most: int) -> None:
+    """Call `work(turn, turns)` for each turn, in parallel: one a thread, and at most `most`."""
     threads = thread_count()
-    size = least * max(1, -(-rows // (least * threads)))
-    first, *others = [slice(start, start + size) for start in range(0, max(rows, 1), size)]
-    running = [_pool(threads - 1, os.getpid()).submit(work, part) for part in others]
-    work(first)
+    turns = max(min(threads, most), 1)
+    running = [_pool(threads - 1, os.getpid()).submit(work, k, turns) for k in range(1, turns)]
+    work(0, turns)
     for future in running:
         future.result()
 

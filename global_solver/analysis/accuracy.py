@@ -8,11 +8,13 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
 
 from global_solver.analysis.integration import Integrator
+from global_solver.analysis.outcomes import expectation
 from global_solver.analysis.simulation import Sample
 from global_solver.analysis.spells import spells
 from global_solver.model.equation import Equation, additive_terms, distinct
@@ -112,7 +114,7 @@ def equation_errors(
     integrator: Integrator, equations: Sequence[Equation], lags: np.ndarray, shocks: np.ndarray
 ) -> np.ndarray:
     """Signed errors (points, equations) of the integrator's policy; NaN where it has no value."""
-    measure = _Measure(integrator.policy.model, equations)
+    measure = _measure(integrator.policy.model, tuple(equations))
 
     def in_batches(own: slice) -> np.ndarray:
         batches = np.array_split(np.arange(own.start, own.stop), -((own.start - own.stop) // batch))
@@ -147,15 +149,15 @@ class _Measure:
     def __call__(self, integrator: Integrator, lags: np.ndarray, shocks: np.ndarray) -> np.ndarray:
         model, policy = self._model, integrator.policy
         today = policy(lags, shocks)
-        states = today[:, model.state_index]
-        nodes, weights = integrator.rule(states)
-        repeated = np.repeat(states, weights.shape[1], axis=0)
-        tomorrow = policy(repeated, nodes.reshape(len(repeated), -1)).reshape(*weights.shape, -1)
-        outcomes = self._terms(model.bind(today[:, None], lags[:, None], shocks[:, None], tomorrow))
+        expected = expectation(integrator, today, lags, shocks)(self._terms)
         values = model.bind(today, lags, shocks)
-        values.update(zip(self._expected.values(), (outcomes * weights).sum(axis=2), strict=True))
+        values.update(zip(self._expected.values(), expected, strict=True))
         errors = self._residuals(values)
         for row, size in enumerate(self._sizes):
             if size:
                 errors[row] /= np.maximum(np.abs(size(values)).max(axis=0), _VANISHING)
         return errors.T
+
+
+# A solve measures the same equations at every stage.
+_measure = lru_cache(maxsize=4)(_Measure)

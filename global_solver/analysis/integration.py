@@ -7,8 +7,8 @@ first order, do not. Along that one, the kink is located anew for every state.
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass
-from functools import cached_property
+from dataclasses import dataclass, replace
+from functools import cached_property, lru_cache
 
 import numpy as np
 
@@ -20,6 +20,7 @@ from global_solver.approximation.quadrature import (
     split_rule,
     twice_split_rule,
 )
+from global_solver.model.model import Model
 from global_solver.model.policy import Policy
 from global_solver.model.tape import Tape
 
@@ -52,6 +53,12 @@ class Integrator:
         weights = (probabilities.reshape(-1, 1) * weights).reshape(len(jumps), -1)
         shocks = given[:, None] + nodes @ loadings.T
         return Rule(shocks.reshape(*weights.shape, given.shape[1]), weights)
+
+    def at_level(self, level: int) -> Integrator:
+        """The same with another number of nodes, which need not look for the kink again."""
+        other = replace(self, level=level)
+        vars(other)["_loadings"] = self._loadings
+        return other
 
     @property
     def size(self) -> int:
@@ -91,13 +98,10 @@ class Integrator:
             return smooth_rule(sources - 1, 2 * level, 3 * level**2)
         return smooth_rule(sources - 1, level, level**3 if level > 2 else 1)
 
-    @cached_property
-    def _gap_tape(self) -> Tape:
-        return Tape(constraint.gap for constraint in self.policy.model.constraints)
-
     def _gaps(self, lags: np.ndarray, shocks: np.ndarray) -> np.ndarray:
-        values = self.policy.model.bind(self.policy(lags, shocks), lags, shocks)
-        return self._gap_tape(values).T
+        quick = getattr(self.policy, "rough", self.policy)
+        values = quick.model.bind(quick(lags, shocks), lags, shocks)
+        return _gap_tape(quick.model)(values).T
 
     @cached_property
     def _loadings(self) -> tuple[np.ndarray, bool]:
@@ -140,7 +144,8 @@ class Integrator:
         far_gaps: np.ndarray,
     ) -> np.ndarray:
         """Narrow each bracket from 0 to `far` down to a 64th, and interpolate."""
-        rounds, parts = (2, 8) if len(far) < _FEW_POINTS else (6, 2)
+        rounds = 2 if len(far) < _FEW_POINTS else 3 if len(far) < 4 * _FEW_POINTS else 6
+        parts = round(64 ** (1 / rounds))
         near, length, rows = np.zeros_like(far), far, np.arange(len(far))
         for _ in range(rounds):
             length = length / parts
@@ -156,6 +161,11 @@ class Integrator:
         with np.errstate(all="ignore"):
             shares = np.where(_switches(near_gaps, far_gaps), near_gaps / (near_gaps - far_gaps), 1)
         return near + shares.min(axis=1) * length
+
+
+@lru_cache(maxsize=4)
+def _gap_tape(model: Model) -> Tape:
+    return Tape(constraint.gap for constraint in model.constraints)
 
 
 def _switches(gaps: np.ndarray, others: np.ndarray) -> np.ndarray:

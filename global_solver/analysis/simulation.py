@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -75,10 +76,22 @@ class Sample:
 def simulate_sample(policy: Policy, shocks: np.ndarray, burn_in: int) -> Sample:
     """Start in the deterministic steady state, and drop the first `burn_in` (>= 1) periods."""
     model = policy.model
+    paths = share_paths(model, lambda start, own: policy.simulate(start, shocks[:, own]), shocks)
+    return after_burn_in(model, paths, shocks, burn_in)
+
+
+def share_paths(
+    model: Model, simulate: Callable[[np.ndarray, slice], np.ndarray], shocks: np.ndarray
+) -> np.ndarray:
+    """All paths from the steady state, where each rank gives `simulate` a slice of them."""
     start = np.tile(model.steady_values[model.state_index], (shocks.shape[1], 1))
     with np.errstate(all="ignore"):
-        parts = map_rows(lambda own: policy.simulate(start[own], shocks[:, own]), len(start))
-    paths = parts[0] if len(parts) == 1 else np.concatenate(parts, axis=1)
+        parts = map_rows(lambda own: simulate(start[own], own), len(start))
+    return parts[0] if len(parts) == 1 else np.concatenate(parts, axis=1)
+
+
+def after_burn_in(model: Model, paths: np.ndarray, shocks: np.ndarray, burn_in: int) -> Sample:
+    """The paths without their first `burn_in` (>= 1) periods."""
     return Sample(
         paths[burn_in - 1 : -1][..., model.state_index], shocks[burn_in:], paths[burn_in:]
     )

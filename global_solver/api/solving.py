@@ -8,6 +8,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from global_solver.api.loading import lack_of_risk
 from global_solver.api.local import local
 from global_solver.api.methods import LOCAL_METHODS
 from global_solver.api.presets import read_preset
@@ -81,7 +82,7 @@ def solve(
         policy, record = solve_globally(
             local(model).first, settings, initial=start, observer=progress, journal=journal
         )
-    for message in record.warnings:
+    for message in filter(None, (lack_of_risk(model), *record.warnings)):
         warnings.warn(message, AccuracyWarning, stacklevel=2)
     return Solution("global", policy, settings, record)
 

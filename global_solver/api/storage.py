@@ -25,7 +25,7 @@ from global_solver.resources import user_path
 from global_solver.solvers.time_iteration.settings import GridSettings
 from global_solver.workers import using_threads
 
-FORMAT = 1
+FORMAT = 2
 FILE_NAME = "solution.npz"
 # In the folder of a run, this file says that the last run found no solution.
 FAILURE_NOTE = "FAILED.txt"

@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import heapq
 import math
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
+from itertools import compress
 
 import numpy as np
 from scipy.linalg import solve_triangular
@@ -44,7 +45,7 @@ def grow_grid(
     """
     at_nodes = [hierarchical_basis(nodes, nodes).T for nodes in axis_nodes]
     at_sample = [
-        np.abs(hierarchical_basis(nodes, x).T).astype(np.float32, order="C")
+        np.abs(hierarchical_basis(nodes, x).T, dtype=np.float32)
         for nodes, x in zip(axis_nodes, sample.T, strict=True)
     ]
     frontier = _Frontier([len(nodes) for nodes in axis_nodes], negligible)
@@ -60,7 +61,7 @@ def grow_grid(
         missed = values[-1] - (basis[:, :old] @ np.vstack(surpluses) if old else 0)
         surpluses.append(solve_triangular(basis[:, old:], missed, lower=True, check_finite=False))
         sizes = _products(at_sample, new, len(sample)).mean(axis=1)
-        frontier.record(batch, sizes * np.abs(surpluses[-1]).mean(axis=1))
+        frontier.record(sizes * np.abs(surpluses[-1]).mean(axis=1))
     return degrees, np.vstack(values)
 
 
@@ -78,62 +79,66 @@ def _products(tables: list[np.ndarray], degrees: np.ndarray, points: int) -> np.
 
 
 class _Frontier:
-    """The degrees that could join the grid next, best promise first. Sizes are kept in logs."""
+    """The degrees that could join the grid next, best promise first. Sizes are kept in logs.
+
+    For speed, a row of degrees is known by one number, which has them as its digits.
+    """
 
     def __init__(self, limits: list[int], negligible: float) -> None:
         self._limits, self._negligible = limits, math.log(negligible)
-        self._benefit: dict[Degrees, float] = {}
-        self._promise: dict[Degrees, float] = {}
-        self._children: dict[Degrees, list[Degrees]] = {}
-        self._queue: list[tuple[float, Degrees]] = []
-        self._offer((0,) * len(limits))
+        self._units = [math.prod(limits[axis + 1 :]) for axis in range(len(limits))]
+        self._degrees: dict[int, Degrees] = {0: (0,) * len(limits)}
+        self._parents_taken: dict[int, int] = {}
+        self._benefit: dict[int, float] = {}
+        self._promise: dict[int, float] = {}
+        self._queue: list[tuple[float, int]] = []
+        self._batch: list[int] = []
+        self._offer(0)
 
     def take(self, count: int) -> list[Degrees]:
         """Up to `count` degrees, each after its parents."""
-        batch: list[Degrees] = []
+        batch: list[int] = []
         while self._queue and len(batch) < count and -self._queue[0][0] > self._negligible:
-            priority, degrees = heapq.heappop(self._queue)
-            if degrees in self._benefit or -priority != self._promise[degrees]:
+            priority, node = heapq.heappop(self._queue)
+            if node in self._benefit or -priority != self._promise[node]:
                 continue  # taken already, or offered again since
-            batch.append(degrees)
-            guess = -priority + math.log(DECAY) if sum(degrees) > 2 else -math.inf
-            self._benefit[degrees], self._children[degrees] = guess, []
-            for child in _neighbours(degrees, 1):
-                self._admit(child)
-        return batch
+            batch.append(node)
+            certain = sum(self._degrees[node]) <= 2
+            self._benefit[node] = -math.inf if certain else -priority + math.log(DECAY)
+            self._admit_children(node)
+        self._batch = batch
+        return [self._degrees[node] for node in batch]
 
-    def record(self, batch: list[Degrees], benefits: np.ndarray) -> None:
-        """Replace the guesses for a batch by what it brought."""
-        for degrees, benefit in zip(batch, benefits.tolist(), strict=True):
-            doubt = self._inherited(degrees) + math.log(BENEFIT_OF_DOUBT)
-            self._benefit[degrees] = max(math.log(benefit + 1e-300), doubt)
-        for child in {child for degrees in batch for child in self._children[degrees]}:
-            if child not in self._benefit:
-                self._offer(child)
-
-    def _admit(self, child: Degrees) -> None:
-        if all(parent in self._benefit for parent in _neighbours(child, -1)) and all(
-            degree < limit for degree, limit in zip(child, self._limits, strict=True)
-        ):
-            for parent in _neighbours(child, -1):
-                self._children[parent].append(child)
+    def record(self, benefits: np.ndarray) -> None:
+        """Replace the guesses for the last batch by what it brought."""
+        for node, benefit in zip(self._batch, benefits.tolist(), strict=True):
+            doubt = self._inherited(node) + math.log(BENEFIT_OF_DOUBT)
+            self._benefit[node] = max(math.log(benefit + 1e-300), doubt)
+        children = {node + unit for node in self._batch for unit in self._units}
+        for child in (children & self._promise.keys()).difference(self._benefit):
             self._offer(child)
 
-    def _offer(self, degrees: Degrees) -> None:
-        total = sum(degrees)
-        promise = math.log(_CERTAIN) - total if total <= 2 else self._inherited(degrees)
-        # Many promises are equal but for rounding, which must not decide the grid.
-        promise = self._promise[degrees] = round(promise, 3)
-        heapq.heappush(self._queue, (-promise, degrees))
+    def _admit_children(self, node: int) -> None:
+        """A child has a parent for each axis on which its degree is not zero, and needs all."""
+        degrees = self._degrees[node]
+        active = len(degrees) - degrees.count(0)
+        for axis, degree in enumerate(degrees):
+            if degree + 1 < self._limits[axis]:
+                child = node + self._units[axis]
+                taken = self._parents_taken[child] = self._parents_taken.get(child, 0) + 1
+                if taken == active + (not degree):
+                    self._degrees[child] = (*degrees[:axis], degree + 1, *degrees[axis + 1 :])
+                    self._offer(child)
 
-    def _inherited(self, degrees: Degrees) -> float:
-        parents = [self._benefit[parent] for parent in _neighbours(degrees, -1)]
-        if not parents:
+    def _offer(self, node: int) -> None:
+        total = sum(self._degrees[node])
+        promise = math.log(_CERTAIN) - total if total <= 2 else self._inherited(node)
+        # Many promises are equal but for rounding, which must not decide the grid.
+        promise = self._promise[node] = round(promise, 3)
+        heapq.heappush(self._queue, (-promise, node))
+
+    def _inherited(self, node: int) -> float:
+        units = compress(self._units, self._degrees[node])
+        if not (parents := [self._benefit[node - unit] for unit in units]):
             return -math.inf
         return sum(parents) / len(parents) + (len(parents) - 1) * math.log(INTERACTION)
-
-
-def _neighbours(degrees: Degrees, step: int) -> Iterator[Degrees]:
-    for axis, degree in enumerate(degrees):
-        if degree + step >= 0:
-            yield (*degrees[:axis], degree + step, *degrees[axis + 1 :])

@@ -43,6 +43,7 @@ def monomial(dimensions: int, degree: int) -> Rule:
     return Rule(nodes, np.array(weights) / (d + 2) ** 2)
 
 
+@cache
 def smooth_rule(dimensions: int, count: int, most: int) -> Rule:
     """The most exact rule with at most `most` nodes, and at most `count` along a dimension."""
     for per_axis in range(count, 2, -1):

@@ -107,11 +107,11 @@ def nodes_at(axis_nodes: Sequence[np.ndarray], degrees: np.ndarray) -> np.ndarra
 
 def hierarchical_basis(nodes: np.ndarray, points: np.ndarray) -> np.ndarray:
     """At `points` (rows), the polynomials (columns) that are 1 at a node and 0 at earlier ones."""
-
-    def newton(x: np.ndarray) -> np.ndarray:
-        return np.cumprod(np.column_stack([np.ones_like(x), x[:, None] - nodes[:-1]]), axis=1)
-
-    return newton(points) / np.diag(newton(nodes))
+    both = np.concatenate([nodes, points])
+    newton = np.ones((len(nodes), len(both)))
+    for degree, node in enumerate(nodes[:-1].tolist()):
+        np.multiply(newton[degree], both - node, out=newton[degree + 1])
+    return newton[:, len(nodes) :].T / np.diag(newton)
 
 
 def leja_order(candidates: np.ndarray, weight: np.ndarray, count: int) -> np.ndarray:

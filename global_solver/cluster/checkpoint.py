@@ -6,7 +6,6 @@ import time
 from pathlib import Path
 from typing import Any
 
-import global_solver
 from global_solver.api.archive import Arrays, archive_bytes, opened_archive
 from global_solver.api.run import first_difference
 from global_solver.errors import InputError, Location
@@ -23,9 +22,7 @@ class Checkpoint:
 
     def __init__(self, folder: Path, problem: dict[str, Any], interval: float) -> None:
         self.file, self.journal = folder / FILE_NAME, Journal()
-        # Only the release that wrote a journal is sure to retrace it.
-        self._problem = {**problem, "the release": global_solver.__version__}
-        self._interval, self._saved_at = interval, time.monotonic()
+        self._problem, self._interval, self._saved_at = problem, interval, time.monotonic()
         self._consistent = self.journal.to_arrays()
 
     def exists(self) -> bool:
@@ -71,6 +68,7 @@ class Checkpoint:
     def _read(self) -> Arrays:
         try:
             with opened_archive(self.file, "checkpoint", FORMAT) as (header, arrays):
+                header["problem"].pop("the release", None)  # the journal sees to that
                 if difference := first_difference(header["problem"], self._problem):
                     message = f"This checkpoint is of another run: {difference}."
                     raise InputError(message, Location(str(self.file)))

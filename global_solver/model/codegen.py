@@ -69,6 +69,8 @@ class BlockSource:
     ----------
     entries
         Rows (equation, column). Columns count the block's variables, then its expectations.
+    kinked
+        Whether each equation has branches.
     bounded
         Positions in the frame.
     constants
@@ -77,6 +79,7 @@ class BlockSource:
 
     text: str
     entries: np.ndarray
+    kinked: np.ndarray
     bounded: np.ndarray
     constants: tuple[Expr, ...]
 
@@ -110,6 +113,7 @@ def generate_source(model: Model, block: Block) -> BlockSource:
     return BlockSource(
         text=_HEADER + system + finish,
         entries=np.array(list(jacobian), dtype=np.int64).reshape(-1, 2),
+        kinked=np.array([bool(residual.atoms(se.Piecewise)) for residual in residuals]),
         bounded=np.array([frame.index(symbol) for symbol in exact], dtype=np.int64),
         constants=tuple(printer.constants),
     )

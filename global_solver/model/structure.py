@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 from scipy.sparse import csr_array
@@ -31,22 +32,28 @@ class Block:
 
 @dataclass(frozen=True)
 class Structure:
-    """The core of a model, and the read-outs that depend on it but feed nothing back."""
+    """The core of a model, and the read-outs that depend on it but feed nothing back.
+
+    `blocks` are the parts that are solved in turn: the core, the read-outs that look ahead with
+    all that they need, and the other read-outs. A log of something negative among the last then
+    spoils no expectation.
+    """
 
     core: Block
     read_outs: Block
-
-    @property
-    def blocks(self) -> tuple[Block, ...]:
-        """The blocks that have variables, in the order of solution."""
-        return tuple(block for block in (self.core, self.read_outs) if block.variables)
+    blocks: tuple[Block, ...]
 
 
-def find_structure(model: Model, transition: np.ndarray | None = None) -> Structure:
+def find_structure(
+    model: Model, transition: np.ndarray | None = None, *, first_format: bool = False
+) -> Structure:
     """Split a model by which variables depend on which.
 
     `transition` is the first-order response of all variables to the lags. It reveals the rare
     read-out that does feed back, through stability alone, as debt does under fiscal dominance.
+
+    Solutions stored in the `first_format` have all read-outs in one block, and among a block's
+    states also those whose lag only later blocks need.
     """
     equations, depends = _dependencies(model)
     core = _core(model, equations, depends)
@@ -54,7 +61,14 @@ def find_structure(model: Model, transition: np.ndarray | None = None) -> Struct
         effects = np.abs(transition[np.ix_(core, ~core[model.state_index])])
         if effects.size and effects.max() > _NO_EFFECT * np.abs(transition).max():
             core[:], depends[:] = True, True
-    return Structure(*(_block(model, equations, depends, members) for members in (core, ~core)))
+    block = partial(_block, model, equations, depends, first_format)
+    ahead = ~core & (first_format | depends[~core & _forward(equations)].any(axis=0))
+    blocks = tuple(block(part) for part in (core, ahead, ~core & ~ahead) if part.any())
+    return Structure(blocks[0], blocks[1] if len(blocks) == 2 else block(~core), blocks)
+
+
+def _forward(equations: list[Equation]) -> np.ndarray:
+    return np.array([furthest_lead(equation.residual) > 0 for equation in equations])
 
 
 def _dependencies(model: Model) -> tuple[list[Equation], np.ndarray]:
@@ -74,7 +88,7 @@ def _core(model: Model, equations: list[Equation], depends: np.ndarray) -> np.nd
 
     A variable that looks ahead only to itself, like welfare, is core if there is no such loop.
     """
-    forward = np.array([furthest_lead(equation.residual) > 0 for equation in equations])
+    forward = _forward(equations)
     declared = np.arange(len(equations)) < len(model.variables)
     in_loop = (depends & depends.T)[:, declared].sum(axis=1) > 1
     for seeds in (forward & in_loop, forward):
@@ -84,16 +98,25 @@ def _core(model: Model, equations: list[Equation], depends: np.ndarray) -> np.nd
 
 
 def _block(
-    model: Model, equations: list[Equation], depends: np.ndarray, members: np.ndarray
+    model: Model,
+    equations: list[Equation],
+    depends: np.ndarray,
+    idle_states: bool,
+    members: np.ndarray,
 ) -> Block:
     names = model.all_variables
     own = [equations[i] for i in np.flatnonzero(members)]
     terms = dict.fromkeys(term for equation in own for term in model.expectation_terms(equation))
     in_terms = [names.index(name) for term in terms for name, _ in dates(term)]
-    relevant = np.asarray(depends[in_terms].any(axis=0))
+    relevant = np.flatnonzero(depends[in_terms].any(axis=0))
+    states = {names[i] for i in relevant}
+    if not idle_states:
+        remembered = {discrete.state for discrete in model.discrete_shocks}
+        remembered |= {n for i in relevant for n, date in dates(equations[i].residual) if date < 0}
+        states &= remembered | {name for term in terms for name, date in dates(term) if date == 0}
     return Block(
         variables=tuple(names[i] for i in np.flatnonzero(members)),
         equations=tuple(own),
         terms=tuple(terms),
-        states=tuple(name for name in model.states if relevant[names.index(name)]),
+        states=tuple(name for name in model.states if name in states),
     )

@@ -8,7 +8,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Hashable, Iterator
-from functools import partial
+from functools import cache, partial
 from typing import Any, TypeAlias
 
 import symengine as se
@@ -23,6 +23,7 @@ def parameter(name: str) -> Expr:
     return se.Symbol(name)
 
 
+@cache
 def dated(name: str, date: int = 0) -> Expr:
     """The symbol of a variable or shock, `date` periods from today."""
     return se.Symbol(f"{name}@{date}")
@@ -43,8 +44,13 @@ def real(number: Expr) -> float:
 
 def dates(expr: Expr) -> list[tuple[str, int]]:
     """Every (name, date) in an expression, sorted."""
-    parts = (symbol.name.partition("@") for symbol in expr.free_symbols)
-    return sorted((name, int(date)) for name, _, date in parts if date not in ("", _STEADY))
+    return sorted(filter(None, map(_name_and_date, expr.free_symbols)))
+
+
+@cache
+def _name_and_date(symbol: Expr) -> tuple[str, int] | None:
+    name, _, date = symbol.name.partition("@")
+    return None if date in ("", _STEADY) else (name, int(date))
 
 
 def is_constant(expr: Expr) -> bool:

@@ -8,7 +8,7 @@ from __future__ import annotations
 
 import math
 import operator
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -16,7 +16,7 @@ import symengine as se
 from numpy.typing import ArrayLike
 
 from global_solver.errors import ModelError
-from global_solver.model.symbols import Expr, differentiable
+from global_solver.model.symbols import Expr, differentiable, hash_keys
 
 
 def _special(name: str) -> Callable[..., Any]:
@@ -68,7 +68,8 @@ class Tape:
     ) -> None:
         self._given = given
         self._positions: dict[tuple[str, tuple[Any, ...]], int] = {}
-        self._recorded: dict[Expr, int] = {}
+        self._recorded: dict[Hashable, int] = {}
+        self._key = hash_keys()
         self.outputs = [self._record(se.sympify(expr)) for expr in _no_text(expressions)]
         self.steps = list(self._positions)
 
@@ -93,9 +94,9 @@ class Tape:
         return self._positions.setdefault((kind, arguments), len(self._positions))
 
     def _record(self, expr: Expr) -> int:
-        if expr not in self._recorded:
-            self._recorded[expr] = self._translate(expr)
-        return self._recorded[expr]
+        if (key := self._key(expr)) not in self._recorded:
+            self._recorded[key] = self._translate(expr)
+        return self._recorded[key]
 
     def _translate(self, expr: Expr) -> int:
         if expr.is_Symbol or (self._given and self._given(expr)):
@@ -129,7 +130,7 @@ class Tape:
         if exponent.is_Integer and 0 < exponent <= 4:
             return self._fold("multiply", [self._record(base)] * int(exponent))
         arguments = self._record(base), self._record(exponent)
-        if (power := self._recorded.get(base ** (exponent + 1))) is not None:
+        if (power := self._recorded.get(self._key(base ** (exponent + 1)))) is not None:
             return self._step("lower_power", *arguments, power)
         return self._step("power", *arguments)
 

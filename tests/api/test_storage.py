@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 import global_solver as gs
+from global_solver.api.storage import FORMAT
 from global_solver.resources import built_in_models
 
 POINTS = {"d(-1)": np.linspace(-0.02, 0.02, 11), "e_a": np.linspace(-0.005, 0.005, 11)}
@@ -50,8 +51,8 @@ def test_a_file_needs_neither_the_models_file_nor_its_calibration(model_file, tm
 
 
 def test_a_newer_format_is_refused(saved):
-    rewrite(saved, {"format": 2, "source": "of another kind"})
-    with pytest.raises(gs.InputError, match=r"nk\.npz: .*has format 2.*Upgrade"):
+    rewrite(saved, {"format": FORMAT + 1, "source": "of another kind"})
+    with pytest.raises(gs.InputError, match=rf"nk\.npz: .*has format {FORMAT + 1}.*Upgrade"):
         gs.load_solution(saved)
 
 

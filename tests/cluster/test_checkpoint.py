@@ -7,6 +7,7 @@ import pytest
 
 import global_solver as gs
 from global_solver.cluster.checkpoint import Checkpoint
+from global_solver.solvers.time_iteration.journal import Journal
 
 RUN = ("run", "nk", "--methods", "global", "--no-report", "--resume", "--checkpoint-every", "0")
 POINTS = {"d(-1)": np.linspace(-0.008, 0.008, 9), "e_d": np.linspace(-0.004, 0.004, 9)}
@@ -70,3 +71,20 @@ def test_a_failure_is_replayed_as_it_happened(tmp_path):
     with pytest.raises(gs.ConvergenceError) as replayed:
         gs.solve(model, "quick", journal=read.journal)
     assert replayed.value.details == whole.value.details
+
+
+def test_another_releases_journal_is_only_a_starting_guess(solved):
+    """Here its numbers mean nothing, as if that release had approximated other quantities."""
+    whole, journal = solved("nk"), Journal()
+    gs.solve(whole.model, journal=journal)
+    arrays = {**journal.to_arrays(), "release": np.zeros(32, np.uint8)}
+    arrays = {name: 0.9 * x if name.endswith(".values") else x for name, x in arrays.items()}
+    nodes = []
+    found = gs.solve(
+        whole.model, journal=Journal.from_arrays(arrays), progress=lambda at: nodes.append(at.nodes)
+    )
+    assert set(nodes) == {whole.record.nodes}
+    for name, values in whole.policy(POINTS).items():
+        assert found.policy(POINTS)[name] == pytest.approx(
+            values, rel=5e-5
+        )

@@ -152,3 +152,19 @@ def test_a_box_whose_edges_have_no_economy_is_narrowed(model_file):
     spread = 0.0085 * np.sqrt((1 - 0.99 ** (2 * h)) / (1 - 0.99**2))
     exact = (0.9**h * np.sqrt(0.3 + spread * nodes) * weights).sum() / weights.sum()
     assert solution.stochastic_steady_state()["y"] == pytest.approx(exact, rel=1e-5)
+
+
+def test_a_chain_of_warm_starts_learns_from_the_solves_before(solved):
+    solution, counts = solved("zlb"), []
+    for phi_pi in (2.02, 2.04, 2.06):
+        solution = gs.solve(gs.load("zlb", parameters={"phi_pi": phi_pi}), initial=solution)
+        counts.append(solution.record.iterations)
+    assert counts[-1] < counts[0] < solved("zlb").record.iterations / 2
+    assert gs.accuracy(solution.model, solution, points=2000).mean < solution.settings.target_error
+
+
+def test_a_model_without_risk_is_solved_with_a_warning(model_file):
+    model = gs.load(model_file("var y; varexo e; model; y = y(-1)/2 + y(+1)/4 + e; end;"))
+    with pytest.warns(gs.AccuracyWarning, match="No shock has a variance"):
+        solution = gs.solve(model)
+    assert solution.policy({"y(-1)": 1.0})["y"] == pytest.approx(2 - np.sqrt(2))

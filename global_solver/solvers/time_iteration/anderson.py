@@ -2,42 +2,83 @@
 
 from __future__ import annotations
 
+from dataclasses import dataclass
+from functools import cached_property
+
 import numpy as np
 
-MEMORY = 20
+MEMORY = 40
 # Ridge on the normalised least-squares problem, whose columns become collinear near the end.
-_RIDGE = 1e-10
+_RIDGE = 1e-13
+# The same for the secants of an earlier iteration, which hold only roughly in this one.
+_EARLIER_RIDGE = 1e-4
+
+
+@dataclass(frozen=True, eq=False)
+class Secants:
+    """Rows of changes in an iteration's image, and of the changes of length 1 in its residual."""
+
+    images: np.ndarray
+    residuals: np.ndarray
+
+    def correction(self, residual: np.ndarray) -> np.ndarray:
+        """The change in the image that goes with as much of `residual` as the rows explain."""
+        return self._inverse @ (self.residuals @ residual) @ self.images
+
+    @cached_property
+    def _inverse(self) -> np.ndarray:
+        gram = self.residuals @ self.residuals.T
+        return np.linalg.inv(gram + _EARLIER_RIDGE * np.eye(len(gram)))
 
 
 class Anderson:
-    """Proposes the mix of recent iterates whose residuals cancel best."""
+    """Proposes the mix of recent iterates whose residuals cancel best.
 
-    def __init__(self, size: int, memory: int = MEMORY) -> None:
+    What is left of the residual goes to the secants of an `earlier`, similar iteration. They
+    know its slow modes, which would otherwise have to be learnt again.
+    """
+
+    def __init__(self, size: int, memory: int = MEMORY, earlier: Secants | None = None) -> None:
         self._images, self._residuals = np.zeros((2, memory, size))
         self._gram = np.zeros((memory, memory))
         self.restart()
+        self._earlier = earlier
 
     def restart(self) -> None:
         """Forget the history, so that the next proposal is a plain step."""
         self._last: tuple[np.ndarray, np.ndarray] | None = None
-        self._seen = 0
+        self._seen, self._earlier = 0, None
 
     @property
     def informed(self) -> bool:
         """Whether there is history enough for a proposal to estimate the fixed point."""
         return self._seen >= min(3, len(self._gram))
 
+    @property
+    def secants(self) -> Secants:
+        """What it has learnt, followed by what it was given, up to twice its memory."""
+        known = [Secants(self._images[: self._seen], self._residuals[: self._seen]), self._earlier]
+        rows = zip(*((part.images, part.residuals) for part in known if part), strict=True)
+        return Secants(*(np.vstack(parts)[: 2 * len(self._gram)] for parts in rows))
+
     def propose(self, image: np.ndarray, residual: np.ndarray) -> np.ndarray:
-        """The next iterate, given the image of this one and its (weighted) residual."""
-        last, self._last = self._last, (image.ravel(), residual.ravel())
+        """The next iterate, given the image of this one and its residual."""
+        mixed, left = self._mix(image.ravel(), residual.ravel())
+        if self._earlier:
+            mixed = mixed - self._earlier.correction(left)
+        return mixed.reshape(image.shape) if self._seen or self._earlier else image
+
+    def _mix(self, image: np.ndarray, residual: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        last, self._last = self._last, (image, residual)
         if last is None or not len(self._gram):
-            return image
-        change = residual.ravel() - last[1]
+            return image, residual
+        change = residual - last[1]
         norm = np.linalg.norm(change) or 1.0
         slot, self._seen = self._seen % len(self._gram), self._seen + 1
-        self._images[slot], self._residuals[slot] = (image.ravel() - last[0]) / norm, change / norm
-        self._gram[slot] = self._gram[:, slot] = self._residuals @ self._residuals[slot]
-        used = min(self._seen, len(self._gram))
+        self._images[slot], self._residuals[slot] = (image - last[0]) / norm, change / norm
+        images, residuals = self._images[: self._seen], self._residuals[: self._seen]
+        used = len(images)
+        self._gram[slot, :used] = self._gram[:used, slot] = residuals @ residuals[slot]
         gram = self._gram[:used, :used] + _RIDGE * np.eye(used)
-        weights = np.linalg.solve(gram, self._residuals[:used] @ residual.ravel())
-        return image - (weights @ self._images[:used]).reshape(image.shape)
+        weights = np.linalg.solve(gram, residuals @ residual)
+        return image - weights @ images, residual - weights @ residuals

@@ -9,10 +9,10 @@ from __future__ import annotations
 from dataclasses import replace
 
 from global_solver.errors import ConvergenceError
+from global_solver.solvers.time_iteration.expectations import Expectations
 from global_solver.solvers.time_iteration.refinement import LARGE, Refinement, Result
 from global_solver.solvers.time_iteration.runner import Runner
 from global_solver.solvers.time_iteration.settings import GridSettings
-from global_solver.solvers.time_iteration.static_system import Expectations
 from global_solver.solvers.time_iteration.time_step import Problem
 
 # Beyond this many states, a spline that fits in the budget is too coarse to help.

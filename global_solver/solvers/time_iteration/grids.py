@@ -20,10 +20,8 @@ from global_solver.approximation.smolyak import (
 )
 from global_solver.errors import InputError
 from global_solver.solvers.time_iteration.placement import WIDER, Placement
-from global_solver.solvers.time_iteration.policy import GlobalPolicy
 from global_solver.solvers.time_iteration.settings import GridSettings
 from global_solver.solvers.time_iteration.static_system import StaticSystem
-from global_solver.solvers.time_iteration.time_step import Problem
 from global_solver.workers import memory_granted
 
 MOST_DEGREE = 64
@@ -79,10 +77,10 @@ def planned_nodes(system: StaticSystem, budget: int, settings: GridSettings) -> 
     return max(budget, _FEWEST.get(settings.kind, 1) ** axes)
 
 
-def check_memory(problem: Problem, policy: GlobalPolicy, nodes: int) -> None:
+def check_memory(system: StaticSystem, integrator: Integrator, nodes: int) -> None:
     """Refuse a grid whose outcomes, one for each node and quadrature shock, would not fit."""
-    model, outcomes = policy.model, Integrator(policy, problem.quadrature).size
-    terms, shocks = len(problem.system.block.terms), len(model.shocks)
+    model, outcomes = system.model, integrator.size
+    terms, shocks = len(system.block.terms), len(model.shocks)
     row = len(model.all_variables) + len(model.states) + 3 * shocks + 2 * terms
     needed, granted = 8 * nodes * outcomes * row, memory_granted()
     if needed > granted / 2:

@@ -9,8 +9,9 @@ from functools import partial
 import numpy as np
 
 from global_solver.solvers.time_iteration.anderson import Anderson
+from global_solver.solvers.time_iteration.expectations import Expectations
 from global_solver.solvers.time_iteration.journal import Attempt
-from global_solver.solvers.time_iteration.static_system import EXACT, Expectations
+from global_solver.solvers.time_iteration.static_system import EXACT
 from global_solver.solvers.time_iteration.time_step import StepFailure, TimeStep
 
 # An accelerated iterate is rejected if its change is this many times the last one.
@@ -34,7 +35,8 @@ def iterate(
     report: Callable[[float], None],
 ) -> Expectations:
     """Expectations that one more step changes by less than `tolerance` at every node."""
-    anderson, watch = Anderson(expectations.values.size), _Watch(max_iterations)
+    anderson = Anderson(expectations.values.size, earlier=expectations.secants)
+    watch = _Watch(max_iterations)
     plain, change = expectations.values, np.inf
     while True:
         accelerated = expectations.values is not plain
@@ -55,7 +57,7 @@ def iterate(
         proposal = anderson.propose(image, residual)
         remaining = np.abs(proposal - expectations.values).max() if anderson.informed else np.inf
         if max(change, min(remaining / _LEEWAY, _SLOWEST * change)) < tolerance:
-            return expectations
+            return replace(expectations, secants=anderson.secants)
         watch.check(step, residual)
         expectations = replace(expectations, values=proposal)
 

@@ -1,21 +1,25 @@
 """A record of a solve's costly results, from which an interrupted solve is replayed.
 
 The solver is deterministic. Given the results so far, it retraces its decisions in moments and
-goes on as if it had never stopped.
+goes on as if it had never stopped. Another release may decide otherwise, and mean something else
+by the numbers, so it takes them only as a starting guess.
 """
 
 from __future__ import annotations
 
+import hashlib
 import json
 import time
 from collections.abc import Callable, Mapping
 from contextlib import suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from functools import cache
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from global_solver.solvers.time_iteration.static_system import Expectations
+from global_solver.solvers.time_iteration.expectations import Expectations
 from global_solver.solvers.time_iteration.storage import pack_expectations, unpack_expectations
 from global_solver.solvers.time_iteration.time_step import StepFailure
 
@@ -24,6 +28,8 @@ from global_solver.solvers.time_iteration.time_step import StepFailure
 _CHEAP = 20.0
 # Otherwise only the last few are, which restores it to within rounding.
 _WARM_UP = 4
+# This marks the keys of attempts that another release made. They come first.
+_INHERITED = "inherited "
 
 
 @dataclass
@@ -55,6 +61,14 @@ class Attempt:
             raise image
         return image
 
+    @property
+    def latest(self) -> Expectations | None:
+        """The furthest that it got, unless it failed."""
+        if self.outcome or not self.start:
+            return self.outcome if isinstance(self.outcome, Expectations) else None
+        images = [image for image in self.images if isinstance(image, np.ndarray)]
+        return replace(self.start, values=images[-1]) if images else self.start
+
     def close(self, outcome: Expectations | StepFailure, iterations: int) -> None:
         """Keep only how it ended."""
         self.outcome, self.iterations, self.start, self.images = outcome, iterations, None, []
@@ -64,7 +78,13 @@ class Journal:
     """The attempts of one solve, in order. It is consistent whenever an observer is called."""
 
     def __init__(self, attempts: list[Attempt] | None = None) -> None:
-        self._attempts, self._replayed = attempts or [], 0
+        self._attempts = attempts or []
+        self._replayed = sum(attempt.key.startswith(_INHERITED) for attempt in self._attempts)
+
+    def inherited(self, block: str) -> Expectations | None:
+        """The last expectations that another release reached for a block."""
+        found = [a.latest for a in self._attempts if a.key.startswith(f"{_INHERITED}{block} ")]
+        return next(filter(None, reversed(found)), None)
 
     def next_attempt(self, key: str) -> Attempt:
         """The recorded attempt that comes next if it has this key, or else a new one."""
@@ -91,7 +111,8 @@ class Journal:
             [a.key, keep(a.start), [*map(keep, a.images)], keep(a.outcome), a.iterations, a.seconds]
             for a in self._attempts
         ]
-        return {"journal": np.frombuffer(json.dumps(index).encode(), dtype=np.uint8), **arrays}
+        text = np.frombuffer(json.dumps(index).encode(), dtype=np.uint8)
+        return {"journal": text, "release": np.frombuffer(_release(), dtype=np.uint8), **arrays}
 
     @classmethod
     def from_arrays(cls, arrays: Mapping[str, np.ndarray]) -> Journal:
@@ -104,9 +125,18 @@ class Journal:
                 return unpack_expectations(arrays, f"{entry['expectations']}.")
             return arrays[entry["array"]] if "array" in entry else StepFailure(**entry["failure"])
 
-        return cls(
-            [
+        own = "release" in arrays and arrays["release"].tobytes() == _release()
+        attempts = []
+        for key, start, images, outcome, *counts in json.loads(arrays["journal"].tobytes()):
+            key = key if own else _INHERITED + key.removeprefix(_INHERITED)
+            attempts.append(
                 Attempt(key, fetch(start), [*map(fetch, images)], fetch(outcome), *counts)
-                for key, start, images, outcome, *counts in json.loads(arrays["journal"].tobytes())
-            ]
-        )
+            )
+        return cls(attempts)
+
+
+@cache
+def _release() -> bytes:
+    """A fingerprint of the package's code."""
+    sources = sorted(path.read_bytes() for path in Path(__file__).parents[2].rglob("*.py"))
+    return hashlib.sha256(b"".join(sources)).digest()

@@ -2,6 +2,9 @@
 
 from __future__ import annotations
 
+import math
+from typing import NamedTuple
+
 import numpy as np
 
 from global_solver.simd.lanes import (
@@ -17,9 +20,47 @@ from global_solver.simd.lanes import (
 _BETTER_PIVOT = 8.0
 
 
+# What an instruction (kind, target, a, b) does to the rows of the matrix's storage.
+INVERT, SCALE, SUBTRACT = 0, 1, 2
+
+
+class Plan(NamedTuple):
+    """How to solve A x = b, where [A b] is stored as one row of lanes for each entry."""
+
+    slots: np.ndarray  # the row of each entry
+    used: int  # how many rows that takes
+    dense: int  # the size of the system that `forward` leaves in the first rows
+    forward: np.ndarray
+    backward: np.ndarray
+    floors: np.ndarray  # a pivot below its floor makes the solution NaN
+    solution: np.ndarray  # the row in which each unknown ends up
+
+
 @inner_kernel
-def solve_lanes(matrix: np.ndarray, size: int, solution: np.ndarray) -> None:
-    """Solve A x = b, where row i * (size + 1) + j of `matrix` is entry (i, j) of [A b].
+def solve_lanes(matrix: np.ndarray, plan: Plan) -> None:
+    """Solve in place."""
+    _follow(matrix, plan.forward, plan.floors)
+    _solve_dense(matrix, plan.dense)
+    _follow(matrix, plan.backward, plan.floors)
+
+
+@inner_kernel
+def _follow(matrix: np.ndarray, instructions: np.ndarray, floors: np.ndarray) -> None:
+    for n in range(len(instructions)):
+        kind, target, a = instructions[n, 0], instructions[n, 1], instructions[n, 2]
+        value = load(matrix, target)
+        if kind == SUBTRACT:
+            value = value - load(matrix, a) * load(matrix, instructions[n, 3])
+        elif kind == SCALE:
+            value = value * load(matrix, a)
+        else:
+            value = where_less(floors[a], magnitude(value), 1.0 / value, math.nan)
+        store(matrix, target, value)
+
+
+@inner_kernel
+def _solve_dense(matrix: np.ndarray, size: int) -> None:
+    """Replace b by x, where row i * (size + 1) + j of `matrix` is entry (i, j) of [A b].
 
     Entries that are zero in every lane are passed over, so a sparse system is cheap.
     """
@@ -39,8 +80,8 @@ def solve_lanes(matrix: np.ndarray, size: int, solution: np.ndarray) -> None:
     for i in range(size - 1, -1, -1):
         value = load(matrix, i * width + size)
         for j in range(i + 1, size):
-            value = value - load(matrix, i * width + j) * load(solution, j)
-        store(solution, i, value)
+            value = value - load(matrix, i * width + j) * load(matrix, j * width + size)
+        store(matrix, i * width + size, value)
 
 
 @inner_kernel

@@ -26,13 +26,14 @@ from global_solver.simd.lanes import (
     store,
     where_less,
 )
-from global_solver.solvers.time_iteration.linear_solve import solve_lanes
+from global_solver.solvers.time_iteration.linear_solve import Plan, solve_lanes
 
 MOST_STEPS = 40
 # Full steps can cycle across a kink, so steps after this many are halved.
 _FULL_STEPS = 12
-# The largest relative change of a positive variable in one step.
-_LONGEST_STEP = 0.3
+# The largest relative change of a positive variable, or of an exponential, in one step. It
+# doubles after a few steps, since a point that needs more has a long way to go.
+_LONGEST_STEP, _SHORT_STEPS = 0.3, 5
 
 _DONE, _WORKING, _HOPELESS = 0.0, 1.0, 2.0
 
@@ -44,11 +45,13 @@ class System(NamedTuple):
     finish: int
     constants: np.ndarray
     entries: np.ndarray
+    plans: tuple[Plan, Plan]  # a fast one, and one for the points where that does not hold
     bounded: np.ndarray
     unknowns: np.ndarray  # positions in the frame
     steady: np.ndarray  # of the frame's variables, lags and shocks
     in_logs: np.ndarray  # likewise
-    typical: np.ndarray  # the size against which a step in each unknown is judged
+    typical: np.ndarray  # a step in an unknown is judged against its size plus this
+    in_exponents: np.ndarray  # the relative change in exp(...) that a unit step in each makes
     guess: np.ndarray  # first-order response of the unknowns to lags and shocks
     all_states: np.ndarray  # positions of the variables that become tomorrow's lags
     states: np.ndarray  # positions of the variables that expectations depend on
@@ -88,15 +91,18 @@ def solve_points(
     shocks: np.ndarray,
     terms: np.ndarray,
     tolerance: float,
+    turn: int,
+    turns: int,
 ) -> None:
     """Complete `values` (periods, points, variables), and give the realised `terms`.
 
     The first period starts from `lags`, and each later one from the period before. The block's
     entries of `values` are the starting guess, unless they are NaN. They end as NaN on failure.
+    Threads take the points in `turns`, LANES at a time, which evens out the costly ones.
     """
     periods, points, variables = values.shape
     frame, first_shock = work.frame, variables + lags.shape[1]
-    for start in range(0, points, LANES):
+    for start in range(turn * LANES, points, turns * LANES):
         count = min(LANES, points - start)
         for period in range(periods):
             for lane in range(LANES):
@@ -108,7 +114,7 @@ def solve_points(
                     frame[variables + i, lane] = earlier if period else lags[p, i]
                 for i in range(shocks.shape[2]):
                     frame[first_shock + i, lane] = shocks[period, p, i]
-            _guess_where_missing(system, work)
+            _guess_where_missing(system, expectations[3], work)
             _newton(system, expectations, work, tolerance)
             _finish(system, work)
             for lane in range(count):
@@ -119,15 +125,15 @@ def solve_points(
 
 
 @inner_kernel
-def _guess_where_missing(system: System, work: Workspace) -> None:
-    """The first-order solution, in logs for positive variables."""
+def _guess_where_missing(system: System, shift: np.ndarray, work: Workspace) -> None:
+    """The first-order solution, in logs for positive variables, with a `shift` for risk."""
     frame, unknowns = work.frame, system.unknowns
     given = magnitude(load(frame, unknowns[0]))
     if not any_less(where_less(given, math.inf, 1.0, 0.0), 1.0):
         return
     first_lag = len(system.steady) - system.guess.shape[1]
     for k in range(len(unknowns)):
-        store(work.step, k, spread(0.0))
+        store(work.step, k, spread(shift[k]))
     for j in range(system.guess.shape[1]):
         deviation = _deviation(system, frame, first_lag + j)
         # The lags of later blocks may not be known yet.
@@ -155,9 +161,10 @@ def _newton(system: System, expectations: Any, work: Workspace, tolerance: float
     for iteration in range(MOST_STEPS):
         _expect(system, expectations, work)
         _call(system.system, work.frame, system.constants, work.out)
-        _assemble(system, work)
-        solve_lanes(work.matrix, len(system.unknowns), work.step)
-        _take_step(system, work, 1.0 if iteration < _FULL_STEPS else 0.5, tolerance)
+        _find_step(system, work)
+        damping = 1.0 if iteration < _FULL_STEPS else 0.5
+        longest = _LONGEST_STEP if iteration < _SHORT_STEPS else 2 * _LONGEST_STEP
+        _take_step(system, work, damping, longest, tolerance)
         if not any_less(magnitude(load(work.status, 0) - _WORKING), 0.5):
             return
 
@@ -165,7 +172,7 @@ def _newton(system: System, expectations: Any, work: Workspace, tolerance: float
 @inner_kernel
 def _expect(system: System, expectations: Any, work: Workspace) -> None:
     """Put the expectations in the frame, and their derivatives by the states in `gradient`."""
-    centre, to_box, interpolant = expectations
+    centre, to_box, interpolant, _ = expectations
     frame, fitted, states, terms = work.frame, work.fitted, system.states, len(system.term_scale)
     width = len(fitted) // (1 + len(states))
     for j in range(len(states)):
@@ -197,41 +204,58 @@ def _expect(system: System, expectations: Any, work: Workspace) -> None:
 
 
 @inner_kernel
-def _assemble(system: System, work: Workspace) -> None:
+def _find_step(system: System, work: Workspace) -> None:
+    """Each lane takes Newton's step from the first plan that gives it one."""
+    missing = spread(1.0)
+    for plan in system.plans:
+        _assemble(system, plan, work)
+        solve_lanes(work.matrix, plan)
+        total = spread(0.0)
+        for k in range(len(system.unknowns)):
+            step = where_less(0.0, missing, load(work.matrix, plan.solution[k]), load(work.step, k))
+            store(work.step, k, step)
+            total = total + magnitude(step)
+        missing = where_less(total, math.inf, 0.0, 1.0)
+        if not any_less(0.0, missing):
+            return
+
+
+@inner_kernel
+def _assemble(system: System, plan: Plan, work: Workspace) -> None:
     """[Jacobian, residual], where today's states also act through the expectations."""
     matrix, size, states = work.matrix, len(system.unknowns), len(system.states)
-    for i in range(len(matrix)):
+    for i in range(plan.used):
         store(matrix, i, spread(0.0))
     for i in range(size):
-        store(matrix, i * (size + 1) + size, load(work.out, i))
+        store(matrix, plan.slots[i, size], load(work.out, i))
     for entry in range(len(system.entries)):
-        first, column = system.entries[entry, 0] * (size + 1), system.entries[entry, 1]
+        row, column = system.entries[entry, 0], system.entries[entry, 1]
         value = load(work.out, size + entry)
         if column < size:
-            store(matrix, first + column, load(matrix, first + column) + value)
+            store(matrix, plan.slots[row, column], load(matrix, plan.slots[row, column]) + value)
             continue
         for j in range(states):
             if system.state_columns[j] >= 0:
-                at = first + system.state_columns[j]
+                at = plan.slots[row, system.state_columns[j]]
                 indirect = value * load(work.gradient, (column - size) * states + j)
                 store(matrix, at, load(matrix, at) + indirect)
 
 
 @inner_kernel
-def _take_step(system: System, work: Workspace, damping: float, tolerance: float) -> None:
+def _take_step(
+    system: System, work: Workspace, damping: float, longest: float, tolerance: float
+) -> None:
     """Step, or go half way back where the equations had no value."""
     frame, status, unknowns = work.frame, work.status, system.unknowns
-    size, limited, check = spread(0.0), spread(_LONGEST_STEP), spread(0.0)
+    size, limited, check = spread(0.0), spread(longest / damping), spread(0.0)
     for k in range(len(unknowns)):
         level, step = magnitude(load(frame, unknowns[k])), magnitude(load(work.step, k))
         check = check + step
-        if system.in_logs[unknowns[k]]:
-            relative = step / level
-            limited = where_less(limited, relative, relative, limited)
-        else:
-            relative = step / (level + system.typical[k])
+        relative = step / (level + system.typical[k])
+        stride = relative if system.in_logs[unknowns[k]] else step * system.in_exponents[k]
+        limited = where_less(limited, stride, stride, limited)
         size = where_less(size, relative, relative, size)
-    length = where_less(size, tolerance, 1.0, damping * _LONGEST_STEP / limited)
+    length = where_less(size, tolerance, 1.0, longest / limited)
     before, retreat = load(status, 0), spread(0.0)
     for k in range(len(unknowns)):
         half = 0.5 * load(work.last_step, k)

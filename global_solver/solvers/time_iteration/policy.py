@@ -8,8 +8,11 @@ from functools import cached_property
 import numpy as np
 
 from global_solver.model.model import Model
-from global_solver.solvers.time_iteration.static_system import EXACT, Expectations, StaticSystem
+from global_solver.solvers.time_iteration.expectations import Expectations
+from global_solver.solvers.time_iteration.static_system import EXACT, StaticSystem
 
+# Newton's tolerance where errors near its square, 1e-6, do no harm.
+_ROUGH = 1e-3
 # A point that Newton's method cannot reach from first order is approached in this many steps.
 _APPROACH = 6
 # If that fails too, these shares of the nonlinear part of the expectations are tried in turn.
@@ -30,6 +33,11 @@ class GlobalPolicy:
     def model(self) -> Model:
         return self.systems[0].model
 
+    @cached_property
+    def rough(self) -> GlobalPolicy:
+        """A quicker version, good for finding kinks and for placing a grid."""
+        return replace(self, tolerance=_ROUGH)
+
     def extended(self, system: StaticSystem, expectations: Expectations) -> GlobalPolicy:
         """The policy with one more block."""
         return GlobalPolicy((*self.systems, system), (*self.expectations, expectations))
@@ -41,8 +49,15 @@ class GlobalPolicy:
             values[failed] = self._rescue(lags[failed], shocks[failed])
         return values
 
-    def simulate(self, start: np.ndarray, shocks: np.ndarray) -> np.ndarray:
-        paths = self._solve(start, shocks)
+    def simulate(
+        self, start: np.ndarray, shocks: np.ndarray, earlier: np.ndarray | None = None
+    ) -> np.ndarray:
+        """Paths from `start`. The `earlier` blocks' are not solved again if they are given."""
+        if earlier is None:
+            paths = self._solve(start, shocks)
+        else:
+            paths = np.array(earlier)
+            self.systems[-1].solve(self.expectations[-1], paths, start, shocks, self.tolerance)
         for path in np.flatnonzero(self.failed(paths).any(axis=0)):
             self._mend(
                 paths[:, path : path + 1], start[path : path + 1], shocks[:, path : path + 1]
@@ -84,8 +99,10 @@ class GlobalPolicy:
         exactly, and the measured errors show the cost.
         """
         values = self._approach(lags, shocks)
+        # An undefined read-out that looks nowhere ahead is no reason to alter the rest.
+        needed = [s.unknowns[0] for k, s in enumerate(self.systems) if s.block.terms or not k]
         for policy in self._fallbacks if self.failed(values).any() else ():
-            if (failed := self.failed(values)).any():
+            if (failed := np.isnan(values[:, needed]).any(axis=1)).any():
                 values[failed] = policy._solve(lags[failed], shocks[None, failed])[0]
         return values
 
@@ -109,14 +126,14 @@ class GlobalPolicy:
 
     def _mend(self, path: np.ndarray, start: np.ndarray, shocks: np.ndarray) -> None:
         """Carry one path on past each failure that `_rescue` can solve."""
-        index = self.model.state_index
+        index, period = self.model.state_index, -1
         for _ in range(_MOST_RESCUES + len(path) // _PERIODS_PER_RESCUE):
-            if not (failures := np.flatnonzero(self.failed(path))).size:
+            if not (failures := np.flatnonzero(self.failed(path[period + 1 :]))).size:
                 return
-            period = failures[0]
+            period += 1 + failures[0]
             path[period] = self._rescue(
                 path[period - 1][:, index] if period else start, shocks[period]
             )
-            if self.failed(path[period]).any():
+            if np.isnan(path[period][:, self.systems[0].unknowns]).any():
                 return
             path[period + 1 :] = self._solve(path[period][:, index], shocks[period + 1 :])

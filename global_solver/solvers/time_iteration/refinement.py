@@ -4,20 +4,22 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from math import log2
+from math import log2, log10
 
 from global_solver.approximation.smolyak import SparseGrid
 from global_solver.solvers.time_iteration.continuation import continue_in_shocks
 from global_solver.solvers.time_iteration.diagnosis import diagnose
+from global_solver.solvers.time_iteration.expectations import Expectations
 from global_solver.solvers.time_iteration.runner import Runner
 from global_solver.solvers.time_iteration.settings import GridSettings
 from global_solver.solvers.time_iteration.stability import check_attracts
 from global_solver.solvers.time_iteration.stage import Stage
-from global_solver.solvers.time_iteration.static_system import Expectations
 from global_solver.solvers.time_iteration.time_step import Problem, StepFailure
 
 # A stage's error is estimated on few points, so it must beat the target by this much (log10).
 MARGIN = 0.1
+# A provisional estimate, on fewer still, must beat it by this much.
+_CLEAR = 0.35
 # A coarse grid can converge where no equilibrium exists. When finer grids fail, a solution is
 # therefore kept only if its mean error is below this.
 TRUSTED = -4.8
@@ -29,6 +31,8 @@ _WELL_BEYOND, _SMALL_GAIN = 0.5, 0.25
 # Refinement ends after this many stages in a row that fail or bring nothing.
 _MOST_SETBACKS = 3
 _MOST_QUADRATURE = 5
+# An adaptive grid goes straight to its usual size from one this many times smaller.
+_LEAP = 5
 # After a failure the box's width is multiplied by this, while it stays above the least.
 _NARROWING, _LEAST_WIDTH = 0.7, 2.0
 # Unrotated splines open with this many nodes an axis, and so never rely on polynomials.
@@ -37,11 +41,15 @@ OPENING_POINTS = 12
 
 @dataclass(frozen=True, eq=False)
 class Result:
-    """A converged stage, its estimated error, and the doubts about it."""
+    """A converged stage, the one that was `measured` before its last iterations, and doubts."""
 
     stage: Stage
-    error: float
+    measured: Stage
     warnings: tuple[str, ...] = ()
+
+    @property
+    def error(self) -> float:
+        return self.measured.error
 
 
 class Refinement:
@@ -61,7 +69,7 @@ class Refinement:
         """The most accurate stage found, converged to the tolerance."""
         warm = self._warm_stage(initial) if initial else None
         if warm and self._stages and self._good_enough(warm):
-            return Result(warm, warm.error)
+            return Result(warm, warm)
         if warm:  # half its nodes, so that the first new grid is only as large as it
             self._refine(warm, warm.nodes // 2)
         else:
@@ -86,6 +94,8 @@ class Refinement:
         except StepFailure:
             return None
         settings = self._settings
+        if stage.error > settings.target_error - _CLEAR:  # too near to judge on few points
+            stage = replace(stage, provisional=False)
         if settings.adaptive and isinstance(initial.grid, SparseGrid) and not settings.bounds:
             self._stages.append(stage)
         return stage
@@ -99,7 +109,7 @@ class Refinement:
             budget, settings = min(OPENING_POINTS**axes, self._settings.max_nodes), self._settings
         first_order = Stage(problem, problem.system.first_order_expectations())
         try:
-            return self._runner.next_stage(problem, first_order, budget, settings)
+            return self._runner.next_stage(problem, first_order, budget, settings, provisional=True)
         except StepFailure as failure:
             if self._narrow():
                 return self._opening_stage()
@@ -151,7 +161,7 @@ class Refinement:
         usual, most = self._settings.nodes, self._settings.max_nodes
         if self._failure:  # another grid of like size often converges where one did not
             return min(int(1.3 * budget), most)
-        leap = 4 if self._settings.adaptive else most
+        leap = _LEAP if self._settings.adaptive else most
         if budget < 0.8 * usual:
             return min(usual if usual <= leap * budget else 3 * budget, most)
         return min(2 * budget, most)
@@ -193,7 +203,7 @@ class Refinement:
             except StepFailure as failure:
                 self._failure = self._failure or (stage.nodes, failure)
             else:
-                return Result(finished, stage.error, tuple(self._doubts(stage)))
+                return Result(finished, stage, tuple(self._doubts(stage)))
         return None
 
     def _check_if_suspect(self, stage: Stage) -> None:
@@ -204,7 +214,7 @@ class Refinement:
 
     def _doubts(self, stage: Stage) -> Iterator[str]:
         name, target = self._problem.name, self._settings.target_error
-        if self._failure:
+        if self._failure and not self._well_beyond_target(stage):
             yield (
                 f"Other grids for the {name} did not converge. The calibration may be close to "
                 "the edge where an equilibrium stops existing, and results there depend on how "
@@ -228,5 +238,8 @@ class Refinement:
 
 
 def _rank(stage: Stage) -> float:
-    """Errors are estimates, so of two like ones the larger grid's is the better bet."""
-    return stage.error - MARGIN * log2(stage.nodes)
+    """Errors are estimates, so of two like ones the larger grid's is the better bet.
+
+    Far below the tolerance, they tell more of where the iteration stopped than of the grid.
+    """
+    return max(stage.error, log10(stage.tolerance) - 1) - MARGIN * log2(stage.nodes)

@@ -5,21 +5,41 @@ from __future__ import annotations
 import math
 import time
 from collections.abc import Callable
+from dataclasses import dataclass, replace
 from functools import partial
 
 from numpy.linalg import LinAlgError
 
 from global_solver.ranks import gather
+from global_solver.solvers.time_iteration.anderson import Secants
+from global_solver.solvers.time_iteration.expectations import Expectations
 from global_solver.solvers.time_iteration.iteration import iterate
 from global_solver.solvers.time_iteration.journal import Attempt, Journal
 from global_solver.solvers.time_iteration.progress import Observer, Progress
 from global_solver.solvers.time_iteration.settings import GridSettings
 from global_solver.solvers.time_iteration.stage import Stage, regrid
-from global_solver.solvers.time_iteration.static_system import Expectations
 from global_solver.solvers.time_iteration.time_step import Problem, StepFailure, TimeStep
 
 # A stage that only prepares the next one needs no tighter convergence than this.
 _ROUGH = 1e-4
+
+
+@dataclass(frozen=True)
+class _Task:
+    """An iteration to be run, on the grid of about `nodes` nodes that `start` makes."""
+
+    problem: Problem
+    start: Callable[[], Expectations]
+    nodes: int
+    tolerance: float
+    max_iterations: int
+    secants: Secants | None = None
+
+    @property
+    def key(self) -> str:
+        problem = self.problem
+        facts = self.nodes, problem.quadrature, problem.scale, self.tolerance, bool(self.secants)
+        return " ".join([problem.name, *map(str, facts)])
 
 
 class Runner:
@@ -36,56 +56,51 @@ class Runner:
         return max(gather(lambda: time.perf_counter() - self._started))
 
     def next_stage(
-        self, problem: Problem, previous: Stage, budget: int, settings: GridSettings
+        self,
+        problem: Problem,
+        previous: Stage,
+        budget: int,
+        settings: GridSettings,
+        *,
+        provisional: bool = False,
     ) -> Stage:
         """Solve on a new grid, placed by `previous`, well enough to measure the error."""
         start = partial(regrid, problem, previous, budget, settings)
-        tolerance = _rough_tolerance(settings) if previous.nodes > 1 else _ROUGH
-        return self._stage(problem, start, budget, max(tolerance, settings.tolerance), settings)
+        tolerance = max(_first_tolerance(problem, previous, budget, settings), settings.tolerance)
+        return self._stage(
+            _Task(problem, start, budget, tolerance, settings.max_iterations), provisional
+        )
 
     def same_grid(self, problem: Problem, start: Expectations, settings: GridSettings) -> Stage:
         """Converge fully on a given grid."""
-        return self._stage(problem, lambda: start, len(start.values), settings.tolerance, settings)
+        task = replace(_fully(problem, start, settings), secants=start.secants)
+        return self._stage(task, provisional=True)
 
     def finish(self, stage: Stage, settings: GridSettings) -> Stage:
         """Converge fully, with the quadrature split at the stage's own kinks."""
-        problem, start = stage.problem, stage.expectations
-        return self._converge(problem, lambda: start, stage.nodes, settings.tolerance, settings)
+        if stage.tolerance <= settings.tolerance:
+            return stage
+        return self._converge(_fully(stage.problem, stage.expectations, settings))
 
-    def _stage(
-        self,
-        problem: Problem,
-        start: Callable[[], Expectations],
-        nodes: int,
-        tolerance: float,
-        settings: GridSettings,
-    ) -> Stage:
+    def _stage(self, task: _Task, provisional: bool) -> Stage:
         try:
-            stage = self._converge(problem, start, nodes, tolerance, settings)
+            stage = replace(self._converge(task), provisional=provisional)
             stage.check()
         except StepFailure as failure:
             self.failures += 1
-            self._tell(problem, nodes, setback=str(failure))
+            self._tell(task.problem, task.nodes, setback=str(failure))
             raise
-        self._tell(problem, stage.nodes, error=stage.error)
+        self._tell(task.problem, stage.nodes, error=stage.error)
         return stage
 
-    def _converge(
-        self,
-        problem: Problem,
-        start: Callable[[], Expectations],
-        nodes: int,
-        tolerance: float,
-        settings: GridSettings,
-    ) -> Stage:
-        """Iterate on the grid that `start` makes, unless the journal knows the outcome."""
-        key = f"{problem.name} {nodes} {problem.quadrature} {problem.scale} {tolerance}"
-        attempt, before = self._journal.next_attempt(key), self.iterations
+    def _converge(self, task: _Task) -> Stage:
+        """Iterate, unless the journal knows the outcome."""
+        attempt, before = self._journal.next_attempt(task.key), self.iterations
         if attempt.outcome is None:
             outcome: Expectations | StepFailure
             try:
-                attempt.start = attempt.start or start()
-                outcome = self._iterate(problem, attempt.start, attempt, tolerance, settings)
+                attempt.start = attempt.start or task.start()
+                outcome = self._iterate(task, attempt.start, attempt)
             except StepFailure as failure:
                 outcome = failure.with_traceback(None)  # its frames hold the outcomes' arrays
             except LinAlgError:
@@ -95,25 +110,18 @@ class Runner:
         if isinstance(attempt.outcome, StepFailure):
             raise attempt.outcome
         assert attempt.outcome
-        return Stage(problem, attempt.outcome)
+        return Stage(task.problem, attempt.outcome, task.tolerance)
 
-    def _iterate(
-        self,
-        problem: Problem,
-        start: Expectations,
-        attempt: Attempt,
-        tolerance: float,
-        settings: GridSettings,
-    ) -> Expectations:
+    def _iterate(self, task: _Task, start: Expectations, attempt: Attempt) -> Expectations:
         def report(change: float) -> None:
             self.iterations, self._change = self.iterations + 1, change
-            self._tell(problem, len(start.values))
+            self._tell(task.problem, len(start.values))
 
         return iterate(
-            TimeStep(problem, problem.integrator(start), start.states),
-            start,
-            tolerance=tolerance,
-            max_iterations=settings.max_iterations,
+            TimeStep(task.problem, task.problem.integrator(start), start.states),
+            replace(start, secants=task.secants),
+            tolerance=task.tolerance,
+            max_iterations=task.max_iterations,
             attempt=attempt,
             report=report,
         )
@@ -126,6 +134,20 @@ class Runner:
             self._observer(Progress(problem.name, *counts, problem.scale, error, setback))
 
 
-def _rough_tolerance(settings: GridSettings) -> float:
-    """Tight enough for the iteration's error not to hide that the target is met."""
+def _fully(problem: Problem, start: Expectations, settings: GridSettings) -> _Task:
+    nodes = len(start.values)
+    return _Task(problem, lambda: start, nodes, settings.tolerance, settings.max_iterations)
+
+
+def _first_tolerance(
+    problem: Problem, previous: Stage, budget: int, settings: GridSettings
+) -> float:
+    """Tight enough for the iteration's error not to hide that the target is met.
+
+    Read-outs seldom need a further grid, and their kinks are the core's, which no longer move.
+    """
+    if previous.nodes == 1:
+        return _ROUGH
+    if problem.earlier.systems and problem.scale == 1 and budget >= settings.nodes:
+        return settings.tolerance
     return min(_ROUGH, 10**settings.target_error)

@@ -6,10 +6,11 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
-import symengine as se
 
 from global_solver.model.model import Model
-from global_solver.model.symbols import Expr, dates, is_constant, subexpressions
+from global_solver.model.signs import exponent_scales, keeps_sign, positive_variables
+from global_solver.model.structure import Block
+from global_solver.model.symbols import Expr, dated, dates
 from global_solver.model.tape import Tape
 from global_solver.solvers.perturbation import FirstOrder
 
@@ -55,16 +56,18 @@ def typical_size(steady: np.ndarray, spread: np.ndarray) -> np.ndarray:
     return np.where(size > _NO_SCALE, size, 1.0)
 
 
-def variable_scaling(first: FirstOrder) -> Scaling:
+def variable_scaling(first: FirstOrder, core: Block) -> Scaling:
     """Logs for variables that the equations need to be positive, or that stay far above zero."""
     model, steady = first.model, first.model.steady_values
-    required, bounded = _must_be_positive(model), _bounded(model)
+    required = positive_variables(model, core.equations)
+    # A variable that stands in an exponent is a log already.
+    unsuited = _bounded(model) | exponent_scales(model).keys()
     spread = first.spread(first.slope)
     safe = first.stationary & (spread > _NO_SCALE) & (steady > SAFELY_POSITIVE * spread)
     required -= {d.state for d in model.discrete_shocks if d.chain.values.min() <= 0}
-    bounded |= {discrete.state for discrete in model.discrete_shocks}
+    unsuited |= {discrete.state for discrete in model.discrete_shocks}
     in_logs = [
-        name in required or (far and name not in bounded)
+        name in required or (far and name not in unsuited)
         for name, far in zip(model.all_variables, safe, strict=True)
     ]
     return Scaling(steady, np.array(in_logs) & (steady > _NO_SCALE), np.ones_like(steady))
@@ -76,7 +79,7 @@ def term_scaling(
     """Logs for terms that are products of positive factors, or that stay far from zero."""
     model = first.model
     positive = {n for n, log in zip(model.all_variables, variables.in_logs, strict=True) if log}
-    signed = np.array([_keeps_sign(term, positive) for term in terms], dtype=bool)
+    signed = np.array([keeps_sign(model, term, positive) for term in terms], dtype=bool)
     values = Tape(terms)(_stressed(first)).reshape(len(terms), -1 if terms else 1)
     steady = values[:, 0]
     safe = (values * np.sign(steady)[:, None]).min(axis=1) > _LEAST_SHARE * np.abs(steady)
@@ -95,38 +98,14 @@ def _stressed(first: FirstOrder) -> dict[Expr, np.ndarray | float]:
     return model.bind(first(lags, shocks), lags, shocks)
 
 
-def _must_be_positive(model: Model) -> set[str]:
-    """The variables of which some equation takes a logarithm or a fractional power."""
-    names: set[str] = set()
-    for node in (n for equation in model.equations for n in subexpressions(equation.residual)):
-        fractional = node.is_Pow and is_constant(node.args[1]) and _fractional(model, node.args[1])
-        if (fractional or isinstance(node, se.log)) and node.args[0].is_Symbol:
-            names.update(name for name, _ in dates(node.args[0]))
-    return names
-
-
-def _fractional(model: Model, exponent: Expr) -> bool:
-    value = model.steady_value(exponent)
-    return value < 0 or not value.is_integer()
-
-
 def _bounded(model: Model) -> set[str]:
     """The variables that stand alone at a kink, which can take them to zero from far away."""
     kinked = {constraint.location for constraint in model.constraints}
-    declared = model.equations[: len(model.variables)]
+    auxiliaries = {dated(auxiliary.name) for auxiliary in model.auxiliaries}
+    declared = [equation for equation in model.equations if equation.lhs not in auxiliaries]
     sums = [eq.lhs - eq.rhs for eq in declared if eq.location in kinked]
     sums += [constraint.gap for constraint in model.constraints]
     terms = (term for total in sums for term in (total.args if total.is_Add else [total]))
     return {
         name for term in terms if term.is_Symbol or (-term).is_Symbol for name, _ in dates(term)
     }
-
-
-def _keeps_sign(term: Expr, positive: set[str]) -> bool:
-    if is_constant(term):
-        return True
-    if term.is_Symbol:
-        return dates(term)[0][0] in positive
-    if term.is_Pow:
-        return _keeps_sign(term.args[0], positive)
-    return term.is_Mul and all(_keeps_sign(factor, positive) for factor in term.args)

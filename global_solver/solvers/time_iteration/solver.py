@@ -10,6 +10,7 @@ import numpy as np
 from global_solver.errors import ConvergenceError, InputError, ModelError, suggestion
 from global_solver.model.structure import Structure, find_structure
 from global_solver.solvers.perturbation import FirstOrder
+from global_solver.solvers.time_iteration.expectations import Expectations
 from global_solver.solvers.time_iteration.fallback import solve_block
 from global_solver.solvers.time_iteration.grids import check_memory, planned_nodes
 from global_solver.solvers.time_iteration.journal import Journal
@@ -18,7 +19,7 @@ from global_solver.solvers.time_iteration.progress import Observer
 from global_solver.solvers.time_iteration.runner import Runner
 from global_solver.solvers.time_iteration.scaling import variable_scaling
 from global_solver.solvers.time_iteration.settings import GridSettings
-from global_solver.solvers.time_iteration.static_system import Expectations, StaticSystem
+from global_solver.solvers.time_iteration.static_system import StaticSystem
 from global_solver.solvers.time_iteration.time_step import Problem
 
 # Read-outs get as many nodes as the core, up to this, even if their own error is small already.
@@ -49,25 +50,28 @@ def solve_globally(
     structure = find_structure(first.model, first.transition)
     _check(first, structure, settings)
     started = time.perf_counter()
-    variables = variable_scaling(first)
+    variables = variable_scaling(first, structure.core)
     systems = [StaticSystem(first, block, variables) for block in structure.blocks]
     _refuse_impossible_grid(systems[0], settings)
 
-    compiled, runner = time.perf_counter(), Runner(observer, journal or Journal())
+    compiled, journal = time.perf_counter(), journal or Journal()
+    runner = Runner(observer, journal)
     policy, quadrature = GlobalPolicy((), ()), settings.quadrature
+    paths: np.ndarray | None = None
     warnings: list[str] = []
     for k, system in enumerate(systems):
         expectations = system.first_order_expectations()
         if system.block.terms:
             own = _read_out_settings(settings, policy) if k else settings
-            problem, start = Problem(system, policy, quadrature), _warm_start(system, initial, k)
+            problem = Problem(system, policy, quadrature, earlier_paths=paths)
+            start = _inherited_start(problem, journal) or _warm_start(system, initial, k)
             try:
                 result = solve_block(problem, own, runner, start)
             except ConvergenceError as error:
                 error.details["iterations"] = runner.iterations
                 raise
             expectations, quadrature = result.stage.expectations, result.stage.problem.quadrature
-            warnings += result.warnings
+            paths, warnings = result.measured.paths, [*warnings, *result.warnings]
         policy = policy.extended(system, expectations)
     return policy, SolveRecord(
         iterations=runner.iterations,
@@ -88,8 +92,10 @@ def _check(first: FirstOrder, structure: Structure, settings: GridSettings) -> N
             "grid can cover where the economy goes. Write the model in stationary variables.",
             model.location,
         )
-    for name in settings.bounds:
-        if name not in states:
+    for name in [name for name in settings.bounds if name not in states]:
+        # Bounds on a lag that only read-outs need have no effect, but were once accepted.
+        blocks = find_structure(model, first.transition, first_format=True).blocks
+        if not any(name in block.states for block in blocks):
             raise InputError(
                 f"Bounds are given for '{name}', which is not a state ({', '.join(states)})."
                 + suggestion(name, states)
@@ -100,9 +106,11 @@ def _refuse_impossible_grid(core: StaticSystem, settings: GridSettings) -> None:
     """Before any work is done. This first use of the shared kernels also compiles them."""
     problem = Problem(core, GlobalPolicy((), ()), settings.quadrature)
     nodes = planned_nodes(core, min(settings.nodes, settings.max_nodes), settings)
-    policy, model = problem.policy(core.first_order_expectations()), core.model
-    policy(model.steady_values[None, model.state_index], np.zeros((1, len(model.shocks))))
-    check_memory(problem, policy, nodes)
+    integrator, model = problem.integrator(core.first_order_expectations()), core.model
+    integrator.policy(
+        model.steady_values[None, model.state_index], np.zeros((1, len(model.shocks)))
+    )
+    check_memory(core, integrator, nodes)
 
 
 def _read_out_settings(settings: GridSettings, core: GlobalPolicy) -> GridSettings:
@@ -121,6 +129,13 @@ def _read_out_settings(settings: GridSettings, core: GlobalPolicy) -> GridSettin
         nodes=nodes,
         tolerance=tolerance,
     )
+
+
+def _inherited_start(problem: Problem, journal: Journal) -> Expectations | None:
+    """What another release left in the journal, if it has the right shape."""
+    found, block = journal.inherited(problem.name), problem.system.block
+    shape = found and (len(found.domain.centre), found.values.shape[1])
+    return found if shape == (len(block.states), len(block.terms)) else None
 
 
 def _warm_start(system: StaticSystem, initial: GlobalPolicy | None, k: int) -> Expectations | None:

@@ -10,6 +10,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from global_solver.approximation.interpolant import interpolate
 from global_solver.solvers.time_iteration.stage import Stage
 from global_solver.solvers.time_iteration.time_step import StepFailure, TimeStep
 
@@ -17,6 +18,10 @@ _ARNOLDI_STEPS = 24
 _DIFFERENCE = 1e-6
 # An estimated eigenvalue may be off by this many times its residual.
 _DOUBT = 3.0
+# Interpolation has unstable modes of its own, at far nodes. A mode is the economy's if its mean
+# size at simulated states is this share of its largest. Those found so far had over 0.04 or
+# under 0.006.
+_FELT = 0.01
 
 
 def check_attracts(stage: Stage) -> None:
@@ -43,4 +48,12 @@ def _repels(stage: Stage) -> bool:
             break
         basis.append(response / norm)
     values, vectors = np.linalg.eig(hessenberg[: k + 1, : k + 1])
-    return bool((values.real - _DOUBT * norm * np.abs(vectors[-1]) > 1).any())
+    unstable = values.real - _DOUBT * norm * np.abs(vectors[-1]) > 1
+    modes = vectors.T[unstable] @ np.array(basis[: k + 1])
+    return any(_is_felt(stage, mode.real.reshape(image.shape)) for mode in modes)
+
+
+def _is_felt(stage: Stage, mode: np.ndarray) -> bool:
+    fixed, states = stage.expectations, stage.states[:: 1 + len(stage.states) // 1000]
+    simulated = interpolate(fixed.grid.fit(mode), fixed.domain.to_box(states))
+    return bool(np.abs(simulated).mean(axis=0).max() > _FELT * np.abs(mode).max())

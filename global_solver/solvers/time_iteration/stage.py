@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -9,30 +10,44 @@ import numpy as np
 
 from global_solver.analysis.accuracy import equation_errors
 from global_solver.analysis.integration import Integrator
-from global_solver.analysis.simulation import Sample, burn_in_periods, draw_shocks, simulate_sample
+from global_solver.analysis.simulation import (
+    Sample,
+    after_burn_in,
+    burn_in_periods,
+    draw_shocks,
+    share_paths,
+)
 from global_solver.analysis.spells import gaps
 from global_solver.model.symbols import furthest_lead
+from global_solver.solvers.time_iteration.expectations import Expectations
 from global_solver.solvers.time_iteration.grids import build_grid, check_memory, planned_nodes
 from global_solver.solvers.time_iteration.placement import place
 from global_solver.solvers.time_iteration.policy import GlobalPolicy
 from global_solver.solvers.time_iteration.settings import GridSettings
-from global_solver.solvers.time_iteration.static_system import Expectations
 from global_solver.solvers.time_iteration.time_step import Problem, StepFailure, TimeStep
 
 # The simulation that places the grid. Its seed is fixed, so a solution depends only on the model.
 PATHS, PERIODS, SEED = 64, 300, 20_260_101
 # How many of its points estimate the error, and of how many one also judges the quadrature.
 _TEST_POINTS, _SUBSAMPLE = 768, 5
+# A starting guess is simulated, and a provisional stage measured, on this many times fewer.
+_BRIEFLY = 4
 # A constraint that is slack in the steady state cannot bind this often near it.
 _TRAPPED = 0.85
 
 
 @dataclass(frozen=True, eq=False)
 class Stage:
-    """Expectations for a problem, and what a simulation says about them."""
+    """Expectations for a problem, and what a simulation says about them.
+
+    They have converged to `tolerance`, which is infinite for a starting guess. A `provisional`
+    stage is measured on fewer points.
+    """
 
     problem: Problem
     expectations: Expectations
+    tolerance: float = math.inf
+    provisional: bool = False
 
     @property
     def nodes(self) -> int:
@@ -43,11 +58,34 @@ class Stage:
         return self.problem.policy(self.expectations)
 
     @cached_property
+    def integrator(self) -> Integrator:
+        return Integrator(self.policy, self.problem.quadrature, self.problem.scale)
+
+    @cached_property
+    def paths(self) -> np.ndarray:
+        """The simulation, burn-in and all."""
+        policy, shocks, known = self.policy.rough, self._shocks, self.problem.earlier_paths
+
+        def simulate(start: np.ndarray, own: slice) -> np.ndarray:
+            if known is None or self.problem.scale < 1:
+                return policy.simulate(start, shocks[:, own])
+            return policy.simulate(start, shocks[:, own], known[: len(shocks), own])
+
+        return share_paths(policy.model, simulate, shocks)
+
+    @cached_property
     def sample(self) -> Sample:
-        burn_in = burn_in_periods(self.problem.system.first.persistence) // 2
+        return after_burn_in(self.policy.model, self.paths, self._shocks, self._burn_in)
+
+    @property
+    def _burn_in(self) -> int:
+        return burn_in_periods(self.problem.system.first.persistence) // 2
+
+    @cached_property
+    def _shocks(self) -> np.ndarray:
+        periods = self._burn_in + (PERIODS // _BRIEFLY if self.tolerance == math.inf else PERIODS)
         model, scale = self.policy.model, self.problem.scale
-        shocks = draw_shocks(model, burn_in + PERIODS, PATHS, SEED, scale=scale, explore=True)
-        return simulate_sample(self.policy, shocks, burn_in)
+        return draw_shocks(model, periods, PATHS, SEED, scale=scale, explore=True)
 
     @cached_property
     def states(self) -> np.ndarray:
@@ -55,7 +93,7 @@ class Stage:
         system = self.problem.system
         states = system.states.deviation(self.sample.values[..., system.state_index])
         states = states[~self.policy.failed(self.sample.values) & np.isfinite(states).all(axis=-1)]
-        if len(states) < PATHS * PERIODS // 10:
+        if len(states) < PATHS * len(self.sample.values) // 10:
             raise self._breakdown()
         return states
 
@@ -99,9 +137,9 @@ class Stage:
         """Signed errors (points, equations with expectations)."""
         equations = self.problem.system.block.equations
         forward = [equation for equation in equations if furthest_lead(equation.residual)]
-        lags, shocks = (x[::every] for x in self.sample.thinned(_TEST_POINTS))
-        integrator = Integrator(self.policy, quadrature, self.problem.scale)
-        return equation_errors(integrator, forward, lags, shocks)
+        points = _TEST_POINTS // (_BRIEFLY if self.provisional else 1)
+        lags, shocks = (x[::every] for x in self.sample.thinned(points))
+        return equation_errors(self.integrator.at_level(quadrature), forward, lags, shocks)
 
 
 def _mean_size(errors: np.ndarray) -> float:
@@ -110,11 +148,12 @@ def _mean_size(errors: np.ndarray) -> float:
 
 def regrid(problem: Problem, previous: Stage, budget: int, settings: GridSettings) -> Expectations:
     """One step of time iteration from `previous`, on a new grid of at most `budget` nodes."""
-    check_memory(problem, previous.policy, planned_nodes(problem.system, budget, settings))
+    integrator = previous.integrator.at_level(problem.quadrature)
+    if problem.scale != previous.problem.scale:
+        integrator = problem.integrator(previous.expectations)
+    check_memory(problem.system, integrator, planned_nodes(problem.system, budget, settings))
     states = previous.states * (problem.scale / previous.problem.scale)
     placement = place(problem.system, states, previous.expectations, settings)
-
-    integrator = problem.integrator(previous.expectations)
 
     def one_step(nodes: np.ndarray) -> np.ndarray:
         step = TimeStep(problem, integrator, placement.domain.from_box(nodes))

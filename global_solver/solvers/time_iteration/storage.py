@@ -11,16 +11,20 @@ from global_solver.approximation.interpolant import Grid
 from global_solver.approximation.smolyak import SparseGrid
 from global_solver.model.structure import find_structure
 from global_solver.solvers.perturbation import FirstOrder
+from global_solver.solvers.time_iteration.expectations import Expectations
 from global_solver.solvers.time_iteration.policy import GlobalPolicy
 from global_solver.solvers.time_iteration.scaling import Scaling
-from global_solver.solvers.time_iteration.static_system import Expectations, StaticSystem
+from global_solver.solvers.time_iteration.static_system import StaticSystem
 
 Arrays = Mapping[str, np.ndarray]
 
 
 def pack(policy: GlobalPolicy) -> dict[str, np.ndarray]:
     """All that the model's text does not determine."""
-    arrays = {"in_logs": policy.systems[0].variables.in_logs}
+    core, blocks = policy.systems[0], tuple(system.block for system in policy.systems)
+    # A policy that was read from format 1 keeps that format's blocks.
+    first_format = blocks != find_structure(core.model, core.first.transition).blocks
+    arrays = {"in_logs": core.variables.in_logs, "first_format": np.array(first_format)}
     for k, (system, fit) in enumerate(zip(policy.systems, policy.expectations, strict=True)):
         block = {
             "term_steady": system.terms.steady,
@@ -36,8 +40,9 @@ def unpack(first: FirstOrder, arrays: Arrays) -> GlobalPolicy:
     """The policy that `pack` stored. Raises KeyError or ValueError if the arrays do not fit."""
     steady = first.model.steady_values
     variables = Scaling(steady, _shaped(arrays["in_logs"], bool, len(steady)), np.ones_like(steady))
-    policy = GlobalPolicy((), ())
-    for k, block in enumerate(find_structure(first.model, first.transition).blocks):
+    policy, first_format = GlobalPolicy((), ()), bool(arrays.get("first_format", True))
+    structure = find_structure(first.model, first.transition, first_format=first_format)
+    for k, block in enumerate(structure.blocks):
         own = _under(arrays, f"block{k}.")
         axes, count = len(block.states), len(block.terms)
         terms = Scaling(

@@ -12,11 +12,12 @@ from numpy.typing import ArrayLike
 
 from global_solver.analysis.integration import Integrator
 from global_solver.ranks import current_ranks, gather
+from global_solver.solvers.time_iteration.expectations import Expectations
 from global_solver.solvers.time_iteration.policy import GlobalPolicy
-from global_solver.solvers.time_iteration.static_system import EXACT, Expectations, StaticSystem
+from global_solver.solvers.time_iteration.static_system import EXACT, StaticSystem
 
-# Newton's tolerance while simulating and checking a stage. It leaves errors near 1e-9.
-_WORKING_TOLERANCE = 2e-5
+# Newton's tolerance while checking a stage. It leaves errors of 1e-8 at most.
+_WORKING_TOLERANCE = 1e-4
 # An outcome at which the equations have no solution is pulled toward the steady state by this
 # factor until they have one, at most `_MOST_PULLS` times.
 _PULL, _MOST_PULLS = 0.75, 8
@@ -28,12 +29,16 @@ _FEW = 0.003
 
 @dataclass(frozen=True, eq=False)
 class Problem:
-    """A block to be solved, after the `earlier` ones, with all shocks multiplied by `scale`."""
+    """A block to be solved, after the `earlier` ones, with all shocks multiplied by `scale`.
+
+    `earlier_paths` are those blocks' values in a stage's simulation at full shocks.
+    """
 
     system: StaticSystem
     earlier: GlobalPolicy
     quadrature: int
     scale: float = 1.0
+    earlier_paths: np.ndarray | None = None
 
     @property
     def name(self) -> str:

@@ -1,0 +1,117 @@
+"""Turning a block into the plain arrays and addresses that Newton's kernels take."""
+
+from __future__ import annotations
+
+from ctypes import POINTER, c_double
+from typing import Any
+
+import numpy as np
+
+from global_solver.approximation.interpolant import padded
+from global_solver.model.codegen import BlockSource, generate_source
+from global_solver.model.kernel_cache import compile_source
+from global_solver.model.signs import exponent_scales, under_roots
+from global_solver.model.tape import Tape
+from global_solver.simd.lanes import LANES, lane_array
+from global_solver.solvers.time_iteration.elimination import dense_plan, plan_elimination
+from global_solver.solvers.time_iteration.newton import System, Workspace
+from global_solver.solvers.time_iteration.scaled_block import ScaledBlock
+from global_solver.solvers.time_iteration.scaling import typical_size
+
+# Within this share of its steady state of zero, a variable that may change sign can step across.
+_NEAR_ZERO = 0.1
+
+
+def compile_block(scaled: ScaledBlock) -> tuple[System, np.ndarray]:
+    """The system, and the response of its scaled unknowns to a rise in each fitted output."""
+    model, block, variables, terms = scaled.model, scaled.block, scaled.variables, scaled.terms
+    source, unknowns = generate_source(model, block), scaled.unknowns
+    kernels, constants = compile_source(source.text), Tape(source.constants)(model.constants)
+    lags, shocks = variables[model.state_index], np.zeros(len(model.shocks))
+    steady = np.concatenate([variables.steady, lags.steady, shocks])
+    units = np.concatenate([lags.slope, shocks + 1]) / variables.slope[:, None]
+    sizes = typical_size(variables.steady, scaled.first.spread(scaled.first.slope))[unknowns]
+    columns = [block.variables.index(s) if s in block.variables else -1 for s in block.states]
+    exponents = exponent_scales(model)
+    entries = _entries_at(np.append(steady, terms.steady), kernels.system, source, constants)
+    jacobian, pattern, by_terms = _assembled(scaled, source, entries)
+    system = System(
+        system=kernels.system.address,
+        finish=kernels.finish.address,
+        constants=constants,
+        entries=source.entries,
+        plans=(plan_elimination(jacobian, pattern, ~source.kinked, sizes), dense_plan(len(sizes))),
+        bounded=source.bounded,
+        unknowns=unknowns,
+        steady=steady,
+        in_logs=np.concatenate([variables.in_logs, lags.in_logs, shocks > 0]),
+        typical=np.where(variables.in_logs[unknowns], _leeway(scaled), sizes),
+        in_exponents=np.array([exponents.get(name, 0.0) for name in block.variables]),
+        guess=np.ascontiguousarray((scaled.first.slope * units)[unknowns]),
+        all_states=model.state_index,
+        states=scaled.state_index,
+        state_columns=np.array(columns, np.int64),
+        feeds_back=bool(block.terms) and any(column >= 0 for column in columns),
+        term_in_logs=terms.in_logs,
+        term_scale=terms.slope,
+        term_steady=np.where(terms.in_logs, 0.0, terms.steady / terms.slope),
+        term_slope=np.ascontiguousarray(scaled.slope),
+    )
+    try:
+        response = np.linalg.solve(jacobian, -by_terms * terms.slope)
+    except np.linalg.LinAlgError:  # Newton's method will fail too, and say where
+        response = np.zeros_like(by_terms)
+    return system, response / variables.slope[unknowns, None]
+
+
+def _entries_at(
+    point: np.ndarray, kernel: Any, source: BlockSource, constants: np.ndarray
+) -> np.ndarray:
+    """The Jacobian's entries at one point of the frame."""
+    frame, out = np.repeat(point, LANES), lane_array(len(source.kinked) + len(source.entries))
+    kernel.ctypes(*(array.ctypes.data_as(POINTER(c_double)) for array in (frame, constants, out)))
+    return np.nan_to_num(out[len(source.kinked) :, 0], posinf=0.0, neginf=0.0)
+
+
+def _assembled(
+    scaled: ScaledBlock, source: BlockSource, entries: np.ndarray
+) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """Newton's matrix, where it can ever differ from zero, and the derivatives by the terms."""
+    size, own = len(scaled.unknowns), scaled.state_index[:, None] == scaled.unknowns
+    values, present = np.zeros((2, size, size + len(scaled.slope)))
+    values[tuple(source.entries.T)], present[tuple(source.entries.T)] = entries, 1
+    by_states = scaled.slope * scaled.terms.slope[:, None] / scaled.states.slope
+    jacobian = values[:, :size] + values[:, size:] @ by_states @ own
+    pattern = present[:, :size] + np.outer(present[:, size:].any(axis=1), own.any(axis=0))
+    return jacobian, pattern > 0, values[:, size:]
+
+
+def _leeway(scaled: ScaledBlock) -> np.ndarray:
+    """Zero keeps a variable in logs positive, since no step takes more than a share of it.
+
+    That is not for one which is in logs only because, say, a read-out takes its log.
+    """
+    block = scaled.block
+    positive = under_roots(scaled.model, block.equations) | set(block.states)
+    free = np.array([name not in positive for name in block.variables])
+    return _NEAR_ZERO * free * scaled.variables.steady[scaled.unknowns]
+
+
+def new_workspace(system: System, scratch_rows: int) -> Workspace:
+    """One thread's arrays, for an interpolant that needs `scratch_rows`."""
+    size, axes, terms = len(system.unknowns), len(system.states), len(system.term_scale)
+    rows = {
+        "frame": len(system.steady) + terms,
+        "out": max(size + len(system.entries), len(system.bounded) + terms),
+        "deviation": axes,
+        "point": axes,
+        "fitted": (1 + axes) * padded(terms),
+        "scratch": scratch_rows,
+        "gradient": terms * axes,
+        "matrix": size * (size + 1),
+        "step": size,
+        "last_step": size,
+        "status": 1,
+    }
+    parts = np.split(lane_array(sum(rows.values())), np.cumsum(list(rows.values()))[:-1])
+    return Workspace(**dict(zip(rows, parts, strict=True)))

@@ -1,0 +1,112 @@
+"""Models in which risk moves the economy far from first order, against exact solutions."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+import global_solver as gs
+from global_solver.solvers.time_iteration.policy import GlobalPolicy
+from global_solver.solvers.time_iteration.stability import check_attracts
+from global_solver.solvers.time_iteration.stage import Stage
+from global_solver.solvers.time_iteration.time_step import Problem, StepFailure
+
+
+def test_a_log_linear_economy_with_shocks_of_a_hundred_percent(model_file):
+    """Inflation is exp(level + slope * log a), and its level is e^-5 times the riskless one."""
+    model = gs.load(
+        model_file("""
+            var a y c price rate inflation;  varexo e;
+            model;
+            log(a) = 0.5*log(a(-1)) + e;
+            y = 2*a;
+            c = y;
+            price = 0.99*(c(+1)/c)^(-1.5)/inflation(+1);
+            rate = 1/price;
+            rate = inflation^1.1/0.99;
+            end;
+            steady_state_model;
+            a = 1;  y = 2;  c = 2;  price = 0.99;  rate = 1/0.99;  inflation = 1;
+            end;
+            shocks;  var e; stderr 4;  end;
+        """)
+    )
+    slope = -1.5 * 0.5 / (1.1 - 0.5)
+    level = -((4 * (1.5 + slope)) ** 2) / 2 / 0.1
+    shocks = np.array([-8.0, 0.0, 8.0])
+    today = gs.solve(model).policy({"e": shocks})
+    np.testing.assert_allclose(np.log(today["inflation"]), level + slope * shocks, atol=1e-4)
+
+
+def test_epstein_zin_utility_with_high_risk_aversion_and_persistent_volatility(model_file):
+    """With a unit elasticity, log utility over consumption is affine in the variance."""
+    model = gs.load(
+        model_file("""
+            var v certain g variance;  varexo e u;  parameters beta gamma;
+            beta = 0.99;  gamma = 30;
+            model;
+            v = certain^(beta/(1 - gamma));
+            certain = (v(+1)*exp(g(+1)))^(1 - gamma);
+            g = sqrt(variance(-1))*e;
+            variance = 1e-5 + 0.9*variance(-1) + u;
+            end;
+            steady_state_model;  v = 1;  certain = 1;  g = 0;  variance = 1e-4;  end;
+            shocks;  var e; stderr 1;  var u; stderr 4e-6;  end;
+        """)
+    )
+    beta, half = 0.99, (1 - 30) / 2
+    slope = beta * half / (1 - 0.9 * beta)
+    level = beta * (slope * 1e-5 + half * (slope * 4e-6) ** 2) / (1 - beta)
+    today = gs.solve(model).policy({"u": np.array([-1e-5, 0, 1e-5])})
+    np.testing.assert_allclose(np.log(today["v"]), level + slope * today["variance"], atol=1e-5)
+
+
+SOMETIMES_NEGATIVE = """
+    var x profit value shown;  varexo e;
+    model;
+    x = 0.5*x(-1) + e;
+    profit = 1 + x + 0.1*profit(+1);
+    value = profit^2 + 0.5*value(+1);
+    shown = {shown};
+    end;
+    steady_state_model;  x = 0;  profit = 1/0.9;  value = 2*profit^2;  shown = {shown};  end;
+    shocks;  var e; stderr 0.5;  end;
+"""
+
+
+def assert_exact(solution, x, rtol):
+    today, h = solution.policy({"e": x}), np.arange(80)[:, None]
+    mean, variance = 1 / 0.9 + 0.5**h * x / 0.95, (1 - 0.25**h) / 3 / 0.95**2
+    np.testing.assert_allclose(today["profit"], mean[0], rtol)
+    np.testing.assert_allclose(today["value"], (0.5**h * (mean**2 + variance)).sum(axis=0), rtol)
+
+
+def test_a_reported_ratio_does_not_keep_its_divisor_positive(model_file):
+    model = gs.load(model_file(SOMETIMES_NEGATIVE.format(shown="1/profit")))
+    assert_exact(gs.solve(model), np.array([-2.0, 0.0, 1.0]), rtol=1e-5)
+
+
+def test_a_reported_log_that_is_sometimes_undefined_spoils_no_expectation(model_file):
+    model = gs.load(model_file(SOMETIMES_NEGATIVE.format(shown="log(profit)")))
+    solution = gs.solve(model)
+    assert_exact(solution, np.array([-0.5, 0.0, 1.0]), rtol=1e-4)
+    assert np.isnan(solution.rule(np.zeros((1, 1)), np.array([[-2.0]]))).tolist() == [[0, 0, 0, 1]]
+
+
+def test_the_larger_of_two_fixed_points_repels(model_file):
+    """Without risk, y = 0.16 + y(+1)^2 rests at 0.2 and at 0.8."""
+    model = gs.load(
+        model_file("""
+            var x y;  varexo e;
+            model;  x = 0.5*x(-1) + e;  y = 0.16 + x + y(+1)^2;  end;
+            steady_state_model;  x = 0;  y = 0.2;  end;
+            shocks;  var e; stderr 1e-5;  end;
+        """)
+    )
+    rule = gs.solve(model).rule
+    (system,), (near,) = rule.systems, rule.expectations
+    problem = Problem(system, GlobalPolicy((), ()), 2)
+    far = replace(near, values=near.values + system.terms.deviation(np.array([0.8**2])))
+    check_attracts(Stage(problem, near))
+    with pytest.raises(StepFailure, match="repels"):
+        check_attracts(Stage(problem, far))
