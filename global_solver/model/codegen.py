@@ -20,6 +20,8 @@ from global_solver.model.model import Model
 from global_solver.model.structure import Block
 from global_solver.model.symbols import (
     Expr,
+    at_steady_state,
+    choose,
     dated,
     differentiable,
     furthest_lead,
@@ -100,6 +102,7 @@ def generate_source(model: Model, block: Block) -> BlockSource:
         for column, symbol in enumerate(columns)
         if symbol in residual.free_symbols
     }
+    kinked = np.array([bool(residual.atoms(se.Piecewise)) for residual in residuals])
     exact = dict(pair for equation in block.equations for pair in _exact_values(equation))
     frame = [
         *map(dated, model.all_variables),
@@ -108,15 +111,30 @@ def generate_source(model: Model, block: Block) -> BlockSource:
         *expected.values(),
     ]
     printer = _Printer({symbol: i for i, symbol in enumerate(frame)})
+    if block.terms:  # other blocks only report, and may pass through poles
+        residuals[0] += sum(_poles(residuals))
     system = printer.function("system", [*residuals, *jacobian.values()])
     finish = printer.function("finish", [*exact.values(), *(shift(t, -1) for t in block.terms)])
     return BlockSource(
         text=_HEADER + system + finish,
         entries=np.array(list(jacobian), dtype=np.int64).reshape(-1, 2),
-        kinked=np.array([bool(residual.atoms(se.Piecewise)) for residual in residuals]),
+        kinked=kinked,
         bounded=np.array([frame.index(symbol) for symbol in exact], dtype=np.int64),
         constants=tuple(printer.constants),
     )
+
+
+def _poles(residuals: Sequence[Expr]) -> Iterator[Expr]:
+    """Terms that are NaN across a pole from the steady state, and otherwise zero.
+
+    Marginal utility (c - habit)^-2 has a value there too, and with it a solution of no meaning.
+    """
+    nodes = dict.fromkeys(node for residual in residuals for node in subexpressions(residual))
+    for base, exponent in (node.args for node in nodes if node.is_Pow):
+        may_be_even = is_constant(exponent) and (exponent.free_symbols or exponent <= -2)
+        if may_be_even and base.is_Add and not is_constant(base):
+            across = choose(base * at_steady_state(base), se.S.Zero, se.nan)
+            yield choose(exponent, se.S.Zero, across)
 
 
 def _exact_values(equation: Equation) -> Iterator[tuple[Expr, Expr]]:

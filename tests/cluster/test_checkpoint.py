@@ -85,6 +85,4 @@ def test_another_releases_journal_is_only_a_starting_guess(solved):
     )
     assert set(nodes) == {whole.record.nodes}
     for name, values in whole.policy(POINTS).items():
-        assert found.policy(POINTS)[name] == pytest.approx(
-            values, rel=5e-5
-        )
+        assert found.policy(POINTS)[name] == pytest.approx(values, rel=5e-5)

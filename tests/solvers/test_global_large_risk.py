@@ -110,3 +110,19 @@ def test_the_larger_of_two_fixed_points_repels(model_file):
     check_attracts(Stage(problem, near))
     with pytest.raises(StepFailure, match="repels"):
         check_attracts(Stage(problem, far))
+
+
+@pytest.mark.parametrize("exponent", ["gamma", "2"])
+def test_marginal_utility_is_not_solved_on_the_far_side_of_its_pole(model_file, exponent):
+    """For x above 1, the first-order guess for c is below the habit."""
+    model = gs.load(
+        model_file(f"""
+            var x c;  varexo e;  parameters gamma;  gamma = 2;
+            model;  x = 0.5*x(-1) + e;  (c - 3)^(-{exponent}) = exp(4*x(+1));  end;
+            steady_state_model;  x = 0;  c = 4;  end;
+            shocks;  var e; stderr 0.05;  end;
+        """)
+    )
+    x = np.array([-1.0, 0.5, 1.5, 2.0])
+    exact = 3 + np.exp(-x - 0.2**2 / 4)
+    np.testing.assert_allclose(gs.solve(model).policy({"e": x})["c"], exact, rtol=1e-7)

@@ -32,6 +32,7 @@ def compile_block(scaled: ScaledBlock) -> tuple[System, np.ndarray]:
     units = np.concatenate([lags.slope, shocks + 1]) / variables.slope[:, None]
     sizes = typical_size(variables.steady, scaled.first.spread(scaled.first.slope))[unknowns]
     columns = [block.variables.index(s) if s in block.variables else -1 for s in block.states]
+    lag_rows = {name: len(model.all_variables) + model.states.index(name) for name in block.states}
     exponents = exponent_scales(model)
     entries = _entries_at(np.append(steady, terms.steady), kernels.system, source, constants)
     jacobian, pattern, by_terms = _assembled(scaled, source, entries)
@@ -43,6 +44,7 @@ def compile_block(scaled: ScaledBlock) -> tuple[System, np.ndarray]:
         plans=(plan_elimination(jacobian, pattern, ~source.kinked, sizes), dense_plan(len(sizes))),
         bounded=source.bounded,
         unknowns=unknowns,
+        own_lags=np.array([lag_rows.get(name, -1) for name in block.variables]),
         steady=steady,
         in_logs=np.concatenate([variables.in_logs, lags.in_logs, shocks > 0]),
         typical=np.where(variables.in_logs[unknowns], _leeway(scaled), sizes),

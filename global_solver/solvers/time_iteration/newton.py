@@ -48,6 +48,7 @@ class System(NamedTuple):
     plans: tuple[Plan, Plan]  # a fast one, and one for the points where that does not hold
     bounded: np.ndarray
     unknowns: np.ndarray  # positions in the frame
+    own_lags: np.ndarray  # the positions of their lags, or -1
     steady: np.ndarray  # of the frame's variables, lags and shocks
     in_logs: np.ndarray  # likewise
     typical: np.ndarray  # a step in an unknown is judged against its size plus this
@@ -156,8 +157,12 @@ def _deviation(system: System, frame: np.ndarray, row: int) -> Any:
 @inner_kernel
 def _newton(system: System, expectations: Any, work: Workspace, tolerance: float) -> None:
     store(work.status, 0, spread(_WORKING))
+    # If the guess has no value, the way back leads to yesterday's values or the steady state.
     for k in range(len(work.last_step)):
-        store(work.last_step, k, spread(0.0))
+        safe = spread(system.steady[system.unknowns[k]])
+        if system.own_lags[k] >= 0:
+            safe = load(work.frame, system.own_lags[k])
+        store(work.last_step, k, safe - load(work.frame, system.unknowns[k]))
     for iteration in range(MOST_STEPS):
         _expect(system, expectations, work)
         _call(system.system, work.frame, system.constants, work.out)
