@@ -23,7 +23,6 @@ from global_solver.errors import (
 )
 
 if TYPE_CHECKING:
-    from global_solver.analysis.welfare import Welfare
     from global_solver.api.accuracy import Accuracy
     from global_solver.api.checks import accuracy, compare, den_haan_marcet
     from global_solver.api.comparison import Comparison
@@ -33,7 +32,7 @@ if TYPE_CHECKING:
     from global_solver.api.solution import Solution
     from global_solver.api.solving import perturb, solve
     from global_solver.api.storage import load_solution
-    from global_solver.api.welfare import welfare
+    from global_solver.api.welfare import Welfare, welfare
     from global_solver.cluster.slurm import Slurm
     from global_solver.cluster.sweep import sweep
     from global_solver.model.chain import MarkovChain, Rouwenhorst
@@ -83,7 +82,7 @@ _HOMES = {
     "Rouwenhorst": "model.chain",
     "Slurm": "cluster.slurm",
     "Solution": "api.solution",
-    "Welfare": "analysis.welfare",
+    "Welfare": "api.welfare",
     "accuracy": "api.checks",
     "compare": "api.checks",
     "den_haan_marcet": "api.checks",

@@ -5,8 +5,8 @@ from __future__ import annotations
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
-from global_solver.analysis import accuracy
-from global_solver.report.accuracy_table import accuracy_table, undefined_note
+from global_solver.analysis import accuracy, den_haan_marcet
+from global_solver.report.accuracy_table import accuracy_table, forecast_test_table, undefined_note
 from global_solver.report.page import table_to_html
 
 if TYPE_CHECKING:
@@ -34,3 +34,17 @@ class Accuracy(accuracy.Accuracy):
         if self.undefined:
             table = replace(table, notes=[*table.notes, undefined_note(self)])
         return table_to_html(table)
+
+
+class DenHaanMarcet(den_haan_marcet.DenHaanMarcet):
+    __doc__ = den_haan_marcet.DenHaanMarcet.__doc__
+
+    def _repr_html_(self) -> str:
+        return table_to_html(forecast_test_table({"": self}))
+
+
+class ForecastTests(dict[str, DenHaanMarcet]):
+    """The tests by the name of their equation, which a notebook shows as one table."""
+
+    def _repr_html_(self) -> str:
+        return table_to_html(forecast_test_table(self))

@@ -6,9 +6,9 @@ from collections.abc import Callable
 from dataclasses import replace
 from functools import lru_cache
 
-from global_solver.analysis.den_haan_marcet import DenHaanMarcet, forecast_error_tests
+from global_solver.analysis.den_haan_marcet import forecast_error_tests
 from global_solver.analysis.simulation import Sample, draw_shocks, simulate_sample
-from global_solver.api.accuracy import Accuracy
+from global_solver.api.accuracy import Accuracy, DenHaanMarcet, ForecastTests
 from global_solver.api.candidates import Candidate, as_solution, owner
 from global_solver.api.comparison import Comparison
 from global_solver.api.local import PATHS, PERIODS, local
@@ -73,14 +73,15 @@ def den_haan_marcet(
         near = local(rule.model)
         equations = [e for e in core_equations(rule) if furthest_lead(e.residual)]
         if not equations:
-            return {}
+            return ForecastTests()
         check_cost(rule, 2 * periods * paths, "periods or paths")
         stationary = dict(zip(near.model.all_variables, near.first.stationary, strict=True))
         states = [name for name in near.structure.core.states if stationary[name]]
         shocks = draw_shocks(near.model, near.burn_in + periods + 1, paths, seed)
         sample = simulate_sample(rule, shocks, near.burn_in)
         tests = forecast_error_tests(rule, sample, equations, states)
-    return dict(zip(distinct([equation.name for equation in equations]), tests, strict=True))
+    names = distinct([equation.name for equation in equations])
+    return ForecastTests(zip(names, (DenHaanMarcet(**vars(test)) for test in tests), strict=True))
 
 
 def compare(*solutions: Candidate, seed: int = 0) -> Comparison:

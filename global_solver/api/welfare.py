@@ -11,15 +11,25 @@ from global_solver.analysis.present_values import conditional_shortfalls, ergodi
 from global_solver.analysis.recursion import Recursion
 from global_solver.analysis.responses import mirrored, pair_means
 from global_solver.analysis.simulation import draw_shocks, simulate_sample
-from global_solver.analysis.welfare import Measurement, Welfare
+from global_solver.analysis.welfare import Measurement
+from global_solver.analysis.welfare import Welfare as _Welfare
 from global_solver.api.local import PATHS, PERIODS, local
 from global_solver.api.solution import Solution
 from global_solver.api.values import starting_lags, whole_number
 from global_solver.errors import ConvergenceError, InputError
+from global_solver.report.page import table_to_html
+from global_solver.report.welfare_table import welfare_table
 from global_solver.workers import using_threads
 
 # Paths come in mirrored pairs, and only the pairs are independent.
 PAIRS = PATHS // 2
+
+
+class Welfare(_Welfare):
+    __doc__ = _Welfare.__doc__
+
+    def _repr_html_(self) -> str:
+        return table_to_html(welfare_table(self))
 
 
 def welfare(

@@ -8,6 +8,8 @@ from global_solver.analysis.accuracy import Accuracy
 from global_solver.analysis.den_haan_marcet import DenHaanMarcet
 from global_solver.report.table import Table, figures
 
+_TAILS = "Tails: % of paths in each 5% tail of the den Haan-Marcet test; near 5 if accurate."
+
 
 def accuracy_table(title: str, errors: Accuracy, tests: Mapping[str, DenHaanMarcet]) -> Table:
     """The errors and, if there are `tests`, the tails of each equation's."""
@@ -24,9 +26,7 @@ def accuracy_table(title: str, errors: Accuracy, tests: Mapping[str, DenHaanMarc
     notes = [f"Errors: log10 of residual over largest term, at {errors.points:,} simulated points."]
     if tests:
         columns += ["lower tail", "upper tail"]
-        notes.append(
-            "Tails: % of paths in each 5% tail of the den Haan-Marcet test; near 5 if accurate."
-        )
+        notes.append(_TAILS)
     for name, share in errors.broken_bounds.items():
         notes.append(f"The bound '{name}' is broken in {share:.2%} of periods.")
     return Table(title, columns, sections, notes=notes)
@@ -35,3 +35,19 @@ def accuracy_table(title: str, errors: Accuracy, tests: Mapping[str, DenHaanMarc
 def undefined_note(errors: Accuracy) -> str:
     """What to say of the points without a value."""
     return f"At {errors.undefined:.2%} of points there is no value; each counts as an error of 1."
+
+
+def forecast_test_table(tests: Mapping[str, DenHaanMarcet]) -> Table:
+    """The test of den Haan and Marcet, with a row for each equation."""
+    rows = [
+        [
+            name,
+            *figures([100 * test.lower, 100 * test.upper], 1),
+            str(test.degrees_of_freedom),
+            str(len(test.statistics)),
+        ]
+        for name, test in tests.items()
+    ]
+    columns = ["", "lower tail", "upper tail", "degrees of freedom", "paths"]
+    notes = [_TAILS if tests else "No equation has a forecast error to test."]
+    return Table("Test of den Haan and Marcet", columns, {"": rows}, notes=notes)

@@ -1,9 +1,10 @@
-"""Drawing a figure with matplotlib, without pyplot and without touching its settings."""
+"""Drawing a figure with matplotlib, without pyplot and leaving its settings as they were."""
 
 from __future__ import annotations
 
 import io
 import textwrap
+import threading
 import warnings
 from collections.abc import Sequence
 from typing import Any
@@ -11,6 +12,7 @@ from typing import Any
 import matplotlib.figure
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.backends.backend_pdf import PdfPages
 
 from global_solver.report.colours import FAINT, INK, TEXT, Look, case_of, looks
 from global_solver.report.figure import (
@@ -30,6 +32,9 @@ from global_solver.report.ticks import set_ticks
 
 _LABEL_DROP = 0.24  # inches from the axis to its label
 _CLOUD = 50  # from this many points on, a scatter is drawn small and see-through
+# Journals refuse matplotlib's default, Type 3. Its writers take the type from the settings alone.
+_TRUETYPE: dict[Any, int] = {"pdf.fonttype": 42, "ps.fonttype": 42}
+_saving = threading.RLock()  # or two threads could restore each other's settings
 
 
 class _Drawn(matplotlib.figure.Figure):
@@ -37,6 +42,13 @@ class _Drawn(matplotlib.figure.Figure):
 
     def _repr_png_(self) -> bytes:
         return rendered(self, "png")
+
+    def savefig(self, fname: Any, **options: Any) -> None:
+        """Save as matplotlib does, with TrueType fonts."""
+        # PdfPages embeds its fonts when it closes, and their type must be that of its pages.
+        settings = {} if isinstance(fname, PdfPages) else _TRUETYPE
+        with _saving, matplotlib.rc_context(settings):
+            super().savefig(fname, **options)
 
 
 def draw(figure: Figure) -> matplotlib.figure.Figure:

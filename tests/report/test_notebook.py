@@ -1,5 +1,11 @@
+import io
+import pickle
+import re
+
+import matplotlib
 import numpy as np
 import pytest
+from matplotlib.backends.backend_pdf import PdfPages
 
 import global_solver as gs
 
@@ -105,3 +111,40 @@ def test_a_table_of_two_calibrations_says_whose_steady_state_it_shows():
     first, second = (gs.perturb(gs.load("growth", parameters={"beta": b}), 1) for b in (0.9, 0.95))
     assert "steady state holds for order 1 (2)" in str(gs.compare(first, second))
     assert "Another" not in str(gs.compare(first))
+
+
+def cells(item):
+    return re.findall(r"<td[^>]*>(.*?)</td>", item._repr_html_())
+
+
+def test_welfare_shows_as_a_table(model_file):
+    text = """
+        var x w; varexo e;
+        model; x = e; w = 1 - x^2 + 0.5*w(+1); end;
+        steady_state_model; x = 0; w = 2; end;
+        shocks; var e; stderr 0.1; end;
+    """
+    result = gs.welfare(gs.perturb(gs.load(model_file(text))), "w")
+    assert cells(result) == ["w", "1.9900", "1.9800", "0", "gain", "-0.01000", "-0.02000", "0"]
+    assert isinstance(result, gs.Welfare) and pickle.loads(pickle.dumps(result.gain)) == result.gain
+
+
+def test_forecast_tests_show_as_a_table(linear):
+    model = gs.load("burnside")
+    tests = gs.den_haan_marcet(model, gs.perturb(model, order=1), periods=100, paths=20)
+    test = tests["asset price"]
+    shown = [f"{100 * test.lower:.1f}", f"{100 * test.upper:.1f}", "2", "20"]
+    assert cells(tests) == ["asset price", *shown] and cells(test) == ["", *shown]
+    none = gs.den_haan_marcet(linear.model, linear)
+    assert none == {} and "No equation" in none._repr_html_()
+
+
+def test_a_pdf_embeds_truetype_and_leaves_the_settings_alone(linear):
+    figure, own, pages = linear.plot_irf("e", periods=3), io.BytesIO(), io.BytesIO()
+    with matplotlib.rc_context({"pdf.fonttype": 3}):
+        figure.savefig(own, format="pdf")
+        assert matplotlib.rcParams["pdf.fonttype"] == 3
+        with PdfPages(pages) as book:  # the user's own file follows the user's settings
+            book.savefig(figure)
+    assert b"/FontFile2" in own.getvalue() and b"/Type3" not in own.getvalue()
+    assert b"/Type3" in pages.getvalue()
