@@ -10,6 +10,8 @@ from pathlib import Path
 
 from global_solver.errors import InputError, WriteError
 
+LOCK = ".lock"
+
 
 class FolderInUse(InputError):
     """Another process holds the folder."""
@@ -56,7 +58,7 @@ def holding(folder: Path, *, wait: bool = False) -> Iterator[None]:
     with ExitStack() as stack:
         with _writing(folder):
             folder.mkdir(parents=True, exist_ok=True)
-            lock = stack.enter_context((folder / ".lock").open("ab"))
+            lock = stack.enter_context((folder / LOCK).open("ab"))
         if _lock(lock.fileno(), folder, wait):
             remove(*folder.glob(".*.draft"))  # left by a process that was killed while writing
         yield

@@ -3,6 +3,10 @@
 from __future__ import annotations
 
 import argparse
+import os
+import warnings
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
 
 from global_solver.errors import ConvergenceError
@@ -16,10 +20,32 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 def execute(arguments: argparse.Namespace) -> None:
     from global_solver.api.reporting import redraw
-    from global_solver.cli.console import show
+    from global_solver.cli.console import show, warn
 
-    page, failure = redraw(user_path(arguments.folder))
+    folder = user_path(arguments.folder)
+    with _kept_from_runs(folder), warnings.catch_warnings():
+        warnings.showwarning = lambda message, *_, **__: warn(str(message))
+        page, failure = redraw(folder)
     if failure:
         raise ConvergenceError(f"There are no results to report, and {page} says so.\n{failure}")
     if not arguments.quiet:
         show(f"The report is {page}.")
+
+
+@contextmanager
+def _kept_from_runs(folder: Path) -> Iterator[None]:
+    """Hold the folder. One that is no run's is about to be refused, and stays as it is."""
+    from global_solver.api.run_folder import FAILURE_NOTE, SUMMARY
+    from global_solver.cluster.job import claimed
+    from global_solver.files import LOCK, FolderInUse
+    from global_solver.ranks import on_first_rank
+    from global_solver.report.folder import DATA
+
+    signs = (LOCK, SUMMARY, DATA, FAILURE_NOTE)
+    with ExitStack() as stack:
+        if on_first_rank(lambda: any(os.path.exists(folder / name) for name in signs)):
+            try:
+                stack.enter_context(claimed(folder))
+            except FolderInUse:
+                raise FolderInUse(f"Another run is at work in {folder}. Wait for it.") from None
+        yield

@@ -178,6 +178,21 @@ def test_a_second_run_is_kept_out_of_a_folder_in_use(cli):
     assert contents("shared") == before
 
 
+def test_a_report_is_kept_out_of_a_folder_in_use(cli):
+    assert cli("run", "growth", *BRIEF, "--out", "busy").status == 0
+    before = contents("busy")
+    with holding(Path("busy")):
+        assert_refused(cli("report", "busy"), "Another run is at work in busy. Wait for it.")
+    assert contents("busy") == before
+
+
+def test_a_report_leaves_nothing_where_there_are_no_results(cli):
+    Path("other").mkdir()
+    assert_refused(cli("report", "other"), "neither a run nor a study")
+    assert_refused(cli("report", "absent"), "is not a folder")
+    assert not list(Path("other").iterdir()) and not Path("absent").exists()
+
+
 def test_a_disk_without_room_harms_nothing(cli, files_limited_to):
     assert cli("run", "growth", *BRIEF, "--out", "full").status == 0
     before = contents("full")
