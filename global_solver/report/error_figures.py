@@ -68,6 +68,8 @@ def errors_along_state(simulated: Simulated, comparison: Comparison, core: Block
         for title, lines in (("mean", means), ("maximum", largest))
     ]
     caption = "Over the equations with expectations, at simulated points and never at the nodes."
+    if any((np.asarray(line.y) <= _FLOOR).any() for line in means):
+        caption += f" Errors below 1e{_FLOOR:.0f} are drawn there."
     return [Figure("Errors along the state", panels, caption, columns=2)]
 
 

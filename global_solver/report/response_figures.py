@@ -32,7 +32,8 @@ def response_figures(simulated: Simulated, rest: np.ndarray) -> list[Figure]:
     origin = "the stochastic steady state"
     if len(starts) > 1:
         origin += " (top) and the average state in the deeper half of periods at the bound (bottom)"
-    for shock, sign in _main_shocks(simulated, names):
+    main = _main_shocks(simulated, names)
+    for shock, sign in main:
         response, cause = _response(simulated, shock, sign, rest)
         panels = [
             response_panel(model, name, means, situation)
@@ -47,6 +48,8 @@ def response_figures(simulated: Simulated, rest: np.ndarray) -> list[Figure]:
         lines = [line for panel in panels for line in panel.series if isinstance(line, Line)]
         if not all(np.isfinite(line.y).all() for line in lines):
             caption += " A line is missing where some of the method's paths break down."
+        if len(main) < len(model.shocks) and shock == main[0][0]:
+            caption += f" Of {len(model.shocks)} shocks, only those that matter most are drawn."
         figures.append(Figure(f"Responses to {shock}", panels, caption, columns=len(names)))
     return figures
 

@@ -100,7 +100,7 @@ def convergence_figures(history: Sequence[Progress]) -> list[Figure]:
         panels.append(Panel("each stage", "nodes", "log10 of the estimated mean error", errors))
     caption = (
         "The change is that of an expectation at a node. It jumps when a stage begins, "
-        "on a new grid or with larger shocks."
+        "on a new grid or with larger shocks. A further line may finish the work on the last grid."
     )
     return [Figure("Convergence", panels, caption, columns=2)]
 

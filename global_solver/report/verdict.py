@@ -58,8 +58,9 @@ def _comparison(comparison: Comparison, found: Distances, at_bound: Distances) -
         details += [f"In the periods at a bound, it reaches {largest}."] * bool(largest)
     others = {_called(m): _largest(x) for m, x in gaps.items() if m != best}
     if sizes := [f"{size} under {label}" for label, size in others.items() if size]:
-        details.append(f"For comparison, the largest gap overall is {listed(sizes)}.")
-    if hidden and gaps[best][ranked[0]] < LARGE:
+        among = "overall" if len(gaps[best]) == len(found[best]) else "in the variables shown"
+        details.append(f"For comparison, the largest gap {among} is {listed(sizes)}.")
+    if hidden:
         details.append(f"Among the other variables, {_called(best)} is far in {listed(hidden)}.")
     headline = _headline(best, gaps, ranked) + _reservations(best, gaps, at_bound)
     return [headline, " ".join(details), _means(comparison, best, ranked)]

@@ -302,3 +302,23 @@ class TestReportCommand:
         outcome = cli("report", tmp_path)
         assert outcome.status == 2 and message in outcome.err
         assert cli("report", tmp_path / "missing").status == 2
+
+
+def test_a_report_says_what_it_leaves_out(model_file):
+    # Order 1 misses the squares entirely, and order 2 the cubes.
+    text = """
+        var y (display='level') z (display='level') hidden x;
+        varexo e u v;
+        model;
+        x = 0.5*x(-1) + e + u + v;
+        y = 0.5*y(+1) + x^2;
+        z = x^3;
+        hidden = 2*x^3;
+        end;
+        shocks; var e; stderr 0.1; var u; stderr 0.1; var v; stderr 0.1; end;
+    """
+    page = to_json(report_of(gs.load(model_file(text))))
+    assert "Among the other variables, order 2 is far in hidden." in page
+    assert "the largest gap in the variables shown is" in page
+    assert page.count("Of 3 shocks, only those that matter most are drawn.") == 1
+    assert "never at the nodes. Errors below 1e-10 are drawn there." in page
