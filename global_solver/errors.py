@@ -5,18 +5,26 @@ from __future__ import annotations
 import difflib
 from collections.abc import Iterable
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Any
+
+_PACKAGE = Path(__file__).parent
+# A wheel carries the data inside the package; a checkout keeps it beside the package.
+_DATA = _PACKAGE / "data" if (_PACKAGE / "data").is_dir() else _PACKAGE.parent
+MODELS, PRESETS = _DATA / "models", _DATA / "grids"
 
 
 @dataclass(frozen=True)
 class Location:
-    """A place in a user's file."""
+    """A place in a file. A built-in model is shown without the folder it is installed in."""
 
     file: str
     line: int | None = None
 
     def __str__(self) -> str:
-        return self.file if self.line is None else f"{self.file}:{self.line}"
+        path = Path(self.file)
+        file = str(path.relative_to(MODELS)) if path.is_relative_to(MODELS) else self.file
+        return file if self.line is None else f"{file}:{self.line}"
 
 
 class Error(Exception):

@@ -5,21 +5,17 @@ from __future__ import annotations
 import os
 from pathlib import Path
 
-from global_solver.errors import InputError, suggestion
-
-_PACKAGE = Path(__file__).parent
-# A wheel carries the data inside the package; a checkout keeps it beside the package.
-_DATA = _PACKAGE / "data" if (_PACKAGE / "data").is_dir() else _PACKAGE.parent
+from global_solver.errors import MODELS, PRESETS, InputError, suggestion
 
 
 def built_in_models() -> dict[str, Path]:
     """The built-in model files by name."""
-    return {path.stem: path for path in sorted((_DATA / "models").glob("*.mod"))}
+    return {path.stem: path for path in sorted(MODELS.glob("*.mod"))}
 
 
 def built_in_presets() -> dict[str, Path]:
     """The built-in grid presets by name."""
-    return {path.stem: path for path in sorted((_DATA / "grids").glob("*.toml"))}
+    return {path.stem: path for path in sorted(PRESETS.glob("*.toml"))}
 
 
 def user_path(path: object) -> Path:
