@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+import warnings
 from dataclasses import asdict
 from pathlib import Path
 from typing import Any
@@ -15,12 +16,13 @@ from global_solver.api.local import local
 from global_solver.api.methods import LOCAL_METHODS
 from global_solver.api.provenance import provenance, settings_record
 from global_solver.api.solution import Solution
-from global_solver.errors import InputError, Location
+from global_solver.api.stored_model import misreading, model_record, stored_models
+from global_solver.errors import AccuracyWarning, Error, InputError, Location
 from global_solver.files import write_atomically
-from global_solver.language import read_model
 from global_solver.model.chain import MarkovChain
 from global_solver.model.discretise import with_chains
-from global_solver.model.model import Model, Source
+from global_solver.model.edition import Edition
+from global_solver.model.model import Model
 from global_solver.resources import user_path
 from global_solver.solvers.time_iteration.settings import GridSettings
 from global_solver.workers import using_threads
@@ -32,6 +34,8 @@ FAILURE_NOTE = "FAILED.txt"
 # A file also holds the policy at this many points, and opens only if they come out the same.
 _PROBES = 8
 _PROBE_TOLERANCE = 1e-7
+# The editions that wrote each format before a header named its own.
+_UNMARKED = {1: (Edition.FIRST, Edition.ASSIGNMENTS), 2: (Edition.ASSIGNMENTS,)}
 
 
 def save_solution(solution: Solution, path: str | Path) -> None:
@@ -46,7 +50,7 @@ def solution_bytes(solution: Solution) -> bytes:
         "format": FORMAT,
         **provenance(model),
         "method": solution.method,
-        "source": asdict(model.source),
+        **model_record(model),
         "chains": _chains(model),
         "settings": settings_record(solution.settings) if solution.settings else None,
         "record": asdict(solution.record) if solution.record else None,
@@ -83,8 +87,9 @@ def load_solution(path: str | Path) -> Solution:
         raise InputError(f"The last run here found no solution.{earlier}", Location(str(path)))
     # BLAS rounds differently on several threads, so the rule is rebuilt as it was solved: on one.
     with using_threads(None), opened_archive(file, "saved solution", FORMAT) as (header, arrays):
-        solution = _rebuild(header, arrays)
-        _verify(solution, arrays)
+        solution = _as_solved(header, arrays, file)
+    if message := misreading(solution.model):
+        warnings.warn(f"{file}: {message}", AccuracyWarning, stacklevel=2)
     return solution
 
 
@@ -103,9 +108,22 @@ def _chains(model: Model) -> dict[str, dict[str, Any]]:
     }
 
 
-def _rebuild(header: dict[str, Any], arrays: dict[str, np.ndarray]) -> Solution:
+def _as_solved(header: dict[str, Any], arrays: dict[str, np.ndarray], file: Path) -> Solution:
+    """The solution under the first reading of its text that gives the saved policy."""
+    faults = []
+    for model in stored_models(header, _UNMARKED.get(header["format"], ()), file):
+        try:
+            solution = _rebuild(model, header, arrays)
+            _verify(solution, arrays)
+            return solution
+        except (Error, LookupError, ValueError) as fault:
+            faults.append(fault)
+    raise faults[0]
+
+
+def _rebuild(model: Model, header: dict[str, Any], arrays: dict[str, np.ndarray]) -> Solution:
     chains = {name: MarkovChain(**chain) for name, chain in header["chains"].items()}
-    model = with_chains(read_model(Source(**header["source"])), chains)
+    model = with_chains(model, chains)
     if header["method"] in LOCAL_METHODS:
         return Solution(header["method"], LOCAL_METHODS[header["method"]](model))
     from global_solver.solvers.time_iteration.solver import SolveRecord

@@ -17,11 +17,14 @@ from global_solver.api.presets import Preset
 from global_solver.api.provenance import model_hash, provenance
 from global_solver.api.run import Run, first_difference, preset_record, recorded_preset
 from global_solver.api.run_folder import SUMMARY, check_writable, read_record
+from global_solver.api.storage import FILE_NAME, load_solution
+from global_solver.api.stored_model import model_record, stored_models
 from global_solver.cluster.cases import Case, parameters_of
 from global_solver.errors import InputError, Location
 from global_solver.files import holding, write_atomically
 from global_solver.language import read_model
-from global_solver.model.model import Model, Source
+from global_solver.model.edition import LATEST, Edition
+from global_solver.model.model import Model
 
 FORMAT = 1
 PLAN, CASES, CASE, TABLE = "sweep.json", "cases", "case.json", "sweep.csv"
@@ -46,7 +49,7 @@ class Sweep:
         plan = read_record(folder / PLAN)
         try:
             check_format(plan["format"], FORMAT, "sweep", folder / PLAN)
-            model, cases = read_model(Source(**plan["source"])), (Case(**c) for c in plan["cases"])
+            model, cases = _planned_model(plan, folder), (Case(**c) for c in plan["cases"])
             choices = recorded_preset(plan), tuple(plan["methods"]), plan["seed"]
             return cls(folder, model, *choices, tuple(cases))
         except (AttributeError, LookupError, TypeError, ValueError):
@@ -139,13 +142,14 @@ class Sweep:
             "methods": self.methods,
             "seed": self.seed,
             "cases": [asdict(case) for case in self.cases],
-            "source": asdict(self.model.source),
+            **model_record(self.model),
         }
 
     @property
     def _identity(self) -> Mapping[str, Any]:
         return {
             "model": model_hash(self.model),
+            "the edition that reads the model's file": int(self.model.source.edition),
             "parameters": dict(self.model.source.parameters),
             "defines": dict(self.model.source.defines),
             **preset_record(self.preset),
@@ -158,3 +162,13 @@ class Sweep:
                 for key, value in case.parameters.items()
             },
         }
+
+
+def _planned_model(plan: Mapping[str, Any], folder: Path) -> Model:
+    """If the plan names no edition and they disagree, a solved case tells which one it was."""
+    models = list(stored_models(plan, sorted(Edition, reverse=True), folder / PLAN))
+    if "edition" not in plan and any(model.source.edition != LATEST for model in models):
+        for file in sorted(folder.glob(f"{CASES}/*/{FILE_NAME}"))[:1]:
+            edition = load_solution(file).model.source.edition
+            return next((m for m in models if m.source.edition == edition), models[0])
+    return models[0]

@@ -17,6 +17,7 @@ from global_solver.language.shocks import Shocks
 from global_solver.language.statements import ASSIGNMENT, MATLAB, Statement
 from global_solver.language.syntax import options
 from global_solver.language.workspace import NoValue, Number, Value, Workspace
+from global_solver.model.edition import Edition
 from global_solver.model.planner import DISCOUNT
 
 _FIELD = re.compile(r"\b[A-Za-z_]\w*\.[A-Za-z]\w*")
@@ -30,10 +31,10 @@ class Calibration:
         _check_names(outline, given)
         self.outline = outline
         self.workspace = Workspace(outline, given)
-        self.matlab = Matlab(self.workspace, folder)
+        self.notes = Notes(outline.file)
+        self.matlab = Matlab(self.workspace, folder, self.notes)
         self.shocks = Shocks(self.workspace)
         self.initial: dict[str, Value] = {}
-        self.notes = Notes(outline.file)
         self._closed_forms = outline.find("steady_state_model")
         self._shocks_at_rest = dict.fromkeys(outline.names(SHOCK), Number(0.0))
         self._run()
@@ -68,12 +69,14 @@ class Calibration:
         remaining = iter(self.outline.statements)
         planners = self.outline.find(*keywords.PLANNERS)
         for statement in remaining:
-            if statement in planners[:1]:
+            if statement in planners[:1] and self.outline.edition >= Edition.ASSIGNMENTS:
                 self._set_discount(statement)
             self._carry_out(statement)
             in_matlab = statement.kind == MATLAB and _SOLVES_IN_MATLAB.search(statement.text)
             if (statement.kind in solvers or in_matlab) and self.matlab.runs is not False:
                 self.notes.after_solving(statement, list(remaining))
+            elif self.matlab.stopped:
+                self.notes.after_stopping(statement, list(remaining))
         self._note_stray_scalars()
         self._note_declarations()
 

@@ -1,7 +1,7 @@
 """Following the MATLAB code in a file, as far as the model depends on it.
 
-Nothing is run. Scalar assignments, `set_param_value` and `if` are evaluated like Dynare's own
-expressions; whatever other code assigns is marked as having no value.
+Nothing is run. Scalar assignments, `set_param_value` and `if` are evaluated, with MATLAB's
+precedence; whatever other code assigns is marked as having no value.
 """
 
 from __future__ import annotations
@@ -11,22 +11,40 @@ import re
 from dataclasses import dataclass
 from pathlib import Path
 
+from lark import Tree
+
 from global_solver.errors import Location, ModelError
+from global_solver.language.notes import Notes
 from global_solver.language.outline import PARAMETER
-from global_solver.language.statements import fragment
+from global_solver.language.statements import fragment, matlab_fragment
 from global_solver.language.text import read_text
 from global_solver.language.workspace import NoValue, Number, Value, Workspace
+from global_solver.model.edition import Edition
 
 _ASSIGNMENT = re.compile(r"([A-Za-z_]\w*|\[[^]=]*\]) ?([({.][^=]*|[-+*/^])?=(?!=) ?(.*)")
 _INCREMENT = re.compile(r"(\w+) ?(?:\+\+|--)|(?:\+\+|--) ?(\w+)")  # Octave's
 _SET_PARAMETER = re.compile(r"""set_param_value ?\( ?['"](\w+)['"] ?,(.*)\)""")
-_CHANGES_MODEL = re.compile(
-    r"""\b(?:set_param_value|set_all_parameters)\b
-    |\b(?:M_\.params|M_\.Sigma_e|oo_\.exo_steady_state)
-     \s*+(?:\((?:[^=\n]|[=~!<>]=){0,200}\))?\s*+[-+*/^]?=(?!=)  # the index may compare, not assign
-    |^Sigma_e\s*=\s*\[""",
-    re.VERBOSE,
+_MODEL_FIELD = r"\b(?:M_\.params|M_\.Sigma_e|oo_\.exo_steady_state)"
+_INDEX = r"\((?:[^=\n]|[=~!<>]=){0,200}\)"  # it may compare, not assign
+# What follows one of several results, as in `[M_.params, x] = f()`.
+_OTHER_RESULTS = r"(?:[~!<>=]=|[^][=\n]|\[[^]\n]{0,200}+\]){0,200}+\]\s*+=(?!=)"
+# The ways to change the model, by the edition that first refused them.
+_CHANGES_MODEL = {
+    Edition.FIRST: re.compile(
+        rf"\bset_param_value\b|{_MODEL_FIELD} ?(?:\([^=\n]{{0,200}}\))? ?=(?!=)|^Sigma_e ?= ?\["
+    ),
+    Edition.ASSIGNMENTS: re.compile(
+        rf"\bset_all_parameters\b|{_MODEL_FIELD}\s*+(?:{_INDEX})?\s*+[-+*/^]?=(?!=)"
+        r"|^Sigma_e\s*=\s*\["
+    ),
+    Edition.MATLAB_SYNTAX: re.compile(rf"{_MODEL_FIELD}\b{_OTHER_RESULTS}"),
+}
+# Dynare's own functions return M_ as a matter of course, so this is remarked on and not refused.
+_REPLACES_MODEL = re.compile(
+    rf"(?<![\w.])M_\b(?!\.\w)(?:(?:\.\([^=]{{0,200}})? ?=(?!=)|{_OTHER_RESULTS})"
 )
+_STOPS = ("return", "exit", "quit")
+_STOP = re.compile(rf"\b({'|'.join(_STOPS)})(?: ?\(\w*\)| force)?$")
 _UNFOLLOWED = ("for", "parfor", "while", "switch", "try", "function", "do")
 _ENDS = (
     "end",
@@ -52,12 +70,14 @@ class _Branch:
 class Matlab:
     """The state of the MATLAB code so far. Scripts that it calls are looked for in `folder`."""
 
-    def __init__(self, workspace: Workspace, folder: Path | None) -> None:
-        self._workspace, self._folder = workspace, folder
+    def __init__(self, workspace: Workspace, folder: Path | None, notes: Notes) -> None:
+        self._workspace, self._folder, self._notes = workspace, folder, notes
+        self._edition = workspace.outline.edition
         self._branches: list[_Branch] = []
         self._scripts: dict[str, str] = {}
         self.assigned: dict[str, Location] = {}
         self.conditions: set[str] = set()  # the user's parameters that an `if` looked at
+        self.stopped: Location | None = None  # where `return` ended the file
 
     @property
     def runs(self) -> bool | None:
@@ -73,14 +93,16 @@ class Matlab:
 
     def follow(self, code: str, here: Location) -> bool:
         """Take in a statement, and say whether it was honoured."""
-        word, rest = _first_word(code)
+        word, rest = self._first_word(code)
         if word in ("else", "try"):  # a statement may follow without a separator
             self._control(word, "", here)
-            word, rest = _first_word(code := rest)
+            word, rest = self._first_word(code := rest)
         if word in ("if", "elseif", *_UNFOLLOWED, *_ENDS):
             self._control(word, rest, here)
+            if self.runs is None:  # a statement may follow without a separator
+                self._stops(rest, here)
             return False
-        if self.runs is False:
+        if self.runs is False or (word in _STOPS and self._stops(code, here)):
             return False
         if setting := _SET_PARAMETER.fullmatch(code):
             name = self._workspace.outline.require(setting[1], (PARAMETER,), here)
@@ -89,15 +111,36 @@ class Matlab:
         if word == "error" and self.runs:
             raise ModelError(f"The file stops here with {code}.", here)
         self._check_calls(code, here)
-        if word in _SETS_ANYTHING and "=" in rest:  # as in eval('x = 2')
+        thorough = self._edition >= Edition.ASSIGNMENTS
+        if thorough and word in _SETS_ANYTHING and "=" in rest:  # as in eval('x = 2')
             self._forget_assigned(rest, here)
         elif assignment := _ASSIGNMENT.fullmatch(code):
             return self._assign(assignment[1], assignment[2], assignment[3], here)
-        elif step := _INCREMENT.fullmatch(code):
+        elif thorough and (step := _INCREMENT.fullmatch(code)):
             self._forget(step[1] or step[2], here)
         elif word in _SETS_ANYTHING or re.match(r"\s*+(?!function\b)\S", self._script(word)):
             self._workspace.forget_scalars(word, here)
         return False
+
+    def _first_word(self, code: str) -> tuple[str, str]:
+        """The command that code begins with, and the rest. In `run = 1`, there is none."""
+        word = re.split(r"\W", code, maxsplit=1)[0]
+        rest = code[len(word) :].strip()
+        first = self._edition == Edition.FIRST
+        no_command = word in ("do", "until") if first else rest.startswith("=")
+        return ("", code) if no_command else (word, rest)
+
+    def _stops(self, code: str, here: Location) -> bool:
+        """Take in code that may end with `return`, and say whether it does."""
+        stop = _STOP.search(code)
+        if not stop or stop[1] in self._workspace.scalars or self._edition < Edition.MATLAB_SYNTAX:
+            return False
+        if self.runs:
+            self.stopped = here
+        else:  # had it stopped, the file would not reach what solves the model
+            remark = f"Whether '{stop[1]}' stops the file cannot be told; it is taken to go on."
+            self._notes.add(remark, here)
+        return True
 
     def _control(self, word: str, rest: str, here: Location) -> None:
         if word in _ENDS:
@@ -143,18 +186,34 @@ class Matlab:
         return self.unless_uncertain(name, value, here)
 
     def _evaluate(self, text: str, here: Location) -> Number | None:
-        expression = fragment(re.sub(r"\.(?=[*/^])", "", text).replace("~=", "!="), here)
+        read = matlab_fragment if self._edition >= Edition.MATLAB_SYNTAX else fragment
+        expression = read(re.sub(r"\.(?=[*/^])", "", text).replace("~=", "!="), here)
         try:
+            if read is matlab_fragment and any(map(_is_disputed, expression.tree.iter_subtrees())):
+                return None
             return self._workspace.evaluate(expression, expression.tree, self._workspace.scalars)
         except ModelError:
             return None
 
     def _check_calls(self, code: str, here: Location) -> None:
         """Refuse code that changes the model, or that names a file of code that does."""
-        _refuse_changes(code, "This MATLAB code", here)
+        self._refuse_changes(code, "This MATLAB code", here)
+        if _REPLACES_MODEL.search(code) and "stoch_simul" not in code:
+            remark = "MATLAB code assigns M_, and is not run. Any change to the model is skipped."
+            self._notes.add(remark, here)
         for name in re.findall(r"\w+", code):
             if name not in self._scripts and name not in self._workspace.scalars:
-                _refuse_changes(self._script(name), f"{name}.m", here)
+                self._refuse_changes(self._script(name), f"{name}.m", here)
+
+    def _refuse_changes(self, code: str, what: str, here: Location) -> None:
+        for edition, pattern in _CHANGES_MODEL.items():
+            if edition <= self._edition and (change := pattern.search(code)):
+                culprit = re.split(r"[^\w.]", change[0])[0]
+                raise ModelError(
+                    f"{what} changes the model through {culprit}, and MATLAB code is not run. "
+                    "Write the values as parameter assignments or in a shocks block.",
+                    here,
+                )
 
     def _script(self, name: str) -> str:
         """The code of an .m file beside the model; nothing if there is none."""
@@ -165,21 +224,15 @@ class Matlab:
         return self._scripts[name]
 
 
-def _first_word(code: str) -> tuple[str, str]:
-    """The command that code begins with, and the rest. In `run = 1`, there is none."""
-    word = re.split(r"\W", code, maxsplit=1)[0]
-    rest = code[len(word) :].strip()
-    return ("", code) if rest.startswith("=") else (word, rest)
-
-
-def _refuse_changes(code: str, what: str, here: Location) -> None:
-    if change := _CHANGES_MODEL.search(code):
-        culprit = re.split(r"[^\w.]", change[0])[0]
-        raise ModelError(
-            f"{what} changes the model through {culprit}, and MATLAB code is not run. "
-            "Write the values as parameter assignments or in a shocks block.",
-            here,
-        )
+def _is_disputed(tree: Tree) -> bool:
+    """Whether this is a chain such as a^-b^-c^-d, which MATLAB and Octave group differently."""
+    exponents = []
+    while tree.data == "power":
+        tree, exponent = tree.children
+        exponents.append(exponent.data)
+        if len(exponents) > 2:
+            return "signed" in exponents
+    return False
 
 
 def _unevaluated(name: str, here: Location) -> NoValue:

@@ -33,6 +33,13 @@ class Notes:
         """Record the statements that follow the first command that solves the model."""
         if solver.kind in _ESTIMATORS:
             self.add(f"{solver.kind} is not run; the calibrated values are used.", solver.location)
+        self._after(solver, later, "first solves it")
+
+    def after_stopping(self, stop: Statement, later: list[Statement]) -> None:
+        """Record the statements that follow MATLAB's `return`."""
+        self._after(stop, later, f"stops with '{stop.text}'")
+
+    def _after(self, last: Statement, later: list[Statement], event: str) -> None:
         changes = []
         for statement in later:
             sets = statement.kind == MATLAB and statement.text.startswith("set_param_value")
@@ -42,9 +49,9 @@ class Notes:
                 self.skip(statement)
         if changes:
             self.add(
-                "The model is taken as it stands here, where the file first solves it. Later "
+                f"The model is taken as it stands here, where the file {event}. Later "
                 f"changes to parameters and shocks are skipped ({self._places(changes)}).",
-                solver.location,
+                last.location,
             )
 
     def sentences(self) -> tuple[str, ...]:

@@ -15,6 +15,7 @@ from global_solver.language.macros import Expansion
 from global_solver.language.on_the_fly import declarations_in, mentions
 from global_solver.language.statements import ASSIGNMENT, MATLAB, Statement, split_statements
 from global_solver.language.syntax import labels, options
+from global_solver.model.edition import LATEST, Edition
 from global_solver.model.planner import DISCOUNT
 
 VARIABLE, SHOCK, PARAMETER = "variable", "shock", "parameter"
@@ -29,6 +30,7 @@ class Outline:
     """The statements of a file, and for each declared name its kind, options and place."""
 
     file: str
+    edition: Edition = LATEST
     statements: list[Statement] = field(default_factory=list)
     kinds: dict[str, str] = field(default_factory=dict)
     attributes: dict[str, dict[str, str]] = field(default_factory=dict)
@@ -54,9 +56,9 @@ class Outline:
         return str(name)
 
 
-def read_outline(expansion: Expansion, file: str) -> Outline:
+def read_outline(expansion: Expansion, file: str, edition: Edition = LATEST) -> Outline:
     """Split a file and read its declarations, refusing what cannot be honoured."""
-    outline, tokens = Outline(file), 0
+    outline, tokens = Outline(file, edition), 0
     for statement in split_statements(expansion, outline.kinds):
         outline.statements.append(statement)
         tokens += 10 + len(re.findall(r"[\w.]+|\S", statement.text))
@@ -85,7 +87,7 @@ def _take_in(outline: Outline, statement: Statement) -> None:
     elif statement.kind == "predetermined_variables":
         for name in statement.tree.children:
             outline.predetermined.add(outline.require(name, (VARIABLE,), statement.locate(name)))
-    elif statement.kind in keywords.PLANNERS:
+    elif statement.kind in keywords.PLANNERS and outline.edition >= Edition.ASSIGNMENTS:
         outline.kinds.setdefault(DISCOUNT, PARAMETER)
         outline.declared_at.setdefault(DISCOUNT, statement.location)
     elif statement.kind == MATLAB:

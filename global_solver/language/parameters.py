@@ -77,6 +77,8 @@ def _likely_cause(calibration: Calibration, name: str) -> str:
     for block in calibration.outline.find("estimated_params"):
         if re.search(rf";\s*{name}\s*,", block.text):
             return "The file estimates it, and estimation is not run."
+    if stopped := calibration.matlab.stopped:
+        return f"MATLAB code stops the file at line {stopped.line}."
     assigned = calibration.matlab.assigned
     if name in assigned:
         where = calibration.misplaced(name)

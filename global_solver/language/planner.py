@@ -15,6 +15,7 @@ from global_solver.language.statements import Statement
 from global_solver.language.symbolic import Scope
 from global_solver.language.syntax import options
 from global_solver.language.workspace import Number, Value
+from global_solver.model.edition import Edition
 from global_solver.model.planner import DISCOUNT, Planner
 from global_solver.model.symbols import is_constant, parameter
 
@@ -35,9 +36,10 @@ def read_planner(scope: Scope, values: Mapping[str, Value]) -> Planner | None:
         given = options(statement.tree.children[0])
         settings |= {key: (statement, value) for key, value in given.items()}
     instruments = settings.get("instruments")
+    discount = values.get(DISCOUNT) if outline.edition >= Edition.ASSIGNMENTS else None
     return Planner(
         objective=scope.expression(objectives[0], objectives[0].tree.children[0]),
-        discount=_discount(scope, settings.get("planner_discount"), values.get(DISCOUNT)),
+        discount=_discount(scope, settings.get("planner_discount"), discount),
         instruments=_instruments(scope, *instruments) if instruments else (),
         commitment=command.kind != "discretionary_policy",
         location=command.location,

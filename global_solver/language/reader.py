@@ -34,7 +34,7 @@ def read_model(
     the steady state that `function` returned, so that it can be read again anywhere.
     """
     expansion = expand_macros(source, folder)
-    outline = read_outline(expansion, source.file)
+    outline = read_outline(expansion, source.file, source.edition)
     if function or source.steady_state is not None:
         outline.statements = [s for s in outline.statements if s.kind != "steady_state_model"]
     else:

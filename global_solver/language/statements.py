@@ -44,6 +44,7 @@ class Statement:
     kind: str
     text: str
     origins: Sequence[Location]
+    grammar: str = "grammar.lark"
 
     @property
     def location(self) -> Location:
@@ -51,7 +52,7 @@ class Statement:
 
     @cached_property
     def tree(self) -> Tree:
-        return parse("grammar.lark", self.text, self._origin)
+        return parse(self.grammar, self.text, self._origin)
 
     def locate(self, node: Tree | Token) -> Location:
         """Where a part of the tree stands in the user's file."""
@@ -62,8 +63,13 @@ class Statement:
 
 
 def fragment(text: str, location: Location) -> Statement:
-    """An expression that stands in a tag or in MATLAB code."""
+    """An expression that stands in a tag."""
     return Statement(FRAGMENT, f"?{text}", [location])
+
+
+def matlab_fragment(text: str, location: Location) -> Statement:
+    """An expression that stands in MATLAB code."""
+    return Statement(FRAGMENT, text, [location], "matlab.lark")
 
 
 def split_statements(expansion: Expansion, declared: Container[str]) -> Iterator[Statement]:

@@ -12,6 +12,7 @@ from global_solver.errors import Location
 from global_solver.model.canonical import Auxiliary, canonical_form
 from global_solver.model.chain import DiscreteShock
 from global_solver.model.constraints import Constraint, find_constraints
+from global_solver.model.edition import LATEST, Edition
 from global_solver.model.equation import Equation, Regime
 from global_solver.model.expectations import separate
 from global_solver.model.steady_state import constant_values
@@ -25,6 +26,7 @@ class Source:
 
     `includes` holds the text of each included file, under the name that includes it.
     `steady_state` is what the user's steady-state function returned, if there was one.
+    `edition` is an earlier one only for a stored result whose text is now read differently.
     """
 
     file: str
@@ -33,6 +35,7 @@ class Source:
     defines: Mapping[str, str] = field(default_factory=dict)
     includes: Mapping[str, str] = field(default_factory=dict)
     steady_state: Mapping[str, float] | None = None
+    edition: Edition = LATEST
 
 
 @dataclass(frozen=True, eq=False, repr=False)

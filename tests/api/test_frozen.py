@@ -1,12 +1,19 @@
 """Files that earlier releases wrote. When one fails, mend the reader: never write it again."""
 
 import json
+import shutil
+import warnings
+from dataclasses import replace
 from pathlib import Path
 
 import pytest
 
 import global_solver as gs
 from global_solver.api.storage import FORMAT
+from global_solver.cluster.sweep_folder import Sweep
+from global_solver.language import read_model
+from global_solver.model.edition import Edition
+from global_solver.model.model import Source
 
 FROZEN = Path(__file__).parents[1] / "data" / "frozen"
 
@@ -42,3 +49,55 @@ def test_a_lag_that_only_a_read_out_needs_is_no_state_but_may_still_have_bounds(
     assert new.stochastic_steady_state() == pytest.approx(
         old.stochastic_steady_state(), rel=1e-4, abs=1e-9
     )
+
+
+def test_a_file_that_was_misread_opens_as_it_was_solved_and_says_so(tmp_path):
+    expected = json.loads((FROZEN / "format1_misread.json").read_text())
+    for file in (FROZEN / "format1_misread.npz", tmp_path / "again.npz"):
+        with pytest.warns(gs.AccuracyWarning, match="misread.mod is now read differently"):
+            solution = gs.load_solution(file)
+        values = solution.model.parameters
+        assert (values["optimal_policy_discount_factor"], values["sigma"]) == (1, 0.01)
+        for name, policy in expected["policy"].items():
+            assert solution.policy(expected["at"])[name] == pytest.approx(policy, rel=1e-9)
+        solution.save(tmp_path / "again.npz")
+
+
+def test_a_file_that_means_the_same_opens_without_a_warning():
+    with warnings.catch_warnings(action="error"):
+        assert gs.load_solution(FROZEN / "format1_order2.npz").model.source.edition == max(Edition)
+
+
+@pytest.mark.parametrize(
+    ("edition", "code", "value"),
+    [
+        (1, "s = 0;\ns++;\na = s + 0.1;", 0.1),
+        (1, "s = 0.1;\ndo\ns = 2*s;\nuntil s > 0.5\na = s;", 0.2),
+        (1, "M_.params(1) += 0.1;", 0.5),
+        (1, "a = @{length(0:0.1:0.3)}/10;", 0.4),
+        (1, "@#if true in [1] && [true] == [1]\na = 0.2;\n@#endif", 0.2),
+        (2, "s = 2^-2^2;\na = s + (0==1<2);\ns = 0==1<2;\na = a + s/2;", 0.0625),
+        (2, "return\na = 0.7;", 0.7),
+        (2, "[M_.params, x] = f();", 0.5),
+    ],
+)
+def test_an_edition_keeps_its_reading(tmp_path, edition, code, value):
+    text = f"var y; varexo e; parameters a; a = 0.5;\n{code}\nmodel; y = a*y(-1) + e; end;"
+    model = read_model(Source("m.mod", text, edition=Edition(edition)))
+    gs.perturb(model, order=1).save(tmp_path)
+    with pytest.warns(gs.AccuracyWarning, match="now read differently"):
+        assert gs.load_solution(tmp_path).policy({"y(-1)": 1})["y"] == pytest.approx(value)
+
+
+def test_a_sweep_keeps_the_reading_of_its_solved_cases(tmp_path):
+    folder = Path(shutil.copytree(FROZEN / "format1_sweep", tmp_path / "sweep"))
+    plan = json.loads((folder / "sweep.json").read_text())
+    plan["source"] |= {"text": (FROZEN / "misread.mod").read_text(), "parameters": {}}
+    (folder / "sweep.json").write_text(json.dumps(plan))
+    shutil.copy(FROZEN / "format1_misread.npz", folder / "cases" / "1" / "solution.npz")
+    with pytest.warns(gs.AccuracyWarning, match="now read differently"):
+        sweep = Sweep.read(folder)
+        assert sweep.model.parameters["optimal_policy_discount_factor"] == 1
+        today = replace(sweep.model, source=replace(sweep.model.source, edition=max(Edition)))
+        with pytest.raises(gs.InputError, match=r"a different sweep.*edition"):
+            replace(sweep, model=today).establish()

@@ -200,3 +200,81 @@ def test_bad_parameters_from_the_user(load, parameters, message):
 def test_a_parameter_whose_only_use_is_overridden_has_no_effect(load):
     with pytest.raises(gs.InputError, match="'unused' would have no effect"):
         load("unused = 1; a = unused; b = 0.5;", parameters={"unused": 2, "a": 3})
+
+
+@pytest.mark.parametrize(
+    ("text", "value"),  # as Octave prints them
+    [
+        ("2^-1^2", 0.25),
+        ("2^(-1^2)", 0.5),
+        ("2^3^2", 64),
+        ("2^-2^-1", 4),
+        ("-2^-2", -0.25),
+        ("2^-1*3", 1.5),
+        ("0==1<2", 1),
+        ("1<2==2>1", 0),
+        ("1~=2>3", 0),
+    ],
+)
+def test_matlab_code_has_matlabs_precedence(load, text, value):
+    assert load(f"b = 0.5;\nx = {text};\na = x;").parameters["a"] == value
+    assert load(f"b = 0.5;\nset_param_value('a', {text})").parameters["a"] == value
+    assert load(f"b = 0.5; a = 0;\nif ({text}) == {value}\na = 1;\nend").parameters["a"] == 1
+
+
+def test_an_assignment_to_a_parameter_keeps_dynares_precedence(load):
+    assert load("a = 0==1<2; b = 2^-1^2;").parameters == {"a": 0, "b": 0.5}
+
+
+def test_powers_on_which_matlab_and_octave_differ_have_no_value(load):
+    with pytest.raises(gs.ModelError, match="'a' has no value"):
+        load("b = 0.5;\nx = 2^-2^-2^-2;\na = x;")
+
+
+@pytest.mark.parametrize(
+    "targets", ["M_.params, x", "x M_.Sigma_e", "~, M_.params([1 2]), x", "M_.params(k==1),x"]
+)
+def test_the_model_among_several_results_is_refused(load, targets):
+    with pytest.raises(gs.ModelError, match="changes the model through M_"):
+        load(after=f"[{targets}] = f();")
+
+
+@pytest.mark.parametrize(
+    ("code", "remarked"),
+    [
+        ("M_ = f(M_);", True),
+        ("[x, M_, y] = f();", True),
+        ("M_.('params') = 1;", True),
+        ("[x, y] = f(M_, M_.params);", False),
+        ("x = [M_.params(1), 2] == 1;", False),
+        ("M_.fname = 'x';", False),
+    ],
+)
+def test_an_assignment_to_the_whole_model_is_remarked_on(load, code, remarked):
+    assert ("assigns M_" in " ".join(load(after=code).notes)) == remarked
+
+
+@pytest.mark.parametrize("stop", ["return", "if b < 1, return; end", "exit(0);"])
+def test_return_ends_the_file(load, stop):
+    model = load(f"a = 1; b = 0.5;\n{stop}\na = 2;", "stoch_simul;")
+    assert model.parameters["a"] == 1 and "where the file stops" in " ".join(model.notes)
+    with pytest.raises(gs.ModelError, match="stops the file at line 3"):
+        load(f"b = 0.5;\n{stop}\na = 2;")
+
+
+@pytest.mark.parametrize(
+    ("code", "remarked"),
+    [("if b > 1, return; end", False), ("if f(), return; end", True), ("if (f) return; end", True)],
+)
+def test_a_return_that_may_not_happen_ends_nothing(load, code, remarked):
+    model = load(f"a = 1; b = 0.5;\n{code}\na = 2;")
+    assert model.parameters["a"] == 2 and ("taken to go on" in " ".join(model.notes)) == remarked
+
+
+def test_a_built_in_model_is_named_without_its_folder(load):
+    model = gs.load("nk")
+    assert str(model.location) == f"nk.mod:{model.location.line}"
+    with pytest.raises(gs.InputError, match=r"^nk\.mod: The model has no parameter"):
+        gs.load(model.source.file, parameters={"none": 1})
+    own = load()
+    assert str(own.location) == f"{own.source.file}:3"

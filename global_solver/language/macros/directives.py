@@ -68,7 +68,7 @@ class _Expander:
         self.lines: list[str] = []
         self.origins: list[Location] = []
         self.includes = dict(source.includes)
-        self.evaluate = Evaluator()
+        self.evaluate = Evaluator(source.edition)
         self._file = Path(source.file)
         self._folders = [folder] if folder else []
         self._trees: dict[str, Tree] = {}

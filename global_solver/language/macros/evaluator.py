@@ -13,6 +13,7 @@ from global_solver.errors import suggestion
 from global_solver.language.limits import MACRO_STEPS
 from global_solver.language.macros import values
 from global_solver.language.macros.values import Value, kind, truth
+from global_solver.model.edition import LATEST, Edition
 
 _CONSTANTS = {"true": True, "false": False, "inf": math.inf, "nan": math.nan}
 _KIND_TESTS = {f"is{name}": name for name in ("boolean", "real", "string", "tuple", "array")}
@@ -33,7 +34,8 @@ class Evaluator:
     A faulty expression raises TypeError, ValueError or ArithmeticError.
     """
 
-    def __init__(self) -> None:
+    def __init__(self, edition: Edition = LATEST) -> None:
+        self._first_edition = edition == Edition.FIRST  # it compared and counted as Python does
         self.variables: dict[str, Value] = {}
         self.functions: dict[str, Function] = {}
         self.given: dict[str, Value] = {}
@@ -119,13 +121,17 @@ class Evaluator:
 
     def _range(self, *parts: Tree) -> list[float]:
         start, *step, stop = self._array(*parts)
-        return values.span(start, step[0] if step else 1.0, stop)
+        span = values.rounded_span if self._first_edition else values.span
+        return span(start, step[0] if step else 1.0, stop)
 
     def _unary(self, symbol: str, operand: Tree) -> Value:
         return values.UNARY[symbol](self(operand))
 
     def _binary(self, left: Tree, symbol: str, right: Tree) -> Value:
-        return values.binary(str(symbol), self(left), self(right))
+        first, second = self(left), self(right)
+        if self._first_edition and symbol in ("==", "!=") and kind(first) == kind(second):
+            return (first == second) == (symbol == "==")
+        return values.binary(str(symbol), first, second)
 
     def _either(self, left: Tree, right: Tree) -> bool:
         return truth(self(left)) or truth(self(right))
@@ -139,7 +145,7 @@ class Evaluator:
             raise TypeError(f"'in' needs an array or a tuple, not the {kind(elements)} given")
         wanted = self(element)
         candidates = (other for other in elements if other == wanted)  # a quick first sieve
-        return any(values.equal(wanted, other) for other in candidates)
+        return any(self._first_edition or values.equal(wanted, other) for other in candidates)
 
     def _selection(self, member: Tree, condition: Tree) -> list[Value]:
         if member.data != "member":

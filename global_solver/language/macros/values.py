@@ -56,6 +56,12 @@ def span(start: float, step: float, stop: float) -> list[float]:
     return [x for x in accumulate(steps, initial=start) if (stop - x) * math.copysign(1, step) >= 0]
 
 
+def rounded_span(start: float, step: float, stop: float) -> list[float]:
+    """The range as the first edition had it, with an end that only rounding misses."""
+    count = math.floor((stop - start) / step + 1e-10) + 1 if step else 0
+    return [start + i * step for i in range(_affordable(count))]
+
+
 def subscript(value: Value, indices: list[Value]) -> Value:
     """The elements of an array or string at positions that count from 1."""
     if not isinstance(value, list | str | tuple):
