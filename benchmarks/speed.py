@@ -8,7 +8,7 @@ from __future__ import annotations
 import sys
 import tempfile
 import warnings
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 
 import numpy as np
@@ -17,12 +17,16 @@ from timing import best_of, measure_process, print_table
 import global_solver as gs
 from global_solver.approximation.interpolant import interpolate
 from global_solver.approximation.smolyak import smolyak_grid
+from global_solver.solvers.time_iteration.expectations import Expectations
+from global_solver.solvers.time_iteration.iteration import iterate
+from global_solver.solvers.time_iteration.journal import Attempt
 from global_solver.solvers.time_iteration.policy import GlobalPolicy
 from global_solver.solvers.time_iteration.time_step import Problem, TimeStep
 from global_solver.workers import using_threads
 
 OUTPUTS = 8
 TARGET = -4.5
+ROUNDS = 5
 
 
 def evaluation() -> None:
@@ -69,31 +73,67 @@ def plain_iteration(solution: gs.Solution) -> int:
     return count
 
 
+def accelerated_iteration(solution: gs.Solution) -> None:
+    """The same work as `plain_iteration`, by the solver's own iteration."""
+    rule, earlier = solution.rule, GlobalPolicy((), ())
+    for system, final in zip(rule.systems, rule.expectations, strict=True):
+        if not system.block.terms:
+            continue
+        problem = Problem(system, earlier, solution.record.quadrature)
+        found = iterate(
+            TimeStep(problem, problem.integrator(final), final.states),
+            Expectations(final.domain, final.grid, 0 * final.values),
+            tolerance=solution.settings.tolerance,
+            max_iterations=solution.settings.max_iterations,
+            attempt=Attempt(""),
+            report=lambda change: None,
+        )
+        earlier = problem.policy(found)
+
+
 def solver_rows() -> Iterator[list[str]]:
-    def seconds(parameters: dict[str, float] | None = None, **options) -> float:
-        models = [gs.load("zlb", parameters=parameters) for _ in range(3)]
-        return best_of(3, lambda: gs.solve(models.pop(), **options))
+    """The cases take turns, so that a machine whose speed drifts treats them alike."""
 
-    def row(work: str, ours: float, against: str, theirs: float) -> list[str]:
-        return [work, f"{ours:.2f}", against, f"{theirs:.2f}", f"{theirs / ours:.1f}x"]
+    def solving(phi_pi: float = 2.0, **options) -> Callable[[], object]:
+        models = [gs.load("zlb", parameters={"phi_pi": phi_pi}) for _ in range(ROUNDS)]
+        return lambda: gs.solve(models.pop(), **{"threads": 2, **options})
 
-    rough = gs.solve(gs.load("zlb"), target_error=TARGET)
-    with using_threads(1):
-        plain = best_of(1, lambda: plain_iteration(rough))
-    yield row(
-        f"`zlb` to {TARGET}, 2 threads",
-        seconds(target_error=TARGET, threads=2),
-        "plain time iteration, 1 thread",
-        plain,
-    )
-    default = seconds(threads=2)
-    yield row("`zlb`, default, 2 threads", default, "1 thread", seconds(threads=1))
-    warm = seconds({"phi_pi": 2.02}, initial=gs.solve(gs.load("zlb")), threads=2)
-    yield row("`zlb`, default, from a solution 1% away", warm, "from scratch", default)
+    def on_threads(threads: int, work: Callable[[gs.Solution], object]) -> None:
+        with using_threads(threads):
+            work(rough)
+
+    rough, last = gs.solve(gs.load("zlb"), target_error=TARGET), gs.solve(gs.load("zlb"))
+    chained = last
+    for phi_pi in (2.02, 2.04, 2.06):
+        chained = gs.solve(gs.load("zlb", parameters={"phi_pi": phi_pi}), initial=chained)
+    plain, scratch = "plain time iteration, 1 thread", "`zlb`, default"
+    cases = {
+        plain: lambda: on_threads(1, plain_iteration),
+        f"`zlb` to {TARGET}": solving(target_error=TARGET),
+        "its iteration alone": lambda: on_threads(2, accelerated_iteration),
+        scratch: solving(),
+        "1 thread": solving(threads=1),
+        "`zlb`, fine": solving(grid="fine"),
+        "1 thread, fine": solving(grid="fine", threads=1),
+        "from a solution 1% away": solving(2.02, initial=last),
+        "the fourth such step in a row": solving(2.08, initial=chained),
+    }
+    rounds = [{name: best_of(1, work) for name, work in cases.items()} for _ in range(ROUNDS)]
+    seconds = {name: min(times[name] for times in rounds) for name in cases}
+    for work, against in [
+        (f"`zlb` to {TARGET}", plain),
+        ("its iteration alone", plain),
+        (scratch, "1 thread"),
+        ("`zlb`, fine", "1 thread, fine"),
+        ("from a solution 1% away", scratch),
+        ("the fourth such step in a row", scratch),
+    ]:
+        ours, theirs = seconds[work], seconds[against]
+        yield [work, f"{ours:.2f}", against, f"{theirs:.2f}", f"{theirs / ours:.1f}x"]
 
 
 def solver() -> None:
-    print_table(["Work", "Seconds", "Against", "Seconds", "Ratio"], solver_rows())
+    print_table(["Work, on 2 threads", "Seconds", "Against", "Seconds", "Ratio"], solver_rows())
 
 
 def commands() -> None:

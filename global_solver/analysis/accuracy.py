@@ -8,7 +8,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from typing import Any
 
 import numpy as np
@@ -20,6 +20,7 @@ from global_solver.analysis.spells import spells
 from global_solver.model.equation import Equation, additive_terms, distinct
 from global_solver.model.model import Model
 from global_solver.model.policy import Policy
+from global_solver.model.signs import positive_variables
 from global_solver.model.structure import Block
 from global_solver.model.symbols import Expr, dated, furthest_lead
 from global_solver.model.tape import Tape
@@ -27,8 +28,9 @@ from global_solver.ranks import map_rows
 
 # Points are taken in batches of about this many outcomes, to bound the memory.
 _BATCH = 32_768
-# Terms smaller than this in the steady state vanish there.
-_VANISHING = 1e-12
+# Terms smaller than this in the steady state vanish there, unless they are tiny everywhere: with
+# each variable moved by `_NEARBY`, they would then grow less than a thousandfold.
+_VANISHING, _NEARBY, _GROWTH = 1e-12, 1e-3, 1e3
 # An exact zero is reported as this, since it has no logarithm.
 _SMALLEST = 1e-17
 
@@ -136,15 +138,26 @@ class _Measure:
     def _expect(self, expr: Expr) -> Expr:
         return self._expected.setdefault(expr, dated(f"term {len(self._expected)}"))
 
-    def _size(self, equation: Equation) -> Tape | None:
+    def _size(self, equation: Equation) -> tuple[Tape, float] | None:
+        """The additive terms and the least size that they count for, unless they vanish."""
         terms = additive_terms(equation.lhs, equation.rhs)
         if equation.bounds:
             terms.append(equation.bounds.variable)
         if equation.regime:
             terms += additive_terms(equation.regime.lhs, equation.regime.rhs)
-        if np.abs(Tape(terms)(self._model.steady_point)).max() < _VANISHING:
+        tape = Tape(terms)
+        steady = float(np.abs(tape(self._model.steady_point)).max())
+        if steady < _VANISHING and _GROWTH * steady <= np.abs(tape(self._nearby)).max():
             return None
-        return Tape(map(self._expect, terms))
+        return Tape(map(self._expect, terms)), _VANISHING * min(steady, 1.0)
+
+    @cached_property
+    def _nearby(self) -> dict[Expr, np.ndarray | float]:
+        model, steady = self._model, self._model.steady_values
+        positive = positive_variables(model, model.equations)
+        sizes = np.where([name in positive for name in model.all_variables], steady, 1.0)
+        moved = steady + _NEARBY * sizes * np.linspace(1, 2, len(steady))
+        return model.bind(moved, steady[model.state_index], np.zeros(len(model.shocks)), moved)
 
     def __call__(self, integrator: Integrator, lags: np.ndarray, shocks: np.ndarray) -> np.ndarray:
         model, policy = self._model, integrator.policy
@@ -155,7 +168,8 @@ class _Measure:
         errors = self._residuals(values)
         for row, size in enumerate(self._sizes):
             if size:
-                errors[row] /= np.maximum(np.abs(size(values)).max(axis=0), _VANISHING)
+                terms, least = size
+                errors[row] /= np.maximum(np.abs(terms(values)).max(axis=0), least)
         return errors.T
 
 

@@ -36,19 +36,21 @@ def grow_grid(
     sample: np.ndarray,
     budget: int,
     negligible: float,
+    allowed: Callable[[Degrees], bool] = lambda degrees: True,
 ) -> tuple[np.ndarray, np.ndarray]:
     """The degrees of a grid of at most `budget` nodes, and the function's values on it.
 
     A node's benefit is the mean size, over the points of `sample`, of the change that it made
     to the interpolant. The next nodes are those whose parents brought most, until the budget
-    is spent or the best promise is `negligible`.
+    is spent or the best promise is `negligible`. Only `allowed` degrees, and none above others,
+    are used.
     """
     at_nodes = [hierarchical_basis(nodes, nodes).T for nodes in axis_nodes]
     at_sample = [
         np.abs(hierarchical_basis(nodes, x).T, dtype=np.float32)
         for nodes, x in zip(axis_nodes, sample.T, strict=True)
     ]
-    frontier = _Frontier([len(nodes) for nodes in axis_nodes], negligible)
+    frontier = _Frontier([len(nodes) for nodes in axis_nodes], negligible, allowed)
     degrees = np.zeros((0, len(axis_nodes)), dtype=np.int64)
     values: list[np.ndarray] = []
     surpluses: list[np.ndarray] = []
@@ -84,8 +86,10 @@ class _Frontier:
     For speed, a row of degrees is known by one number, which has them as its digits.
     """
 
-    def __init__(self, limits: list[int], negligible: float) -> None:
-        self._limits, self._negligible = limits, math.log(negligible)
+    def __init__(
+        self, limits: list[int], negligible: float, allowed: Callable[[Degrees], bool]
+    ) -> None:
+        self._limits, self._negligible, self._allowed = limits, math.log(negligible), allowed
         self._units = [math.prod(limits[axis + 1 :]) for axis in range(len(limits))]
         self._degrees: dict[int, Degrees] = {0: (0,) * len(limits)}
         self._parents_taken: dict[int, int] = {}
@@ -102,6 +106,8 @@ class _Frontier:
             priority, node = heapq.heappop(self._queue)
             if node in self._benefit or -priority != self._promise[node]:
                 continue  # taken already, or offered again since
+            if not self._allowed(self._degrees[node]):
+                continue
             batch.append(node)
             certain = sum(self._degrees[node]) <= 2
             self._benefit[node] = -math.inf if certain else -priority + math.log(DECAY)

@@ -19,6 +19,8 @@ from scipy import linalg, sparse
 from global_solver.approximation.chebyshev import ChebyshevSum
 from global_solver.approximation.interpolant import padded
 
+_TIE = 1 - 1e-6
+
 
 @dataclass(frozen=True, eq=False)
 class SparseGrid:
@@ -118,7 +120,8 @@ def leja_order(candidates: np.ndarray, weight: np.ndarray, count: int) -> np.nda
     """Candidates in turn, each maximising its weight times its distances to those before it."""
     chosen, score = [], weight.astype(float)
     for _ in range(count):
-        chosen.append(candidates[score.argmax()])
+        # Mirror images tie, and rounding must not decide between them.
+        chosen.append(candidates[(score >= _TIE * score.max()).argmax()])
         score = score * np.abs(candidates - chosen[-1])
     return np.array(chosen)
 

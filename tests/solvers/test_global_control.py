@@ -4,6 +4,9 @@ import numpy as np
 import pytest
 
 import global_solver as gs
+from global_solver.solvers.time_iteration import runner
+from global_solver.solvers.time_iteration.regrid import regrid
+from global_solver.solvers.time_iteration.time_step import StepFailure
 
 
 @pytest.fixture(scope="module")
@@ -168,3 +171,22 @@ def test_a_model_without_risk_is_solved_with_a_warning(model_file):
     with pytest.warns(gs.AccuracyWarning, match="No shock has a variance"):
         solution = gs.solve(model)
     assert solution.policy({"y(-1)": 1.0})["y"] == pytest.approx(2 - np.sqrt(2))
+
+
+def test_an_opening_grid_that_meets_the_target_is_kept_if_all_larger_ones_fail(monkeypatch, solved):
+    def only_the_opening(problem, previous, budget, settings):
+        if previous.nodes > 1:
+            raise StepFailure("a larger grid failed")
+        return regrid(problem, previous, budget, settings)
+
+    expected = solved("burnside").stochastic_steady_state()
+    monkeypatch.setattr(runner, "regrid", only_the_opening)
+    with pytest.warns(gs.AccuracyWarning):
+        found = gs.solve(gs.load("burnside")).stochastic_steady_state()
+    assert found == pytest.approx(expected, rel=1e-6)
+
+
+def test_rounding_does_not_choose_the_grid(solved):
+    other = gs.solve(gs.load("nk", parameters={"phi_pi": 2 + 1e-13}))
+    nodes = [solution.rule.expectations[0].states for solution in (solved("nk"), other)]
+    np.testing.assert_allclose(*nodes, rtol=0, atol=1e-8)

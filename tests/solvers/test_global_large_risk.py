@@ -61,6 +61,61 @@ def test_epstein_zin_utility_with_high_risk_aversion_and_persistent_volatility(m
     np.testing.assert_allclose(np.log(today["v"]), level + slope * today["variance"], atol=1e-5)
 
 
+@pytest.mark.parametrize("unit", [1.0, 30.0, 1 / 30])
+def test_the_unit_of_utility_does_not_matter_although_it_is_raised_to_the_power_of_40(
+    model_file, unit
+):
+    model = gs.load(
+        model_file("""
+            var v certain x;  varexo e;  parameters unit;  unit = 1;
+            model;
+            v = (unit*exp(x))^0.05*certain^(-0.95/40);
+            certain = v(+1)^(-40);
+            x = 0.9*x(-1) + e;
+            end;
+            steady_state_model;  x = 0;  v = unit;  certain = unit^(-40);  end;
+            shocks;  var e; stderr 0.02;  end;
+        """),
+        parameters={"unit": unit},
+    )
+    slope = 0.05 / (1 - 0.95 * 0.9)
+    level = -0.95 * 20 * (slope * 0.02) ** 2 / 0.05
+    today = gs.solve(model).policy({"e": 0.05})
+    assert np.log(today["v"] / unit) == pytest.approx(level + slope * 0.05, abs=1e-6)
+
+    def riskless(given):
+        x = 0.9 * given["x(-1)"] + given["e"]
+        v = unit * np.exp(slope * x)
+        return {"x": x, "v": v, "certain": (unit * np.exp(0.9 * slope * x)) ** -40.0}
+
+    missed = 1 - np.exp(-((40 * slope * 0.02) ** 2) / 2)
+    assert gs.accuracy(model, riskless, points=200).max == pytest.approx(np.log10(missed), abs=1e-3)
+
+
+def test_risk_moves_a_state_that_has_no_variance_far_from_its_steady_state(model_file):
+    """The wealth of an Epstein-Zin investor, whose powers in the Euler equation are near 1e-70."""
+    model = gs.load(
+        model_file("""
+            var g wealth discount rate;  varexo e;  parameters beta gamma theta;
+            beta = 0.997;  gamma = 10;  theta = -27;
+            model;
+            g = e;
+            discount = beta^theta*exp(-gamma*g)*((1 + wealth)/wealth(-1))^(theta - 1);
+            wealth^theta = beta^theta*exp((1 - gamma)*g(+1))*(1 + wealth(+1))^theta;
+            1 = rate*discount(+1);
+            end;
+            steady_state_model;
+            g = 0;  wealth = beta/(1 - beta);  discount = beta;  rate = 1/beta;
+            end;
+            shocks;  var e; stderr 0.02;  end;
+        """)
+    )
+    share = 0.997 * np.exp((9 * 0.02) ** 2 / 2 / -27)
+    rest = gs.solve(model).stochastic_steady_state()
+    assert rest["wealth"] == pytest.approx(share / (1 - share), rel=1e-5)
+    assert 1 / rest["rate"] == pytest.approx(0.997**-27 * share**28 * np.exp(0.02), rel=1e-6)
+
+
 SOMETIMES_NEGATIVE = """
     var x profit value shown;  varexo e;
     model;

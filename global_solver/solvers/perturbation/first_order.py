@@ -21,6 +21,8 @@ UNIT_ROOT = 1e-6
 _DOUBLINGS = 26
 # A matrix whose singular values spread further than this is singular.
 _SINGULAR = 1e-12
+# A steady state beyond this, or its inverse, can make it seem so.
+_EXTREME = 1e6
 # A constraint whose steady-state gap is smaller than this sits on its kink.
 ON_KINK = 1e-12
 
@@ -91,7 +93,7 @@ class FirstOrder:
         impact = vectors.T @ self.impact[self.model.state_index]
         inner = impact @ self.model.covariance @ impact.T
         if inner.size:
-            inner = linalg.solve_discrete_lyapunov(dynamics, inner)
+            inner = linalg.solve_discrete_lyapunov(dynamics, inner, "bilinear")
         lags = vectors @ inner @ vectors.T
         corner = np.zeros((len(lags), len(self.model.shocks)))
         return np.block([[lags, corner], [corner.T, self.model.covariance]])
@@ -156,14 +158,31 @@ def solve_first_order(model: Model) -> FirstOrder:
     """The unique stable solution of the linearised model."""
     _check_off_the_kinks(model)
     tomorrow, today, lags, shocks = jacobians(model)
-    rows, columns = _equilibrate(np.abs(tomorrow) + np.abs(today))
-    units = columns[model.state_index]
-    scaled = rows * tomorrow * columns, rows * today * columns, rows * lags * units
-    transition = columns[:, None] * _stable_transition(model, *scaled) / units
+    size = np.abs(tomorrow) + np.abs(today)
+    rows, columns = _equilibrate(size)
+    try:
+        transition = _scaled_transition(model, rows, columns, tomorrow, today, lags)
+    except StabilityError:  # with Epstein-Zin preferences, a variable can be 1e50 or 1e-50
+        columns = np.where(model.steady_values, np.abs(model.steady_values), 1.0)
+        if np.abs(np.log(columns)).max() < np.log(_EXTREME) or not size.any(axis=1).all():
+            raise
+        rows = 1 / (size * columns).max(axis=1, keepdims=True)
+        more_rows, more_columns = _equilibrate(rows * size * columns)
+        rows, columns = rows * more_rows, columns * more_columns
+        transition = _scaled_transition(model, rows, columns, tomorrow, today, lags)
     total = total_effect_of_today(model, tomorrow, today, transition)
     # Solving again, with a matrix that has the model's own zeros, removes QZ's rounding.
     slope = -np.linalg.solve(rows * total, rows * np.hstack([lags, shocks]))
     return FirstOrder(model, *np.split(slope, [len(model.states)], axis=1))
+
+
+def _scaled_transition(
+    model: Model, rows: np.ndarray, columns: np.ndarray, *derivatives: np.ndarray
+) -> np.ndarray:
+    tomorrow, today, lags = derivatives
+    units = columns[model.state_index]
+    scaled = rows * tomorrow * columns, rows * today * columns, rows * lags * units
+    return columns[:, None] * _stable_transition(model, *scaled) / units
 
 
 def _check_off_the_kinks(model: Model) -> None:

@@ -11,7 +11,7 @@ MEMORY = 40
 # Ridge on the normalised least-squares problem, whose columns become collinear near the end.
 _RIDGE = 1e-13
 # The same for the secants of an earlier iteration, which hold only roughly in this one.
-_EARLIER_RIDGE = 1e-4
+_EARLIER_RIDGE = 1e-2
 
 
 @dataclass(frozen=True, eq=False)

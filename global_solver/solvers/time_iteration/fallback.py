@@ -34,7 +34,8 @@ def solve_block(
         if possible and (rescue := _with_splines(problem, settings, runner, LARGE)):
             return rescue
         raise
-    if possible and runner.failures > failures and result.error > settings.target_error:
+    troubled = runner.failures > failures or result.error > LARGE
+    if possible and troubled and result.error > settings.target_error:
         return _with_splines(problem, settings, runner, result.error) or result
     return result
 

@@ -8,7 +8,7 @@ from collections.abc import Callable
 import numpy as np
 
 from global_solver.analysis.integration import Integrator
-from global_solver.approximation.adaptive import grow_grid
+from global_solver.approximation.adaptive import Degrees, grow_grid
 from global_solver.approximation.interpolant import Grid
 from global_solver.approximation.smolyak import (
     SparseGrid,
@@ -99,9 +99,36 @@ def _adaptive_grid(
         _weighted_nodes(placement, axis, settings.width) for axis in range(cloud.shape[1])
     ]
     degrees, values = grow_grid(
-        function, axis_nodes, sample=cloud, budget=budget, negligible=1e-4 * settings.tolerance
+        function,
+        axis_nodes,
+        sample=cloud,
+        budget=budget,
+        negligible=1e-4 * settings.tolerance,
+        allowed=_short_of_the_corners(placement, axis_nodes, settings.width),
     )
     return SparseGrid(axis_nodes, degrees, placement.overhang), values
+
+
+def _short_of_the_corners(
+    placement: Placement, axis_nodes: list[np.ndarray], width: float
+) -> Callable[[Degrees], bool]:
+    """A test that keeps nodes off the corners at the ends of a kink's axis.
+
+    Deep at a bound and far out on another axis too, an economy barely exists. Nodes there add no
+    accuracy where it goes, and are the last to converge.
+    """
+    if placement.overhang.all():
+        return lambda degrees: True
+    squares = [
+        (_distance(placement, axis, nodes, width) ** 2 * (axis not in placement.discrete)).tolist()
+        for axis, nodes in enumerate(axis_nodes)
+    ]
+
+    def allowed(degrees: Degrees) -> bool:
+        parts = [square[degree] for square, degree in zip(squares, degrees, strict=True) if degree]
+        return not degrees[0] or len(parts) < 2 or sum(parts) <= (WIDER * width) ** 2
+
+    return allowed
 
 
 def _weighted_nodes(placement: Placement, axis: int, width: float) -> np.ndarray:

@@ -14,8 +14,11 @@ from global_solver.solvers.time_iteration.journal import Attempt
 from global_solver.solvers.time_iteration.static_system import EXACT
 from global_solver.solvers.time_iteration.time_step import StepFailure, TimeStep
 
-# An accelerated iterate is rejected if its change is this many times the last one.
-_SETBACK = 10.0
+# An accelerated iterate is rejected if its change is this many times the last one. Less is no
+# cause: far nodes magnify an error that the next steps remove.
+_SETBACK = 100.0
+# Later leaps are then limited to this share of it, and the limit grows each time that it holds.
+_SHRINK, _GROW = 0.25, 1.5
 # The iteration has stalled when this many steps do not halve the change.
 _PATIENCE = 40
 # A slow root hides a large error behind a small change. So the accelerated step, which estimates
@@ -37,7 +40,7 @@ def iterate(
     """Expectations that one more step changes by less than `tolerance` at every node."""
     anderson = Anderson(expectations.values.size, earlier=expectations.secants)
     watch = _Watch(max_iterations)
-    plain, change = expectations.values, np.inf
+    plain, change, reach = expectations.values, np.inf, np.inf
     while True:
         accelerated = expectations.values is not plain
         try:
@@ -50,6 +53,7 @@ def iterate(
             if not accelerated:
                 raise
             anderson.restart()
+            reach = _SHRINK * np.abs(expectations.values - plain).max()
             expectations = replace(expectations, values=plain)
             continue
         plain, change = image, float(np.abs(residual).max())
@@ -59,6 +63,8 @@ def iterate(
         if max(change, min(remaining / _LEEWAY, _SLOWEST * change)) < tolerance:
             return replace(expectations, secants=anderson.secants)
         watch.check(step, residual)
+        if (leap := np.abs(proposal - image).max()) > reach:
+            proposal, reach = image + reach / leap * (proposal - image), _GROW * reach
         expectations = replace(expectations, values=proposal)
 
 

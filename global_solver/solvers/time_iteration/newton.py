@@ -28,8 +28,8 @@ from global_solver.simd.lanes import (
 )
 from global_solver.solvers.time_iteration.linear_solve import Plan, solve_lanes
 
-MOST_STEPS = 40
-# Full steps can cycle across a kink, so steps after this many are halved.
+MOST_STEPS = 60
+# Full steps can cycle across a kink, so after this many, those that turn back are halved.
 _FULL_STEPS = 12
 # The largest relative change of a positive variable, or of an exponential, in one step. It
 # doubles after a few steps, since a point that needs more has a long way to go.
@@ -252,15 +252,19 @@ def _take_step(
 ) -> None:
     """Step, or go half way back where the equations had no value."""
     frame, status, unknowns = work.frame, work.status, system.unknowns
-    size, limited, check = spread(0.0), spread(longest / damping), spread(0.0)
+    size, limited, check, onward = spread(0.0), spread(0.0), spread(0.0), spread(0.0)
     for k in range(len(unknowns)):
         level, step = magnitude(load(frame, unknowns[k])), magnitude(load(work.step, k))
         check = check + step
-        relative = step / (level + system.typical[k])
+        per_unit = 1.0 / (level + system.typical[k])
+        relative = step * per_unit
+        onward = onward + (load(work.step, k) * per_unit) * (load(work.last_step, k) * per_unit)
         stride = relative if system.in_logs[unknowns[k]] else step * system.in_exponents[k]
         limited = where_less(limited, stride, stride, limited)
         size = where_less(size, relative, relative, size)
-    length = where_less(size, tolerance, 1.0, longest / limited)
+    length = where_less(onward, 0.0, damping, 1.0)
+    length = where_less(longest, length * limited, longest / limited, length)
+    length = where_less(size, tolerance, 1.0, length)
     before, retreat = load(status, 0), spread(0.0)
     for k in range(len(unknowns)):
         half = 0.5 * load(work.last_step, k)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from math import log2, log10
 
@@ -20,6 +21,8 @@ from global_solver.solvers.time_iteration.time_step import Problem, StepFailure
 MARGIN = 0.1
 # A provisional estimate, on fewer still, must beat it by this much.
 _CLEAR = 0.35
+# An estimate lapses if the expectations then move by this many times the target.
+_MOVED = 10.0
 # A coarse grid can converge where no equilibrium exists. When finer grids fail, a solution is
 # therefore kept only if its mean error is below this.
 TRUSTED = -4.8
@@ -75,6 +78,7 @@ class Refinement:
         else:
             opening = self._opening_stage()
             self._refine(opening, opening.nodes)
+            self._keep_if_enough(opening)
         if result := self._finish():
             return result
         assert self._failure
@@ -86,6 +90,14 @@ class Refinement:
             return result
         assert self._failure
         raise diagnose(self._problem.system, self._failure[1], self._reached)
+
+    def _keep_if_enough(self, opening: Stage) -> None:
+        """In a smooth model whose larger grids all fail, the opening may meet the target."""
+        smooth = self._settings.adaptive and not self._problem.system.model.constraints
+        if smooth and not self._stages:
+            measured = replace(opening, provisional=False)
+            if measured.error <= self._settings.target_error - MARGIN:
+                self._stages.append(measured)
 
     def _warm_stage(self, initial: Expectations) -> Stage | None:
         try:
@@ -100,22 +112,35 @@ class Refinement:
             self._stages.append(stage)
         return stage
 
-    def _opening_stage(self) -> Stage:
+    def _opening_stage(self, *, first_try: bool = True) -> Stage:
         """A small adaptive grid with all quadratic terms. It only places the next one."""
-        problem, axes = self._problem, len(self._problem.system.state_index)
+        axes = len(self._problem.system.state_index)
         budget = min((axes + 1) * (axes + 2) // 2 + 20 + 3 * axes, self._settings.max_nodes)
         settings = replace(self._settings, kind="smolyak", level=None, points=None)
         if self._settings.kind == "spline" and not self._settings.rotate:
             budget, settings = min(OPENING_POINTS**axes, self._settings.max_nodes), self._settings
-        first_order = Stage(problem, problem.system.first_order_expectations())
         try:
-            return self._runner.next_stage(problem, first_order, budget, settings, provisional=True)
+            return self._climb([budget], settings)
         except StepFailure as failure:
+            # Risk may have moved the economy out of the box. A constant and then a linear
+            # correction find where it went.
+            if first_try and settings.adaptive and axes < budget:
+                with suppress(StepFailure):
+                    return self._climb([1, axes + 1, budget], settings)
             if self._narrow():
-                return self._opening_stage()
+                return self._opening_stage(first_try=False)
             stage = self._continue(budget, failure, settings)
             self._settings = replace(self._settings, width=self._full_width)  # it was not the cure
             return stage
+
+    def _climb(self, budgets: list[int], settings: GridSettings) -> Stage:
+        """Provisional stages from first order, each placed by the one before."""
+        stage = Stage(self._problem, self._problem.system.first_order_expectations())
+        for budget in budgets:
+            stage = self._runner.next_stage(
+                stage.problem, stage, budget, settings, provisional=True
+            )
+        return stage
 
     def _narrow(self) -> bool:
         """Draw the box in, if that may help: far nodes can ask for, say, negative investment.
@@ -200,11 +225,18 @@ class Refinement:
             try:
                 finished = self._runner.finish(stage, self._settings)
                 self._check_if_suspect(finished)
+                measured = finished if self._must_measure_again(stage, finished) else stage
+                measured.check()
             except StepFailure as failure:
                 self._failure = self._failure or (stage.nodes, failure)
             else:
-                return Result(finished, stage, tuple(self._doubts(stage)))
+                return Result(finished, measured, tuple(self._doubts(measured)))
         return None
+
+    def _must_measure_again(self, stage: Stage, finished: Stage) -> bool:
+        """The last iterations solve the outcomes afresh, which can lead them somewhere else."""
+        moved = stage.mean_size(finished.expectations.values - stage.expectations.values)
+        return moved > _MOVED * 10**self._settings.target_error
 
     def _check_if_suspect(self, stage: Stage) -> None:
         """Past a pole, a sum comes back negative, which stops only an iteration in logs."""

@@ -16,8 +16,9 @@ from global_solver.solvers.time_iteration.expectations import Expectations
 from global_solver.solvers.time_iteration.iteration import iterate
 from global_solver.solvers.time_iteration.journal import Attempt, Journal
 from global_solver.solvers.time_iteration.progress import Observer, Progress
+from global_solver.solvers.time_iteration.regrid import regrid
 from global_solver.solvers.time_iteration.settings import GridSettings
-from global_solver.solvers.time_iteration.stage import Stage, regrid
+from global_solver.solvers.time_iteration.stage import Stage
 from global_solver.solvers.time_iteration.time_step import Problem, StepFailure, TimeStep
 
 # A stage that only prepares the next one needs no tighter convergence than this.

@@ -20,6 +20,9 @@ SAFELY_POSITIVE = 12.0
 _LEAST_SHARE = 0.5
 # Smaller steady states and standard deviations are rounding, and give no sense of scale.
 _NO_SCALE = 1e-9
+# The exception is a positive quantity with at most this standard deviation in logs. Epstein-Zin
+# preferences make such a one as small as 1e-100.
+_WIDEST = 30.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -66,11 +69,9 @@ def variable_scaling(first: FirstOrder, core: Block) -> Scaling:
     safe = first.stationary & (spread > _NO_SCALE) & (steady > SAFELY_POSITIVE * spread)
     required -= {d.state for d in model.discrete_shocks if d.chain.values.min() <= 0}
     unsuited |= {discrete.state for discrete in model.discrete_shocks}
-    in_logs = [
-        name in required or (far and name not in unsuited)
-        for name, far in zip(model.all_variables, safe, strict=True)
-    ]
-    return Scaling(steady, np.array(in_logs) & (steady > _NO_SCALE), np.ones_like(steady))
+    positive = np.array([name in required for name in model.all_variables])
+    safe &= np.array([name not in unsuited for name in model.all_variables])
+    return Scaling(steady, _in_logs(positive, safe, steady, spread), np.ones_like(steady))
 
 
 def term_scaling(
@@ -83,9 +84,15 @@ def term_scaling(
     values = Tape(terms)(_stressed(first)).reshape(len(terms), -1 if terms else 1)
     steady = values[:, 0]
     safe = (values * np.sign(steady)[:, None]).min(axis=1) > _LEAST_SHARE * np.abs(steady)
-    return Scaling(
-        steady, (signed | safe) & (np.abs(steady) > _NO_SCALE), typical_size(steady, spread)
-    )
+    return Scaling(steady, _in_logs(signed, safe, steady, spread), typical_size(steady, spread))
+
+
+def _in_logs(
+    signed: np.ndarray, safe: np.ndarray, steady: np.ndarray, spread: np.ndarray
+) -> np.ndarray:
+    """`signed` quantities keep their sign by their form, and `safe` ones by their size."""
+    tiny_but_real = signed & (spread < _WIDEST * np.abs(steady))
+    return tiny_but_real | ((signed | safe) & (np.abs(steady) > _NO_SCALE))
 
 
 def _stressed(first: FirstOrder) -> dict[Expr, np.ndarray | float]:

@@ -10,7 +10,6 @@ from dataclasses import replace
 
 import numpy as np
 
-from global_solver.approximation.interpolant import interpolate
 from global_solver.solvers.time_iteration.stage import Stage
 from global_solver.solvers.time_iteration.time_step import StepFailure, TimeStep
 
@@ -50,10 +49,7 @@ def _repels(stage: Stage) -> bool:
     values, vectors = np.linalg.eig(hessenberg[: k + 1, : k + 1])
     unstable = values.real - _DOUBT * norm * np.abs(vectors[-1]) > 1
     modes = vectors.T[unstable] @ np.array(basis[: k + 1])
-    return any(_is_felt(stage, mode.real.reshape(image.shape)) for mode in modes)
-
-
-def _is_felt(stage: Stage, mode: np.ndarray) -> bool:
-    fixed, states = stage.expectations, stage.states[:: 1 + len(stage.states) // 1000]
-    simulated = interpolate(fixed.grid.fit(mode), fixed.domain.to_box(states))
-    return bool(np.abs(simulated).mean(axis=0).max() > _FELT * np.abs(mode).max())
+    return any(
+        stage.mean_size(mode.reshape(image.shape)) > _FELT * np.abs(mode).max()
+        for mode in modes.real
+    )

@@ -1,4 +1,4 @@
-"""One stage of a solve: place a grid with the solution so far, converge on it, and measure it."""
+"""One stage of a solve: its expectations, their simulation, and their measured error."""
 
 from __future__ import annotations
 
@@ -18,19 +18,17 @@ from global_solver.analysis.simulation import (
     share_paths,
 )
 from global_solver.analysis.spells import gaps
+from global_solver.approximation.interpolant import interpolate
 from global_solver.model.symbols import furthest_lead
 from global_solver.solvers.time_iteration.expectations import Expectations
-from global_solver.solvers.time_iteration.grids import build_grid, check_memory, planned_nodes
-from global_solver.solvers.time_iteration.placement import place
 from global_solver.solvers.time_iteration.policy import GlobalPolicy
-from global_solver.solvers.time_iteration.settings import GridSettings
-from global_solver.solvers.time_iteration.time_step import Problem, StepFailure, TimeStep
+from global_solver.solvers.time_iteration.time_step import Problem, StepFailure
 
 # The simulation that places the grid. Its seed is fixed, so a solution depends only on the model.
 PATHS, PERIODS, SEED = 64, 300, 20_260_101
 # How many of its points estimate the error, and of how many one also judges the quadrature.
 _TEST_POINTS, _SUBSAMPLE = 768, 5
-# A starting guess is simulated, and a provisional stage measured, on this many times fewer.
+# A provisional stage is measured on this many times fewer.
 _BRIEFLY = 4
 # A constraint that is slack in the steady state cannot bind this often near it.
 _TRAPPED = 0.85
@@ -69,7 +67,7 @@ class Stage:
         def simulate(start: np.ndarray, own: slice) -> np.ndarray:
             if known is None or self.problem.scale < 1:
                 return policy.simulate(start, shocks[:, own])
-            return policy.simulate(start, shocks[:, own], known[: len(shocks), own])
+            return policy.simulate(start, shocks[:, own], known[:, own])
 
         return share_paths(policy.model, simulate, shocks)
 
@@ -83,9 +81,8 @@ class Stage:
 
     @cached_property
     def _shocks(self) -> np.ndarray:
-        periods = self._burn_in + (PERIODS // _BRIEFLY if self.tolerance == math.inf else PERIODS)
         model, scale = self.policy.model, self.problem.scale
-        return draw_shocks(model, periods, PATHS, SEED, scale=scale, explore=True)
+        return draw_shocks(model, self._burn_in + PERIODS, PATHS, SEED, scale=scale, explore=True)
 
     @cached_property
     def states(self) -> np.ndarray:
@@ -93,9 +90,15 @@ class Stage:
         system = self.problem.system
         states = system.states.deviation(self.sample.values[..., system.state_index])
         states = states[~self.policy.failed(self.sample.values) & np.isfinite(states).all(axis=-1)]
-        if len(states) < PATHS * len(self.sample.values) // 10:
+        if len(states) < PATHS * PERIODS // 10:
             raise self._breakdown()
         return states
+
+    def mean_size(self, values: np.ndarray) -> float:
+        """The mean size at simulated states of the largest function with `values` at the nodes."""
+        grid, domain = self.expectations.grid, self.expectations.domain
+        points = domain.to_box(self.states[:: 1 + len(self.states) // _TEST_POINTS])
+        return float(np.abs(interpolate(grid.fit(values), points)).mean(axis=0).max())
 
     def check(self) -> None:
         """Reject expectations under which the economy breaks down, or settles at a bound."""
@@ -121,13 +124,13 @@ class Stage:
     @cached_property
     def error(self) -> float:
         """log10 of the mean error. What a finer quadrature sees is measured on fewer points."""
-        return float(np.log10(_mean_size(self._own_errors) + 10**self.quadrature_error))
+        return float(np.log10(_mean_error(self._own_errors) + 10**self.quadrature_error))
 
     @cached_property
     def quadrature_error(self) -> float:
         """log10 of the part of the mean error that the solver's quadrature cannot see."""
         finer = self._errors(self.problem.quadrature + 1, every=_SUBSAMPLE)
-        return float(np.log10(_mean_size(finer - self._own_errors[::_SUBSAMPLE])))
+        return float(np.log10(_mean_error(finer - self._own_errors[::_SUBSAMPLE])))
 
     @cached_property
     def _own_errors(self) -> np.ndarray:
@@ -142,21 +145,5 @@ class Stage:
         return equation_errors(self.integrator.at_level(quadrature), forward, lags, shocks)
 
 
-def _mean_size(errors: np.ndarray) -> float:
+def _mean_error(errors: np.ndarray) -> float:
     return float(np.nan_to_num(np.abs(errors), nan=1.0).mean()) + 1e-17
-
-
-def regrid(problem: Problem, previous: Stage, budget: int, settings: GridSettings) -> Expectations:
-    """One step of time iteration from `previous`, on a new grid of at most `budget` nodes."""
-    integrator = previous.integrator.at_level(problem.quadrature)
-    if problem.scale != previous.problem.scale:
-        integrator = problem.integrator(previous.expectations)
-    check_memory(problem.system, integrator, planned_nodes(problem.system, budget, settings))
-    states = previous.states * (problem.scale / previous.problem.scale)
-    placement = place(problem.system, states, previous.expectations, settings)
-
-    def one_step(nodes: np.ndarray) -> np.ndarray:
-        step = TimeStep(problem, integrator, placement.domain.from_box(nodes))
-        return step(previous.expectations, 1e-5)
-
-    return Expectations(placement.domain, *build_grid(placement, one_step, budget, settings))

@@ -25,6 +25,8 @@ _PULL, _MOST_PULLS = 0.75, 8
 MOST_PULLED = 0.1
 # Outcomes that fail after a tentative step are pulled only if they are at most this share.
 _FEW = 0.003
+# If the expectations move by more than this, a fresh guess is better than the last solution.
+_LEAP = 0.5
 
 
 @dataclass(frozen=True, eq=False)
@@ -152,10 +154,14 @@ class _Outcomes:
         self._lags = np.repeat(lags, shocks.shape[1], axis=0)
         self._shocks = shocks.reshape(len(self._lags), -1)
         self._values = self._earlier_values(slice(None))
+        self._central = np.full(len(problem.system.block.terms), np.nan)
         self._pulled = np.zeros(len(self._lags), dtype=bool)
 
     def solve(self, expectations: Expectations, tolerance: float) -> _Part:
         """Solve tomorrow's equations, and average each term over the shocks."""
+        if np.abs(expectations.central - self._central).max() > _LEAP:
+            self._values = self._earlier_values(slice(None))
+        self._central = expectations.central
         solving = self._values[None], self._lags, self._shocks[None]
         self._terms = self._problem.system.solve(expectations, *solving, tolerance)
         return self._average()
