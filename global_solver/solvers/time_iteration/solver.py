@@ -93,7 +93,7 @@ def _check(first: FirstOrder, structure: Structure, settings: GridSettings) -> N
             model.location,
         )
     for name in [name for name in settings.bounds if name not in states]:
-        # Bounds on a lag that only read-outs need have no effect, but were once accepted.
+        # Bounds on a lag that only read-outs need are accepted, and have no effect.
         blocks = find_structure(model, first.transition, first_format=True).blocks
         if not any(name in block.states for block in blocks):
             raise InputError(

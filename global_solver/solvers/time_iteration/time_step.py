@@ -16,7 +16,7 @@ from global_solver.solvers.time_iteration.expectations import Expectations
 from global_solver.solvers.time_iteration.policy import GlobalPolicy
 from global_solver.solvers.time_iteration.static_system import EXACT, StaticSystem
 
-# Newton's tolerance while checking a stage. It leaves errors of 1e-8 at most.
+# Newton's tolerance while checking a stage. It leaves errors near its square, 1e-8.
 _WORKING_TOLERANCE = 1e-4
 # An outcome at which the equations have no solution is pulled toward the steady state by this
 # factor until they have one, at most `_MOST_PULLS` times.
