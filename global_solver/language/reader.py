@@ -11,14 +11,17 @@ from global_solver.errors import Location, ModelError
 from global_solver.language import parameters, steady_state
 from global_solver.language.calibration import Calibration
 from global_solver.language.equations import check_square, read_equations
+from global_solver.language.guess import require_usable_guess
 from global_solver.language.macros import expand_macros
 from global_solver.language.outline import SHOCK, VARIABLE, read_outline
 from global_solver.language.planner import read_planner
 from global_solver.language.symbolic import Scope
 from global_solver.language.workspace import Value
 from global_solver.model.canonical import Auxiliary
+from global_solver.model.edition import Edition
 from global_solver.model.model import Model, Source
 from global_solver.model.planner import Economy, Planner, with_optimal_policy
+from global_solver.model.steady_state import NotFound
 from global_solver.model.symbols import Expr
 
 # From the parameters to the steady state, and to any parameters that it pins down.
@@ -61,7 +64,24 @@ class _Reader:
         self.needed = parameters.parameters_in(self.outline, self._expressions())
 
     def read(self) -> Model:
-        economy = self._planned_economy(self.planner) if self.planner else self._market_economy()
+        if self.planner:
+            return self._model(self._planned_economy(self.planner))
+        try:
+            return self._model(self._market_economy())
+        except NotFound as failure:
+            return self._model_at_guess(failure)
+
+    def _model_at_guess(self, failure: NotFound) -> Model:
+        guessed = self.calibration.initial.keys() & self.outline.names(VARIABLE)
+        if not guessed or self.outline.edition < Edition.DYNARE_MEANING:
+            raise failure
+        guess = steady_state.starting_point(self.calibration, self.scope.hidden, {})
+        model = replace(self._model(self._economy(guess)), no_steady_state=str(failure))
+        written = {symbol.name for expr, _ in self._expressions() for symbol in expr.free_symbols}
+        require_usable_guess(model, failure, written)
+        return model
+
+    def _model(self, economy: Economy) -> Model:
         model = Model.from_equations(
             economy.equations,
             name=Path(self.source.file).stem,

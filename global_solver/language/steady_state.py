@@ -68,6 +68,15 @@ def starting_values(calibration: Calibration, claimed: Mapping[str, Value]) -> d
     return dict.fromkeys(variables, 0.0) | numbers(calibration.initial | dict(claimed), variables)
 
 
+def starting_point(
+    calibration: Calibration, hidden: Mapping[str, Equation], claimed: Mapping[str, Value]
+) -> dict[str, float]:
+    """`starting_values`, and the values that the hidden variables have there."""
+    parameters, shocks = known_parameters(calibration), calibration.outline.names(SHOCK)
+    start = starting_values(calibration, claimed)
+    return start | hidden_values(hidden, constant_values(parameters, start, shocks))
+
+
 def claimed_steady_state(
     source: Source, calibration: Calibration, known: Mapping[str, float]
 ) -> dict[str, Value] | None:
@@ -94,8 +103,7 @@ def solve_steady_state(
 ) -> dict[str, float]:
     """The verified steady state: the one `claimed`, or else one found from initval."""
     parameters, shocks = known_parameters(calibration), calibration.outline.names(SHOCK)
-    start = starting_values(calibration, claimed or {})
-    start |= hidden_values(hidden, constant_values(parameters, start, shocks))
+    start = starting_point(calibration, hidden, claimed or {})
     static = [*equations.static, *hidden.values()]
     constants = constant_values(parameters, start, shocks)
     if claimed is None:

@@ -15,6 +15,8 @@ class Edition(IntEnum):
     ASSIGNMENTS = 2
     # MATLAB's precedence, return, and M_.params among several results.
     MATLAB_SYNTAX = 3
+    # A guess may stand in for a steady state that is not found.
+    DYNARE_MEANING = 4
 
 
 LATEST = max(Edition)

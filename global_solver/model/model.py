@@ -60,6 +60,9 @@ class Model:
         The shocks that keep a variable on a Markov chain, and so are not normal.
     notes
         What the reader skipped in the file, and its other remarks.
+    no_steady_state
+        None, or why no deterministic steady state was found. `steady_state` then holds the
+        file's guess, from which the global solver starts, and the local methods do not apply.
     """
 
     name: str
@@ -74,6 +77,7 @@ class Model:
     attributes: Mapping[str, Mapping[str, str]]
     discrete_shocks: tuple[DiscreteShock, ...] = ()
     notes: tuple[str, ...] = ()
+    no_steady_state: str | None = None
 
     @classmethod
     def from_equations(
@@ -126,7 +130,7 @@ class Model:
 
     @cached_property
     def steady_values(self) -> np.ndarray:
-        """The deterministic steady state of `all_variables`."""
+        """The deterministic steady state of `all_variables`, or the guess if there is none."""
         return np.array([*self.steady_state.values(), *self.auxiliaries.values()])
 
     @cached_property

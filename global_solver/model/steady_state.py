@@ -27,6 +27,10 @@ WRONG_WAY_ROUND = (
 )
 
 
+class NotFound(SteadyStateError):
+    """A search for the steady state failed, which does not show that the file is at fault."""
+
+
 def constant_values(
     parameters: Mapping[str, float], steady_state: Mapping[str, float], shocks: Sequence[str]
 ) -> dict[Expr, float]:
@@ -39,7 +43,11 @@ def constant_values(
 
 
 def verify_steady_state(
-    equations: Sequence[Equation], constants: Mapping[Expr, float], complaint: str, advice: str = ""
+    equations: Sequence[Equation],
+    constants: Mapping[Expr, float],
+    complaint: str,
+    advice: str = "",
+    kind: type[SteadyStateError] = SteadyStateError,
 ) -> None:
     """Raise `complaint`, naming the worst equation, unless all residuals vanish."""
     residuals, errors = _errors(equations, constants)
@@ -51,9 +59,9 @@ def verify_steady_state(
     fault = f"has residual {residual:.3g}" if np.isfinite(residual) else "is not a number"
     others = f" ({failing} equations fail in all)" if failing > 1 else ""
     if equation.bounds and _errors([_reversed(equation)], constants)[1][0] <= TOLERANCE:
-        advice = f" {WRONG_WAY_ROUND}"
+        advice, kind = f" {WRONG_WAY_ROUND}", SteadyStateError
     message = f"{complaint}: {equation.title} {fault}{others}.{advice}"
-    raise SteadyStateError(message, equation.location)
+    raise kind(message, equation.location)
 
 
 def find_steady_state(
@@ -66,12 +74,12 @@ def find_steady_state(
     root, solved = find_root(_static(equations), start, constants)
     complaint = "No steady state was found"
     advice = " Give a better guess in initval, or a steady_state_model block."
-    verify_steady_state(equations, {**constants, **root}, complaint, advice)
+    verify_steady_state(equations, {**constants, **root}, complaint, advice, NotFound)
     if not solved:  # the residuals are small only because their terms are
         size = {name: abs(math.log(abs(root[steady(name)]) or 1.0)) for name in guess}
         name = max(size, key=size.__getitem__)
         message = f"{complaint}: '{name}' runs off to {root[steady(name)]:.3g}.{advice}"
-        raise SteadyStateError(message, equations[0].location)
+        raise NotFound(message, equations[0].location)
     return {name: root[steady(name)] for name in guess}
 
 

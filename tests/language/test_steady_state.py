@@ -105,8 +105,8 @@ def test_no_steady_state(model_file):
 
 
 def test_a_root_at_infinity_is_not_a_steady_state(model_file):
-    with pytest.raises(gs.SteadyStateError):
-        gs.load(model_file("var c; model; 1/c = 0.99/c(+1); end; initval; c = 1; end;"))
+    model = gs.load(model_file("var c; model; 1/c = 0.99/c(+1); end; initval; c = 1; end;"))
+    assert "No steady state was found" in model.no_steady_state
 
 
 def test_a_unit_root_stays_at_its_guess_or_its_static_equation(model_file):

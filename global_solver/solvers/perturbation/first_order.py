@@ -9,14 +9,20 @@ from functools import cached_property
 import numpy as np
 from scipy import linalg
 
-from global_solver.errors import ModelError, StabilityError
+from global_solver.errors import ModelError, StabilityError, SteadyStateError
 from global_solver.model.derivatives import differentiate, equation_derivatives
+from global_solver.model.exogenous import UNIT_ROOT, exogenous_roots
 from global_solver.model.model import Model
 from global_solver.model.policy import iterate_policy
 from global_solver.model.symbols import Expr
+from global_solver.solvers.perturbation.refusals import (
+    ExplosiveProcess,
+    Indeterminate,
+    NoStableSolution,
+    OnKink,
+    Singular,
+)
 
-# Roots within this distance of the unit circle are unit roots, and count as stable, as in Dynare.
-UNIT_ROOT = 1e-6
 # 2^26 periods shrink the slowest root that is not a unit root to nothing.
 _DOUBLINGS = 26
 # A matrix whose singular values spread further than this is singular.
@@ -155,7 +161,20 @@ def total_effect_of_today(
 
 
 def solve_first_order(model: Model) -> FirstOrder:
-    """The unique stable solution of the linearised model."""
+    """The unique stable solution of the linearised model. `refusals` says what can prevent it."""
+    if model.no_steady_state:
+        raise SteadyStateError(model.no_steady_state)
+    try:
+        return _solve(model)
+    except ModelError as refusal:
+        for name, root in exogenous_roots(model).items():
+            if root > 1 + UNIT_ROOT:
+                cause = f"The exogenous process of '{name}' is explosive: it has a root {root:.6g}."
+                raise ExplosiveProcess(f"{refusal} {cause}") from None
+        raise
+
+
+def _solve(model: Model) -> FirstOrder:
     _check_off_the_kinks(model)
     tomorrow, today, lags, shocks = jacobians(model)
     size = np.abs(tomorrow) + np.abs(today)
@@ -188,10 +207,10 @@ def _scaled_transition(
 def _check_off_the_kinks(model: Model) -> None:
     for constraint in model.constraints:
         if abs(model.steady_value(constraint.gap)) < ON_KINK:
-            raise ModelError(
+            raise OnKink(
                 f"The constraint '{constraint.name}' sits exactly on its kink in the steady "
                 "state: it is neither slack nor binding, so the model has no derivative there "
-                "and no local solution to start from. Move the bound or the steady state a little.",
+                "and no local solution.",
                 constraint.location,
             )
 
@@ -216,7 +235,7 @@ def _stable_transition(
     right = np.block([[np.zeros((states, states)), select], [-lags, -today]])
     spectrum = linalg.svdvals(right - 0.739j * left)  # any point that is not a root will do
     if spectrum[-1] < _SINGULAR * spectrum[0]:
-        raise StabilityError(
+        raise Singular(
             "The linearised equations are singular: one is redundant, or a variable is not "
             "determined by any of them.",
             model.location,
@@ -241,4 +260,5 @@ def _check_blanchard_kahn(model: Model, stable: int, state_vectors: np.ndarray) 
         fault = "the rank condition does not hold, so the stable roots do not belong to the states."
     else:
         return
-    raise StabilityError(f"The Blanchard-Kahn conditions fail: {fault}", model.location)
+    kind = Indeterminate if stable > states else NoStableSolution
+    raise kind(f"The Blanchard-Kahn conditions fail: {fault}", model.location)
