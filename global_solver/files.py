@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 import os
+import re
 import sys
+import time
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
@@ -11,6 +13,9 @@ from pathlib import Path
 from global_solver.errors import InputError, WriteError
 
 LOCK = ".lock"
+_DRAFT = re.compile(r"\..+\.[0-9a-f]{12}\.draft")
+# A draft lives for seconds. One this old was left by a killed process, even if clocks disagree.
+_ABANDONED_SECONDS = 3600
 
 
 class FolderInUse(InputError):
@@ -32,14 +37,19 @@ def write_together(
     drafts = {path: path.parent / f".{path.name}.{os.urandom(6).hex()}.draft" for path in contents}
     try:
         for path, content in contents.items():
-            with _writing(path):
+            with writing(path):
                 _write(drafts[path], content)
         when_safe()
         for path, draft in drafts.items():
-            with _writing(path):
+            with writing(path):
                 draft.replace(path)
     finally:
         remove(*drafts.values())
+
+
+def encoded(content: bytes | str) -> bytes:
+    """The bytes that a file gets."""
+    return content.encode(errors="replace") if isinstance(content, str) else content
 
 
 def remove(*paths: Path) -> None:
@@ -53,21 +63,22 @@ def remove(*paths: Path) -> None:
 def holding(folder: Path, *, wait: bool = False) -> Iterator[None]:
     """Keep other processes of this package out of a folder, which is made if need be.
 
-    The system frees the lock when its holder dies, so none is ever stale.
+    The system frees the lock when its holder dies, so none is ever stale. Some file systems have
+    no locks, and some grant one to a process on each node. So a holder may not be alone, and must
+    do nothing that would harm another.
     """
     with ExitStack() as stack:
-        with _writing(folder):
+        with writing(folder):
             folder.mkdir(parents=True, exist_ok=True)
             lock = stack.enter_context((folder / LOCK).open("ab"))
-        if _lock(lock.fileno(), folder, wait):
-            remove(*folder.glob(".*.draft"))  # left by a process that was killed while writing
+        _lock(lock.fileno(), folder, wait)
+        _remove_abandoned_drafts(folder)
         yield
 
 
-def _lock(descriptor: int, folder: Path, wait: bool) -> bool:
-    """False where the system has no locks. Each file is still replaced whole there."""
+def _lock(descriptor: int, folder: Path, wait: bool) -> None:
     if sys.platform == "win32":
-        return False
+        return
     import fcntl
 
     try:
@@ -77,20 +88,28 @@ def _lock(descriptor: int, folder: Path, wait: bool) -> bool:
             f"Another run is at work in {folder}. Wait for it, or choose another folder with --out."
         ) from None
     except OSError:
-        return False
-    return True
+        return  # there are no locks here
+
+
+def _remove_abandoned_drafts(folder: Path) -> None:
+    for draft in folder.glob(".*.draft"):
+        with suppress(OSError):
+            age = time.time() - draft.stat().st_mtime
+            if _DRAFT.fullmatch(draft.name) and age > _ABANDONED_SECONDS:
+                draft.unlink()
 
 
 def _write(draft: Path, content: bytes | str) -> None:
     draft.parent.mkdir(parents=True, exist_ok=True)
     with draft.open("xb") as file:
-        file.write(content.encode(errors="replace") if isinstance(content, str) else content)
+        file.write(encoded(content))
         file.flush()
         os.fsync(file.fileno())
 
 
 @contextmanager
-def _writing(path: Path) -> Iterator[None]:
+def writing(path: Path) -> Iterator[None]:
+    """Turn the system's refusal to write `path` into a WriteError."""
     try:
         yield
     except OSError as error:
