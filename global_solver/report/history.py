@@ -16,10 +16,15 @@ HISTORY = "convergence.csv"
 _COLUMNS = ("block", "nodes", "iteration", "change", "scale", "error", "setback")
 
 
+def history_csv(history: Sequence[Progress]) -> str:
+    """The text of the file."""
+    rows = ([getattr(step, column) for column in _COLUMNS] for step in history)
+    return rows_to_csv([_COLUMNS, *rows])
+
+
 def write_history(folder: Path, history: Sequence[Progress]) -> None:
     """Write the history, even an empty one, in place of an earlier run's."""
-    rows = ([getattr(step, column) for column in _COLUMNS] for step in history)
-    write_atomically(folder / HISTORY, rows_to_csv([_COLUMNS, *rows]))
+    write_atomically(folder / HISTORY, history_csv(history))
 
 
 def read_history(folder: Path) -> list[Progress]:
