@@ -6,12 +6,12 @@ They import the solver only inside `execute`, so that `--help` is instant.
 from __future__ import annotations
 
 import argparse
-import os
 import sys
 from collections.abc import Sequence
 
 from global_solver import __version__
 from global_solver.cli import accuracy, check, models, report, run, study, sweep
+from global_solver.cli.streams import Stream, forgiving_streams
 from global_solver.errors import Error
 from global_solver.report.text import printable
 
@@ -29,18 +29,20 @@ _INTERRUPTED = 130  # 128 + SIGINT, as a shell reports it
 
 def main(argv: Sequence[str] | None = None) -> int:
     """Run a command, and return its exit status."""
-    arguments = _parser().parse_args(argv)
+    with forgiving_streams() as output:
+        return _execute(_parser().parse_args(argv), output)
+
+
+def _execute(arguments: argparse.Namespace, output: Stream) -> int:
     try:
         _COMMANDS[arguments.command].execute(arguments)
-        sys.stdout.flush()
+        output.check(essential=not getattr(arguments, "saves_results", False))
     except Error as error:
         print(f"error: {printable(str(error))}", file=sys.stderr)
         return error.exit_status
     except KeyboardInterrupt:
         print("Interrupted.", file=sys.stderr)
         return _INTERRUPTED
-    except BrokenPipeError:  # the reader, such as `head`, has seen enough
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
     return 0
 
 
