@@ -15,7 +15,7 @@ from timing import print_table
 import global_solver as gs
 from global_solver.analysis.integration import Integrator
 from global_solver.approximation.quadrature import Rule
-from global_solver.solvers.time_iteration import grids, placement
+from global_solver.solvers.time_iteration.nodes import grids, placement
 
 SETTINGS = gs.GridSettings(nodes=1200, max_nodes=1200, target_error=-4)
 

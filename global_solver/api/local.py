@@ -3,20 +3,24 @@
 from __future__ import annotations
 
 from functools import cached_property, lru_cache
+from typing import cast
+
+import numpy as np
 
 from global_solver.analysis.simulation import Sample, burn_in_periods, draw_shocks, simulate_sample
-from global_solver.errors import InputError
+from global_solver.errors import InputError, ModelError
 from global_solver.model.model import Model
 from global_solver.model.policy import Policy
-from global_solver.model.structure import Structure, find_structure
+from global_solver.model.structure import Structure
 from global_solver.solvers.perturbation import (
+    FirstOrder,
     SecondOrder,
     ThirdOrder,
-    solve_first_order,
     solve_second_order,
     solve_third_order,
 )
 from global_solver.solvers.piecewise import PiecewiseLinear
+from global_solver.solvers.time_iteration.start import Start
 from global_solver.workers import using_threads
 
 # The ergodic sample: independent paths give honest standard errors.
@@ -24,13 +28,38 @@ PATHS, PERIODS = 64, 2000
 
 
 class Local:
-    """Computed once for each model."""
+    """Computed once for each model. It raises only what rules out every method."""
 
     def __init__(self, model: Model) -> None:
         self.model = model
         with using_threads(None):  # so that its rounding does not depend on who asks first
-            self.first = solve_first_order(model)
-        self.burn_in = burn_in_periods(self.first.persistence)
+            self.start = Start.of(model)
+
+    @property
+    def obstacle(self) -> str | None:
+        """Why there is no first-order solution, if there is none."""
+        return str(self.start.obstacle) if self.start.obstacle else None
+
+    @property
+    def first(self) -> FirstOrder:
+        """Raises the obstacle, if there is one."""
+        if self.start.first is None:
+            raise cast(ModelError, self.start.obstacle).with_traceback(None)
+        return self.start.first
+
+    @cached_property
+    def burn_in(self) -> int:
+        return burn_in_periods((self.start.first or self.start.rule).persistence)
+
+    @property
+    def stationary(self) -> np.ndarray:
+        """For each variable, whether it is free of unit roots under a global solution."""
+        return self.start.rule.stationary
+
+    def stationary_under(self, policy: Policy) -> np.ndarray:
+        """The same under any rule: a local one keeps the unit roots that risk removes."""
+        is_local = isinstance(policy, FirstOrder | SecondOrder | ThirdOrder | PiecewiseLinear)
+        return self.first.stationary if is_local else self.stationary
 
     @cached_property
     def second(self) -> SecondOrder:
@@ -44,9 +73,9 @@ class Local:
     def piecewise(self) -> PiecewiseLinear:
         return PiecewiseLinear(self.first)
 
-    @cached_property
+    @property
     def structure(self) -> Structure:
-        return find_structure(self.model, self.first.transition)
+        return self.start.structure
 
     def sample(
         self, policy: Policy, seed: int, periods: int = PERIODS, *, explore: bool = False

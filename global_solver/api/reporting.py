@@ -23,7 +23,7 @@ from global_solver.report.document import Document
 from global_solver.report.folder import DATA, read_report, remove_report, write_notice, write_report
 from global_solver.report.history import read_history, write_history
 from global_solver.report.run_document import failure_document, run_document, table_document
-from global_solver.solvers.time_iteration.progress import Progress
+from global_solver.solvers.time_iteration.record.progress import Progress
 
 
 def report_run(

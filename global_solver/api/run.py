@@ -24,8 +24,8 @@ from global_solver.report.units import shown_variables
 from global_solver.solvers.time_iteration.settings import GridSettings
 
 if TYPE_CHECKING:
-    from global_solver.solvers.time_iteration.journal import Journal
-    from global_solver.solvers.time_iteration.progress import Observer
+    from global_solver.solvers.time_iteration.record.journal import Journal
+    from global_solver.solvers.time_iteration.record.progress import Observer
 
 
 @dataclass(frozen=True, eq=False)

@@ -33,7 +33,7 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
     from global_solver.solvers.time_iteration.settings import GridSettings
-    from global_solver.solvers.time_iteration.solver import SolveRecord
+    from global_solver.solvers.time_iteration.solve import SolveRecord
 
 
 @dataclass(frozen=True, eq=False, repr=False)

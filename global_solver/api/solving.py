@@ -21,8 +21,8 @@ from global_solver.solvers.time_iteration.settings import GridSettings
 from global_solver.workers import using_threads
 
 if TYPE_CHECKING:
-    from global_solver.solvers.time_iteration.journal import Journal
-    from global_solver.solvers.time_iteration.progress import Observer
+    from global_solver.solvers.time_iteration.record.journal import Journal
+    from global_solver.solvers.time_iteration.record.progress import Observer
 
 
 def solve(
@@ -68,8 +68,8 @@ def solve(
     >>> solve(gs.load("growth"), target_error=-6).method
     'global'
     """
-    from global_solver.solvers.time_iteration.policy import GlobalPolicy
-    from global_solver.solvers.time_iteration.solver import solve_globally
+    from global_solver.solvers.time_iteration.solve import solve_globally
+    from global_solver.solvers.time_iteration.today.policy import GlobalPolicy
 
     preset = read_preset(grid)
     settings = preset.settings if target_error is None else preset.settings.aiming_at(target_error)

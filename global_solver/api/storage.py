@@ -63,8 +63,8 @@ def solution_bytes(solution: Solution) -> bytes:
         "probe.values": solution.rule(lags, shocks),
     }
     if solution.method not in LOCAL_METHODS:
-        from global_solver.solvers.time_iteration.policy import GlobalPolicy
-        from global_solver.solvers.time_iteration.storage import pack
+        from global_solver.solvers.time_iteration.record.storage import pack
+        from global_solver.solvers.time_iteration.today.policy import GlobalPolicy
 
         if not isinstance(solution.rule, GlobalPolicy):
             raise InputError(f"A solution by '{solution.method}' cannot be saved in this format.")
@@ -126,8 +126,8 @@ def _rebuild(model: Model, header: dict[str, Any], arrays: dict[str, np.ndarray]
     model = with_chains(model, chains)
     if header["method"] in LOCAL_METHODS:
         return Solution(header["method"], LOCAL_METHODS[header["method"]](model))
-    from global_solver.solvers.time_iteration.solver import SolveRecord
-    from global_solver.solvers.time_iteration.storage import unpack
+    from global_solver.solvers.time_iteration.record.storage import unpack
+    from global_solver.solvers.time_iteration.solve import SolveRecord
 
     record = SolveRecord(**{**header["record"], "warnings": tuple(header["record"]["warnings"])})
     policy = unpack(local(model).first, arrays)

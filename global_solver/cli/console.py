@@ -15,7 +15,7 @@ from global_solver.ranks import current_ranks
 from global_solver.report.table import plain
 
 if TYPE_CHECKING:
-    from global_solver.solvers.time_iteration.progress import Progress
+    from global_solver.solvers.time_iteration.record.progress import Progress
 
 # A log has no edge to wrap at, and gets a line about a long stage this often (seconds).
 _LOG_WIDTH, _LOG_INTERVAL = 200, 5.0

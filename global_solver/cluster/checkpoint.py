@@ -11,7 +11,7 @@ from global_solver.api.run import first_difference
 from global_solver.errors import InputError, Location
 from global_solver.files import remove, write_atomically
 from global_solver.ranks import current_ranks, on_first_rank
-from global_solver.solvers.time_iteration.journal import Journal
+from global_solver.solvers.time_iteration.record.journal import Journal
 
 FORMAT = 1
 FILE_NAME, EARLIER_NAME = "checkpoint.npz", "earlier_checkpoint.npz"

@@ -21,7 +21,7 @@ from global_solver.cluster.signals import Stop
 from global_solver.errors import ConvergenceError, Interrupted, WriteError
 from global_solver.files import holding
 from global_solver.ranks import on_first_rank
-from global_solver.solvers.time_iteration.progress import Progress
+from global_solver.solvers.time_iteration.record.progress import Progress
 
 
 class Listener(Protocol):

@@ -10,7 +10,7 @@ from pathlib import Path
 from global_solver.errors import InputError
 from global_solver.files import write_atomically
 from global_solver.report.csv_tables import rows_to_csv
-from global_solver.solvers.time_iteration.progress import Progress
+from global_solver.solvers.time_iteration.record.progress import Progress
 
 HISTORY = "convergence.csv"
 _COLUMNS = ("block", "nodes", "iteration", "change", "scale", "error", "setback")

@@ -33,7 +33,7 @@ from global_solver.report.solver_figures import convergence_figures, grid_figure
 from global_solver.report.table import Table
 from global_solver.report.units import shown_variables
 from global_solver.report.verdict import verdict
-from global_solver.solvers.time_iteration.progress import Progress
+from global_solver.solvers.time_iteration.record.progress import Progress
 
 _STEADY_STATES = (
     "The deterministic steady state has no risk. In the stochastic steady state, agents expect "

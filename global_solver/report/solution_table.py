@@ -12,7 +12,7 @@ from global_solver.report.names import counted, method_label, variable_title
 from global_solver.report.table import Table, figures, telling_decimals
 
 if TYPE_CHECKING:
-    from global_solver.solvers.time_iteration.solver import SolveRecord
+    from global_solver.solvers.time_iteration.solve import SolveRecord
 
 
 def solution_table(

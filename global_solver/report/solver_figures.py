@@ -10,8 +10,8 @@ import numpy as np
 from global_solver.report.figure import GUIDE, Figure, Line, Panel, Points, Rule, Series
 from global_solver.report.names import axis_label, counted
 from global_solver.report.simulated import Simulated, explained
-from global_solver.solvers.time_iteration.policy import GlobalPolicy
-from global_solver.solvers.time_iteration.progress import Progress
+from global_solver.solvers.time_iteration.record.progress import Progress
+from global_solver.solvers.time_iteration.today.policy import GlobalPolicy
 
 # More points than this only make a figure's file larger.
 _MOST_POINTS = 700

@@ -11,7 +11,7 @@ import pytest
 import global_solver as gs
 from global_solver.cli.console import Reporter
 from global_solver.resources import built_in_models
-from global_solver.solvers.time_iteration.time_step import TimeStep
+from global_solver.solvers.time_iteration.fixed_point.time_step import TimeStep
 
 OPTIONS = ("--grid", "quick", "--methods", "global", "--no-report", "--quiet", "--out", "out")
 CHECKPOINT = Path("out/checkpoint.npz")
@@ -48,7 +48,7 @@ def test_resuming_saves_work_and_gives_the_same_answer(cli, interrupted, monkeyp
     assert interrupted(at=calls).status == 75
     steps.clear()
     if long_stages:  # whose steps are too costly to do again
-        monkeypatch.setattr("global_solver.solvers.time_iteration.journal._CHEAP", 0)
+        monkeypatch.setattr("global_solver.solvers.time_iteration.record.journal._CHEAP", 0)
 
     assert cli("run", "nk", *OPTIONS, "--resume", "--seed", "5").status == 0
     assert len(steps) <= uninterrupted - calls * (0.7 if long_stages else 0.4)

@@ -18,7 +18,7 @@ from global_solver.report.folder import write_report
 from global_solver.report.solver_figures import convergence_figures
 from global_solver.report.table import Table
 from global_solver.solvers.perturbation import FirstOrder
-from global_solver.solvers.time_iteration.progress import Progress
+from global_solver.solvers.time_iteration.record.progress import Progress
 
 # y = max(x, floor) exactly, and p adds half of tomorrow's expected y.
 FLOOR = """
@@ -251,7 +251,7 @@ class TestReportCommand:
     def test_it_draws_a_skipped_report_without_solving(self, cli, tmp_path, monkeypatch):
         assert cli("run", "burnside", "--out", tmp_path, "--no-report").status == 0
         assert not (tmp_path / "report.html").exists()
-        monkeypatch.setattr("global_solver.solvers.time_iteration.solver.solve_globally", None)
+        monkeypatch.setattr("global_solver.solvers.time_iteration.solve.solve_globally", None)
         assert cli("report", tmp_path).status == 0
         page = (tmp_path / "report.html").read_text()
         assert "12.481" in page and 'alt="Convergence"' in page

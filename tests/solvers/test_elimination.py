@@ -4,8 +4,8 @@ from numba import njit
 
 import global_solver as gs
 from global_solver.simd.lanes import LANES, lane_array
-from global_solver.solvers.time_iteration.elimination import dense_plan, plan_elimination
-from global_solver.solvers.time_iteration.linear_solve import solve_lanes
+from global_solver.solvers.time_iteration.today.elimination import dense_plan, plan_elimination
+from global_solver.solvers.time_iteration.today.linear_solve import solve_lanes
 
 
 @njit

@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 
 import global_solver as gs
-from global_solver.solvers.time_iteration import runner
-from global_solver.solvers.time_iteration.regrid import regrid
-from global_solver.solvers.time_iteration.time_step import StepFailure
+from global_solver.solvers.time_iteration.fixed_point.time_step import StepFailure
+from global_solver.solvers.time_iteration.nodes.regrid import regrid
+from global_solver.solvers.time_iteration.record import runner
 
 
 @pytest.fixture(scope="module")

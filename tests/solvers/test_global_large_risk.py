@@ -6,10 +6,10 @@ import numpy as np
 import pytest
 
 import global_solver as gs
-from global_solver.solvers.time_iteration.policy import GlobalPolicy
-from global_solver.solvers.time_iteration.stability import check_attracts
+from global_solver.solvers.time_iteration.fixed_point.stability import check_attracts
+from global_solver.solvers.time_iteration.fixed_point.time_step import Problem, StepFailure
 from global_solver.solvers.time_iteration.stage import Stage
-from global_solver.solvers.time_iteration.time_step import Problem, StepFailure
+from global_solver.solvers.time_iteration.today.policy import GlobalPolicy
 
 
 def test_a_log_linear_economy_with_shocks_of_a_hundred_percent(model_file):

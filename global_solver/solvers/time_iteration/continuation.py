@@ -4,12 +4,12 @@ from __future__ import annotations
 
 from dataclasses import replace
 
-from global_solver.solvers.time_iteration.diagnosis import diagnose
-from global_solver.solvers.time_iteration.runner import Runner
+from global_solver.solvers.time_iteration.fixed_point.stability import check_attracts
+from global_solver.solvers.time_iteration.fixed_point.time_step import Problem, StepFailure
+from global_solver.solvers.time_iteration.record.runner import Runner
 from global_solver.solvers.time_iteration.settings import GridSettings
-from global_solver.solvers.time_iteration.stability import check_attracts
 from global_solver.solvers.time_iteration.stage import Stage
-from global_solver.solvers.time_iteration.time_step import Problem, StepFailure
+from global_solver.solvers.time_iteration.verdict.diagnosis import diagnose
 
 # Continuation gives up when its step in the size of the shocks falls below this.
 SHORTEST_STEP = 0.02

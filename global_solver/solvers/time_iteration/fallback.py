@@ -9,11 +9,11 @@ from __future__ import annotations
 from dataclasses import replace
 
 from global_solver.errors import ConvergenceError
-from global_solver.solvers.time_iteration.expectations import Expectations
+from global_solver.solvers.time_iteration.fixed_point.time_step import Problem
+from global_solver.solvers.time_iteration.record.runner import Runner
 from global_solver.solvers.time_iteration.refinement import LARGE, Refinement, Result
-from global_solver.solvers.time_iteration.runner import Runner
 from global_solver.solvers.time_iteration.settings import GridSettings
-from global_solver.solvers.time_iteration.time_step import Problem
+from global_solver.solvers.time_iteration.today.expectations import Expectations
 
 # Beyond this many states, a spline that fits in the budget is too coarse to help.
 MOST_STATES = 3

@@ -9,13 +9,13 @@ from math import log2, log10
 
 from global_solver.approximation.smolyak import SparseGrid
 from global_solver.solvers.time_iteration.continuation import continue_in_shocks
-from global_solver.solvers.time_iteration.diagnosis import diagnose
-from global_solver.solvers.time_iteration.expectations import Expectations
-from global_solver.solvers.time_iteration.runner import Runner
+from global_solver.solvers.time_iteration.fixed_point.stability import check_attracts
+from global_solver.solvers.time_iteration.fixed_point.time_step import Problem, StepFailure
+from global_solver.solvers.time_iteration.record.runner import Runner
 from global_solver.solvers.time_iteration.settings import GridSettings
-from global_solver.solvers.time_iteration.stability import check_attracts
 from global_solver.solvers.time_iteration.stage import Stage
-from global_solver.solvers.time_iteration.time_step import Problem, StepFailure
+from global_solver.solvers.time_iteration.today.expectations import Expectations
+from global_solver.solvers.time_iteration.verdict.diagnosis import diagnose
 
 # A stage's error is estimated on few points, so it must beat the target by this much (log10).
 MARGIN = 0.1

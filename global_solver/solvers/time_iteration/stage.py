@@ -20,9 +20,9 @@ from global_solver.analysis.simulation import (
 from global_solver.analysis.spells import gaps
 from global_solver.approximation.interpolant import interpolate
 from global_solver.model.symbols import furthest_lead
-from global_solver.solvers.time_iteration.expectations import Expectations
-from global_solver.solvers.time_iteration.policy import GlobalPolicy
-from global_solver.solvers.time_iteration.time_step import Problem, StepFailure
+from global_solver.solvers.time_iteration.fixed_point.time_step import Problem, StepFailure
+from global_solver.solvers.time_iteration.today.expectations import Expectations
+from global_solver.solvers.time_iteration.today.policy import GlobalPolicy
 
 # The simulation that places the grid. Its seed is fixed, so a solution depends only on the model.
 PATHS, PERIODS, SEED = 64, 300, 20_260_101

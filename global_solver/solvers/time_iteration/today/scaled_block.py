@@ -9,8 +9,8 @@ from global_solver.approximation.smolyak import SparseGrid
 from global_solver.model.structure import Block
 from global_solver.model.symbols import shift
 from global_solver.solvers.perturbation import FirstOrder
-from global_solver.solvers.time_iteration.expectations import Expectations
-from global_solver.solvers.time_iteration.scaling import Scaling, term_scaling
+from global_solver.solvers.time_iteration.today.expectations import Expectations
+from global_solver.solvers.time_iteration.today.scaling import Scaling, term_scaling
 
 
 class ScaledBlock:

@@ -7,12 +7,12 @@ from dataclasses import replace
 import numpy as np
 
 from global_solver.approximation.domain import Domain
-from global_solver.solvers.time_iteration.expectations import Expectations
-from global_solver.solvers.time_iteration.grids import build_grid, check_memory, planned_nodes
-from global_solver.solvers.time_iteration.placement import Placement, place
+from global_solver.solvers.time_iteration.fixed_point.time_step import Problem, TimeStep
+from global_solver.solvers.time_iteration.nodes.grids import build_grid, check_memory, planned_nodes
+from global_solver.solvers.time_iteration.nodes.placement import Placement, place
 from global_solver.solvers.time_iteration.settings import GridSettings
 from global_solver.solvers.time_iteration.stage import Stage
-from global_solver.solvers.time_iteration.time_step import Problem, TimeStep
+from global_solver.solvers.time_iteration.today.expectations import Expectations
 
 # The far points are the ends of the axes, and those this far along the first and one other.
 _CORNER = 0.9

@@ -13,9 +13,9 @@ from scipy.special import ndtr
 from global_solver.approximation.domain import Domain, whitened_axes
 from global_solver.approximation.interpolant import interpolate
 from global_solver.errors import InputError
-from global_solver.solvers.time_iteration.expectations import Expectations
 from global_solver.solvers.time_iteration.settings import GridSettings
-from global_solver.solvers.time_iteration.static_system import StaticSystem
+from global_solver.solvers.time_iteration.today.expectations import Expectations
+from global_solver.solvers.time_iteration.today.static_system import StaticSystem
 
 # Each state gets independent noise of this share of its own standard deviation, carried
 # through the first-order dynamics. Collinear states then span a box, and it maps into itself.

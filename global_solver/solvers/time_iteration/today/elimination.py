@@ -8,7 +8,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from global_solver.solvers.time_iteration.linear_solve import INVERT, SCALE, SUBTRACT, Plan
+from global_solver.solvers.time_iteration.today.linear_solve import INVERT, SCALE, SUBTRACT, Plan
 
 # A planned pivot is at least this share of the largest entry in its row, at the given point.
 _THRESHOLD = 1e-2

@@ -13,10 +13,10 @@ from global_solver.model.kernel_cache import compile_source
 from global_solver.model.signs import exponent_scales, under_roots
 from global_solver.model.tape import Tape
 from global_solver.simd.lanes import LANES, lane_array
-from global_solver.solvers.time_iteration.elimination import dense_plan, plan_elimination
-from global_solver.solvers.time_iteration.newton import System, Workspace
-from global_solver.solvers.time_iteration.scaled_block import ScaledBlock
-from global_solver.solvers.time_iteration.scaling import typical_size
+from global_solver.solvers.time_iteration.today.elimination import dense_plan, plan_elimination
+from global_solver.solvers.time_iteration.today.newton import System, Workspace
+from global_solver.solvers.time_iteration.today.scaled_block import ScaledBlock
+from global_solver.solvers.time_iteration.today.scaling import typical_size
 
 # Within this share of its steady state of zero, a variable that may change sign can step across.
 _NEAR_ZERO = 0.1

@@ -9,7 +9,7 @@ import numpy as np
 
 from global_solver.approximation.domain import Domain
 from global_solver.approximation.interpolant import Grid, Interpolant
-from global_solver.solvers.time_iteration.anderson import Secants
+from global_solver.solvers.time_iteration.fixed_point.anderson import Secants
 
 
 @dataclass(frozen=True, eq=False)

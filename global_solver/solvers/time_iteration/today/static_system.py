@@ -9,11 +9,11 @@ import numpy as np
 from global_solver.model.structure import Block
 from global_solver.simd.lanes import LANES
 from global_solver.solvers.perturbation import FirstOrder
-from global_solver.solvers.time_iteration.compilation import compile_block, new_workspace
-from global_solver.solvers.time_iteration.expectations import Expectations
-from global_solver.solvers.time_iteration.newton import Workspace, solve_points
-from global_solver.solvers.time_iteration.scaled_block import ScaledBlock
-from global_solver.solvers.time_iteration.scaling import Scaling
+from global_solver.solvers.time_iteration.today.compilation import compile_block, new_workspace
+from global_solver.solvers.time_iteration.today.expectations import Expectations
+from global_solver.solvers.time_iteration.today.newton import Workspace, solve_points
+from global_solver.solvers.time_iteration.today.scaled_block import ScaledBlock
+from global_solver.solvers.time_iteration.today.scaling import Scaling
 from global_solver.workers import share_turns
 
 # Newton's method stops after a step this small, which leaves an error near its square.

@@ -26,7 +26,7 @@ from global_solver.simd.lanes import (
     store,
     where_less,
 )
-from global_solver.solvers.time_iteration.linear_solve import Plan, solve_lanes
+from global_solver.solvers.time_iteration.today.linear_solve import Plan, solve_lanes
 
 MOST_STEPS = 60
 # Full steps can cycle across a kink, so after this many, those that turn back are halved.

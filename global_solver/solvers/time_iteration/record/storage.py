@@ -11,10 +11,10 @@ from global_solver.approximation.interpolant import Grid
 from global_solver.approximation.smolyak import SparseGrid
 from global_solver.model.structure import find_structure
 from global_solver.solvers.perturbation import FirstOrder
-from global_solver.solvers.time_iteration.expectations import Expectations
-from global_solver.solvers.time_iteration.policy import GlobalPolicy
-from global_solver.solvers.time_iteration.scaling import Scaling
-from global_solver.solvers.time_iteration.static_system import StaticSystem
+from global_solver.solvers.time_iteration.today.expectations import Expectations
+from global_solver.solvers.time_iteration.today.policy import GlobalPolicy
+from global_solver.solvers.time_iteration.today.scaling import Scaling
+from global_solver.solvers.time_iteration.today.static_system import StaticSystem
 
 Arrays = Mapping[str, np.ndarray]
 

@@ -19,9 +19,12 @@ from typing import Any
 
 import numpy as np
 
-from global_solver.solvers.time_iteration.expectations import Expectations
-from global_solver.solvers.time_iteration.storage import pack_expectations, unpack_expectations
-from global_solver.solvers.time_iteration.time_step import StepFailure
+from global_solver.solvers.time_iteration.fixed_point.time_step import StepFailure
+from global_solver.solvers.time_iteration.record.storage import (
+    pack_expectations,
+    unpack_expectations,
+)
+from global_solver.solvers.time_iteration.today.expectations import Expectations
 
 # A step starts Newton's method where the last one left it, and that state is too large to record.
 # Steps that took less than this many seconds in all are done again, which restores it exactly.
@@ -138,5 +141,5 @@ class Journal:
 @cache
 def _release() -> bytes:
     """A fingerprint of the package's code."""
-    sources = sorted(path.read_bytes() for path in Path(__file__).parents[2].rglob("*.py"))
+    sources = sorted(path.read_bytes() for path in Path(__file__).parents[3].rglob("*.py"))
     return hashlib.sha256(b"".join(sources)).digest()

@@ -8,11 +8,11 @@ from functools import partial
 
 import numpy as np
 
-from global_solver.solvers.time_iteration.anderson import Anderson
-from global_solver.solvers.time_iteration.expectations import Expectations
-from global_solver.solvers.time_iteration.journal import Attempt
-from global_solver.solvers.time_iteration.static_system import EXACT
-from global_solver.solvers.time_iteration.time_step import StepFailure, TimeStep
+from global_solver.solvers.time_iteration.fixed_point.anderson import Anderson
+from global_solver.solvers.time_iteration.fixed_point.time_step import StepFailure, TimeStep
+from global_solver.solvers.time_iteration.record.journal import Attempt
+from global_solver.solvers.time_iteration.today.expectations import Expectations
+from global_solver.solvers.time_iteration.today.static_system import EXACT
 
 # An accelerated iterate is rejected if its change is this many times the last one. Less is no
 # cause: far nodes magnify an error that the next steps remove.

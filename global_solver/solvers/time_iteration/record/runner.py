@@ -11,15 +11,19 @@ from functools import partial
 from numpy.linalg import LinAlgError
 
 from global_solver.ranks import gather
-from global_solver.solvers.time_iteration.anderson import Secants
-from global_solver.solvers.time_iteration.expectations import Expectations
-from global_solver.solvers.time_iteration.iteration import iterate
-from global_solver.solvers.time_iteration.journal import Attempt, Journal
-from global_solver.solvers.time_iteration.progress import Observer, Progress
-from global_solver.solvers.time_iteration.regrid import regrid
+from global_solver.solvers.time_iteration.fixed_point.anderson import Secants
+from global_solver.solvers.time_iteration.fixed_point.iteration import iterate
+from global_solver.solvers.time_iteration.fixed_point.time_step import (
+    Problem,
+    StepFailure,
+    TimeStep,
+)
+from global_solver.solvers.time_iteration.nodes.regrid import regrid
+from global_solver.solvers.time_iteration.record.journal import Attempt, Journal
+from global_solver.solvers.time_iteration.record.progress import Observer, Progress
 from global_solver.solvers.time_iteration.settings import GridSettings
 from global_solver.solvers.time_iteration.stage import Stage
-from global_solver.solvers.time_iteration.time_step import Problem, StepFailure, TimeStep
+from global_solver.solvers.time_iteration.today.expectations import Expectations
 
 # A stage that only prepares the next one needs no tighter convergence than this.
 _ROUGH = 1e-4

@@ -12,9 +12,9 @@ from numpy.typing import ArrayLike
 
 from global_solver.analysis.integration import Integrator
 from global_solver.ranks import current_ranks, gather
-from global_solver.solvers.time_iteration.expectations import Expectations
-from global_solver.solvers.time_iteration.policy import GlobalPolicy
-from global_solver.solvers.time_iteration.static_system import EXACT, StaticSystem
+from global_solver.solvers.time_iteration.today.expectations import Expectations
+from global_solver.solvers.time_iteration.today.policy import GlobalPolicy
+from global_solver.solvers.time_iteration.today.static_system import EXACT, StaticSystem
 
 # Newton's tolerance while checking a stage. It leaves errors near its square, 1e-8.
 _WORKING_TOLERANCE = 1e-4

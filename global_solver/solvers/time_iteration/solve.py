@@ -10,17 +10,17 @@ import numpy as np
 from global_solver.errors import ConvergenceError, InputError, ModelError, suggestion
 from global_solver.model.structure import Structure, find_structure
 from global_solver.solvers.perturbation import FirstOrder
-from global_solver.solvers.time_iteration.expectations import Expectations
 from global_solver.solvers.time_iteration.fallback import solve_block
-from global_solver.solvers.time_iteration.grids import check_memory, planned_nodes
-from global_solver.solvers.time_iteration.journal import Journal
-from global_solver.solvers.time_iteration.policy import GlobalPolicy
-from global_solver.solvers.time_iteration.progress import Observer
-from global_solver.solvers.time_iteration.runner import Runner
-from global_solver.solvers.time_iteration.scaling import variable_scaling
+from global_solver.solvers.time_iteration.fixed_point.time_step import Problem
+from global_solver.solvers.time_iteration.nodes.grids import check_memory, planned_nodes
+from global_solver.solvers.time_iteration.record.journal import Journal
+from global_solver.solvers.time_iteration.record.progress import Observer
+from global_solver.solvers.time_iteration.record.runner import Runner
 from global_solver.solvers.time_iteration.settings import GridSettings
-from global_solver.solvers.time_iteration.static_system import StaticSystem
-from global_solver.solvers.time_iteration.time_step import Problem
+from global_solver.solvers.time_iteration.today.expectations import Expectations
+from global_solver.solvers.time_iteration.today.policy import GlobalPolicy
+from global_solver.solvers.time_iteration.today.scaling import variable_scaling
+from global_solver.solvers.time_iteration.today.static_system import StaticSystem
 
 # Read-outs get as many nodes as the core, up to this, even if their own error is small already.
 _READ_OUT_NODES = 800

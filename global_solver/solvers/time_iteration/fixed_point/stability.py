@@ -10,8 +10,8 @@ from dataclasses import replace
 
 import numpy as np
 
+from global_solver.solvers.time_iteration.fixed_point.time_step import StepFailure, TimeStep
 from global_solver.solvers.time_iteration.stage import Stage
-from global_solver.solvers.time_iteration.time_step import StepFailure, TimeStep
 
 _ARNOLDI_STEPS = 24
 _DIFFERENCE = 1e-6

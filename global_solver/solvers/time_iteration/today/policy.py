@@ -8,8 +8,8 @@ from functools import cached_property
 import numpy as np
 
 from global_solver.model.model import Model
-from global_solver.solvers.time_iteration.expectations import Expectations
-from global_solver.solvers.time_iteration.static_system import EXACT, StaticSystem
+from global_solver.solvers.time_iteration.today.expectations import Expectations
+from global_solver.solvers.time_iteration.today.static_system import EXACT, StaticSystem
 
 # Newton's tolerance where errors near its square, 1e-6, do no harm.
 _ROUGH = 1e-3

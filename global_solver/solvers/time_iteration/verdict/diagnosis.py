@@ -7,8 +7,8 @@ import numpy as np
 from global_solver.errors import ConvergenceError
 from global_solver.model.equation import Equation
 from global_solver.model.tape import Tape
-from global_solver.solvers.time_iteration.static_system import StaticSystem
-from global_solver.solvers.time_iteration.time_step import StepFailure
+from global_solver.solvers.time_iteration.fixed_point.time_step import StepFailure
+from global_solver.solvers.time_iteration.today.static_system import StaticSystem
 
 # How many of the states furthest from the steady state a message names.
 _NAMED_STATES = 3

@@ -1,0 +1,1 @@
+"""The step of time iteration, its derivative, and driving it to rest."""

@@ -1,0 +1,1 @@
+"""Where the economy goes, and choosing nodes there."""

@@ -1,0 +1,1 @@
+"""Progress, the journal, and stored formats old and new."""

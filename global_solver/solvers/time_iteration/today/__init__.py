@@ -1,0 +1,1 @@
+"""Today's equations at any point, given expectations."""

@@ -1,0 +1,1 @@
+"""What is refused, doubted or diagnosed."""
