@@ -13,6 +13,7 @@ from global_solver.language import keywords
 from global_solver.language.matlab import Matlab
 from global_solver.language.notes import Notes
 from global_solver.language.outline import PARAMETER, SHOCK, VARIABLE, Outline
+from global_solver.language.requests import RequestReader
 from global_solver.language.shocks import Shocks
 from global_solver.language.statements import ASSIGNMENT, MATLAB, Statement
 from global_solver.language.syntax import options
@@ -34,6 +35,7 @@ class Calibration:
         self.notes = Notes(outline.file)
         self.matlab = Matlab(self.workspace, folder, self.notes)
         self.shocks = Shocks(self.workspace)
+        self.asked = RequestReader(self.workspace, self.notes)
         self.initial: dict[str, Value] = {}
         self._closed_forms = outline.find("steady_state_model")
         self._shocks_at_rest = dict.fromkeys(outline.names(SHOCK), Number(0.0))
@@ -74,7 +76,9 @@ class Calibration:
             self._carry_out(statement)
             in_matlab = statement.kind == MATLAB and _SOLVES_IN_MATLAB.search(statement.text)
             if (statement.kind in solvers or in_matlab) and self.matlab.runs is not False:
-                self.notes.after_solving(statement, list(remaining))
+                self.notes.after_solving(
+                    statement, [s for s in remaining if not self.asked.read(s)]
+                )
             elif self.matlab.stopped:
                 self.notes.after_stopping(statement, list(remaining))
         self._note_stray_scalars()
@@ -84,7 +88,11 @@ class Calibration:
         if statement.kind == MATLAB:
             if not self.matlab.follow(statement.text, statement.location):
                 self.notes.skip(statement)
-        elif statement.kind in keywords.STRUCTURE or self.matlab.runs is False:
+        elif (
+            statement.kind in keywords.STRUCTURE
+            or self.matlab.runs is False
+            or (self.matlab.runs and self.asked.read(statement))
+        ):
             return
         elif statement.kind == ASSIGNMENT:
             self._assign(statement)

@@ -19,3 +19,5 @@ ARITHMETIC = 1_000_000
 VARIABLES = 2_000
 # Each period of a lead or lag adds a variable.
 LEAD_OR_LAG = 200
+# Of a scenario in a shocks(surprise) block, which a report simulates by every method.
+SCENARIO_PERIODS = 10_000

@@ -62,7 +62,8 @@ def require_effects(
     if any(isinstance(value, NoValue) for value in values):
         return  # that fault is the one to report
     effective = calibration.matlab.conditions.union(
-        *(value.depends_on for value in values if isinstance(value, Number))
+        calibration.asked.depends_on,
+        *(value.depends_on for value in values if isinstance(value, Number)),
     )
     for name in workspace.given:
         if name not in effective:

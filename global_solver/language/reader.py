@@ -92,6 +92,7 @@ class _Reader:
             covariance=self.calibration.shocks.covariance(),
             attributes=self.outline.attributes,
         )
+        model = replace(model, requests=self.calibration.asked.requests)
         return replace(self._hide(model), notes=self.calibration.notes.sentences())
 
     def _shock_means(self) -> dict[str, float]:

@@ -15,6 +15,7 @@ from global_solver.model.constraints import Constraint, find_constraints
 from global_solver.model.edition import LATEST, Edition
 from global_solver.model.equation import Equation, Regime
 from global_solver.model.expectations import separate
+from global_solver.model.requests import Requests
 from global_solver.model.steady_state import constant_values
 from global_solver.model.symbols import Expr, at_steady_state, dated, dates
 from global_solver.model.tape import evaluate
@@ -63,6 +64,8 @@ class Model:
     no_steady_state
         None, or why no deterministic steady state was found. `steady_state` then holds the
         file's guess, from which the global solver starts, and the local methods do not apply.
+    requests
+        What the file asks to see: its list of variables, its filter and its scenario.
     """
 
     name: str
@@ -78,6 +81,7 @@ class Model:
     discrete_shocks: tuple[DiscreteShock, ...] = ()
     notes: tuple[str, ...] = ()
     no_steady_state: str | None = None
+    requests: Requests = field(default_factory=Requests)
 
     @classmethod
     def from_equations(
