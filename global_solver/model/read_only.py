@@ -8,7 +8,8 @@ import numpy as np
 
 from global_solver.errors import InputError
 
-Key, Value = TypeVar("Key"), TypeVar("Value")
+Key = TypeVar("Key")
+Value = TypeVar("Value")
 
 
 class ReadOnlyError(InputError, TypeError):
