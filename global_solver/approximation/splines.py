@@ -7,10 +7,13 @@ from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
-from interpolation.splines import eval_cubic, filter_cubic
 from numba import njit
 
-from global_solver.simd.lanes import LANES, forgiving, inner_kernel
+from global_solver.simd.lanes import LANES, inner_kernel
+from global_solver.simd.verified_cache import verified_caching
+
+with verified_caching():
+    from interpolation.splines import eval_cubic, filter_cubic
 
 # Gradients only steer Newton's method, so a forward difference of this size is enough.
 _DIFFERENCE = 1e-7
@@ -51,10 +54,11 @@ class Spline(NamedTuple):
         _evaluate_lanes(spline, point, out, gradient)
 
 
-@forgiving
-@njit(cache=True)
-def _coefficients(axes: Any, values: np.ndarray) -> np.ndarray:
-    return filter_cubic(axes, values)
+with verified_caching():
+
+    @njit(cache=True)
+    def _coefficients(axes: Any, values: np.ndarray) -> np.ndarray:
+        return filter_cubic(axes, values)
 
 
 @njit(error_model="numpy", _nrt=True)

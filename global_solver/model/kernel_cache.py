@@ -2,68 +2,40 @@
 
 from __future__ import annotations
 
-import atexit
 import hashlib
-import importlib.util
 import os
-import shutil
 import sys
-import tempfile
-import threading
+from contextlib import suppress
 from functools import cache
 from pathlib import Path
 from types import ModuleType
 
-import numba
-
-from global_solver.errors import InputError
+from global_solver.errors import WriteError
 from global_solver.files import write_atomically
+from global_solver.resources import user_path
 from global_solver.simd.lanes import sources_digest
-
-_compiling = threading.Lock()
+from global_solver.simd.verified_cache import verified_caching
 
 
 def cache_folder() -> Path:
     """Where compiled models are kept."""
     if chosen := os.environ.get("GLOBAL_SOLVER_CACHE"):
         return Path(chosen)
-    return Path(os.environ.get("XDG_CACHE_HOME") or "~/.cache").expanduser() / "global_solver"
+    return user_path(os.environ.get("XDG_CACHE_HOME") or "~/.cache") / "global_solver"
 
 
 @cache
 def compile_source(text: str) -> ModuleType:
     """The module with this source. A damaged entry is rebuilt; an unwritable one is bypassed."""
-    digest = hashlib.sha256(
-        f"{sys.version} {numba.__version__} {sources_digest()} {text}".encode()
-    ).hexdigest()
+    digest = hashlib.sha256(f"{sources_digest()} {text}".encode()).hexdigest()
     name = f"global_solver_kernels_{digest[:24]}"
-    with _compiling:
-        try:
-            return _load_or_rebuild(cache_folder() / name, text)
-        except (
-            InputError,
-            OSError,
-            RuntimeError,
-        ):  # Numba raises the last when it has nowhere to write
-            private = Path(tempfile.mkdtemp(prefix="global_solver_"))
-            atexit.register(shutil.rmtree, private, ignore_errors=True)
-            return _load(private / name, text)
-
-
-def _load_or_rebuild(folder: Path, text: str) -> ModuleType:
-    try:
-        return _load(folder, text)
-    except Exception:  # unpickling a damaged entry can raise anything; a real fault recurs below
-        shutil.rmtree(folder, ignore_errors=True)
-        return _load(folder, text)
-
-
-def _load(folder: Path, text: str) -> ModuleType:
-    path = folder / "kernels.py"
-    if not path.is_file() or path.read_bytes() != text.encode():
-        write_atomically(path, text)
-    specification = importlib.util.spec_from_file_location(folder.name, path)
-    assert specification and specification.loader
-    module = sys.modules[folder.name] = importlib.util.module_from_spec(specification)
-    specification.loader.exec_module(module)
+    path = cache_folder().absolute() / name / "kernels.py"
+    # Numba keeps machine code beside a function's file. What is run is the text, never the file.
+    with suppress(OSError, WriteError):
+        if not path.is_file() or path.read_bytes() != text.encode():
+            write_atomically(path, text)
+    module = ModuleType(name)
+    with verified_caching():
+        sys.modules[name] = module
+        exec(compile(text, path, "exec", dont_inherit=True), vars(module))
     return module

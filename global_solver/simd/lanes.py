@@ -19,6 +19,8 @@ from numba import njit, types
 from numba.core import cgutils
 from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
 
+from global_solver.simd.verified_cache import verified_caching
+
 # Two 512-bit registers: enough independent work to hide the latency of a multiply-add.
 LANES = 16
 _CACHE_LINE = 64
@@ -36,25 +38,8 @@ def kernel(function: Any) -> Any:
     all the sources that kernels are made of.
     """
     function.__qualname__ += f"_{sources_digest()}"
-    try:
-        compiled = njit(cache=True, nogil=True, **_OPTIONS)(function)
-    except RuntimeError:  # no folder is writable, so each process compiles for itself
-        return njit(nogil=True, **_OPTIONS)(function)
-    return forgiving(compiled)
-
-
-def forgiving(compiled: Any) -> Any:
-    """A cached function that compiles again if its entry is damaged, where Numba would raise."""
-    entries, load_entry = compiled._cache, compiled._cache.load_overload
-
-    def load_or_forget(*arguments: Any) -> Any:
-        try:
-            return load_entry(*arguments)
-        except Exception:  # unpickling can raise anything
-            return entries.flush()
-
-    entries.load_overload = load_or_forget
-    return compiled
+    with verified_caching():
+        return njit(cache=True, nogil=True, **_OPTIONS)(function)
 
 
 @cache

@@ -39,7 +39,9 @@ def test_jobs_share_a_cache_that_new_values_leave_alone_and_damage_cannot_break(
     assert contents(tmp_path) == before
 
     for path in tmp_path.rglob("*.nb?"):
-        path.write_bytes(path.read_bytes()[:100])
+        content = path.read_bytes()
+        at = content.find(b"\x7fELF") + 64  # the machine code, which Numba itself would run
+        path.write_bytes(content[:at] + bytes(1024) + content[at + 1024 :])
     assert price(start(tmp_path)) == pytest.approx(EXACT)
 
 
