@@ -10,11 +10,13 @@ from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager, suppress
 from contextvars import ContextVar
 from functools import cache, lru_cache
-from pathlib import Path
 from typing import Any
 
+from global_solver.cgroups import cpu_limit, memory_limit
 from global_solver.errors import InputError
 
+# No machine has more CPUs, and each thread costs a stack.
+_MOST_THREADS = 4096
 _threads: ContextVar[int | None] = ContextVar("threads", default=None)
 
 
@@ -31,29 +33,31 @@ def cpus_allowed() -> set[int]:
 
 
 def cpus_granted() -> int:
-    """The least of what the process's affinity, Slurm and its container allow."""
-    limits = [len(cpus_allowed()), _container_cpus()]
-    with suppress(KeyError, ValueError):
-        limits.append(int(os.environ["SLURM_CPUS_PER_TASK"]))
-    return min(limit for limit in limits if limit > 0)
+    """The least of what the process's affinity, Slurm and its control group allow."""
+    limits = [len(cpus_allowed()), cpu_limit(), _from_slurm("SLURM_CPUS_PER_TASK")]
+    return math.ceil(min(limits))
 
 
-@cache
-def _container_cpus() -> int:
-    """The container's quota in whole CPUs, or 0 if it has none."""
-    try:
-        quota, period = Path("/sys/fs/cgroup/cpu.max").read_text().split()
-        return math.ceil(int(quota) / int(period))
-    except (ValueError, OSError):
-        return 0
+def _from_slurm(variable: str) -> float:
+    """A limit that Slurm states; infinite if it states none, or 0 for all there is."""
+    text = os.environ.get(variable, "")
+    return (int(text) if text.isdecimal() else 0) or math.inf
+
+
+def checked_threads(threads: Any) -> int:
+    """A number of threads that a user asked for."""
+    if getattr(threads, "ndim", 0) or threads not in range(1, _MOST_THREADS + 1):
+        raise InputError(
+            f"The number of threads must be a whole number of at least 1 and at most "
+            f"{_MOST_THREADS:,}, not {threads!s:.60}."
+        )
+    return int(threads)
 
 
 @contextmanager
 def using_threads(threads: int | None) -> Iterator[None]:
     """Run kernels on `threads` threads, and BLAS on one so that the two do not compete."""
-    if threads is not None and threads < 1:
-        raise InputError(f"The number of threads must be at least 1, not {threads}.")
-    token = _threads.set(threads or _threads.get())
+    token = _threads.set(_threads.get() if threads is None else checked_threads(threads))
     try:
         with _libraries(len(sys.modules)).limit(limits=1, user_api="blas"):
             yield
@@ -92,10 +96,13 @@ def _pool(threads: int, process: int) -> ThreadPoolExecutor:
 
 
 def memory_granted() -> float:
-    """The bytes of memory that this process may use: the machine's, or its container's."""
-    limits = [math.inf]
+    """The bytes that this process may use, by the machine, its control group, Slurm and ulimit."""
+    by_cpu = _from_slurm("SLURM_MEM_PER_CPU") * _from_slurm("SLURM_CPUS_ON_NODE")
+    limits = [memory_limit(), 2**20 * min(_from_slurm("SLURM_MEM_PER_NODE"), by_cpu)]
     with suppress(AttributeError, ValueError, OSError):  # not every system can say
         limits.append(os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES"))
-    with suppress(ValueError, OSError):
-        limits.append(int(Path("/sys/fs/cgroup/memory.max").read_text()))
-    return min(limits)
+    with suppress(ImportError):
+        import resource
+
+        limits.append(resource.getrlimit(resource.RLIMIT_AS)[0])  # -1 if there is none
+    return min(limit for limit in limits if limit > 0)
