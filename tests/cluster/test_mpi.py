@@ -13,6 +13,7 @@ from global_solver.cluster.launcher import launch
 
 MPIEXEC = (str(Path(sys.executable).with_name("mpiexec")), "-n", "2")
 RUN = ("run", "nk", "--methods", "global,order2", "--no-report")
+IN_A_SHELL = "SLURM_PTY_PORT=1 SLURM_PROCID=0 SLURM_STEP_NUM_TASKS=4"
 PACKAGE = ("-m", "global_solver")
 
 WITHOUT_MPI4PY = """
@@ -116,6 +117,10 @@ def test_a_launcher_that_mpi_does_not_know_is_refused(start):
     [
         ("SLURM_PROCID=0 SLURM_NTASKS=8", None),  # the script of sbatch itself
         ("SLURM_PROCID=0 SLURM_STEP_NUM_TASKS=8 SLURM_PTY_PORT=1", None),
+        (f"{IN_A_SHELL} PMI_RANK=0 PMI_SIZE=4", None),
+        (f"{IN_A_SHELL} PMI_RANK=0 PMI_SIZE=4 MPI_LOCALNRANKS=4", (0, 4)),  # mpiexec from there
+        (f"{IN_A_SHELL} PMI_RANK=0 PMI_SIZE=2", (0, 2)),
+        (f"{IN_A_SHELL} PMI_RANK=0 PMI_SIZE=4 SLURM_PROCID=3 SLURM_STEP_NUM_TASKS=8", (3, 8)),
         ("SLURM_PROCID=3 SLURM_STEP_NUM_TASKS=8", (3, 8)),
         ("PMI_RANK=5 PMI_SIZE=6 SLURM_PROCID=1 SLURM_STEP_NUM_TASKS=2", (5, 6)),
         ("OMPI_COMM_WORLD_RANK=0 OMPI_COMM_WORLD_SIZE=1", None),
