@@ -66,7 +66,11 @@ def foreign_files(folder: Path, names: Iterable[str]) -> list[str]:
     """Those of some names at which there is something that the package did not write."""
     found = {name: _content(folder / name) for name in names if os.path.lexists(folder / name)}
     ledger = _ledger(folder)  # read last, since another process enters a file before it lands
-    return [name for name, content in found.items() if not _is_own(folder, name, content, ledger)]
+    return [
+        name
+        for name, content in found.items()
+        if not _is_own(folder, name, content, ledger) and os.path.lexists(folder / name)
+    ]
 
 
 def replace_own(

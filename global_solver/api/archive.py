@@ -20,7 +20,8 @@ Arrays = dict[str, np.ndarray]
 
 def archive_bytes(header: Header, arrays: Mapping[str, Any], *, compress: bool = True) -> bytes:
     """The contents of a file. `header` must hold its "format"."""
-    buffer, text = io.BytesIO(), np.frombuffer(json.dumps(header).encode(), dtype=np.uint8)
+    plain = json.dumps(header, default=lambda numpy_value: numpy_value.tolist())
+    buffer, text = io.BytesIO(), np.frombuffer(plain.encode(), dtype=np.uint8)
     (np.savez_compressed if compress else np.savez)(buffer, header=text, **arrays)
     return buffer.getvalue()
 
@@ -43,6 +44,14 @@ def opened_archive(file: Path, what: str, newest: int) -> Iterator[tuple[Header,
         yield header, arrays
     except (AttributeError, LookupError, TypeError, ValueError) as error:
         raise damaged from error
+
+
+def is_intact(file: Path) -> bool:
+    """Whether a file is an archive whose checksums are right. Nothing is rebuilt from it."""
+    try:
+        return "format" in _parse(file.read_bytes())[0]
+    except Exception:  # as above
+        return False
 
 
 def check_format(found: int, newest: int, what: str, file: Path) -> None:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import json
 import os
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
@@ -14,11 +14,16 @@ from global_solver.api.solution import Solution
 from global_solver.api.storage import FAILURE_NOTE, FILE_NAME, solution_bytes
 from global_solver.api.summary import to_json
 from global_solver.errors import InputError
-from global_solver.files import remove, write_together
+from global_solver.ownership import replace_own
 from global_solver.report.csv_tables import csv_tables
-from global_solver.report.folder import remove_report
+from global_solver.report.folder import report_files
+from global_solver.report.history import HISTORY, history_csv
+from global_solver.solvers.time_iteration.record.progress import Progress
 
 SUMMARY, EARLIER_SUMMARY = "summary.json", "earlier_summary.json"
+_TABLES = ("moments.csv", "errors.csv", "constraints.csv", HISTORY)
+# All that a run may replace or delete, but for its checkpoints and its report.
+RUN_FILES = (FILE_NAME, *_TABLES, SUMMARY, EARLIER_SUMMARY, FAILURE_NOTE)
 
 
 def check_writable(folder: Path) -> None:
@@ -33,16 +38,19 @@ def check_writable(folder: Path) -> None:
 
 
 def write_run(
-    folder: Path, solution: Solution, comparison: Comparison, summary: Mapping[str, Any]
+    folder: Path,
+    solution: Solution,
+    comparison: Comparison,
+    summary: Mapping[str, Any],
+    history: Sequence[Progress],
 ) -> None:
     """The solution, the tables and, last of all, the summary that vouches for them."""
     files: dict[str, bytes | str] = {FILE_NAME: solution_bytes(solution), **csv_tables(comparison)}
-    files[SUMMARY] = to_json(summary)
-    _replace(folder, files)
-    remove(folder / EARLIER_SUMMARY, folder / FAILURE_NOTE)
+    files |= {HISTORY: history_csv(history), SUMMARY: to_json(summary)}
+    _replace(folder, files, stale=(EARLIER_SUMMARY, FAILURE_NOTE))
 
 
-def write_failure(folder: Path, summary: Mapping[str, Any]) -> None:
+def write_failure(folder: Path, summary: Mapping[str, Any], history: Sequence[Progress]) -> None:
     """Record a failure. An earlier run's files stay, and are marked as not this run's."""
     files: dict[str, bytes | str] = {}
     if (earlier := read_record(folder / SUMMARY)).get("converged"):
@@ -51,7 +59,7 @@ def write_failure(folder: Path, summary: Mapping[str, Any]) -> None:
     if files or (folder / EARLIER_SUMMARY).exists():
         summary = {**summary, "earlier_run": EARLIER_SUMMARY}
         note += f"\nThe solution and tables here are an earlier run's; see {EARLIER_SUMMARY}.\n"
-    files |= {FAILURE_NOTE: note, SUMMARY: to_json(summary)}
+    files |= {FAILURE_NOTE: note, HISTORY: history_csv(history), SUMMARY: to_json(summary)}
     _replace(folder, files)
 
 
@@ -63,6 +71,5 @@ def read_record(file: Path) -> dict[str, Any]:
     return {}
 
 
-def _replace(folder: Path, files: Mapping[str, bytes | str]) -> None:
-    contents = {folder / name: content for name, content in files.items()}
-    write_together(contents, when_safe=lambda: remove_report(folder))
+def _replace(folder: Path, files: Mapping[str, bytes | str], stale: Iterable[str] = ()) -> None:
+    replace_own(folder, files, [*report_files(folder), *stale])

@@ -14,6 +14,7 @@ from global_solver.resources import user_path
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
+    parser.set_defaults(saves_results=True)
     parser.add_argument("folder", type=Path, metavar="DIR", help="where a run or a study wrote")
     parser.add_argument("--quiet", action="store_true", help="print only errors")
 

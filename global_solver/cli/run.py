@@ -54,7 +54,7 @@ def _run(
     from global_solver.api.run import plan_run
     from global_solver.cli.console import reporting
     from global_solver.cluster.checkpoint import Checkpoint
-    from global_solver.cluster.job import Job, claimed, prepare_checkpoint
+    from global_solver.cluster.job import JOB_FILES, Job, claimed, prepare_checkpoint
     from global_solver.report.names import counted
     from global_solver.workers import using_threads
 
@@ -64,7 +64,11 @@ def _run(
     run = plan_run(model, arguments.grid, arguments.target_error, arguments.methods, arguments.seed)
     folder = user_path(arguments.out or Path("results") / model.name)
     states = counted(len(run.states), "state")
-    with using_threads(threads), claimed(folder), reporting(quiet=arguments.quiet) as report:
+    with (
+        using_threads(threads),
+        claimed(folder, JOB_FILES),
+        reporting(quiet=arguments.quiet) as report,
+    ):
         checkpoint = Checkpoint(folder, run.problem, arguments.checkpoint_every)
         prepare_checkpoint(checkpoint, report, resume=arguments.resume)
         if "global" in run.methods:

@@ -8,6 +8,7 @@ from pathlib import Path
 
 def add_run_options(parser: argparse.ArgumentParser, *, methods: str, out: str) -> None:
     """`methods` and `out` describe the command's defaults."""
+    parser.set_defaults(saves_results=True)
     option = parser.add_argument
     option(
         "--grid",

@@ -25,6 +25,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     width = max(map(len, STUDIES))
     parser.formatter_class = argparse.RawDescriptionHelpFormatter
     parser.epilog = "\n".join(["studies:", *(f"  {n:{width}}  {t}" for n, t in STUDIES.items())])
+    parser.set_defaults(saves_results=True)
     option = parser.add_argument
     option("name", metavar="NAME", help="one of the studies below")
     option("--quick", action="store_true", help="coarse grids and few cases, for a first look")
@@ -42,9 +43,9 @@ def execute(arguments: argparse.Namespace) -> None:
     from global_solver.api.run_folder import FAILURE_NOTE
     from global_solver.api.values import whole_number
     from global_solver.cli.console import reporting, show, warn
-    from global_solver.cluster.job import claimed
-    from global_solver.files import remove, write_atomically
-    from global_solver.report.folder import write_report
+    from global_solver.cluster.job import claimed, try_report
+    from global_solver.ownership import replace_own
+    from global_solver.report.folder import PAGE, write_report, write_tables
     from global_solver.resources import user_path
     from global_solver.studies.bench import Bench
     from global_solver.workers import using_threads
@@ -53,19 +54,20 @@ def execute(arguments: argparse.Namespace) -> None:
     folder = user_path(arguments.out or Path("results") / "studies" / arguments.name)
     with (
         using_threads(arguments.threads),
-        claimed(folder),
+        claimed(folder, [FAILURE_NOTE]),
         reporting(quiet=arguments.quiet) as report,
     ):
         try:
             document = _conduct(run, Bench(arguments.quick, seed, report.say))
         except ConvergenceError as error:
             note = f"The last study failed. Any results here are an earlier one's.\n\n{error}\n"
-            write_atomically(folder / FAILURE_NOTE, note)
-            redraw(folder)  # or an earlier page would still look current
+            replace_own(folder, {FAILURE_NOTE: note}, stale=[PAGE])  # it would look current
+            try_report(folder, lambda: redraw(folder)[0], report)
             raise
         report.say("writing the results")
-        (_write_tables if arguments.no_report else write_report)(folder, document)
-        remove(folder / FAILURE_NOTE)
+        write_tables(folder, document, stale=[FAILURE_NOTE])
+        if not arguments.no_report:
+            try_report(folder, lambda: write_report(folder, document), report)
     if not arguments.quiet:
         _show(document)
         show(f"Results are in {folder} ({time.perf_counter() - started:.0f} s).")
@@ -80,21 +82,6 @@ def _conduct(run: Callable[[Bench], Document], bench: Bench) -> Document:
         document = run(bench)
     doubts = [*[_QUICK_NOTE] * bench.quick, *document.warnings, *(str(w.message) for w in caught)]
     return replace(document, warnings=list(dict.fromkeys(doubts)))
-
-
-def _write_tables(folder: Path, document: Document) -> None:
-    """The CSV files, and the data from which `report DIR` can draw the rest later."""
-    from global_solver.files import write_atomically
-    from global_solver.report.csv_tables import table_to_csv
-    from global_solver.report.document import to_json
-    from global_solver.report.folder import DATA, file_stems, remove_report
-    from global_solver.report.table import Table
-
-    remove_report(folder)
-    write_atomically(folder / DATA, to_json(document))
-    for exhibit, stem in zip(document.exhibits, file_stems(document), strict=True):
-        if isinstance(exhibit, Table):
-            write_atomically(folder / "tables" / f"{stem}.csv", table_to_csv(exhibit))
 
 
 def _show(document: Document) -> None:

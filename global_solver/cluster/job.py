@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass, field, replace
 from pathlib import Path
@@ -11,17 +11,21 @@ from typing import Any, Protocol
 
 from global_solver.analysis.comparison import Comparison
 from global_solver.api.checks import compare
-from global_solver.api.reporting import report_failure, report_run
+from global_solver.api.reporting import redraw, run_report
 from global_solver.api.run import Run, preset_record
-from global_solver.api.run_folder import check_writable, write_failure, write_run
+from global_solver.api.run_folder import RUN_FILES, check_writable, write_failure, write_run
 from global_solver.api.solution import Solution
 from global_solver.api.summary import summarise, summarise_failure
-from global_solver.cluster.checkpoint import Checkpoint
+from global_solver.cluster.checkpoint import CHECKPOINT_FILES, Checkpoint
 from global_solver.cluster.signals import Stop
-from global_solver.errors import ConvergenceError, Interrupted, WriteError
+from global_solver.errors import ConvergenceError, Error, Interrupted, WriteError
 from global_solver.files import holding
+from global_solver.ownership import ForeignFile, check_replaceable
 from global_solver.ranks import on_first_rank
+from global_solver.report.folder import DATA, PAGE, report_files, write_report
 from global_solver.solvers.time_iteration.record.progress import Progress
+
+JOB_FILES = (*RUN_FILES, *CHECKPOINT_FILES)
 
 
 class Listener(Protocol):
@@ -45,16 +49,29 @@ class Results:
 
 
 @contextmanager
-def claimed(folder: Path) -> Iterator[None]:
-    """Hold a folder for a job, on behalf of all its ranks."""
+def claimed(folder: Path, names: Iterable[str] = ()) -> Iterator[None]:
+    """Hold a folder, on behalf of all ranks, for work that replaces its report and these files."""
 
     def claim() -> None:
         check_writable(folder)
+        check_replaceable(folder, [*names, PAGE, DATA])
         stack.enter_context(holding(folder))
+        check_replaceable(folder, report_files(folder))
 
     with ExitStack() as stack:
         on_first_rank(claim)
         yield
+
+
+def try_report(folder: Path, write: Callable[[], Path], listener: Listener) -> Path | None:
+    """The page that `write` gives. The results are saved by now, so its failure is no error."""
+    try:
+        return write()
+    except Error as error:
+        listener.warn(
+            f"{error} Only the report is missing: `global-solver report {folder}` draws it."
+        )
+        return None
 
 
 @dataclass(eq=False)
@@ -68,7 +85,6 @@ class Job:
     listener: Listener
     draw: bool = False
     started: float = field(default_factory=time.perf_counter)
-    _history: list[Progress] = field(default_factory=list)
     _warned: bool = False
 
     def perform(self, initial: Solution | None = None) -> Results:
@@ -86,21 +102,34 @@ class Job:
         except ConvergenceError as error:
             summary = summarise_failure(self.run.model, error, self.run.seed, self._seconds)
             summary |= preset_record(self.run.preset)
-            on_first_rank(lambda: self._write_failure(summary))
+            self._write_failure(summary)
             raise
         return replace(results, page=self._write(results))
 
     def _write(self, results: Results) -> Path | None:
         solutions, comparison = results.solutions, results.comparison
-        last = solutions[self.run.methods[-1]]
-        on_first_rank(lambda: write_run(self.folder, last, comparison, results.summary))
+        last, steps = solutions[self.run.methods[-1]], self.checkpoint.history.steps
+        try:
+            on_first_rank(lambda: write_run(self.folder, last, comparison, results.summary, steps))
+        except ForeignFile as error:  # it came during the solve
+            self.checkpoint.save()
+            raise ForeignFile(f"{error} The solve is kept: go on with --resume.") from None
         self.checkpoint.discard()
-        return report_run(self.folder, solutions, comparison, self._history, draw=self.draw)
+        return self._report(
+            lambda: write_report(self.folder, run_report(solutions, comparison, steps))
+        )
 
     def _write_failure(self, summary: dict[str, Any]) -> None:
-        write_failure(self.folder, summary)
+        steps = self.checkpoint.history.steps
+        try:
+            on_first_rank(lambda: write_failure(self.folder, summary, steps))
+        except WriteError as error:
+            raise WriteError(f"{summary['failure']['message']}\n{error}") from None
         self.checkpoint.discard()
-        report_failure(self.folder, self._history, draw=self.draw)
+        self._report(lambda: on_first_rank(lambda: redraw(self.folder)[0]))
+
+    def _report(self, write: Callable[[], Path]) -> Path | None:
+        return try_report(self.folder, write, self.listener) if self.draw else None
 
     @property
     def _seconds(self) -> float:
@@ -115,7 +144,7 @@ class Job:
         return Results(solutions, comparison, summary | preset_record(self.run.preset))
 
     def _observe(self, progress: Progress) -> None:
-        self._history.append(progress)
+        self.checkpoint.history.add(progress)
         self._keep()
         self.listener(progress)
 

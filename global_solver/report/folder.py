@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Collection
 from contextlib import suppress
 from pathlib import Path
 
 from global_solver.errors import InputError
-from global_solver.files import write_atomically
+from global_solver.ownership import adopt_exhibits, listed, replace_own
 from global_solver.ranks import map_items, on_first_rank
 from global_solver.report.csv_tables import table_to_csv
 from global_solver.report.document import Document, from_json, to_json
@@ -18,6 +19,7 @@ from global_solver.report.table import Table
 
 PAGE, DATA = "report.html", "report.json"
 _LONGEST_STEM = 60
+_EXHIBIT_FILE = re.compile(r"tables/\w+\.(csv|tex)|figures/\w+\.pdf")
 
 
 def write_report(folder: Path, document: Document) -> Path:
@@ -31,14 +33,25 @@ def write_report(folder: Path, document: Document) -> Path:
     'report.html'
     """
     data = to_json(document)
-    contents = _contents(from_json(data))
-    on_first_rank(lambda: _replace(folder, {DATA: data, **contents}))
+    links = on_first_rank(lambda: _free_links(folder, document))
+    contents = {DATA: data, **_contents(from_json(data), links)}
+    on_first_rank(lambda: replace_own(folder, contents, report_files(folder)))
     return folder / PAGE
+
+
+def write_tables(folder: Path, document: Document, stale: Collection[str] = ()) -> None:
+    """The same without drawing: the CSV files, and the data from which to draw the rest later."""
+    tables = {
+        paths["CSV"]: table_to_csv(exhibit)
+        for exhibit, paths in zip(document.exhibits, _free_links(folder, document), strict=True)
+        if isinstance(exhibit, Table)
+    }
+    replace_own(folder, {DATA: to_json(document), **tables}, [*report_files(folder), *stale])
 
 
 def write_notice(folder: Path, document: Document) -> Path:
     """Replace the page alone, by a document of words. An earlier report's data is not lost."""
-    write_atomically(folder / PAGE, page(document, [], []))
+    replace_own(folder, {PAGE: page(document, [], [])})
     return folder / PAGE
 
 
@@ -53,14 +66,18 @@ def read_report(folder: Path) -> Document:
 
 
 def remove_report(folder: Path) -> None:
-    """Remove a folder's report, if it has one. Files that it did not write stay."""
-    _remove(folder, [PAGE, *_earlier_files(folder), DATA])
+    """Remove a folder's report, if it has one."""
+    replace_own(folder, {}, report_files(folder))
 
 
-def _replace(folder: Path, contents: dict[str, str | bytes]) -> None:
-    _remove(folder, [PAGE, *(path for path in _earlier_files(folder) if path not in contents)])
-    for path, content in contents.items():
-        write_atomically(folder / path, content)
+def report_files(folder: Path) -> list[str]:
+    """The files that a new report would displace."""
+    if DATA not in listed(folder):
+        with suppress(InputError, AttributeError, TypeError):
+            links = _links(read_report(folder))
+            adopt_exhibits(folder, [path for paths in links for path in paths.values()])
+    exhibits = filter(_EXHIBIT_FILE.fullmatch, listed(folder))
+    return [PAGE, *(name for name in exhibits if (folder / name).exists()), DATA]
 
 
 def _svg_and_pdf(figure: Figure) -> tuple[bytes, bytes]:
@@ -70,11 +87,11 @@ def _svg_and_pdf(figure: Figure) -> tuple[bytes, bytes]:
     return rendered(drawn, "svg"), rendered(drawn, "pdf")
 
 
-def _contents(document: Document) -> dict[str, str | bytes]:
+def _contents(document: Document, links: list[dict[str, str]]) -> dict[str, str | bytes]:
     contents: dict[str, str | bytes] = {}
     figures = [exhibit for exhibit in document.exhibits if not isinstance(exhibit, Table)]
     drawn = iter(map_items(_svg_and_pdf, figures))
-    images, links = [], _links(document)
+    images = []
     for exhibit, paths in zip(document.exhibits, links, strict=True):
         if isinstance(exhibit, Table):
             contents[paths["CSV"]] = table_to_csv(exhibit)
@@ -85,43 +102,33 @@ def _contents(document: Document) -> dict[str, str | bytes]:
     return contents | {PAGE: page(document, images, links)}
 
 
-def file_stems(document: Document) -> list[str]:
+def file_stems(document: Document, occupied: Collection[str] = ()) -> list[str]:
     """A distinct file name for each exhibit, from the letters and digits of its title."""
-    taken: list[tuple[type, str]] = []
+    stems, taken = [], set(occupied)
     for exhibit in document.exhibits:
         words = re.findall(r"[a-z0-9]+", exhibit.title.lower())
         stem = first = "_".join(words)[:_LONGEST_STEM] or "untitled"
         count = 1
-        while (type(exhibit), stem) in taken:
+        while not taken.isdisjoint(_paths(exhibit, stem).values()):
             count += 1
             stem = f"{first}_{count}"
-        taken.append((type(exhibit), stem))
-    return [stem for _, stem in taken]
+        taken.update(_paths(exhibit, stem).values())
+        stems.append(stem)
+    return stems
 
 
-def _links(document: Document) -> list[dict[str, str]]:
-    return [
-        {"CSV": f"tables/{stem}.csv", "LaTeX": f"tables/{stem}.tex"}
-        if isinstance(exhibit, Table)
-        else {"PDF": f"figures/{stem}.pdf"}
-        for exhibit, stem in zip(document.exhibits, file_stems(document), strict=True)
-    ]
+def _paths(exhibit: Table | Figure, stem: str) -> dict[str, str]:
+    if isinstance(exhibit, Table):
+        return {"CSV": f"tables/{stem}.csv", "LaTeX": f"tables/{stem}.tex"}
+    return {"PDF": f"figures/{stem}.pdf"}
 
 
-def _earlier_files(folder: Path) -> list[str]:
-    with suppress(InputError, AttributeError, TypeError):
-        return [path for paths in _links(read_report(folder)) for path in paths.values()]
-    return []
+def _links(document: Document, occupied: Collection[str] = ()) -> list[dict[str, str]]:
+    return list(map(_paths, document.exhibits, file_stems(document, occupied)))
 
 
-def _remove(folder: Path, paths: list[str]) -> None:
-    for path in paths:
-        try:
-            (folder / path).unlink(missing_ok=True)
-        except NotADirectoryError:
-            continue
-        except OSError as error:
-            raise InputError(f"{folder / path} cannot be replaced: {error.strerror}.") from None
-    for name in {Path(path).parent for path in paths} - {Path()}:
-        with suppress(OSError):
-            (folder / name).rmdir()
+def _free_links(folder: Path, document: Document) -> list[dict[str, str]]:
+    """Titles are known only after the work, too late to refuse: so a user's file keeps its name."""
+    paths = (path for kind in ("tables", "figures") for path in folder.glob(f"{kind}/*"))
+    present = {f"{path.parent.name}/{path.name.lower()}" for path in paths}
+    return _links(document, present.difference(report_files(folder)))

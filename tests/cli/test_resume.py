@@ -59,6 +59,13 @@ def test_resuming_saves_work_and_gives_the_same_answer(cli, interrupted, monkeyp
     assert resumed["pi"] == pytest.approx(whole.policy(shocks)["pi"], abs=whole.settings.tolerance)
 
 
+def test_the_history_is_whole_after_several_stops(cli, interrupted):
+    assert cli("run", "nk", *OPTIONS, "--out", "whole").status == 0
+    assert interrupted(at=15).status == interrupted(at=20, options=["--resume"]).status == 75
+    assert cli("run", "nk", *OPTIONS, "--resume").status == 0
+    assert Path("out/convergence.csv").read_text() == Path("whole/convergence.csv").read_text()
+
+
 @pytest.mark.parametrize(
     ("arguments", "cause"),
     [

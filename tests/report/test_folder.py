@@ -54,7 +54,7 @@ class Page(HTMLParser):
 
 
 def files_in(folder):
-    return sorted(p.relative_to(folder).as_posix() for p in folder.rglob("*") if p.is_file())
+    return sorted(p.relative_to(folder).as_posix() for p in folder.rglob("[!.]*") if p.is_file())
 
 
 def test_a_report_is_a_self_contained_page_with_files_for_papers(tmp_path):
