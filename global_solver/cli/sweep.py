@@ -14,9 +14,10 @@ from global_solver.cli.run_options import add_run_options
 from global_solver.errors import ConvergenceError, InputError
 
 if TYPE_CHECKING:
+    from global_solver.cluster.cases import Case
     from global_solver.cluster.slurm import Slurm
 
-_RESOURCES = ("time", "cpus_per_task", "mem", "partition", "account")
+_RESOURCES = ("time", "cpus_per_task", "mem", "partition", "account", "cases_per_task")
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -39,6 +40,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     option("--time", metavar="LIMIT", help="of each task (default: 1:00:00)")
     option("--cpus-per-task", type=int, metavar="N", help="default: 1")
     option("--mem", metavar="SIZE", help="of each task, such as 4G")
+    option("--cases-per-task", type=int, metavar="N", help="default: 1, if arrays can be so large")
     option("--partition", metavar="NAME")
     option("--account", metavar="NAME")
     option(
@@ -52,16 +54,16 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 def execute(arguments: argparse.Namespace) -> None:
     from global_solver.cli.console import reporting
-    from global_solver.cluster.sweep import sweep, sweep_folder
+    from global_solver.cluster.sweep import chosen_cases, sweep, sweep_folder
 
     model, task = load_model(arguments), _task(arguments.task)
     with reporting(quiet=arguments.quiet) as report, warnings.catch_warnings():
         warnings.showwarning = lambda message, *_, **__: report.warn(str(message))
+        cases = chosen_cases(model, _vary(arguments.vary), arguments.cases, arguments.encoding)
+        _check_effect(arguments.set, cases)
         table = sweep(
             model,
-            _vary(arguments.vary),
-            cases=arguments.cases,
-            encoding=arguments.encoding,
+            cases=cases,
             out=arguments.out,
             grid=arguments.grid,
             target_error=arguments.target_error,
@@ -100,6 +102,15 @@ def _vary(texts: list[str]) -> dict[str, str]:
         if count > 1:
             raise InputError(f"--vary {name} is given twice. List its values with commas.")
     return dict(pairs)
+
+
+def _check_effect(settings: list[str], cases: list[Case]) -> None:
+    for name, _ in (assignment("--set", text) for text in settings):
+        if all(name in case.parameters for case in cases):
+            raise InputError(
+                f"--set {name} would have no effect, since --vary or --cases gives {name} "
+                "a value in every case. Leave one of them out."
+            )
 
 
 def _task(text: str | None) -> tuple[int, int] | None:

@@ -9,11 +9,10 @@ from global_solver.api.solution import Solution
 from global_solver.api.storage import load_solution
 from global_solver.cluster import CHECKPOINT_SECONDS
 from global_solver.cluster.checkpoint import Checkpoint
-from global_solver.cluster.job import Job
+from global_solver.cluster.job import JOB_FILES, Job, claimed
 from global_solver.cluster.signals import Stop
 from global_solver.cluster.sweep_folder import CRASHED, FAILED, MISSING, SOLVED, Sweep
 from global_solver.errors import Error, InputError, Interrupted, WriteError
-from global_solver.files import holding
 
 
 class _Silent:
@@ -28,8 +27,10 @@ class _Silent:
 
 def solve_case(sweep: Sweep, number: int, stop: Stop) -> None:
     """Solve a case unless it is done. Raises FolderInUse, Interrupted or WriteError."""
-    with holding(sweep.case_folder(number)):
-        if sweep.is_done(number):
+    if sweep.is_done(number):
+        return
+    with claimed(sweep.case_folder(number), JOB_FILES):
+        if sweep.is_done(number):  # by another call, just now
             return
         neighbour, initial = _start(sweep, number)
         sweep.record(number, MISSING, started_from=neighbour)

@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from typing import Any
 
 from global_solver.cluster.sweep_figure import sweep_figure
-from global_solver.cluster.sweep_folder import MISSING, SOLVED, TABLE, Sweep
-from global_solver.files import holding, write_together
+from global_solver.cluster.sweep_folder import FIGURES, MISSING, SOLVED, TABLE, Sweep
+from global_solver.files import holding
+from global_solver.ownership import replace_own
 from global_solver.report.csv_tables import records_to_csv
 
 Row = dict[str, Any]
@@ -19,16 +21,30 @@ _ERRORS = ("mean", "p999", "max")
 def write_outcome(sweep: Sweep, *, always_draw: bool) -> list[Row]:
     """Write the table as it stands. The figure waits for the last case, unless `always_draw`."""
     with holding(sweep.folder, wait=True):
-        rows = [_row(sweep, number) for number in sweep.numbers]
-        files: dict[str, bytes | str] = {TABLE: records_to_csv(rows)}
-        statuses = {row["status"] for row in rows}
-        if SOLVED in statuses and (always_draw or MISSING not in statuses):
-            from global_solver.report.drawing import draw, rendered  # matplotlib is slow to import
-
-            drawn = draw(sweep_figure(sweep, rows))
-            files |= {f"sweep.{kind}": rendered(drawn, kind) for kind in ("pdf", "png")}
-        write_together({sweep.folder / name: content for name, content in files.items()})
+        written, rows = None, _rows(sweep)
+        # A task on another node, which the lock may not keep out, could have written a later one.
+        while _statuses(rows) != written:
+            replace_own(sweep.folder, _files(sweep, rows, always_draw))
+            written, rows = _statuses(rows), _rows(sweep)
     return rows
+
+
+def _files(sweep: Sweep, rows: list[Row], always_draw: bool) -> dict[str, bytes | str]:
+    files: dict[str, bytes | str] = {TABLE: records_to_csv(rows)}
+    if SOLVED in _statuses(rows) and (always_draw or MISSING not in _statuses(rows)):
+        from global_solver.report.drawing import draw, rendered  # matplotlib is slow to import
+
+        drawn = draw(sweep_figure(sweep, rows))
+        files |= {name: rendered(drawn, kind) for kind, name in FIGURES.items()}
+    return files
+
+
+def _statuses(rows: list[Row]) -> list[str]:
+    return [row["status"] for row in rows]
+
+
+def _rows(sweep: Sweep) -> list[Row]:
+    return [_row(sweep, number) for number in sweep.numbers]
 
 
 def _row(sweep: Sweep, number: int) -> Row:
@@ -49,14 +65,19 @@ def _row(sweep: Sweep, number: int) -> Row:
         "iterations": summary["iterations"],
         "nodes": summary["nodes"],
         "seconds": round(summary["seconds"]["total"], 2),
-        **{f"steady_state.{name}": value for name, value in summary["steady_state"].items()},
+        **{f"steady_state.{name}": value for name, value in _named(summary, "steady_state")},
     }
     for method, found in summary["solutions"].items():
-        row |= {f"{method}.{key}.{name}": x for key in _BY_NAME for name, x in found[key].items()}
-        row |= {f"{method}.errors.{key}": found["errors"][key] for key in _ERRORS}
-        if "outside_domain" in found:
+        row |= {f"{method}.{key}.{name}": x for key in _BY_NAME for name, x in _named(found, key)}
+        row |= {f"{method}.errors.{key}": x for key, x in _named(found, "errors") if key in _ERRORS}
+        if found and "outside_domain" in found:
             row[f"{method}.outside_domain"] = found["outside_domain"]
     return row
+
+
+def _named(record: Row | None, key: str) -> Iterable[tuple[str, Any]]:
+    """Nothing where a model has no deterministic steady state, or a method does not apply."""
+    return ((record or {}).get(key) or {}).items()
 
 
 def _column(parameter: str) -> str:

@@ -6,32 +6,33 @@ import io
 import json
 import re
 import shutil
-import subprocess
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import redirect_stderr
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from global_solver.cluster.slurm_site import most_tasks, queued_jobs, submitting
 from global_solver.errors import InputError, WriteError
-from global_solver.files import holding, write_atomically
+from global_solver.files import holding
+from global_solver.ownership import check_replaceable, replace_own
 
 if TYPE_CHECKING:
     from global_solver.cluster.sweep_folder import Sweep
 
-# Slurm's default MaxArraySize is 1001. Beyond this, a task takes several cases.
-_MOST_TASKS = 1000
-_LOGS, _SUBMITTED = "slurm", "submitted.json"
+_LOGS, _SUBMITTED = "slurm", "slurm/submitted.json"
+_HOUR = "1:00:00"
+_RESOURCES = ("time", "cpus_per_task", "mem", "partition", "account")
 # The array's shape and its logs are the sweep's own business.
 _RESERVED = ("array", "ntasks", "ntasks-per-node", "nodes", "output", "error", "wrap")
-_SQUEUE_SECONDS = 120
 
 
 @dataclass(frozen=True)
 class Slurm:
     """The resources of each task of an array, written as sbatch takes them.
 
-    `options` holds any other long option of sbatch, such as `{"qos": "short"}`.
+    `options` holds any other long option of sbatch, such as `{"qos": "short"}`. A task solves
+    `cases_per_task` cases in turn, or more if the site's arrays are too small for that.
 
     Examples
     --------
@@ -39,14 +40,18 @@ class Slurm:
     {'time': '2:00:00', 'cpus-per-task': '1', 'mem': '4G', 'qos': 'short'}
     """
 
-    time: str | int = "1:00:00"
+    time: str | int = _HOUR
     cpus_per_task: int = 1
     mem: str | None = None
     partition: str | None = None
     account: str | None = None
     options: Mapping[str, str | int] = field(default_factory=dict)
+    cases_per_task: int = 1
 
     def __post_init__(self) -> None:
+        from global_solver.api.values import whole_number
+
+        whole_number("The number of cases per task", self.cases_per_task, 1)
         if not isinstance(self.options, Mapping):
             raise InputError(f"options must map names to values, not be {self.options!r:.60}.")
         for name, value in self.sbatch_options.items():
@@ -58,7 +63,7 @@ class Slurm:
     @property
     def sbatch_options(self) -> dict[str, str]:
         """All the options by name."""
-        given = {k: v for k, v in vars(self).items() if k != "options"} | dict(self.options)
+        given = {name: getattr(self, name) for name in _RESOURCES} | dict(self.options)
         return {str(k).replace("_", "-"): str(v) for k, v in given.items() if v is not None}
 
 
@@ -82,21 +87,26 @@ def submit(
     from global_solver.api.run_folder import read_record
 
     logs = sweep.folder.resolve() / _LOGS
+    cluster = slurm.sbatch_options.get("clusters")
     with holding(logs, wait=True):
-        earlier = read_record(logs / _SUBMITTED)
-        queued = {job: earlier[job] for job in earlier.keys() & _queue()} if earlier else {}
+        check_replaceable(sweep.folder, [_SUBMITTED])
+        earlier = read_record(sweep.folder / _SUBMITTED)
+        in_queue = queued_jobs(cluster) if earlier else set()
+        queued = {job: numbers for job, numbers in earlier.items() if job in in_queue}
         taken = {number for numbers in queued.values() for number in numbers}
         missing = [number for number in sweep.numbers if not sweep.is_done(number)]
         wanted = [number for number in missing if number not in taken]
         note = f"{len(missing) - len(wanted)} in the queue already" if wanted != missing else ""
         if not wanted:
             return "nothing to submit" + (note and f": {note}")
-        size = -(-len(wanted) // _MOST_TASKS)
+        size = max(int(slurm.cases_per_task), -(-len(wanted) // most_tasks(cluster)))
         shares = [wanted[start : start + size] for start in range(0, len(wanted), size)]
         jobs = _submit(logs, slurm, task, shares, at_once or len(shares))
         queued |= dict(zip(jobs, shares, strict=True))
-        write_atomically(logs / _SUBMITTED, json.dumps(queued))
+        replace_own(sweep.folder, {_SUBMITTED: json.dumps(queued)})
     done = f"submitted {len(wanted)} as Slurm job {jobs[0].partition('_')[0]}"
+    if len(shares) < len(wanted):
+        done += f", with up to {len(shares[0])} cases in the time of each task"
     return done + (note and f"; {note}")
 
 
@@ -119,23 +129,14 @@ def _submit(
         wckey=None,
         additional_parameters=options,
     )
+    by_default = {"time"} if options.get("time") == _HOUR else set()
+    chosen = {*slurm.sbatch_options, *_RESERVED} - by_default
     try:
-        with redirect_stderr(io.StringIO()):  # submitit prints the message that it also raises
+        # submitit prints the message that it also raises.
+        with submitting(chosen), redirect_stderr(io.StringIO()):
             jobs = executor.map_array(task, [str(logs.parent)] * len(shares), shares)
     except (FailedJobError, FailedSubmissionError) as error:
         raise InputError(f"Slurm refused the job: {' '.join(str(error).split())}") from None
     except OSError as error:
         raise WriteError(f"{logs} cannot be written: {error.strerror or error}.") from None
     return [job.job_id for job in jobs]
-
-
-def _queue() -> set[str]:
-    """The user's jobs that wait or run. submitit asks sacct, which not every cluster has."""
-    command = ["squeue", "--me", "--all", "--array", "--noheader", "--format=%i"]
-    try:
-        found = subprocess.run(command, capture_output=True, text=True, timeout=_SQUEUE_SECONDS)
-    except subprocess.TimeoutExpired:
-        raise InputError("squeue does not answer, so nothing was submitted.") from None
-    if found.returncode:
-        raise InputError(f"squeue failed, so nothing was submitted: {found.stderr.strip()}")
-    return set(found.stdout.split())

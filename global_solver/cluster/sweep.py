@@ -16,11 +16,12 @@ from global_solver.cluster.pool import solve_locally
 from global_solver.cluster.signals import watching_signals
 from global_solver.cluster.slurm import Slurm, check_slurm, submit
 from global_solver.cluster.sweep_folder import Sweep
+from global_solver.cluster.varied_values import bounded, check_count
 from global_solver.errors import InputError, Interrupted
 from global_solver.model.model import Model
 from global_solver.resources import user_path
 from global_solver.solvers.time_iteration.settings import GridSettings
-from global_solver.workers import cpus_granted
+from global_solver.workers import checked_threads, cpus_granted
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -36,7 +37,7 @@ def sweep(
     model: Model,
     vary: Mapping[str, Iterable[float] | str] | None = None,
     *,
-    cases: str | Path | Iterable[Mapping[str, Any]] | None = None,
+    cases: str | Path | Iterable[Mapping[str, Any] | Case] | None = None,
     encoding: str | None = None,
     out: str | Path | None = None,
     grid: str | Path | GridSettings = "default",
@@ -85,20 +86,22 @@ def sweep(
     run, say = plan_run(model, grid, target_error, methods, seed), progress or (lambda _: None)
     if not callable(say):
         raise InputError(f"progress must be a function, such as print, not {progress!r:.60}.")
-    chosen = tuple(_cases(model, vary, cases, encoding))
+    chosen = tuple(chosen_cases(model, vary, cases, encoding))
     plan = Sweep(sweep_folder(model, out), model, run.preset, run.methods, run.seed, chosen)
-    for name, count in (("jobs", jobs), ("threads", threads)):
-        whole_number(name, 1 if count is None else count, 1)
+    jobs = None if jobs is None else whole_number("jobs", jobs, 1)
+    threads = None if threads is None else checked_threads(threads)
     numbers = plan.numbers if task is None else _part(plan.numbers, task)
     if slurm:
         if not isinstance(slurm, Slurm):
             raise InputError(f"slurm must be like gs.Slurm(time='1:00:00'), not {slurm!r:.60}.")
-        if task or threads:
+        if task is not None or threads:
             raise InputError("A Slurm array sets its own tasks, and cpus_per_task its threads.")
         check_slurm(plan.folder)
     if model.source.steady_state is not None:
         warnings.warn(_FUNCTION_NOT_CALLED, stacklevel=2)
     plan.establish()
+    for number in filter(plan.forget_if_damaged, numbers):
+        say(f"case {number} has lost its solution, or it is damaged, and is solved again")
     say(_description(plan))
     if slurm:
         say(submit(plan, slurm, _array_task, jobs))
@@ -111,9 +114,10 @@ def sweep_folder(model: Model, out: str | Path | None) -> Path:
     return user_path(out or Path("results") / f"{model.name}_sweep")
 
 
-def _cases(
+def chosen_cases(
     model: Model, vary: Mapping[str, Any] | None, cases: Any, encoding: str | None
 ) -> list[Case]:
+    """Each of `cases` with every combination of `vary`."""
     known = model.parameters
     if isinstance(cases, str | Path):
         listed = read_cases(user_path(cases), known, encoding)
@@ -122,9 +126,10 @@ def _cases(
     elif cases is None:
         listed = [Case()]
     elif hasattr(cases, "columns"):  # a frame
+        check_count(len(cases))
         listed = [case_of(entries, known) for entries in cases.to_dict("records")]
     elif isinstance(cases, Iterable):
-        listed = [case_of(entries, known) for entries in cases]
+        listed = [case_of(entries, known) for entries in bounded(cases)]
     else:
         raise InputError(f"cases must be a file, a frame or dictionaries, not {cases!r:.60}.")
     combined = crossed(listed, varied({} if vary is None else vary, known))
@@ -139,7 +144,8 @@ def _part(numbers: range, task: tuple[int, int]) -> range:
         index, count = task
     except (TypeError, ValueError):
         raise InputError(f"task must be a pair such as (3, 8), not {task!r:.60}.") from None
-    if whole_number("The task, counted from 1,", index, 1) > whole_number("Its total", count, 1):
+    index = whole_number("The task, counted from 1,", index, 1)
+    if index > (count := whole_number("Its total", count, 1)):
         raise InputError(f"There is no task {index} of {count}.")
     return numbers[len(numbers) * (index - 1) // count : len(numbers) * index // count]
 

@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 import json
+import os
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import asdict, dataclass, replace
 from functools import cached_property
 from pathlib import Path
@@ -11,7 +13,7 @@ from typing import Any
 
 import numpy as np
 
-from global_solver.api.archive import check_format
+from global_solver.api.archive import check_format, is_intact
 from global_solver.api.orientation import check_orientation
 from global_solver.api.presets import Preset
 from global_solver.api.provenance import model_hash, provenance
@@ -21,13 +23,15 @@ from global_solver.api.storage import FILE_NAME, load_solution
 from global_solver.api.stored_model import model_record, stored_models
 from global_solver.cluster.cases import Case, parameters_of
 from global_solver.errors import InputError, Location
-from global_solver.files import holding, write_atomically
+from global_solver.files import FolderInUse, holding, remove, write_atomically
 from global_solver.language import read_model
 from global_solver.model.edition import LATEST, Edition
 from global_solver.model.model import Model
+from global_solver.ownership import check_replaceable
 
 FORMAT = 1
 PLAN, CASES, CASE, TABLE = "sweep.json", "cases", "case.json", "sweep.csv"
+FIGURES = {"pdf": "sweep.pdf", "png": "sweep.png"}
 # A failure is the model's own, and would recur. A crash is the machine's, and is tried again.
 SOLVED, FAILED, CRASHED, MISSING = "solved", "failed", "crashed", "missing"
 
@@ -69,6 +73,7 @@ class Sweep:
                     f"{self.folder} holds a different sweep: {difference}. "
                     "Choose another with --out."
                 )
+            check_replaceable(self.folder, [TABLE, *FIGURES.values()])
             if earlier is None or earlier.cases != self.cases:
                 plan = replace(earlier or self, cases=self.cases)._plan
                 write_atomically(self.folder / PLAN, json.dumps(plan, indent=1))
@@ -76,8 +81,9 @@ class Sweep:
     def _difference_from(self, earlier: Sweep | None) -> str | None:
         if earlier:
             return first_difference(earlier._identity, self._identity)
-        used = any((self.folder / name).exists() for name in (CASES, TABLE, SUMMARY))
-        return f"it has results, but no {PLAN}" if used else None
+        names = CASES, TABLE, *FIGURES.values(), SUMMARY
+        found = [name for name in names if os.path.lexists(self.folder / name)]
+        return f"it has {', '.join(found)}, but no {PLAN}" if found else None
 
     @property
     def numbers(self) -> range:
@@ -103,9 +109,33 @@ class Sweep:
     def state(self, number: int) -> dict[str, Any]:
         """A case's "status", and its "reason" and "started_from" where it has them."""
         state = {"status": MISSING, **read_record(self.case_folder(number) / CASE)}
-        if state["status"] == SOLVED and not self.summary(number).get("converged"):
+        if state["status"] == SOLVED and not (
+            self.summary(number).get("converged") and self._solution(number).exists()
+        ):
             return {"status": MISSING}
         return state
+
+    def forget_if_damaged(self, number: int) -> bool:
+        """Make a solved case a missing one if its results are not whole, and say whether it was.
+
+        This reads the whole solution, so a call of the sweep asks it only once.
+        """
+        if not self._is_damaged(number):
+            return False
+        with suppress(FolderInUse), holding(self.case_folder(number)):
+            if self._is_damaged(number):  # another call may have mended it meanwhile
+                remove(self._solution(number), self.case_folder(number) / SUMMARY)
+                self.record(number, MISSING)
+                return True
+        return False
+
+    def _is_damaged(self, number: int) -> bool:
+        return read_record(self.case_folder(number) / CASE).get("status") == SOLVED and not (
+            self.summary(number).get("converged") and is_intact(self._solution(number))
+        )
+
+    def _solution(self, number: int) -> Path:
+        return self.case_folder(number) / FILE_NAME
 
     def summary(self, number: int) -> dict[str, Any]:
         """A case's summary.json; empty if it has none."""

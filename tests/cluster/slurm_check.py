@@ -4,6 +4,7 @@ import csv
 import json
 import math
 import os
+import pty
 import re
 import subprocess
 import sys
@@ -72,6 +73,42 @@ def check_an_array_with_a_cancelled_task():
         alpha, capital = float(row["alpha"]), float(row["global.stochastic_steady_state.k"])
         assert math.isclose(capital, (alpha * 0.96) ** (1 / (1 - alpha)), rel_tol=1e-6)
     assert json.loads((folder / "cases/3/summary.json").read_text())["threads"] == 1
+
+
+def check_small_arrays_and_a_users_own_variables():
+    """The site allows nine tasks in an array. The jobs are held, and never run."""
+    many = ("sweep growth --vary rho=0.1:0.9:20 --slurm --time 10 --sbatch hold", "--out")
+    theirs = ("env", "SQUEUE_STATES=RUNNING", "SQUEUE_PARTITION=none", "SBATCH_TIMELIMIT=5")
+    for folder, options, tasks in (("small", (), 7), ("bundled", ("--cases-per-task", "10"), 2)):
+        job = job_of(solver(*many, folder, *options, launcher=theirs))
+        assert "nothing to submit: 20 in the queue" in solver(*many, folder, launcher=theirs)
+        assert call("squeue", "--array", "--noheader", "--format=%l").split() == ["10:00"] * tasks
+        call("scancel", job)
+        wait_for_the_queue()
+
+
+def check_what_is_started_from_an_interactive_shell():
+    Path("place.py").write_text(
+        "import sys; from global_solver.cluster.launcher import launch\n"
+        "print(launch() and launch()[:2], file=open(sys.argv[1], 'a'))"
+    )
+    both = ["(0, 2)", "(1, 2)"]
+    ways = {
+        "python place.py typed": ["None"],
+        "srun --overlap --ntasks=2 --mpi=none python place.py step": both,
+        "srun --overlap --ntasks=2 --mpi=pmi2 python place.py step_with_pmi": both,
+        "mpiexec -launcher fork -n 2 python place.py mpiexec": both,
+        "sbatch --ntasks=1 --wrap 'python place.py batch'": ["None"],
+    }
+    Path("commands").write_text("".join(f"{way} </dev/null\n" for way in ways) + "exit\n")
+    user, terminal = pty.openpty()
+    shell = ["srun", "--ntasks=2", "--mpi=pmi2", "--pty", "bash", "--rcfile", "commands"]
+    streams = dict.fromkeys(("stdin", "stdout", "stderr"), terminal)
+    subprocess.run(shell, **streams, timeout=PATIENCE, check=True)
+    os.close(user)
+    wait_for_the_queue()
+    for way, expected in ways.items():
+        assert sorted(Path(way.split()[-1].strip("'")).read_text().splitlines()) == expected, way
 
 
 def check_a_refused_job():

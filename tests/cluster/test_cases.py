@@ -1,5 +1,7 @@
+import itertools
 import warnings
 
+import numpy as np
 import pytest
 
 import global_solver as gs
@@ -39,11 +41,49 @@ def test_every_combination_is_a_case():
         ("1e999", "not a finite number"),
         ([True], "not a finite number"),
         ([], "needs a list"),
+        ("1:1:5", "repeats the value 1 .*MATLAB"),
+        ("0.5,0.50", "the value 0.5 twice"),
+        ("1,5,2,5", "the value 5 twice.*decimal points"),
+        ("0,95,0,99", "decimal points"),
+        ("0,95", "decimal points.*write 0.0,95.0"),
+        ("0,5,1", "decimal points"),
+        ("1,25", "decimal points"),
+        ("1,5,2,25", "decimal points"),
+        ("0,1:0,9:5", "decimal point"),
+        (range(10**9), "up to 100,000 cases, and this has 1,000,000,000"),
+        (range(10**30), "up to 100,000 cases"),
+        (itertools.count(), "up to 100,000 cases"),
+        (np.broadcast_to(0.5, 10**10), "up to 100,000 cases"),
     ],
 )
 def test_doubtful_values_are_refused(values, cause):
     with pytest.raises(gs.InputError, match=cause):
-        varied({"beta": values}, KNOWN)
+        varied({"beta": values}, {"beta": 0.96})
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize(
+    ("usual", "values", "expected"),
+    [
+        (2, "1,5", [1, 5]),
+        (2, "1,2,5,10", [1, 2, 5, 10]),
+        (2, "2,1,5", [2, 1, 5]),
+        (0.5, "0,1", [0, 1]),
+        (0.5, "0.0,95.0", [0, 95]),
+        (50, "0,25,50,75", [0, 25, 50, 75]),
+        (2, "3:1.5:2", [3, 1.5]),
+        (2, np.arange(2), [0, 1]),
+        (2, [np.float32(0.5), np.array(2)], [0.5, 2]),
+    ],
+)
+def test_values_that_may_well_be_meant_are_taken(usual, values, expected):
+    assert [case.parameters["x"] for case in varied({"x": values}, {"x": usual})] == expected
+
+
+@pytest.mark.parametrize(("values", "doubt"), [("1:0.5:3", "MATLAB"), ([1, 2, 1], "than once")])
+def test_values_that_may_be_a_slip_draw_a_warning(values, doubt):
+    with pytest.warns(UserWarning, match=doubt):
+        assert len(varied({"beta": values}, KNOWN)) == 3
 
 
 @pytest.mark.parametrize(

@@ -1,4 +1,5 @@
 import csv
+import itertools
 import json
 import os
 import shutil
@@ -10,6 +11,7 @@ import pytest
 
 import global_solver as gs
 from global_solver.cli import main
+from global_solver.cluster import outcome
 from global_solver.cluster.cases import Case, varied
 from global_solver.cluster.sweep_figure import sweep_figure
 from global_solver.cluster.sweep_folder import Sweep
@@ -70,6 +72,37 @@ def test_a_second_call_does_only_what_is_missing(cli, copy):
     assert table_in(copy)[0]["started_from"] == "2"
 
 
+def test_a_case_whose_solution_is_lost_or_damaged_is_solved_again(cli, copy):
+    (copy / "cases/1/solution.npz").unlink()
+    damaged = bytearray((copy / "cases/2/solution.npz").read_bytes())
+    damaged[1000:1200] = bytes(200)
+    (copy / "cases/2/solution.npz").write_bytes(damaged)
+    status, _, err = cli(*SWEEP, "--jobs", "1", "--out", copy)
+    assert status == 0 and err.count("is solved again") == 2
+    found = [gs.load_solution(copy / "cases" / k).model.parameters["alpha"] for k in "12"]
+    assert found == [0.3, 0.4] and statuses(copy)[:2] == ["solved"] * 2
+
+
+def test_notes_in_the_table_are_not_lost(cli, copy):
+    edited = (copy / "sweep.csv").read_text().replace("solved,", "solved,looks odd", 1)
+    (copy / "sweep.csv").write_text(edited)
+    status, _, err = cli(*SWEEP, "--out", copy)
+    assert status == 2 and "sweep.csv" in err and (copy / "sweep.csv").read_text() == edited
+
+
+def test_the_table_is_not_left_stale_by_a_task_that_the_lock_let_in(copy, monkeypatch):
+    sweep, write = Sweep.read(copy), outcome.replace_own
+    sweep.record(4, "missing")
+
+    def another_node_ends_first(*arguments):
+        sweep.record(4, "failed")
+        write(*arguments)
+
+    monkeypatch.setattr(outcome, "replace_own", another_node_ends_first)
+    outcome.write_outcome(sweep, always_draw=False)
+    assert statuses(copy)[3] == "failed"
+
+
 def test_python_gives_the_same_sweep_as_a_frame(copy):
     before, vary = stamps(copy), {"rho": [0.9, 1.5], "alpha": np.array([0.3, 0.4])}
     table = gs.sweep(gs.load("growth"), vary, grid="quick", out=copy)
@@ -108,6 +141,7 @@ def test_the_nearest_neighbour_is_measured_by_each_parameters_range(tmp_path):
     for number in (2, 5, 9):  # (1, 0.02), (3, 0.01) and (5, 0.01)
         sweep.record(number, "solved")
         (sweep.case_folder(number) / "summary.json").write_text('{"converged": true}')
+        (sweep.case_folder(number) / "solution.npz").touch()
     sweep.record(3, "failed")
     assert sweep.nearest_solved(1) == 5
 
@@ -162,6 +196,8 @@ def test_a_sweep_with_no_solved_case_has_status_3(cli):
         ("", "nothing to sweep"),
         ("--vary roh=0.5", "Did you mean 'rho'"),
         ("--vary rho=0.5 --vary rho=0.6", "given twice"),
+        ("--vary rho=0.5 --set rho=0.7", "--set rho would have no effect"),
+        ("--vary rho=0.5 --slurm --cases-per-task 0", "cases per task"),
         ("--vary rho=0.5 --task 0/2", "counted from 1"),
         ("--vary rho=0.5 --task 3/2", "no task 3 of 2"),
         ("--vary rho=0.5 --task 3", "I/N"),
@@ -206,6 +242,7 @@ def test_a_steady_state_function_is_said_not_to_be_called_again(model_file, tmp_
     ("arguments", "cause"),
     [
         ({"cases": 5}, "cases must be"),
+        ({"cases": itertools.repeat({"alpha": 0.3})}, "up to 100,000 cases"),
         ({"task": 3}, "task must be a pair"),
         ({"slurm": True}, "slurm must be"),
         ({"progress": True}, "progress must be"),
