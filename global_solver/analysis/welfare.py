@@ -8,6 +8,7 @@ import numpy as np
 
 from global_solver.analysis.moments import Control, ergodic_mean
 from global_solver.analysis.recursion import Recursion
+from global_solver.errors import InputError
 
 
 @dataclass(frozen=True)
@@ -31,13 +32,18 @@ class Welfare(Figures):
         The ergodic mean.
     gain
         The same three figures for the difference from the benchmark.
+    recursion
+        The present value in the benchmark's model.
     """
 
     gain: Figures
     recursion: Recursion = field(repr=False, compare=False)
 
     def equivalent(self, quantity: str) -> Figures:
-        """The gain as a permanent change in the steady state's `quantity`, all else equal.
+        """The gain as a permanent change in the benchmark's `quantity`, all else equal.
+
+        Each side's welfare is that of some constant `quantity` in the benchmark's steady state,
+        and this is the share by which the two differ.
 
         A result of -0.001 for consumption is a loss worth 0.1% of it. For hours, a loss is a rise.
 
@@ -47,14 +53,23 @@ class Welfare(Figures):
         >>> round(100 * result.equivalent("c").unconditional, 3)
         -0.131
         """
-        gain = self.gain
-        conditional, unconditional, higher = (
-            self.recursion.equivalent(quantity, x)
-            for x in (
-                gain.conditional,
-                gain.unconditional,
-                gain.unconditional + gain.standard_error,
+        recursion, gain = self.recursion, self.gain
+        if recursion.model.no_steady_state:
+            raise InputError(
+                "An equivalent needs a deterministic steady state, and none was found."
             )
+        steady = recursion.model.steady_state[recursion.variable]
+
+        def share(benchmark: float, gained: float) -> float:
+            without = recursion.equivalent(quantity, benchmark - steady)
+            return (recursion.equivalent(quantity, benchmark - steady + gained) - without) / (
+                1 + without
+            )
+
+        conditional = share(self.conditional - gain.conditional, gain.conditional)
+        unconditional, higher = (
+            share(self.unconditional - gain.unconditional, gain.unconditional + error)
+            for error in (0.0, gain.standard_error)
         )
         return Figures(conditional, unconditional, abs(higher - unconditional))
 

@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 from global_solver.api.values import Values, policy_arguments
 from global_solver.model.model import Model
 from global_solver.resources import user_path
-from global_solver.solvers.perturbation.dynare_file import DynareResults, read_results
+from global_solver.solvers.perturbation.dynare_file import DynareResults, ResultsFile
 
 # Parameters that differ by less than this share are the same, found with other rounding.
 _SAME = 1e-6
@@ -44,6 +44,11 @@ class DynareRule:
         lags, draws, shape = self._arguments({**known, **shocks})
         paths = self._taylor.simulate(lags[: shape[1]], draws.reshape(*shape, -1))
         return Values.of(self.variables, self._in_levels(paths))
+
+    def resting_point(self) -> Values:
+        """Where the pruned simulation ends without shocks. It means nothing for a unit root."""
+        with np.errstate(over="ignore"):
+            return Values.of(self.variables, self._in_levels(self._taylor.resting_point()))
 
     def differences(self, model: Model) -> list[str]:
         """The parameters and shocks whose values were not the model's when Dynare solved it."""
@@ -87,4 +92,4 @@ def load_dynare(path: str | Path) -> DynareRule:
     Traceback (most recent call last):
     global_solver.errors.InputError: absent.mat: The file cannot be read: No such file or directory.
     """
-    return DynareRule(read_results(user_path(path)))
+    return DynareRule(ResultsFile(user_path(path)).rule())

@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import sys
-from collections.abc import Mapping
+import warnings
+from collections.abc import Iterable, Mapping
 from numbers import Real
 from pathlib import Path
 from typing import Any
@@ -11,10 +12,14 @@ from typing import Any
 import numpy as np
 
 from global_solver.api.orientation import check_orientation
-from global_solver.errors import InputError
+from global_solver.errors import AccuracyWarning, InputError
 from global_solver.language import SteadyStateFunction, read_model, read_text
+from global_solver.language.limits import MACRO_STEPS
 from global_solver.model.model import Model, Source
-from global_solver.resources import built_in_models, locate
+from global_solver.resources import built_in_models, locate, user_path
+
+# A larger factor is a slip, and could overflow the variances.
+_LARGEST_SCALE = 1_000_000
 
 
 def load(
@@ -23,6 +28,8 @@ def load(
     parameters: Mapping[str, float] | None = None,
     defines: Mapping[str, Any] | None = None,
     steady_state: SteadyStateFunction | None = None,
+    scale_shocks: float = 1.0,
+    dynare: str | Path | None = None,
 ) -> Model:
     """Read a built-in model or a Dynare file, and verify its steady state.
 
@@ -37,6 +44,11 @@ def load(
     steady_state
         A function that takes the parameters by name, and returns the steady state by name, with
         any parameters that it pins down. It replaces the file's own, and a `_steadystate.m` file.
+    scale_shocks
+        Multiplies the standard deviation of every normal shock: 0.01 if they are in percent.
+    dynare
+        The `_results.mat` of a run of this file in Dynare. The parameters, the steady state and
+        the covariance are taken from it, so the file may compute them in MATLAB.
 
     Examples
     --------
@@ -47,11 +59,28 @@ def load(
     numbers = _numbers({} if parameters is None else parameters, "parameters")
     macros = _by_name({} if defines is None else defines, "defines")
     texts = {name: _macro_text(value) for name, value in macros.items()}
-    source = Source(str(path), read_text(path), numbers, texts)
+    source = Source(str(path), read_text(path), numbers, texts, scale_shocks=_scale(scale_shocks))
     function = None if steady_state is None else _checked(steady_state)
-    loaded = read_model(source, folder=path.parent, function=function)
+    if dynare is None:
+        loaded = read_model(source, folder=path.parent, function=function)
+    else:
+        from global_solver.api.dynare_calibration import read_with_results
+
+        loaded = read_with_results(source, path.parent, function, user_path(dynare))
     check_orientation(loaded)
+    for message in filter(None, (*loaded.doubts, not_derived_again(loaded, numbers))):
+        warnings.warn(message, AccuracyWarning, stacklevel=2)
     return loaded
+
+
+def not_derived_again(model: Model, changed: Iterable[str]) -> str | None:
+    """The warning for parameters that are set in a model which has its values from Dynare."""
+    if not model.source.dynare or not (names := ", ".join(changed)):
+        return None
+    return (
+        f"The steady state is solved again for the new {names}, but whatever MATLAB code derived "
+        f"is not derived again: it keeps its value in {model.source.dynare['file']}."
+    )
 
 
 def lack_of_risk(model: Model) -> str | None:
@@ -62,6 +91,20 @@ def lack_of_risk(model: Model) -> str | None:
         f"{model.location}: No shock has a variance, so the model has no risk. Give one in a "
         "shocks block, as in 'var e; stderr 0.01;', unless a preset gives it a Markov chain."
     )
+
+
+def _scale(value: Any) -> float:
+    scale = _plain(value)
+    if (
+        isinstance(scale, bool)
+        or not isinstance(scale, int | float)
+        or not 0 <= scale <= _LARGEST_SCALE
+    ):
+        raise InputError(
+            f"The scale of the shocks must be a number from 0 to {_LARGEST_SCALE:,}, "
+            f"not {scale!r:.60}."
+        )
+    return float(scale)
 
 
 def _numbers(values: Any, what: str) -> dict[str, float]:
@@ -80,7 +123,7 @@ def _by_name(values: Any, what: str) -> dict[str, Any]:
 
 
 def _plain(value: Any) -> Any:
-    return value.tolist() if isinstance(value, np.ndarray) else value
+    return value.tolist() if isinstance(value, np.ndarray | np.generic) else value
 
 
 def _checked(function: SteadyStateFunction) -> SteadyStateFunction:
@@ -91,7 +134,9 @@ def _checked(function: SteadyStateFunction) -> SteadyStateFunction:
 
 def _macro_text(value: Any, *, element: bool = False) -> str:
     """A value in the macro language. A string on its own is taken as typed."""
-    if isinstance(value, list | tuple | range):
+    if isinstance(value := _plain(value), list | tuple | range):
+        if value[MACRO_STEPS:]:
+            raise InputError(f"A macro array has more than the limit of {MACRO_STEPS:,} elements.")
         items = ", ".join(_macro_text(item, element=True) for item in value)
         return f"({items},)" if element and isinstance(value, tuple) else f"[{items}]"
     if isinstance(value, str):

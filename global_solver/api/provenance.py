@@ -25,11 +25,30 @@ def provenance(model: Model) -> dict[str, Any]:
         "version": global_solver.__version__,
         "versions": {"python": platform.python_version(), **{n: _version(n) for n in _LIBRARIES}},
         "model_sha256": model_hash(model),
+        **adjustments(model),
     }
 
 
+def adjustments(model: Model) -> dict[str, Any]:
+    """`scale_shocks` and the name of Dynare's results, each only if the user gave it."""
+    source = model.source
+    scale = {"scale_shocks": source.scale_shocks} if source.scale_shocks != 1 else {}
+    return {**scale, **({"dynare": source.dynare["file"]} if source.dynare else {})}
+
+
+def adjustments_identity(model: Model) -> dict[str, Any]:
+    """What those decide, for telling whether stored work is of this model."""
+    identity = adjustments(model)
+    if values := model.source.dynare:
+        text = json.dumps({**values, "file": None}, sort_keys=True)
+        identity["dynare"] = (
+            f"results with the hash {hashlib.sha256(text.encode()).hexdigest():.12}"
+        )
+    return identity
+
+
 def model_hash(model: Model) -> str:
-    """SHA-256 of the model's text, followed by that of the files which it includes."""
+    """SHA-256 of the model's text, followed by that of the files which it includes or loads."""
     texts = (model.source.text, *model.source.includes.values())
     return hashlib.sha256("\0".join(texts).encode()).hexdigest()
 

@@ -2,16 +2,22 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import asdict, replace
 from pathlib import Path
 from typing import Any
+
+import numpy as np
 
 from global_solver.api.archive import check_format
 from global_solver.errors import InputError
 from global_solver.language import read_model
 from global_solver.model.edition import LATEST, Edition
 from global_solver.model.model import Model, Source
+
+# Two searches for one steady state agree to this.
+_ROUNDING = 1e-13
 
 
 def model_record(model: Model) -> dict[str, Any]:
@@ -71,9 +77,18 @@ def _attempt(source: Source) -> Model | InputError:
         return refusal
 
 
-def _same(first: Model, second: Model) -> bool:
-    def meaning(of: Model) -> tuple[object, ...]:
-        residuals = [equation.residual for equation in of.equations]
-        return residuals, of.parameters, of.steady_state, of.shocks, of.covariance.tolist()
+def _same(then: Model, today: Model) -> bool:
+    """Whether they differ only by rounding, and by parameters that have since got a value."""
 
-    return first is second or meaning(first) == meaning(second)
+    def form(of: Model) -> tuple[object, ...]:
+        return [equation.residual for equation in of.equations], of.all_variables, of.shocks
+
+    def numbers(of: Model) -> list[float]:
+        parameters = (of.parameters.get(name, math.nan) for name in then.parameters)
+        return [*parameters, *of.steady_values]
+
+    return then is today or (
+        form(then) == form(today)
+        and np.allclose(numbers(then), numbers(today), _ROUNDING, _ROUNDING)
+        and np.allclose(then.covariance, today.covariance, _ROUNDING, 0)
+    )

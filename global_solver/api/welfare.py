@@ -49,7 +49,8 @@ def welfare(
         A present value that the model defines, as in `welfare = log(c) + beta*welfare(+1)`.
     benchmark
         Another solution, which is simulated with the same shocks, or another variable of this
-        one, such as welfare under flexible prices. By default, the deterministic steady state.
+        one, such as welfare under flexible prices. By default, the deterministic steady state;
+        without one the gain is NaN.
     start
         The lags that conditional welfare starts from, as for `Solution.policy`. Those left out
         are at each model's deterministic steady state.
@@ -67,8 +68,8 @@ def welfare(
     if not isinstance(benchmark, Solution | str | None):
         raise InputError("benchmark must be a solution, or the name of a variable.")
     periods, seed = whole_number("periods", periods, 1), whole_number("seed", seed, 0)
-    recursion = Recursion.of(solution.model, variable)
     solutions = [solution, benchmark] if isinstance(benchmark, Solution) else [solution]
+    recursion = [Recursion.of(s.model, variable) for s in solutions][-1]
     variables = [variable, benchmark] if isinstance(benchmark, str) else [variable]
     burn_in = max(local(s.model).burn_in for s in solutions)  # one length keeps the shocks common
     start = {} if start is None else start
@@ -77,7 +78,7 @@ def welfare(
         for s in solutions
         for found in measure(s, variables, start, periods=periods, burn_in=burn_in, seed=seed)
     )
-    steady = solution.model.steady_state[variable]
+    steady = np.nan if solution.model.no_steady_state else solution.model.steady_state[variable]
     gain = own - (others[0] if others else Measurement.exact(steady, steady, PAIRS))
     return Welfare(**asdict(own.figures), gain=gain.figures, recursion=recursion)
 
@@ -116,10 +117,11 @@ def measure(
             conditional += conditional_shortfalls(solution.rule, recursions, lags, seed)
             own += pair_means(ergodic_shortfalls(solution.rule, recursions, sample)).T
         controls = np.zeros_like(own)
-        if normal:
+        controlled = normal and not near.obstacle and near.first.stationary[columns].all()
+        if controlled:
             paths = simulate_sample(near.second, draws, burn_in).values
             controls = pair_means(paths[..., columns].mean(axis=0)).T
-    exact = near.second.exact_mean[columns] if normal else np.zeros(len(columns))
+    exact = near.second.exact_mean[columns] if controlled else np.zeros(len(columns))
     parts = zip(conditional.tolist(), own, controls, exact, strict=True)
     return [Measurement(*part) for part in parts]
 
@@ -127,6 +129,6 @@ def measure(
 def _column(solution: Solution, variable: str) -> int:
     model = solution.model
     column = model.variables.index(Recursion.of(model, variable).variable)
-    if not local(model).first.stationary[column]:
+    if not local(model).stationary_under(solution.rule)[column]:
         raise InputError(f"'{variable}' has a unit root, so it has no ergodic mean.")
     return column

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from global_solver.cli.options import add_model_options, load_model
-from global_solver.errors import AccuracyWarning, ConvergenceError, InputError
+from global_solver.errors import AccuracyWarning, ConvergenceError, InputError, ModelError
 
 if TYPE_CHECKING:
     from global_solver.api.candidates import Candidate
@@ -16,7 +16,7 @@ if TYPE_CHECKING:
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
-    add_model_options(parser)
+    add_model_options(parser, dynare=False)
     which = parser.add_mutually_exclusive_group().add_argument
     which("--dynare", type=Path, metavar="FILE", help="Dynare's _results.mat, of order 1 to 3")
     which(
@@ -36,7 +36,7 @@ def execute(arguments: argparse.Namespace) -> None:
     from global_solver.cli.console import show, warn
     from global_solver.report.accuracy_table import accuracy_table, undefined_note
 
-    model = load_model(arguments)
+    model = _model(arguments)
     title, candidate = _candidate(model, arguments)
     with warnings.catch_warnings(record=True, action="always", category=AccuracyWarning) as doubts:
         solution = as_solution(model, candidate)
@@ -51,6 +51,18 @@ def execute(arguments: argparse.Namespace) -> None:
     show(accuracy_table(f"{model.name}: {title}", errors, tests))
     if errors.undefined:
         warn(undefined_note(errors))
+
+
+def _model(arguments: argparse.Namespace) -> Model:
+    """The file's own calibration; Dynare's only if the file cannot be read without it."""
+    from global_solver.language.neighbours import needs_matlab
+
+    try:
+        return load_model(arguments, dynare=False)
+    except ModelError as refusal:
+        if not (arguments.dynare and needs_matlab(refusal)):
+            raise
+    return load_model(arguments)
 
 
 def _candidate(model: Model, arguments: argparse.Namespace) -> tuple[str, Candidate]:

@@ -8,13 +8,11 @@ from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
 from global_solver.cli.options import add_model_options, load_model
+from global_solver.errors import ModelError
 
 if TYPE_CHECKING:
-    from global_solver.model.structure import Structure
-    from global_solver.solvers.perturbation import FirstOrder
-
-# No economy moves by this share of its level. Files for order 1 often have unit shocks.
-_IMPLAUSIBLE = 0.5
+    from global_solver.api.local import Local
+    from global_solver.report.table import Table
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -24,61 +22,76 @@ def configure(parser: argparse.ArgumentParser) -> None:
 def execute(arguments: argparse.Namespace) -> None:
     from global_solver.api.local import local
     from global_solver.cli.console import show
-    from global_solver.report.table import Table
     from global_solver.report.units import shown_variables
 
     model = load_model(arguments)
     shown_variables(model)  # a mistyped display is a fault of the file too
-    first, structure = local(model).first, local(model).structure
-    lines = [*_overview(first, structure), *_constraints(first), *_obstacles(first, structure)]
-    show("\n".join(lines) + "\n")
-    rows = [
-        [name, f"{value:.8g}", f"{round(sd, 12):.4g}" if not math.isnan(sd) else "unit root"]
-        for (name, value), sd in zip(model.steady_state.items(), first.exact_std, strict=False)
-    ]
-    show(Table("Variables", ["", "steady state", "s.d. at order 1"], {"": rows}))
+    near = local(model)
+    show("\n".join([*_overview(near), *_constraints(near), *_obstacles(near)]) + "\n")
+    show(_variables(near))
 
 
-def _overview(first: FirstOrder, structure: Structure) -> list[str]:
+def _overview(near: Local) -> Iterator[str]:
     from global_solver.report.names import counted
 
-    model, core = first.model, structure.core
-    read_outs = [name for name in structure.read_outs.variables if name in model.variables]
+    model, core, read_outs = near.model, near.structure.core, near.structure.read_outs
     sizes = {"variable": model.variables, "shock": model.shocks, "parameter": model.parameters}
-    return [
-        f"{model.name}: {', '.join(counted(len(names), noun) for noun, names in sizes.items())}",
-        "Steady state: verified by its residuals",
-        f"Stability: Blanchard-Kahn conditions hold; largest stable root {first.persistence:.4f}",
-        f"States ({len(core.states)}): {', '.join(core.states) or 'none'}",
-        f"Read-outs ({len(read_outs)}): {', '.join(read_outs) or 'none'}",
-        f"Expectation terms: {len(core.terms)}, and {len(structure.read_outs.terms)} in read-outs",
-    ]
+    yield f"{model.name}: {', '.join(counted(len(names), noun) for noun, names in sizes.items())}"
+    if model.no_steady_state:
+        yield "Steady state: none was found, so a global solve starts from the guess"
+    else:
+        yield "Steady state: verified by its residuals"
+    if near.obstacle:
+        yield f"Local methods do not apply, though a global solve may. {near.obstacle}"
+    else:
+        root = near.first.persistence
+        yield f"Stability: Blanchard-Kahn conditions hold; largest stable root {root:.4f}"
+    declared = [name for name in read_outs.variables if name in model.variables]
+    yield f"States ({len(core.states)}): {', '.join(core.states) or 'none'}"
+    yield f"Read-outs ({len(declared)}): {', '.join(declared) or 'none'}"
+    yield f"Expectation terms: {len(core.terms)}, and {len(read_outs.terms)} in read-outs"
 
 
-def _constraints(first: FirstOrder) -> Iterator[str]:
-    constraints = first.model.constraints
+def _constraints(near: Local) -> Iterator[str]:
+    from global_solver.solvers.perturbation.first_order import ON_KINK
+
+    model, constraints = near.model, near.model.constraints
     yield f"Constraints ({len(constraints)}):" + ("" if constraints else " none")
-    spread = first.spread(first.gradient([constraint.gap for constraint in constraints]))
+    spread = [0.0] * len(constraints)
+    if not near.obstacle:
+        spread = near.first.spread(near.first.gradient([c.gap for c in constraints])).tolist()
+    where = "at the guess" if model.no_steady_state else "in the steady state"
     for constraint, sd in zip(constraints, spread, strict=True):
-        gap = first.model.steady_value(constraint.gap)
+        gap = model.steady_value(constraint.gap)
         distance = f", {abs(gap) / sd:.1f} s.d. from its kink" if sd > 1e-12 else ""
-        state = "binding" if gap < 0 else "slack"
-        place = f"{constraint.name} (line {constraint.location.line})"
-        yield f"  {place}: {state} in the steady state{distance}"
+        state = "on its kink" if abs(gap) < ON_KINK else "binding" if gap < 0 else "slack"
+        yield f"  {constraint.name} (line {constraint.location.line}): {state} {where}{distance}"
 
 
-def _obstacles(first: FirstOrder, structure: Structure) -> Iterator[str]:
-    """What perturbation puts up with, and a global solution does not."""
-    from global_solver.model.derivatives import differentiate
+def _obstacles(near: Local) -> Iterator[str]:
+    """What perturbation puts up with, and a global solution may not."""
+    from global_solver.api.large_shocks import scaling_advice
 
-    model = first.model
-    stationary = dict(zip(model.all_variables, first.stationary, strict=True))
-    if drifting := [name for name in structure.core.states if not stationary[name]]:
-        yield f"Unit root in {', '.join(drifting)}: the model cannot be solved globally"
-    large = first.exact_std > _IMPLAUSIBLE * abs(model.steady_values).clip(min=1)
-    residuals = [equation.residual for equation in model.equations]
-    if large.mean() > 0.5 and differentiate(model, residuals, 2).values.any():
-        yield (
-            "Shocks: so large that a global solution may not exist. Order 1 is the same at any "
-            "size, but a nonlinear model is not. If they are meant in percent, divide them by 100."
-        )
+    drifting = ", ".join(near.start.drifting)
+    try:
+        near.start.refuse_unit_roots()
+    except ModelError:
+        yield f"Unit root in {drifting or 'a state'}: the model cannot be solved globally"
+    else:
+        if drifting:
+            yield f"Unit root in {drifting} at order 1: globally, risk or a bound must remove it"
+    if advice := scaling_advice(near.model):
+        yield advice
+
+
+def _variables(near: Local) -> Table:
+    from global_solver.report.table import Table
+
+    model = near.model
+    columns = ["", "guess" if model.no_steady_state else "steady state"]
+    rows = [[name, f"{value:.8g}"] for name, value in model.steady_state.items()]
+    if not near.obstacle:
+        columns.append("s.d. at order 1")
+        for row, sd in zip(rows, near.first.exact_std, strict=False):
+            row.append("unit root" if math.isnan(sd) else f"{round(sd, 12):.4g}")
+    return Table("Variables", columns, {"": rows})

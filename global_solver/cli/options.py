@@ -3,16 +3,17 @@
 from __future__ import annotations
 
 import argparse
+import warnings
 from typing import TYPE_CHECKING
 
-from global_solver.errors import InputError
+from global_solver.errors import AccuracyWarning, InputError
 
 if TYPE_CHECKING:
     from global_solver.model.model import Model
 
 
-def add_model_options(parser: argparse.ArgumentParser) -> None:
-    """MODEL, --set and --define."""
+def add_model_options(parser: argparse.ArgumentParser, *, dynare: bool = True) -> None:
+    """MODEL, --set, --define, --scale-shocks and, unless a command has its own, --dynare."""
     parser.add_argument(
         "model", metavar="MODEL", help="a built-in name, or the path of a .mod file"
     )
@@ -20,22 +21,37 @@ def add_model_options(parser: argparse.ArgumentParser) -> None:
         parser.add_argument(
             flag, action="append", default=[], metavar="NAME=VALUE", help=f"set {what}; repeatable"
         )
+    parser.add_argument(
+        "--scale-shocks",
+        default="1",
+        metavar="X",
+        help="multiply the s.d. of every normal shock: 0.01 if they are in percent",
+    )
+    if dynare:
+        parser.add_argument(
+            "--dynare",
+            metavar="FILE_results.mat",
+            help="take the parameters, steady state and covariance that Dynare computed",
+        )
 
 
-def load_model(arguments: argparse.Namespace) -> Model:
+def load_model(arguments: argparse.Namespace, *, dynare: bool = True) -> Model:
     """The model that those options describe. What the reader skipped is told, unless --quiet."""
     from global_solver.api.loading import lack_of_risk, load
     from global_solver.cli.console import show, warn
 
     given = _assignments("--set", arguments.set)
-    model = load(
-        arguments.model,
-        parameters={name: number(f"--set {name}", value) for name, value in given.items()},
-        defines=_assignments("--define", arguments.define),
-    )
+    with warnings.catch_warnings(record=True, action="always", category=AccuracyWarning) as doubts:
+        model = load(
+            arguments.model,
+            parameters={name: number(f"--set {name}", value) for name, value in given.items()},
+            defines=_assignments("--define", arguments.define),
+            scale_shocks=number("--scale-shocks", arguments.scale_shocks),
+            dynare=arguments.dynare if dynare else None,
+        )
     if model.notes and not getattr(arguments, "quiet", False):
         show("\n".join(model.notes))
-    if message := lack_of_risk(model):
+    for message in filter(None, (*(str(doubt.message) for doubt in doubts), lack_of_risk(model))):
         warn(message)
     return model
 

@@ -3,55 +3,80 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Mapping
-from pathlib import Path
+from collections.abc import Collection, Mapping
 
 from lark import Tree
 
 from global_solver.errors import InputError, Location, ModelError, suggestion
 from global_solver.language import keywords
+from global_solver.language.closed_form import find_closed_form
+from global_solver.language.data_files import saved_values
 from global_solver.language.matlab import Matlab
+from global_solver.language.neighbours import NeedsMatlab, Neighbours
 from global_solver.language.notes import Notes
 from global_solver.language.outline import PARAMETER, SHOCK, VARIABLE, Outline
 from global_solver.language.requests import RequestReader
+from global_solver.language.resting_values import RestingValues
 from global_solver.language.shocks import Shocks
 from global_solver.language.statements import ASSIGNMENT, MATLAB, Statement
 from global_solver.language.syntax import options
-from global_solver.language.workspace import NoValue, Number, Value, Workspace
+from global_solver.language.workspace import Number, Unevaluated, Value, Workspace
 from global_solver.model.edition import Edition
 from global_solver.model.planner import DISCOUNT
 
 _FIELD = re.compile(r"\b[A-Za-z_]\w*\.[A-Za-z]\w*")
 _SOLVES_IN_MATLAB = re.compile(r"= ?stoch_simul ?\(")
+# The options and commands after which Dynare takes a steady state on trust.
+_UNCHECKED = re.compile(r"\b(?:nocheck|diffuse_filter|unit_root_vars)\b(?! ?= ?(?:0|false))")
 
 
 class Calibration:
-    """The parameters, shocks and initial values that a file has set when it solves its model."""
+    """The parameters, shocks and initial values that a file has set when it solves its model.
 
-    def __init__(self, outline: Outline, given: Mapping[str, float], folder: Path | None) -> None:
+    Parameters
+    ----------
+    fallback, held
+        Dynare's values of the parameters, as for `Workspace`. With them, whatever cannot be
+        followed is passed over.
+    closed_forms
+        Whether the file's own computation of the steady state counts.
+    """
+
+    def __init__(
+        self,
+        outline: Outline,
+        given: Mapping[str, float],
+        neighbours: Neighbours,
+        *,
+        fallback: Mapping[str, float] | None = None,
+        held: Collection[str] = (),
+        closed_forms: bool = True,
+    ) -> None:
         _check_names(outline, given)
-        self.outline = outline
-        self.workspace = Workspace(outline, given)
-        self.notes = Notes(outline.file)
-        self.matlab = Matlab(self.workspace, folder, self.notes)
-        self.shocks = Shocks(self.workspace)
-        self.asked = RequestReader(self.workspace, self.notes)
-        self.initial: dict[str, Value] = {}
-        self._closed_forms = outline.find("steady_state_model")
-        self._shocks_at_rest = dict.fromkeys(outline.names(SHOCK), Number(0.0))
+        self.outline, self._neighbours, self._lenient = outline, neighbours, fallback is not None
+        self.workspace = workspace = Workspace(outline, given, fallback, held)
+        self.notes = notes = Notes(outline.file)
+        self.shocks = Shocks(workspace)
+        self.matlab = Matlab(workspace, self.shocks, neighbours, notes, lenient=self._lenient)
+        self.asked = RequestReader(workspace, notes)
+        self._resting = RestingValues(workspace, notes)
+        self.initial = self._resting.values
+        self._closed_form = find_closed_form(workspace, neighbours, notes) if closed_forms else None
+        self._carries_on = outline.edition >= Edition.DYNARE_MEANING
+        self._follows_steady = closed_forms and not outline.find(*keywords.PLANNERS)
+        self.unchecked = False
+        self.leans_on_matlab = bool(outline.find("estimated_params"))
         self._run()
 
+    @property
+    def has_closed_form(self) -> bool:
+        return self._closed_form is not None
+
     def closed_form(self, known: Mapping[str, float]) -> dict[str, Value]:
-        """What steady_state_model assigns, when it starts from some variables' values."""
-        start = self._shocks_at_rest | self.initial | {name: Number(x) for name, x in known.items()}
-        assigned: dict[str, Value] = {}
-        for block in self._closed_forms:
-            for name, tree in (item.children for item in block.tree.children[1:]):
-                if self.outline.kinds.get(name) == SHOCK:
-                    self.outline.require(name, (VARIABLE, PARAMETER), block.locate(name))
-                if name not in self.workspace.given:
-                    assigned[str(name)] = self.workspace.attempt(block, tree, assigned, start)
-        return assigned
+        """What the closed form assigns, when it starts from some variables' values."""
+        start: dict[str, Value] = dict.fromkeys(self.outline.names(SHOCK), Number(0.0))
+        start |= self.initial | {name: Number(x) for name, x in known.items()}
+        return self._closed_form(start) if self._closed_form else {}
 
     def adopt_parameters(self, assigned: Mapping[str, Value]) -> None:
         """Keep the parameters among what a steady-state computation assigned."""
@@ -73,7 +98,12 @@ class Calibration:
         for statement in remaining:
             if statement in planners[:1] and self.outline.edition >= Edition.ASSIGNMENTS:
                 self._set_discount(statement)
-            self._carry_out(statement)
+            try:
+                self._carry_out(statement)
+            except ModelError:
+                if not self._lenient:
+                    raise
+            self.unchecked |= self._carries_on and bool(_UNCHECKED.search(statement.text))
             in_matlab = statement.kind == MATLAB and _SOLVES_IN_MATLAB.search(statement.text)
             if (statement.kind in solvers or in_matlab) and self.matlab.runs is not False:
                 self.notes.after_solving(
@@ -86,8 +116,11 @@ class Calibration:
 
     def _carry_out(self, statement: Statement) -> None:
         if statement.kind == MATLAB:
+            if statement.first_word == "set_param_value":
+                self._resting.settle()
             if not self.matlab.follow(statement.text, statement.location):
                 self.notes.skip(statement)
+                self.leans_on_matlab = True
         elif (
             statement.kind in keywords.STRUCTURE
             or self.matlab.runs is False
@@ -98,10 +131,49 @@ class Calibration:
             self._assign(statement)
         elif statement.kind in keywords.CALIBRATION:
             self._read_block(statement)
+        elif statement.kind == keywords.LOAD:
+            self._load(statement)
         else:
-            self.notes.skip(statement)
-            if statement.kind in keywords.STEADY_STATE_COMMANDS:
-                self.adopt_parameters(self.closed_form({}))
+            self._command(statement)
+
+    def _command(self, command: Statement) -> None:
+        self.notes.skip(command)
+        if command.kind == "homotopy_setup":
+            raise NeedsMatlab(
+                "'homotopy_setup' cannot be honoured. Assign the final values, and remove it.",
+                command.location,
+            )
+        if command.kind in keywords.MOVE_PARAMETERS and self.outline.find("estimated_params"):
+            remark = (
+                f"{command.kind} may move the estimated parameters; here they stay as they are."
+            )
+            self.notes.add(remark, command.location)
+        if command.kind in keywords.STEADY_STATE_COMMANDS:
+            self._compute_steady_state(command.kind)
+
+    def _compute_steady_state(self, kind: str) -> None:
+        """`resid` keeps the parameters that a closed form sets, and `steady` the variables too.
+
+        `check` keeps neither, so what it gives counts only where Dynare would have no value.
+        """
+        if kind == "resid" and not self._carries_on:
+            return
+        assigned = self.closed_form({})
+        if kind == "check" and self._carries_on:
+            assigned = {n: x for n, x in assigned.items() if n not in self.workspace.parameters}
+        self.adopt_parameters(assigned)
+        if kind == "steady" and self._carries_on:
+            can_follow = self._follows_steady and bool(self.matlab.runs)
+            self._resting.steady(assigned if self._closed_form else None, can_follow=can_follow)
+
+    def _load(self, command: Statement) -> None:
+        self._resting.settle()
+        for name, number in saved_values(command, self._neighbours).items():
+            value = self.matlab.unless_uncertain(name, Number(number), command.location)
+            if self.outline.kinds.get(name) == PARAMETER:
+                self.workspace.set_parameter(name, value)
+            elif name in self.outline.kinds:
+                self.initial[name] = value
 
     def _set_discount(self, command: Statement) -> None:
         """Dynare takes planner_discount as an assignment to a parameter, where it stands."""
@@ -112,17 +184,22 @@ class Calibration:
             self.workspace.set_parameter(DISCOUNT, Number(1.0))
 
     def _assign(self, statement: Statement) -> None:
-        name, here = re.split(r"\W", statement.text, maxsplit=1)[0], statement.location
+        name, here = statement.first_word, statement.location
+        if statement in self.outline.retyped or name in self.outline.dropped:
+            self.notes.add(f"'{name}' does not stay a parameter, so its value is skipped.", here)
+            return
         if self.outline.kinds[name] != PARAMETER:
             raise ModelError(
                 f"'{name}' is a {self.outline.kinds[name]}, so it cannot be assigned here. An "
                 "equation belongs in the model block; a value in initval or steady_state_model.",
                 here,
             )
+        self._resting.settle()
         if field := _FIELD.search(statement.text):
-            value: Value = NoValue(f"'{field[0]}' is a MATLAB field, which is not read.", here)
+            value: Value = Unevaluated(f"'{field[0]}' is a MATLAB field, which is not read.", here)
         else:
-            value = self.workspace.attempt(statement, statement.tree.children[1])
+            tree = statement.tree.children[1]
+            value = self.workspace.attempt(statement, tree, self._variables(statement, tree))
         value = self.matlab.unless_uncertain(name, value, here)
         self.workspace.set_parameter(name, value)
         self.workspace.set_scalar(name, value)
@@ -130,22 +207,22 @@ class Calibration:
     def _read_block(self, block: Statement) -> None:
         if self.matlab.runs is None:
             message = f"This {block.kind} block is inside a MATLAB loop or condition"
-            raise ModelError(f"{message} that cannot be followed. Move it out.", block.location)
+            raise NeedsMatlab(f"{message} that cannot be followed. Move it out.", block.location)
         if block.kind == "shocks":
-            for what in sorted(self.shocks.read(block)):
+            for what in sorted(self.shocks.read(block, self._variables(block, block.tree))):
                 self.notes.skip(block, what)
             return
         if block.kind == "endval":
             self.notes.add("The steady state is the one that endval leads to.", block.location)
+        self._resting.settle()
         for name, tree in (item.children for item in block.tree.children[1:]):
-            self.outline.require(name, (VARIABLE, SHOCK), block.locate(name))
-            unset: dict[str, Value] = dict.fromkeys(self._unset(tree), Number(0.0))
-            self.initial[str(name)] = self.workspace.attempt(block, tree, self.initial, unset)
+            if name not in self.outline.dropped:
+                self.outline.require(name, (VARIABLE, SHOCK), block.locate(name))
+                variables = self._resting.read_by(block, tree, remark=False)
+                self.initial[str(name)] = self.workspace.attempt(block, tree, variables)
 
-    def _unset(self, tree: Tree) -> list[str]:
-        """The variables and shocks in an expression, which are zero until initval sets them."""
-        names = (str(node.children[0]) for node in tree.find_data("name"))
-        return [name for name in names if self.outline.kinds.get(name) in (VARIABLE, SHOCK)]
+    def _variables(self, statement: Statement, tree: Tree) -> dict[str, Value]:
+        return self._resting.read_by(statement, tree, remark=True) if self._carries_on else {}
 
     def _note_declarations(self) -> None:
         for statement in self.outline.find("var"):

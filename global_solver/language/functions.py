@@ -4,11 +4,13 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable
+from statistics import NormalDist
 from typing import NamedTuple
 
 import numpy as np
 import symengine as se
 
+from global_solver.model.edition import Edition
 from global_solver.model.symbols import Expr, at_steady_state, real, shift
 
 # Exact numbers grow without bound under powers, so larger ones become floating point.
@@ -70,6 +72,18 @@ def _normpdf(x: Expr, mean: Expr = 0, sd: Expr = 1) -> Expr:
     return se.exp(-(((x - mean) / sd) ** 2) / 2) / (sd * math.sqrt(2 * math.pi))
 
 
+def _numeric(function: Callable[..., float], *counts: int) -> Function:
+    """A function of numbers alone, which is NaN outside its domain."""
+
+    def apply(*arguments: Expr) -> Expr:
+        try:
+            return se.RealDouble(float(function(*map(real, arguments))))
+        except (ValueError, ArithmeticError):
+            return se.RealDouble(math.nan)
+
+    return Function(apply, counts)
+
+
 _AS_IN_SYMENGINE = (
     "exp log sin cos tan asin acos atan sinh cosh tanh asinh acosh atanh erf erfc sign"
 )
@@ -91,7 +105,7 @@ IN_EQUATIONS = {
     "diff": Function(lambda x: x - shift(x, -1)),
 }
 # Outside the model block, Dynare leaves functions to MATLAB, which has more of them.
-IN_ASSIGNMENTS = {
+_IN_EARLY_ASSIGNMENTS = {
     **_EVERYWHERE,
     "log2": Function(lambda x: se.log(x) / math.log(2)),
     "floor": Function(lambda x: se.RealDouble(float(np.floor(real(x))))),
@@ -99,3 +113,24 @@ IN_ASSIGNMENTS = {
     "gamma": Function(se.gamma),
     "power": Function(power, (2,)),
 }
+IN_ASSIGNMENTS = {
+    **_IN_EARLY_ASSIGNMENTS,
+    "norminv": _numeric(lambda p, mean=0, sd=1: NormalDist(mean, sd).inv_cdf(p), 1, 3),
+    "logninv": _numeric(lambda p, mean=0, sd=1: math.exp(NormalDist(mean, sd).inv_cdf(p)), 1, 3),
+    "logncdf": _numeric(lambda x, mean=0, sd=1: NormalDist(mean, sd).cdf(math.log(x)), 1, 3),
+    "lognpdf": _numeric(lambda x, mean=0, sd=1: NormalDist(mean, sd).pdf(math.log(x)) / x, 1, 3),
+    "erfinv": _numeric(lambda x: NormalDist().inv_cdf((1 + x) / 2) / math.sqrt(2), 1),
+    "gammaln": _numeric(lambda x: math.lgamma(x) if x > 0 else math.nan, 1),
+    "expm1": _numeric(math.expm1, 1),
+    "log1p": _numeric(math.log1p, 1),
+    "round": _numeric(lambda x: math.trunc(x) + math.copysign(abs(x) % 1 >= 0.5, x), 1),
+    "fix": _numeric(math.trunc, 1),
+    "mod": _numeric(lambda x, y: x % y if y else x, 2),
+    "rem": _numeric(math.fmod, 2),
+    "real": _numeric(lambda x: x, 1),
+}
+
+
+def in_assignments(edition: Edition) -> dict[str, Function]:
+    """The functions that an edition of the reader knows outside the model block."""
+    return IN_ASSIGNMENTS if edition >= Edition.DYNARE_MEANING else _IN_EARLY_ASSIGNMENTS

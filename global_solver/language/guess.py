@@ -5,6 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from global_solver.errors import SteadyStateError
+from global_solver.language.neighbours import extend
 from global_solver.model.exogenous import UNIT_ROOT, exogenous_roots
 from global_solver.model.model import Model
 from global_solver.model.symbols import at_steady_state, steady
@@ -20,20 +21,12 @@ def require_usable_guess(model: Model, failure: SteadyStateError, written: set[s
     if not np.isfinite(residuals(model.constants)).all():
         raise failure
     if needed := [name for name in model.all_variables if steady(name).name in written]:
-        raise _explained(failure, f"STEADY_STATE({needed[0]}) needs one.")
+        raise extend(failure, f"STEADY_STATE({needed[0]}) needs one.")
     try:
         roots = exogenous_roots(model)
     except SteadyStateError as drift:
-        raise _explained(
-            drift, "The exogenous processes alone have none: does one drift?"
-        ) from None
+        raise extend(drift, "The exogenous processes alone have none: does one drift?") from None
     for name, root in roots.items():
         if root > 1 - UNIT_ROOT:
             fault = "is explosive" if root > 1 + UNIT_ROOT else "has a unit root"
-            raise _explained(failure, f"Besides, the exogenous process of '{name}' {fault}.")
-
-
-def _explained(failure: SteadyStateError, sentence: str) -> SteadyStateError:
-    explained = SteadyStateError(f"{failure} {sentence}")
-    explained.location = failure.location
-    return explained
+            raise extend(failure, f"Besides, the exogenous process of '{name}' {fault}.")

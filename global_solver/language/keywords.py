@@ -28,8 +28,11 @@ STOCHASTIC_SOLVERS = _words(
     method_of_moments"""
 )
 OTHER_SOLVERS = frozenset({"simul", "perfect_foresight_solver", "occbin_solver"})
-# They run steady_state_model, and so set the parameters that it sets.
-STEADY_STATE_COMMANDS = frozenset({"steady", "check"})
+# They run steady_state_model.
+STEADY_STATE_COMMANDS = frozenset({"steady", "check", "resid"})
+LOAD = "load_params_and_steady_state"
+# They leave the parameters at other values than they found.
+MOVE_PARAMETERS = frozenset({"identification", "dynare_sensitivity", "sensitivity"})
 
 _TRENDS = "Deterministic trends are not supported. Write the model in detrended variables."
 _EDITS = "Editing a model after its block is not supported. Make the change in the block itself."
@@ -42,9 +45,6 @@ REFUSED = {
     "log_deflator": _TRENDS,
     "external_function": "External functions cannot be called. Write the formula in the model, "
     "for instance as a # local variable.",
-    "load_params_and_steady_state": "Values cannot be loaded from another file. Put them in this "
-    "one, as assignments and an initval block.",
-    "homotopy_setup": "Homotopy is not supported. Assign the final values, and remove the block.",
     "model_replace": _EDITS,
     "model_remove": _EDITS,
     "var_remove": _EDITS,
@@ -65,7 +65,7 @@ BLOCKS = CALIBRATION | _words(
     perfect_foresight_controlled_paths"""
 )
 _OTHER_COMMANDS = _words(
-    """resid model_info model_diagnostics model_options model_local_variable varobs varexobs
+    """model_info model_diagnostics model_options model_local_variable varobs varexobs
     periods dsample rplot dynatype dynasave perfect_foresight_setup occbin_setup occbin_graph
     perfect_foresight_with_expectation_errors_setup perfect_foresight_with_expectation_errors_solver
     occbin_write_regimes evaluate_planner_objective osr_params forecast conditional_forecast
@@ -86,5 +86,6 @@ KEYWORDS = (
     | OTHER_SOLVERS
     | STEADY_STATE_COMMANDS
     | _OTHER_COMMANDS
+    | {LOAD}
     | REFUSED.keys()
 )

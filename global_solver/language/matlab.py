@@ -1,47 +1,42 @@
 """Following the MATLAB code in a file, as far as the model depends on it.
 
-Nothing is run. Scalar assignments, `set_param_value` and `if` are evaluated, with MATLAB's
-precedence; whatever other code assigns is marked as having no value.
+Nothing is run. Scalar assignments, `load`, `if` and Dynare's two setters are evaluated, with
+MATLAB's precedence; whatever other code assigns is marked as having no value.
 """
 
 from __future__ import annotations
 
-import os
 import re
 from dataclasses import dataclass
-from pathlib import Path
 
 from lark import Tree
 
 from global_solver.errors import Location, ModelError
+from global_solver.language import data_files
+from global_solver.language.neighbours import Neighbours
 from global_solver.language.notes import Notes
-from global_solver.language.outline import PARAMETER
+from global_solver.language.outline import PARAMETER, SHOCK
+from global_solver.language.scripts import OTHER_RESULTS, Scripts
+from global_solver.language.shocks import Shocks
 from global_solver.language.statements import fragment, matlab_fragment
-from global_solver.language.text import read_text
-from global_solver.language.workspace import NoValue, Number, Value, Workspace
+from global_solver.language.workspace import (
+    Number,
+    Structure,
+    Unevaluated,
+    Value,
+    Workspace,
+    unevaluated,
+)
 from global_solver.model.edition import Edition
 
 _ASSIGNMENT = re.compile(r"([A-Za-z_]\w*|\[[^]=]*\]) ?([({.][^=]*|[-+*/^])?=(?!=) ?(.*)")
 _INCREMENT = re.compile(r"(\w+) ?(?:\+\+|--)|(?:\+\+|--) ?(\w+)")  # Octave's
-_SET_PARAMETER = re.compile(r"""set_param_value ?\( ?['"](\w+)['"] ?,(.*)\)""")
-_MODEL_FIELD = r"\b(?:M_\.params|M_\.Sigma_e|oo_\.exo_steady_state)"
-_INDEX = r"\((?:[^=\n]|[=~!<>]=){0,200}\)"  # it may compare, not assign
-# What follows one of several results, as in `[M_.params, x] = f()`.
-_OTHER_RESULTS = r"(?:[~!<>=]=|[^][=\n]|\[[^]\n]{0,200}+\]){0,200}+\]\s*+=(?!=)"
-# The ways to change the model, by the edition that first refused them.
-_CHANGES_MODEL = {
-    Edition.FIRST: re.compile(
-        rf"\bset_param_value\b|{_MODEL_FIELD} ?(?:\([^=\n]{{0,200}}\))? ?=(?!=)|^Sigma_e ?= ?\["
-    ),
-    Edition.ASSIGNMENTS: re.compile(
-        rf"\bset_all_parameters\b|{_MODEL_FIELD}\s*+(?:{_INDEX})?\s*+[-+*/^]?=(?!=)"
-        r"|^Sigma_e\s*=\s*\["
-    ),
-    Edition.MATLAB_SYNTAX: re.compile(rf"{_MODEL_FIELD}\b{_OTHER_RESULTS}"),
-}
+_SETTER = re.compile(r"""set_(param|shock_stderr)_value ?\( ?['"](\w+)['"] ?,(.*)\)""")
+_FIELD = re.compile(r"(?<![\w.])[A-Za-z]\w*(?:\.[A-Za-z]\w*)+")
+_MOVES_GUESS = re.compile(r"oo_\.steady_state\b[^=]*=(?!=)")
 # Dynare's own functions return M_ as a matter of course, so this is remarked on and not refused.
 _REPLACES_MODEL = re.compile(
-    rf"(?<![\w.])M_\b(?!\.\w)(?:(?:\.\([^=]{{0,200}})? ?=(?!=)|{_OTHER_RESULTS})"
+    rf"(?<![\w.])M_\b(?!\.\w)(?:(?:\.\([^=]{{0,200}})? ?=(?!=)|{OTHER_RESULTS})"
 )
 _STOPS = ("return", "exit", "quit")
 _STOP = re.compile(rf"\b({'|'.join(_STOPS)})(?: ?\(\w*\)| force)?$")
@@ -68,13 +63,25 @@ class _Branch:
 
 
 class Matlab:
-    """The state of the MATLAB code so far. Scripts that it calls are looked for in `folder`."""
+    """The state of the MATLAB code so far.
 
-    def __init__(self, workspace: Workspace, folder: Path | None, notes: Notes) -> None:
-        self._workspace, self._folder, self._notes = workspace, folder, notes
+    If `lenient`, code may change the model: the values that result are known from elsewhere.
+    """
+
+    def __init__(
+        self,
+        workspace: Workspace,
+        shocks: Shocks,
+        neighbours: Neighbours,
+        notes: Notes,
+        *,
+        lenient: bool,
+    ) -> None:
+        self._workspace, self._shocks, self._neighbours = workspace, shocks, neighbours
+        self._notes, self._lenient = notes, lenient
         self._edition = workspace.outline.edition
         self._branches: list[_Branch] = []
-        self._scripts: dict[str, str] = {}
+        self._scripts = Scripts(neighbours, self._edition)
         self.assigned: dict[str, Location] = {}
         self.conditions: set[str] = set()  # the user's parameters that an `if` looked at
         self.stopped: Location | None = None  # where `return` ended the file
@@ -89,7 +96,7 @@ class Matlab:
         if self.runs:
             return value
         reason = f"'{name}' is set inside a MATLAB loop or condition that cannot be followed."
-        return NoValue(reason, location)
+        return Unevaluated(reason, location)
 
     def follow(self, code: str, here: Location) -> bool:
         """Take in a statement, and say whether it was honoured."""
@@ -104,9 +111,9 @@ class Matlab:
             return False
         if self.runs is False or (word in _STOPS and self._stops(code, here)):
             return False
-        if setting := _SET_PARAMETER.fullmatch(code):
-            name = self._workspace.outline.require(setting[1], (PARAMETER,), here)
-            self._workspace.set_parameter(name, self._value(name, setting[2], here))
+        if self._edition >= Edition.DYNARE_MEANING and self._loads(code, here):
+            return True
+        if (setting := _SETTER.fullmatch(code)) and self._sets(setting, here):
             return True
         if word == "error" and self.runs:
             raise ModelError(f"The file stops here with {code}.", here)
@@ -118,9 +125,36 @@ class Matlab:
             return self._assign(assignment[1], assignment[2], assignment[3], here)
         elif thorough and (step := _INCREMENT.fullmatch(code)):
             self._forget(step[1] or step[2], here)
-        elif word in _SETS_ANYTHING or re.match(r"\s*+(?!function\b)\S", self._script(word)):
+        elif word in _SETS_ANYTHING or self._scripts.sets_variables(word):
             self._workspace.forget_scalars(word, here)
         return False
+
+    def _sets(self, call: re.Match[str], here: Location) -> bool:
+        """Take in set_param_value or set_shock_stderr_value, and say whether it was honoured."""
+        outline, (setter, name, text) = self._workspace.outline, call.groups()
+        if setter == "param":
+            outline.require(name, (PARAMETER,), here)
+            self._workspace.set_parameter(name, self._value(name, text, here))
+            return True
+        if self._edition < Edition.DYNARE_MEANING:
+            return False
+        outline.require(name, (SHOCK,), here)
+        self._shocks.set_stderr(name, self._value(name, text, here))
+        return True
+
+    def _loads(self, code: str, here: Location) -> bool:
+        """Take in code that may be a `load`, and say whether its file was read."""
+        result = re.fullmatch(r"(\w+) ?= ?(load\b.*)", code)
+        target, call = result.groups() if result else (None, code)
+        if not self.runs or not (loaded := data_files.load(call, self._neighbours, here)):
+            return False
+        variables = {target: loaded.as_result(target, here)} if target else loaded.variables
+        if "M_" in variables and not self._lenient:
+            message = "This load replaces the model, M_, and so its parameters and shocks."
+            raise Unevaluated(message, here)
+        for name, value in variables.items():
+            self._workspace.set_scalar(name, value)
+        return True
 
     def _first_word(self, code: str) -> tuple[str, str]:
         """The command that code begins with, and the rest. In `run = 1`, there is none."""
@@ -179,15 +213,16 @@ class Matlab:
             self._forget(name, here)
 
     def _forget(self, name: str, here: Location) -> None:
-        self._workspace.set_scalar(name, _unevaluated(name, here))
+        self._workspace.set_scalar(name, unevaluated(name, here))
 
     def _value(self, name: str, text: str, here: Location) -> Value:
-        value = self._evaluate(text, here) or _unevaluated(name, here)
+        value = self._evaluate(text, here) or unevaluated(name, here)
         return self.unless_uncertain(name, value, here)
 
     def _evaluate(self, text: str, here: Location) -> Number | None:
         read = matlab_fragment if self._edition >= Edition.MATLAB_SYNTAX else fragment
-        expression = read(re.sub(r"\.(?=[*/^])", "", text).replace("~=", "!="), here)
+        text = _FIELD.sub(self._field, re.sub(r"\.(?=[*/^])", "", text))
+        expression = read(text.replace("~=", "!="), here)
         try:
             if read is matlab_fragment and any(map(_is_disputed, expression.tree.iter_subtrees())):
                 return None
@@ -195,33 +230,25 @@ class Matlab:
         except ModelError:
             return None
 
+    def _field(self, match: re.Match[str]) -> str:
+        """The number in a field of a structure that was loaded; other text stays as it is."""
+        name, *path = match[0].split(".")
+        value = self._workspace.scalars.get(name)
+        for key in path:
+            value = value.fields.get(key) if isinstance(value, Structure) else None
+        return f"({value.value!r})" if isinstance(value, Number) else match[0]
+
     def _check_calls(self, code: str, here: Location) -> None:
-        """Refuse code that changes the model, or that names a file of code that does."""
-        self._refuse_changes(code, "This MATLAB code", here)
+        """Refuse code that changes the model, and remark on code that may."""
+        if self._lenient:
+            return
+        self._scripts.refuse_changes(code, self._workspace.scalars, here)
         if _REPLACES_MODEL.search(code) and "stoch_simul" not in code:
             remark = "MATLAB code assigns M_, and is not run. Any change to the model is skipped."
             self._notes.add(remark, here)
-        for name in re.findall(r"\w+", code):
-            if name not in self._scripts and name not in self._workspace.scalars:
-                self._refuse_changes(self._script(name), f"{name}.m", here)
-
-    def _refuse_changes(self, code: str, what: str, here: Location) -> None:
-        for edition, pattern in _CHANGES_MODEL.items():
-            if edition <= self._edition and (change := pattern.search(code)):
-                culprit = re.split(r"[^\w.]", change[0])[0]
-                raise ModelError(
-                    f"{what} changes the model through {culprit}, and MATLAB code is not run. "
-                    "Write the values as parameter assignments or in a shocks block.",
-                    here,
-                )
-
-    def _script(self, name: str) -> str:
-        """The code of an .m file beside the model; nothing if there is none."""
-        if name not in self._scripts:
-            path = name and self._folder and self._folder / f"{name}.m"
-            code = read_text(path) if path and os.path.isfile(path) else ""
-            self._scripts[name] = re.sub(r"%.*", "", code)
-        return self._scripts[name]
+        if _MOVES_GUESS.match(code):
+            remark = "MATLAB code assigns oo_.steady_state, and is not run. The guess is initval's."
+            self._notes.add(remark, here)
 
 
 def _is_disputed(tree: Tree) -> bool:
@@ -233,10 +260,6 @@ def _is_disputed(tree: Tree) -> bool:
         if len(exponents) > 2:
             return "signed" in exponents
     return False
-
-
-def _unevaluated(name: str, here: Location) -> NoValue:
-    return NoValue(f"'{name}' comes from MATLAB code that is more than scalar arithmetic.", here)
 
 
 def _negation(value: bool | None) -> bool | None:

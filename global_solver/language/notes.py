@@ -2,11 +2,14 @@
 
 from __future__ import annotations
 
+import re
+
 from global_solver.errors import Location
 from global_solver.language import keywords
 from global_solver.language.statements import ASSIGNMENT, MATLAB, Statement
 
 _ESTIMATORS = ("estimation", "method_of_moments", "osr")
+_SETTERS = ("set_param_value", "set_shock_stderr_value")
 
 
 class Notes:
@@ -24,10 +27,10 @@ class Notes:
         name = what or ("MATLAB code" if statement.kind == MATLAB else statement.kind)
         self._skipped.setdefault(name, []).append(statement.location)
 
-    def add(self, remark: str, location: Location) -> None:
-        """Record a remark about a line."""
-        place = self._place(location)
-        self._remarks.append(f"{place.replace('line', 'Line', 1)}: {remark}")
+    def add(self, remark: str, location: Location | None) -> None:
+        """Record a remark about a line, or about the whole file."""
+        place = f"{self._place(location)}: " if location else ""
+        self._remarks.append(re.sub(r"^line ", "Line ", place) + remark)
 
     def after_solving(self, solver: Statement, later: list[Statement]) -> None:
         """Record the statements that follow the first command that solves the model."""
@@ -42,8 +45,8 @@ class Notes:
     def _after(self, last: Statement, later: list[Statement], event: str) -> None:
         changes = []
         for statement in later:
-            sets = statement.kind == MATLAB and statement.text.startswith("set_param_value")
-            if sets or statement.kind in (ASSIGNMENT, *keywords.CALIBRATION):
+            sets = statement.kind == MATLAB and statement.first_word in _SETTERS
+            if sets or statement.kind in (ASSIGNMENT, keywords.LOAD, *keywords.CALIBRATION):
                 changes.append(statement.location)
             elif statement.kind not in keywords.STRUCTURE:
                 self.skip(statement)

@@ -32,9 +32,9 @@ def declarations_in(block: Statement) -> Iterator[tuple[str, str, Location]]:
                 yield coefficient, "parameters", block.locate(function)
 
 
-def mentions(block: Statement) -> Iterator[str]:
-    """The names in a model block. Dynare orders those that it declares by their first mention."""
-    for node in block.tree.iter_subtrees_topdown():
+def names_in(tree: Tree) -> Iterator[str]:
+    """The names in equations. Dynare orders those that it declares there by their first mention."""
+    for node in tree.iter_subtrees_topdown():
         if node.data in ("name", "marked", "call"):
             yield str(node.children[0])
         elif node.data == "tags":

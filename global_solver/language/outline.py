@@ -12,7 +12,7 @@ from global_solver.errors import Location, ModelError, suggestion
 from global_solver.language import keywords
 from global_solver.language.limits import TOKENS, VARIABLES
 from global_solver.language.macros import Expansion
-from global_solver.language.on_the_fly import declarations_in, mentions
+from global_solver.language.on_the_fly import declarations_in, names_in
 from global_solver.language.statements import ASSIGNMENT, MATLAB, Statement, split_statements
 from global_solver.language.syntax import labels, options
 from global_solver.model.edition import LATEST, Edition
@@ -27,7 +27,11 @@ _PARSED = keywords.STRUCTURE | keywords.CALIBRATION | keywords.PLANNERS
 
 @dataclass
 class Outline:
-    """The statements of a file, and for each declared name its kind, options and place."""
+    """The statements of a file, and for each declared name its kind, options and place.
+
+    `dropped` names are no longer declared, and values for them are passed over. `retyped` holds
+    the assignments to what change_type later made a variable or shock.
+    """
 
     file: str
     edition: Edition = LATEST
@@ -36,6 +40,8 @@ class Outline:
     attributes: dict[str, dict[str, str]] = field(default_factory=dict)
     declared_at: dict[str, Location] = field(default_factory=dict)
     predetermined: set[str] = field(default_factory=set)
+    dropped: set[str] = field(default_factory=set)
+    retyped: set[Statement] = field(default_factory=set)
 
     def names(self, kind: str) -> list[str]:
         """The declared names of one kind, in order."""
@@ -44,6 +50,12 @@ class Outline:
     def find(self, *kinds: str) -> list[Statement]:
         """The statements of some kinds, in order."""
         return [statement for statement in self.statements if statement.kind in kinds]
+
+    def undeclare(self, name: str) -> None:
+        """Take a name out of the model."""
+        self.kinds.pop(name, None)
+        self.attributes.pop(name, None)
+        self.dropped.add(name)
 
     def require(self, name: str, kinds: tuple[str, ...], location: Location) -> str:
         """The name, which must be declared as one of `kinds`."""
@@ -59,7 +71,7 @@ class Outline:
 def read_outline(expansion: Expansion, file: str, edition: Edition = LATEST) -> Outline:
     """Split a file and read its declarations, refusing what cannot be honoured."""
     outline, tokens = Outline(file, edition), 0
-    for statement in split_statements(expansion, outline.kinds):
+    for statement in split_statements(expansion, outline.kinds, edition):
         outline.statements.append(statement)
         tokens += 10 + len(re.findall(r"[\w.]+|\S", statement.text))
         _check_size(tokens, statement.location)
@@ -123,7 +135,7 @@ def _declare_on_the_fly(outline: Outline, block: Statement) -> None:
         outline.declared_at.setdefault(name, here)
         outline.attributes.setdefault(name, {})
         _check_size(len(outline.declared_at), here)
-    in_order = {name: kinds[name] for name in mentions(block) if name in kinds}
+    in_order = {name: kinds[name] for name in names_in(block.tree) if name in kinds}
     outline.kinds.update(in_order | kinds)
 
 
@@ -140,6 +152,8 @@ def _change_type(outline: Outline, statement: Statement) -> None:
         raise ModelError(f"change_type takes one of {', '.join(_KINDS)}.", statement.location)
     for name in names:
         outline.require(name, (VARIABLE, SHOCK, PARAMETER), statement.locate(name))
+        if outline.kinds[name] == PARAMETER != _KINDS[keyword]:
+            outline.retyped |= {s for s in outline.find(ASSIGNMENT) if s.first_word == name}
         outline.kinds[str(name)] = _KINDS[keyword]
 
 

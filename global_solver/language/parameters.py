@@ -7,6 +7,7 @@ from collections.abc import Iterable, Mapping
 
 from global_solver.errors import InputError, Location, ModelError, suggestion
 from global_solver.language.calibration import Calibration
+from global_solver.language.neighbours import NeedsMatlab
 from global_solver.language.outline import PARAMETER, SHOCK, VARIABLE, Outline
 from global_solver.language.workspace import NoValue, Number, Value
 from global_solver.model.symbols import Expr
@@ -45,7 +46,8 @@ def require_values(calibration: Calibration, needed: Mapping[str, Location]) -> 
         f"Also without a value: {', '.join(others[:10])}." if others else "",
     ]
     place = value.location if isinstance(value, NoValue) else needed[name]
-    raise ModelError(" ".join(filter(None, sentences)), place)
+    by_matlab = isinstance(value, NeedsMatlab) or (value is None and calibration.leans_on_matlab)
+    raise (NeedsMatlab if by_matlab else ModelError)(" ".join(filter(None, sentences)), place)
 
 
 def require_effects(

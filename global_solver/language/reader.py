@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Mapping
+from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 from typing import TypeAlias
@@ -10,18 +11,24 @@ from typing import TypeAlias
 from global_solver.errors import Location, ModelError
 from global_solver.language import parameters, steady_state
 from global_solver.language.calibration import Calibration
+from global_solver.language.dynare_values import calibrate_from_dynare
+from global_solver.language.edits import apply_options
 from global_solver.language.equations import check_square, read_equations
+from global_solver.language.first_line import FirstLine
 from global_solver.language.guess import require_usable_guess
 from global_solver.language.macros import expand_macros
-from global_solver.language.outline import SHOCK, VARIABLE, read_outline
+from global_solver.language.neighbours import Neighbours, extend, needs_matlab
+from global_solver.language.outline import SHOCK, VARIABLE, Outline, read_outline
 from global_solver.language.planner import read_planner
+from global_solver.language.slackness import slackness_as_products
 from global_solver.language.symbolic import Scope
 from global_solver.language.workspace import Value
 from global_solver.model.canonical import Auxiliary
 from global_solver.model.edition import Edition
 from global_solver.model.model import Model, Source
+from global_solver.model.pencil import has_right_count
 from global_solver.model.planner import Economy, Planner, with_optimal_policy
-from global_solver.model.steady_state import NotFound
+from global_solver.model.steady_state import NotFound, slack_steady_state
 from global_solver.model.symbols import Expr
 
 # From the parameters to the steady state, and to any parameters that it pins down.
@@ -37,21 +44,32 @@ def read_model(
     the steady state that `function` returned, so that it can be read again anywhere.
     """
     expansion = expand_macros(source, folder)
+    neighbours = Neighbours(source.file, folder, expansion.includes)
     outline = read_outline(expansion, source.file, source.edition)
-    if function or source.steady_state is not None:
-        outline.statements = [s for s in outline.statements if s.kind != "steady_state_model"]
-    else:
-        steady_state.refuse_external_steady_state(outline, folder)
-    calibration = Calibration(outline, source.parameters, folder)
-    source = replace(source, includes=expansion.includes)
-    if function:
-        values = function(parameters.known_parameters(calibration))
-        source = replace(source, steady_state=dict(values))
+    apply_options(outline, FirstLine.of(source), neighbours)
     try:
+        calibration = _calibration(source, outline, neighbours, function)
+        source = replace(source, includes=neighbours.kept)
+        if function:
+            values = function(parameters.known_parameters(calibration))
+            source = replace(source, steady_state=dict(values))
         return _Reader(source, calibration).read()
     except RecursionError:
         message = "An equation is nested too deeply for the length of its leads."
         raise ModelError(message, Location(source.file)) from None
+    except ModelError as refusal:
+        if needs_matlab(refusal) and not source.dynare:
+            extend(refusal, neighbours.way_out())
+        raise
+
+
+def _calibration(
+    source: Source, outline: Outline, neighbours: Neighbours, function: SteadyStateFunction | None
+) -> Calibration:
+    if source.dynare:
+        return calibrate_from_dynare(outline, source.parameters, neighbours, source.dynare)
+    replaced = function is not None or source.steady_state is not None
+    return Calibration(outline, source.parameters, neighbours, closed_forms=not replaced)
 
 
 class _Reader:
@@ -67,7 +85,7 @@ class _Reader:
         if self.planner:
             return self._model(self._planned_economy(self.planner))
         try:
-            return self._model(self._market_economy())
+            return self._market_model()
         except NotFound as failure:
             return self._model_at_guess(failure)
 
@@ -89,10 +107,11 @@ class _Reader:
             steady_state=economy.steady_state,
             shocks=self.shocks,
             parameters=economy.parameters,
-            covariance=self.calibration.shocks.covariance(),
+            covariance=self.source.scale_shocks**2 * self.calibration.shocks.covariance(),
             attributes=self.outline.attributes,
         )
-        model = replace(model, requests=self.calibration.asked.requests)
+        doubts = tuple(slackness_as_products(model))
+        model = replace(model, requests=self.calibration.asked.requests, doubts=doubts)
         return replace(self._hide(model), notes=self.calibration.notes.sentences())
 
     def _shock_means(self) -> dict[str, float]:
@@ -121,13 +140,34 @@ class _Reader:
             parameters.require_effects(self.calibration, self.needed, claimed or {})
         return claimed
 
-    def _market_economy(self) -> Economy:
+    def _market_model(self) -> Model:
         hidden = self.scope.hidden
         check_square(self.outline, self.equations.dynamic, list(hidden.values()))
         claimed = self._calibrate({})
-        return self._economy(
-            steady_state.solve_steady_state(self.calibration, self.equations, hidden, claimed)
+        if claimed is None and self.source.dynare and not self.source.parameters:
+            claimed = self.calibration.initial
+        found = steady_state.solve_steady_state(self.calibration, self.equations, hidden, claimed)
+        model = self._model(self._economy(found))
+        if claimed is None and self.outline.edition >= Edition.DYNARE_MEANING:
+            return self._off_the_floor(model, found) or model
+        return model
+
+    def _off_the_floor(self, model: Model, found: Mapping[str, float]) -> Model | None:
+        """A search may end at a floor, as in a liquidity trap, where the model is indeterminate."""
+        binding = [c for c in model.constraints if model.steady_value(c.gap) < 0]
+        with suppress(ModelError):  # it may have no derivatives
+            if not binding or has_right_count(model):
+                return None
+        guess = steady_state.starting_point(self.calibration, self.scope.hidden, {})
+        static = [*self.equations.static, *self.scope.hidden.values()]
+        if (slack := slack_steady_state(static, guess, self._economy(found).constants)) is None:
+            return None
+        self.calibration.notes.add(
+            f"There is another steady state, in which the constraint '{binding[0].name}' binds "
+            "and the Blanchard-Kahn conditions fail. The one in which it is slack is taken.",
+            binding[0].location,
         )
+        return self._model(self._economy(slack))
 
     def _planned_economy(self, planner: Planner) -> Economy:
         if self.equations.static != self.equations.dynamic:

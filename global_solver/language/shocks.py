@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
+
 import numpy as np
 from lark import Tree
 
@@ -23,8 +25,8 @@ class Shocks:
         self._location: Location | None = None
         self.entries: dict[tuple[str, str], Value] = {}
 
-    def read(self, block: Statement) -> set[str]:
-        """Take in a shocks block, and name what was skipped in it."""
+    def read(self, block: Statement, variables: dict[str, Value]) -> set[str]:
+        """Take in a shocks block, which may read `variables`, and name what was skipped in it."""
         settings, *items = block.tree.children
         self._location = block.location
         if options(settings).keys() == {"overwrite"}:
@@ -42,10 +44,17 @@ class Shocks:
             else:
                 pair = str(min(names)), str(max(names))
                 try:
-                    self.entries[pair] = self._entry(block, item, pair)
+                    self.entries[pair] = self._entry(block, item, pair, variables)
                 except NoValue as failure:
                     self.entries[pair] = failure
         return skipped
+
+    def set_stderr(self, name: str, size: Value) -> None:
+        """Change one variance, and no covariance, as set_shock_stderr_value does."""
+        variance = (
+            replace(size, value=size.value * size.value) if isinstance(size, Number) else size
+        )
+        self.entries[name, name] = variance
 
     def covariance(self) -> np.ndarray:
         """The matrix, in the order of declaration."""
@@ -76,8 +85,11 @@ class Shocks:
             raise entry
         return entry
 
-    def _entry(self, block: Statement, item: Tree, pair: tuple[str, str]) -> Number:
-        size, here = self._workspace.evaluate(block, item.children[-1]), block.locate(item)
+    def _entry(
+        self, block: Statement, item: Tree, pair: tuple[str, str], variables: dict[str, Value]
+    ) -> Number:
+        size = self._workspace.evaluate(block, item.children[-1], variables)
+        here = block.locate(item)
         if item.data == "correlation":
             if abs(size.value) > 1 or pair[0] == pair[1]:
                 message = f"A correlation links two shocks and lies in [-1, 1]; {size.value:g}"

@@ -2,52 +2,26 @@
 
 from __future__ import annotations
 
-import os
-import re
-from collections.abc import Iterable, Mapping
-from pathlib import Path
+from collections.abc import Iterable, Mapping, Sequence
 
-from global_solver.errors import InputError, Location, ModelError, SteadyStateError, suggestion
+from global_solver.errors import InputError, SteadyStateError, suggestion
 from global_solver.language.calibration import Calibration
+from global_solver.language.drift import drifting_equations
 from global_solver.language.equations import Equations
-from global_solver.language.functions import IN_ASSIGNMENTS
-from global_solver.language.outline import PARAMETER, SHOCK, VARIABLE, Outline
+from global_solver.language.outline import PARAMETER, SHOCK, VARIABLE
 from global_solver.language.parameters import known_parameters
 from global_solver.language.workspace import NoValue, Number, Value
 from global_solver.model.equation import Equation
 from global_solver.model.model import Source
 from global_solver.model.steady_state import (
     constant_values,
+    failing,
     find_steady_state,
     polish_steady_state,
     verify_steady_state,
 )
 from global_solver.model.symbols import Expr, at_steady_state, steady
 from global_solver.model.tape import evaluate
-
-_WAY_OUT = (
-    "Write the formulas out in steady_state_model, or give only a guess in initval; or pass a "
-    "Python function, with gs.load(..., steady_state=function)."
-)
-# Several results, or a name that is called. A closed form has no leads or lags to confuse it.
-_CALL = re.compile(r"(\]\s*=\s*)?\b([A-Za-z_][\w.]*+)\s*\(")
-
-
-def refuse_external_steady_state(outline: Outline, folder: Path | None) -> None:
-    """Refuse a steady state that MATLAB code would compute, in whole or in part."""
-    for ending in ("_steadystate.m", "_steadystate2.m"):
-        name = Path(outline.file).stem + ending
-        if folder and os.path.isfile(folder / name):  # Dynare prefers it to the model's blocks
-            message = f"The steady state comes from {name}, and MATLAB code is not run."
-            raise ModelError(f"{message} Move that file away. {_WAY_OUT}", Location(outline.file))
-    for block in outline.find("steady_state_model"):
-        for line, location in zip(block.text.split("\n"), block.origins, strict=True):
-            for several, name in _CALL.findall(line):
-                known = name in outline.kinds or name.lower() in (*IN_ASSIGNMENTS, block.kind)
-                if several or not known:
-                    message = f"'{name}' is not a built-in function, and MATLAB code is not run."
-                    hint = suggestion(name, IN_ASSIGNMENTS)
-                    raise ModelError(f"{message}{hint} {_WAY_OUT}", location)
 
 
 def numbers(values: Mapping[str, Value], names: Iterable[str]) -> dict[str, float]:
@@ -56,7 +30,7 @@ def numbers(values: Mapping[str, Value], names: Iterable[str]) -> dict[str, floa
     for name in names:
         if isinstance(value := values.get(name), NoValue):
             message = f"'{name}' has no steady-state value. {value.reason}"
-            raise SteadyStateError(message, value.location)
+            raise SteadyStateError(message, value.location) from value
         if value is not None:
             found[name] = value.value
     return found
@@ -83,7 +57,7 @@ def claimed_steady_state(
     """What the user's function assigned, or what steady_state_model does from `known` values."""
     outline = calibration.outline
     if source.steady_state is None:
-        return calibration.closed_form(known) if outline.find("steady_state_model") else None
+        return calibration.closed_form(known) if calibration.has_closed_form else None
     for name, value in source.steady_state.items():
         if outline.kinds.get(name) not in (VARIABLE, PARAMETER):
             raise InputError(
@@ -109,15 +83,39 @@ def solve_steady_state(
     if claimed is None:
         found = find_steady_state(static, start, constants)
     else:
+        excused = _excused(calibration, static, start, constants)
+        static = [equation for equation in static if equation not in excused]
         found = polish_steady_state(static, start, constants, _advice(calibration, claimed))
         if found != start:
             remark = "The steady state given is a little off, and was refined."
-            calibration.notes.add(remark, static[0].location)
+            calibration.notes.add(remark, equations.dynamic[0].location)
     if equations.static != equations.dynamic:
         complaint = "The steady state of the [static] equations does not fit the [dynamic] ones"
         constants = constant_values(parameters, found, shocks)
-        verify_steady_state(equations.dynamic, constants, complaint)
+        excused = _excused(calibration, [*equations.dynamic, *hidden.values()], found, constants)
+        verify_steady_state(
+            [e for e in equations.dynamic if e not in excused], constants, complaint
+        )
     return found
+
+
+def _excused(
+    calibration: Calibration,
+    equations: Sequence[Equation],
+    point: Mapping[str, float],
+    constants: Mapping[Expr, float],
+) -> list[Equation]:
+    """The equations that need not hold under steady(nocheck), and do not."""
+    if not calibration.unchecked:
+        return []
+    excused = failing(drifting_equations(equations, point, constants), constants)
+    for equation in excused:
+        calibration.notes.add(
+            f"Under nocheck, {equation.title} need not hold at rest: it concerns a level that "
+            "drifts and feeds nothing back. As in Dynare, perturbation leaves the drift out.",
+            equation.location,
+        )
+    return excused
 
 
 def hidden_values(
@@ -135,7 +133,9 @@ def _advice(calibration: Calibration, claimed: Mapping[str, Value]) -> str:
     outline, advice = calibration.outline, ""
     if missing := [name for name in outline.names(VARIABLE) if name not in claimed]:
         advice += f" No value is given for {', '.join(missing[:10])}."
-    for block in outline.find("steady_state_model"):
+    if calibration.unchecked:
+        advice += " nocheck excuses only a level that drifts and feeds nothing back."
+    for block in outline.find("steady_state_model") if calibration.has_closed_form else ():
         for name in (item.children[0] for item in block.tree.children[1:]):
             if name in calibration.workspace.given:
                 advice += f" steady_state_model computes '{name}', which was set to another value."

@@ -14,7 +14,8 @@ from global_solver.language.expressions import CONSTANTS, Builder
 from global_solver.language.limits import LEAD_OR_LAG, OPERATIONS
 from global_solver.language.on_the_fly import adl_terms
 from global_solver.language.outline import PARAMETER, Outline
-from global_solver.language.statements import Statement
+from global_solver.language.statements import FRAGMENT, Statement
+from global_solver.model.edition import Edition
 from global_solver.model.equation import Equation, Regime
 from global_solver.model.symbols import Expr, dated, dates, parameter, shift
 
@@ -150,5 +151,9 @@ class _Symbolic(Builder):
     def _at(self, name: Token, date: int) -> Expr:
         if self._kinds[name] == PARAMETER:
             return parameter(str(name))
-        symbol = dated(str(name), date - (name in self._scope.outline.predetermined))
+        outline = self._scope.outline
+        # Dynare shifts them in the model block alone: not in an objective or an OccBin condition.
+        in_model = self.statement.kind in ("model", FRAGMENT)
+        shifted = in_model or outline.edition < Edition.DYNARE_MEANING
+        symbol = dated(str(name), date - (shifted and name in outline.predetermined))
         return symbol + self._scope.means[name] if name in self._scope.means else symbol

@@ -15,7 +15,9 @@ class Edition(IntEnum):
     ASSIGNMENTS = 2
     # MATLAB's precedence, return, and M_.params among several results.
     MATLAB_SYNTAX = 3
-    # A guess may stand in for a steady state that is not found.
+    # Options on the first line, load, comments and scripts in MATLAB code, values carried on from
+    # steady and resid, predetermined variables outside the model block, three macro cases,
+    # inequalities as equations, the choice of a slack steady state, and a guess in place of one.
     DYNARE_MEANING = 4
 
 

@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import FrozenInstanceError, dataclass, field, fields
 from functools import cached_property
+from typing import Any, NoReturn, TypedDict
 
 import numpy as np
 
@@ -15,19 +16,31 @@ from global_solver.model.constraints import Constraint, find_constraints
 from global_solver.model.edition import LATEST, Edition
 from global_solver.model.equation import Equation, Regime
 from global_solver.model.expectations import separate
+from global_solver.model.read_only import READ_ONLY, ReadOnlyDict, frozen
 from global_solver.model.requests import Requests
 from global_solver.model.steady_state import constant_values
 from global_solver.model.symbols import Expr, at_steady_state, dated, dates
 from global_solver.model.tape import evaluate
 
 
+class DynareValues(TypedDict):
+    """What a run of Dynare left in `file`. A parameter that had no value is left out."""
+
+    file: str
+    parameters: dict[str, float]
+    steady_state: dict[str, float]
+    shock_means: dict[str, float]
+    covariance: list[list[float]]  # in the order of `shock_means`
+
+
 @dataclass(frozen=True)
 class Source:
     """All that is needed to read a model again: its text and the user's changes to it.
 
-    `includes` holds the text of each included file, under the name that includes it.
+    `includes` holds the text of each file that is included or loaded, under its name there.
     `steady_state` is what the user's steady-state function returned, if there was one.
     `edition` is an earlier one only for a stored result whose text is now read differently.
+    `scale_shocks` multiplies the standard deviation of every shock.
     """
 
     file: str
@@ -37,6 +50,13 @@ class Source:
     includes: Mapping[str, str] = field(default_factory=dict)
     steady_state: Mapping[str, float] | None = None
     edition: Edition = LATEST
+    scale_shocks: float = 1.0
+    dynare: DynareValues | None = None
+
+    def __post_init__(self) -> None:
+        for name in ("parameters", "defines", "includes", "steady_state"):
+            if (values := getattr(self, name)) is not None:
+                object.__setattr__(self, name, ReadOnlyDict(values))
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -61,6 +81,8 @@ class Model:
         The shocks that keep a variable on a Markov chain, and so are not normal.
     notes
         What the reader skipped in the file, and its other remarks.
+    doubts
+        Warnings that the file may not say what its author means.
     no_steady_state
         None, or why no deterministic steady state was found. `steady_state` then holds the
         file's guess, from which the global solver starts, and the local methods do not apply.
@@ -82,6 +104,18 @@ class Model:
     notes: tuple[str, ...] = ()
     no_steady_state: str | None = None
     requests: Requests = field(default_factory=Requests)
+    doubts: tuple[str, ...] = ()
+
+    def __post_init__(self) -> None:
+        attributes = {name: ReadOnlyDict(options) for name, options in self.attributes.items()}
+        object.__setattr__(self, "attributes", attributes)
+        for name in ("parameters", "steady_state", "auxiliaries", "attributes"):
+            object.__setattr__(self, name, ReadOnlyDict(getattr(self, name)))
+        object.__setattr__(self, "covariance", frozen(np.array(self.covariance)))
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """A copy is built anew, so that it is read-only too, and carries nothing cached."""
+        return type(self), tuple(getattr(self, item.name) for item in fields(self))
 
     @classmethod
     def from_equations(
@@ -135,7 +169,7 @@ class Model:
     @cached_property
     def steady_values(self) -> np.ndarray:
         """The deterministic steady state of `all_variables`, or the guess if there is none."""
-        return np.array([*self.steady_state.values(), *self.auxiliaries.values()])
+        return frozen(np.array([*self.steady_state.values(), *self.auxiliaries.values()]))
 
     @cached_property
     def states(self) -> tuple[str, ...]:
@@ -213,3 +247,10 @@ class Model:
         """The value of every symbol in the deterministic steady state."""
         x = self.steady_values
         return self.bind(x, x[self.state_index], np.zeros(len(self.shocks)), x)
+
+
+def _refuse_assignment(model: Model, name: str, value: object) -> NoReturn:
+    raise FrozenInstanceError(f"'{name}' cannot be assigned. {READ_ONLY}")
+
+
+Model.__setattr__ = _refuse_assignment  # type: ignore[assignment]  # a dataclass allows no own one

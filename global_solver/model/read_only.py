@@ -11,6 +11,11 @@ from global_solver.errors import InputError
 Key = TypeVar("Key")
 Value = TypeVar("Value")
 
+READ_ONLY = (
+    "Models and results are read-only. For another calibration, use "
+    "gs.load(..., parameters={...}); for a copy that you can change, dict(...)."
+)
+
 
 class ReadOnlyError(InputError, TypeError):
     """A model or a result was to be changed."""
@@ -20,10 +25,7 @@ class ReadOnlyDict(dict[Key, Value]):
     """A dictionary in all but change. `dict(...)`, `copy()` and `|` give an ordinary one."""
 
     def _refuse(self, *_: Any, **__: Any) -> NoReturn:
-        raise ReadOnlyError(
-            "Models and results are read-only. For another calibration, use "
-            "gs.load(..., parameters={...}); for a copy that you can change, dict(...)."
-        )
+        raise ReadOnlyError(READ_ONLY)
 
     __setitem__ = __delitem__ = clear = pop = popitem = setdefault = update = _refuse
 

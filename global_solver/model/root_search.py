@@ -64,9 +64,9 @@ def find_root(
 
 def refine_root(
     conditions: Sequence[Condition], guess: Mapping[Expr, float], constants: Mapping[Expr, float]
-) -> dict[Expr, float]:
-    """The point that Newton's method reaches from a good guess."""
-    return _System(conditions, list(guess), constants).solve(np.array([list(guess.values())]))[0]
+) -> tuple[dict[Expr, float], bool]:
+    """The point that Newton's method reaches from a good guess, and whether it is a root."""
+    return _System(conditions, list(guess), constants).solve(np.array([list(guess.values())]))
 
 
 def _blocks(residuals: Sequence[Expr], unknowns: list[Expr]) -> list[tuple[list[int], list[Expr]]]:

@@ -3,16 +3,18 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
 
 from global_solver.errors import SteadyStateError
+from global_solver.model.constraints import find_constraints, when_slack
 from global_solver.model.equation import Equation, additive_terms
 from global_solver.model.root_search import Condition, find_root, refine_root
+from global_solver.model.static_causes import likely_cause
 from global_solver.model.symbols import Expr, at_steady_state, differentiable, parameter, steady
-from global_solver.model.tape import Tape
+from global_solver.model.tape import Tape, evaluate
 
 # The largest residual, as a share of an equation's largest term or of 1, that counts as zero.
 TOLERANCE = 1e-8
@@ -42,6 +44,14 @@ def constant_values(
     }
 
 
+def failing(equations: Sequence[Equation], constants: Mapping[Expr, float]) -> list[Equation]:
+    """The equations that do not hold at rest."""
+    errors = _errors(equations, constants)[1]
+    return [
+        equation for equation, error in zip(equations, errors, strict=True) if error > TOLERANCE
+    ]
+
+
 def verify_steady_state(
     equations: Sequence[Equation],
     constants: Mapping[Expr, float],
@@ -51,15 +61,17 @@ def verify_steady_state(
 ) -> None:
     """Raise `complaint`, naming the worst equation, unless all residuals vanish."""
     residuals, errors = _errors(equations, constants)
-    failing = int((errors > TOLERANCE).sum())
-    if not failing:
+    count = int((errors > TOLERANCE).sum())
+    if not count:
         return
     worst = int(errors.argmax())
     equation, residual = equations[worst], residuals[worst]
     fault = f"has residual {residual:.3g}" if np.isfinite(residual) else "is not a number"
-    others = f" ({failing} equations fail in all)" if failing > 1 else ""
+    others = f" ({count} equations fail in all)" if count > 1 else ""
     if equation.bounds and _errors([_reversed(equation)], constants)[1][0] <= TOLERANCE:
         advice, kind = f" {WRONG_WAY_ROUND}", SteadyStateError
+    elif kind is not NotFound:
+        advice = _ignored_constraint(equations, worst, constants) or advice
     message = f"{complaint}: {equation.title} {fault}{others}.{advice}"
     raise kind(message, equation.location)
 
@@ -72,14 +84,29 @@ def find_steady_state(
     if _errors(equations, {**constants, **start})[1].max() <= _ROUNDING:
         return dict(guess)
     root, solved = find_root(_static(equations), start, constants)
+    if solved and not failing(equations, {**constants, **root}):
+        return {name: root[steady(name)] for name in guess}
     complaint = "No steady state was found"
-    advice = " Give a better guess in initval, or a steady_state_model block."
+    cause = _broken_constraint(equations, start, constants) or likely_cause(
+        equations, start, constants
+    )
+    advice = f" {cause or 'Give a better guess in initval, or a steady_state_model block.'}"
     verify_steady_state(equations, {**constants, **root}, complaint, advice, NotFound)
-    if not solved:  # the residuals are small only because their terms are
-        size = {name: abs(math.log(abs(root[steady(name)]) or 1.0)) for name in guess}
-        name = max(size, key=size.__getitem__)
-        message = f"{complaint}: '{name}' runs off to {root[steady(name)]:.3g}.{advice}"
-        raise NotFound(message, equations[0].location)
+    # The residuals are small only because their terms are.
+    size = {name: abs(math.log(abs(root[steady(name)]) or 1.0)) for name in guess}
+    name = max(size, key=size.__getitem__)
+    message = f"{complaint}: '{name}' runs off to {root[steady(name)]:.3g}.{advice}"
+    raise NotFound(message, equations[0].location)
+
+
+def slack_steady_state(
+    equations: Sequence[Equation], guess: Mapping[str, float], constants: Mapping[Expr, float]
+) -> dict[str, float] | None:
+    """A steady state in which no constraint binds, if a search finds one."""
+    start = {steady(name): value for name, value in guess.items()}
+    root, solved = find_root(_static(when_slack(equations, _at_rest(constants))), start, constants)
+    if not solved or failing(equations, {**constants, **root}):
+        return None
     return {name: root[steady(name)] for name in guess}
 
 
@@ -91,13 +118,46 @@ def polish_steady_state(
 ) -> dict[str, float]:
     """A steady state that the user gave, verified; refined first if it is only rounded."""
     point = {steady(name): value for name, value in claimed.items()}
-    error = _errors(equations, {**constants, **point})[1].max()
+    error = _errors(equations, {**constants, **point})[1].max(initial=0.0)
     if error <= TOLERANCE:
         return dict(claimed)
     if error <= _DYNARE_TOLERANCE:
-        point = refine_root(_static(equations), point, constants)
+        point, _ = refine_root(_static(equations), point, constants)
     verify_steady_state(equations, {**constants, **point}, "The steady state is wrong", advice)
     return {name: point[steady(name)] for name in claimed}
+
+
+def _ignored_constraint(
+    equations: Sequence[Equation], row: int, constants: Mapping[Expr, float]
+) -> str | None:
+    """The explanation for an equation that would hold if its constraint were slack."""
+    equation, value = equations[row], _at_rest(constants)
+    own = [c for c in find_constraints(equations, value) if c.location == equation.location]
+    binding = [constraint.name for constraint in own if value(constraint.smooth_gap) < 0]
+    if not binding or failing([when_slack(equations, value)[row]], constants):
+        return None
+    return (
+        f" The constraint '{binding[0]}' binds at these values, which break it: they would be "
+        "right if it were slack. Change the calibration, or give a steady state that respects it."
+    )
+
+
+def _broken_constraint(
+    equations: Sequence[Equation], start: Mapping[Expr, float], constants: Mapping[Expr, float]
+) -> str | None:
+    slack = when_slack(equations, _at_rest({**constants, **start}))
+    if slack == list(equations):
+        return None
+    root, solved = refine_root(_static(slack), start, constants)
+    value = _at_rest({**constants, **root})
+    for constraint in find_constraints(equations, value) if solved else ():
+        if value(constraint.smooth_gap) < 0:
+            return f"There is one without the constraint '{constraint.name}', but it breaks it."
+    return None
+
+
+def _at_rest(constants: Mapping[Expr, float]) -> Callable[[Expr], float]:
+    return lambda expr: evaluate(at_steady_state(expr), constants)
 
 
 def _static(equations: Sequence[Equation]) -> list[Condition]:

@@ -11,6 +11,7 @@ from pathlib import Path
 from lark import Tree
 
 from global_solver.errors import InputError, Location, ModelError, suggestion
+from global_solver.language.first_line import FirstLine
 from global_solver.language.limits import EXPANDED_CHARACTERS, INCLUDE_DEPTH
 from global_solver.language.macros.evaluator import Evaluator, Function
 from global_solver.language.macros.nesting import Line, nest
@@ -37,6 +38,10 @@ class Expansion:
 def expand_macros(source: Source, folder: Path | None) -> Expansion:
     """Expand a source. Files that it does not hold yet are looked for in `folder`."""
     expander = _Expander(source, folder)
+    options = FirstLine.of(source)
+    for path in options.values("-I"):
+        expander.search_also(path.strip('"'))
+    expander.run([Line("define", text, options.location) for text in options.values("-D")])
     expander.run(nest(source.text, source.file))
     evaluator = expander.evaluate
     for name in source.defines:
@@ -82,6 +87,9 @@ class _Expander:
                 self.evaluate.spend()
                 self._carry_out(line)
 
+    def search_also(self, path: str) -> None:
+        self._folders += [folder / path for folder in self._folders[:1]]
+
     def _carry_out(self, line: Line) -> None:
         match line.directive:
             case None:
@@ -97,8 +105,7 @@ class _Expander:
             case "include":
                 self._include(as_text(self._value(line.text, line.location)), line.location)
             case "includepath":
-                path = as_text(self._value(line.text, line.location))
-                self._folders += [folder / path for folder in self._folders[:1]]
+                self.search_also(as_text(self._value(line.text, line.location)))
             case "error":
                 raise ModelError(as_text(self._value(line.text, line.location)), line.location)
             case unknown if unknown not in _WITHOUT_EFFECT:
@@ -162,7 +169,7 @@ class _Expander:
             tree = self._tree(branch.text, branch.location)
             if tree.data != "name":
                 raise ValueError(f"@#{branch.directive} takes one name")
-            return self.evaluate.is_defined(str(tree.children[0])) == (branch.directive == "ifdef")
+            return self.evaluate.is_variable(str(tree.children[0])) == (branch.directive == "ifdef")
 
     def _include(self, name: str, location: Location) -> None:
         if self._depth == INCLUDE_DEPTH:

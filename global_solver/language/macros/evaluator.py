@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager, nullcontext
 from dataclasses import dataclass
 
 from lark import Tree
@@ -36,11 +36,12 @@ class Evaluator:
 
     def __init__(self, edition: Edition = LATEST) -> None:
         self._first_edition = edition == Edition.FIRST  # it compared and counted as Python does
+        self._as_dynare = edition >= Edition.DYNARE_MEANING
         self.variables: dict[str, Value] = {}
         self.functions: dict[str, Function] = {}
         self.given: dict[str, Value] = {}
         self.consulted: set[str] = set()
-        self._local: dict[str, Value] | None = None  # in a function or a comprehension
+        self._local: dict[str, Value] | None = None  # in a function
         self._steps = 0
 
     def __call__(self, tree: Tree) -> Value:
@@ -55,9 +56,14 @@ class Evaluator:
             raise ValueError(f"the macros take more than the limit of {MACRO_STEPS:,} steps")
 
     def is_defined(self, name: str) -> bool:
+        """What `defined` asks."""
+        return self.is_variable(name) or name in self.functions
+
+    def is_variable(self, name: str) -> bool:
         """What `@#ifdef` asks."""
         self.consulted.add(name)
-        return name in self.variables or name in self.given or name in self.functions
+        counts = name in self.functions and not self._as_dynare
+        return name in self.variables or name in self.given or counts
 
     def turns(self, pattern: Tree, array: Tree, condition: Tree | None) -> Iterator[Value]:
         """Bind `pattern` to each element of an array that meets the condition."""
@@ -91,6 +97,10 @@ class Evaluator:
         outer, self._local = self._local, local
         yield
         self._local = outer
+
+    def _loop_scope(self) -> AbstractContextManager[None]:
+        """In Dynare, the variable of a comprehension outlives it."""
+        return nullcontext() if self._as_dynare else self._scope(dict(self._local or {}))
 
     def _number(self, text: str) -> float:
         return float(text)
@@ -131,6 +141,8 @@ class Evaluator:
         first, second = self(left), self(right)
         if self._first_edition and symbol in ("==", "!=") and kind(first) == kind(second):
             return (first == second) == (symbol == "==")
+        if symbol == "|" and self._as_dynare and kind(second) == "array":
+            second = list({repr(element): element for element in second}.values())
         return values.binary(str(symbol), first, second)
 
     def _either(self, left: Tree, right: Tree) -> bool:
@@ -151,11 +163,11 @@ class Evaluator:
         if member.data != "member":
             raise TypeError("'when' must follow 'NAME in ARRAY'")
         pattern, array = member.children
-        with self._scope(dict(self._local or {})):
+        with self._loop_scope():
             return list(self.turns(pattern, array, condition))
 
     def _comprehension(self, item: Tree, pattern: Tree, array: Tree, condition: Tree) -> Value:
-        with self._scope(dict(self._local or {})):
+        with self._loop_scope():
             return [self(item) for _ in self.turns(pattern, array, condition)]
 
     def _call(self, name: str, *trees: Tree) -> Value:

@@ -77,8 +77,10 @@ def _fault(planner: Planner, economy: Economy) -> str | None:
     counts = f"The model has {len(economy.equations)} equations for {len(variables)} variables"
     if free < 1:
         return f"{counts}, which leaves the planner nothing to choose. Remove the policy rule."
-    if planner.instruments and len(set(planner.instruments)) != free:
-        return f"{counts}, so it needs {free} instrument(s), not {len(set(planner.instruments))}."
+    # Under commitment they serve only to find the steady state, so a spare one does no harm.
+    named = len(set(planner.instruments))
+    if 0 < named < free or (named > free and not planner.commitment):
+        return f"{counts}, so it needs {free} instrument(s), not {named}."
     if not 0 < evaluate(planner.discount, economy.constants) <= 1:
         return "planner_discount must be a constant above 0 and at most 1."
     if furthest_lead(planner.objective):

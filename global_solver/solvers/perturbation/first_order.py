@@ -10,9 +10,10 @@ import numpy as np
 from scipy import linalg
 
 from global_solver.errors import ModelError, StabilityError, SteadyStateError
-from global_solver.model.derivatives import differentiate, equation_derivatives
+from global_solver.model.derivatives import differentiate
 from global_solver.model.exogenous import UNIT_ROOT, exogenous_roots
 from global_solver.model.model import Model
+from global_solver.model.pencil import is_stable, jacobians, pencil
 from global_solver.model.policy import iterate_policy
 from global_solver.model.symbols import Expr
 from global_solver.solvers.perturbation.refusals import (
@@ -22,9 +23,8 @@ from global_solver.solvers.perturbation.refusals import (
     OnKink,
     Singular,
 )
+from global_solver.solvers.perturbation.taylor import DOUBLINGS
 
-# 2^26 periods shrink the slowest root that is not a unit root to nothing.
-_DOUBLINGS = 26
 # A matrix whose singular values spread further than this is singular.
 _SINGULAR = 1e-12
 # A steady state beyond this, or its inverse, can make it seem so.
@@ -133,7 +133,7 @@ class FirstOrder:
         on_impact = self.impact @ _square_root(self.model.covariance)
         index = self.model.state_index
         dynamics, responses = self.transition[index], on_impact[index]
-        for _ in range(_DOUBLINGS if responses.size else 0):
+        for _ in range(DOUBLINGS if responses.size else 0):
             responses = np.linalg.qr(np.hstack([responses, dynamics @ responses]).T).R.T
             dynamics = dynamics @ dynamics
         return np.linalg.norm(np.hstack([on_impact, self.transition @ responses]), axis=1)
@@ -142,13 +142,6 @@ class FirstOrder:
 def _square_root(covariance: np.ndarray) -> np.ndarray:
     variances, axes = np.linalg.eigh(covariance)
     return axes * np.sqrt(np.maximum(variances, 0.0))
-
-
-def jacobians(model: Model) -> list[np.ndarray]:
-    """The equations' derivatives by tomorrow's variables, today's, the lags and the shocks."""
-    jacobian = equation_derivatives(model, 1).matrix()
-    count = len(model.all_variables)
-    return np.split(jacobian, np.cumsum([count, count, len(model.states)]), axis=1)
 
 
 def total_effect_of_today(
@@ -229,10 +222,8 @@ def _stable_transition(
     model: Model, tomorrow: np.ndarray, today: np.ndarray, lags: np.ndarray
 ) -> np.ndarray:
     """Solve left (s, x(+1)) = right (s(-1), x) for x on the stable subspace."""
-    count, states = lags.shape
-    select = np.eye(count)[model.state_index]
-    left = linalg.block_diag(np.eye(states), tomorrow)
-    right = np.block([[np.zeros((states, states)), select], [-lags, -today]])
+    states = lags.shape[1]
+    left, right = pencil(model.state_index, tomorrow, today, lags)
     spectrum = linalg.svdvals(right - 0.739j * left)  # any point that is not a root will do
     if spectrum[-1] < _SINGULAR * spectrum[0]:
         raise Singular(
@@ -240,10 +231,6 @@ def _stable_transition(
             "determined by any of them.",
             model.location,
         )
-
-    def is_stable(alpha: np.ndarray, beta: np.ndarray) -> np.ndarray:
-        return np.abs(alpha) < (1 + UNIT_ROOT) * np.abs(beta)
-
     _, _, alpha, beta, _, vectors = linalg.ordqz(right, left, sort=is_stable)
     _check_blanchard_kahn(model, int(is_stable(alpha, beta).sum()), vectors[:states, :states])
     return np.linalg.solve(vectors[:states, :states].T, vectors[states:, :states].T).T
@@ -252,7 +239,13 @@ def _stable_transition(
 def _check_blanchard_kahn(model: Model, stable: int, state_vectors: np.ndarray) -> None:
     states = len(state_vectors)
     counts = f"{stable} stable root(s) for {states} state(s)"
-    if stable > states:
+    binding = [c.name for c in model.constraints if model.steady_value(c.gap) < 0]
+    if stable != states and binding:
+        fault = (
+            f"{'indeterminacy' if stable > states else 'no stable solution'}, with {counts}, "
+            f"around a steady state in which the constraint '{binding[0]}' binds."
+        )
+    elif stable > states:
         fault = f"indeterminacy, with {counts}. Many stable solutions exist; is policy too passive?"
     elif stable < states:
         fault = f"no stable solution, with {counts}. Is a process explosive, or a timing wrong?"

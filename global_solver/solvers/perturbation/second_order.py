@@ -37,6 +37,10 @@ class SecondOrder:
     def simulate(self, start: np.ndarray, shocks: np.ndarray) -> np.ndarray:
         return self.taylor.simulate(start, shocks)
 
+    def resting_point(self) -> np.ndarray:
+        """Where a pruned simulation without shocks ends; NaN for a variable with a unit root."""
+        return self.model.steady_values + self.first.long_run_effect(self.risk / 2)
+
     @property
     def exact_mean(self) -> np.ndarray:
         """The ergodic mean of the pruned solution; NaN for a variable with a unit root."""

@@ -10,6 +10,8 @@ import numpy as np
 
 # Points are taken in batches of about this many products, which stay in the CPU's cache.
 _BATCH = 131_072
+# 2^26 periods shrink the slowest root that is not a unit root to nothing.
+DOUBLINGS = 26
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,6 +57,16 @@ class Taylor:
             cross = (self._square(z + w) - self._square(z - w)) / 4
             paths += self._propagate(none, cross + self._third_order_terms(z))[0]
         return self.steady + paths
+
+    def resting_point(self) -> np.ndarray:
+        """Where a pruned simulation without shocks ends. It means nothing for a unit root."""
+        if self.risk is None:
+            return self.steady.copy()
+        transition = self.slope[:, : len(self.state_index)]
+        dynamics, lags = transition[self.state_index], self.risk[self.state_index] / 2
+        for _ in range(DOUBLINGS):
+            lags, dynamics = lags + dynamics @ lags, dynamics @ dynamics
+        return self.steady + self.risk / 2 + transition @ lags
 
     def _propagate(self, start: np.ndarray, pushes: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """The paths of x = transition lags + push, and of the lags."""

@@ -36,6 +36,10 @@ class ThirdOrder:
     def simulate(self, start: np.ndarray, shocks: np.ndarray) -> np.ndarray:
         return self.taylor.simulate(start, shocks)
 
+    def resting_point(self) -> np.ndarray:
+        """That of order 2: pruned, each further term has a factor that is zero at rest."""
+        return self.second.resting_point()
+
 
 def solve_third_order(second: SecondOrder) -> ThirdOrder:
     """Differentiate the equations three times along the second-order solution."""

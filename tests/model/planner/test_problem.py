@@ -21,7 +21,11 @@ TEXT = """
     ("old", "new", "complaint"),
     [
         ("+ e;", "+ e; x = -pi;", "nothing to choose"),
-        ("instruments=(x)", "instruments=(x, pi)", r"needs 1 instrument\(s\), not 2"),
+        (
+            "ramsey_model(planner_discount=0.99, instruments=(x))",
+            "discretionary_policy(instruments=(x, pi))",
+            r"needs 1 instrument\(s\), not 2",
+        ),
         ("instruments=(x)", "instruments=(weight)", "'weight'"),
         ("planner_discount=0.99", "planner_discount=1.2", "planner_discount must be"),
         ("weight*x^2", "unset*x^2", "'unset' has no value"),
