@@ -35,9 +35,9 @@ def verified_caching() -> Iterator[None]:
     Where nothing can be written, each process compiles them for itself.
     """
 
-    def set_up(cache: Any, function: Any) -> None:
+    def set_up(cache: Any, py_func: Any) -> None:
         try:
-            numbas_own(cache, function)
+            numbas_own(cache, py_func)
         except (RuntimeError, OSError, ValueError):  # no folder is writable
             cache._cache_path, cache._enabled = None, False
         else:

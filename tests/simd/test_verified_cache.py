@@ -59,7 +59,7 @@ def test_a_users_own_functions_keep_numbas_cache(entries, tmp_path):
     assert numba.njit(cache=True)(triple)(1) == 3 and list(tmp_path.rglob("*.nbi"))
 
 
-def test_splines_import_where_nothing_can_be_written():
+def test_libraries_import_where_nothing_can_be_written():
     """Root can write anywhere, so the folders refuse as a read-only file system would."""
     program = """if True:
         from numba.core.caching import _CacheLocator
@@ -67,5 +67,8 @@ def test_splines_import_where_nothing_can_be_written():
             raise OSError(30, "Read-only file system")
         _CacheLocator.ensure_cache_path = refuse
         import global_solver.approximation.splines
+        from global_solver.simd.verified_cache import verified_caching
+        with verified_caching():
+            import quantecon
     """
     assert subprocess.run([sys.executable, "-c", program]).returncode == 0
