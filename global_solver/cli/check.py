@@ -71,10 +71,15 @@ def _constraints(near: Local) -> Iterator[str]:
 def _obstacles(near: Local) -> Iterator[str]:
     """What perturbation puts up with, and a global solution may not."""
     from global_solver.api.large_shocks import scaling_advice
+    from global_solver.api.local import local
+    from global_solver.api.solvable import solvable
 
-    drifting = ", ".join(near.start.drifting)
+    rest = solvable(near.model)
+    yield from rest.doubts[len(near.model.doubts) :]
+    start = local(rest).start
+    drifting = ", ".join(start.drifting)
     try:
-        near.start.refuse_unit_roots()
+        start.refuse_unit_roots()
     except ModelError:
         yield f"Unit root in {drifting or 'a state'}: the model cannot be solved globally"
     else:
