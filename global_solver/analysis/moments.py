@@ -7,12 +7,19 @@ from typing import NamedTuple
 
 import numpy as np
 
+# Movements below this share of a variable's size are rounding, and a size below the second is 0.
+_ROUNDING, _NO_SIZE = 1e-10, 1e-3
+
 
 class Estimate(NamedTuple):
     """A simulated figure and its standard error."""
 
     value: np.ndarray
     standard_error: np.ndarray
+
+    def times(self, factor: np.ndarray) -> Estimate:
+        """Both figures multiplied, as by NaN where they do not exist."""
+        return Estimate(factor * self.value, factor * self.standard_error)
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,12 +57,25 @@ def ergodic_std(paths: np.ndarray, control: Control | None = None) -> Estimate:
     return Estimate(std, error / np.maximum(2 * std, 1e-300))
 
 
+def more_precise(plain: Estimate, controlled: Estimate) -> Estimate:
+    """A control adds noise to a variable that it tracks badly, such as one held at a bound."""
+    helps = controlled.standard_error <= plain.standard_error
+    return Estimate(*np.where(helps, controlled, plain))
+
+
+def moving(paths: np.ndarray) -> np.ndarray:
+    """Which variables (the last axis) move by more than rounding.
+
+    A tiny variable that keeps well away from zero is taken at its own size.
+    """
+    rows = paths.reshape(-1, paths.shape[-1])
+    size, std = np.abs(rows.mean(axis=0)), rows.std(axis=0)
+    return std > _ROUNDING * np.where(size > 3 * std, size, np.maximum(size, _NO_SIZE))
+
+
 def _variances(paths: np.ndarray) -> np.ndarray:
     return ((paths - paths.mean(axis=(0, 1))) ** 2).mean(axis=0)
 
 
 def _better(plain: np.ndarray, controlled: np.ndarray) -> Estimate:
-    """A control adds noise to a variable that it tracks badly, such as one held at a bound."""
-    without, with_control = across_paths(plain), across_paths(controlled)
-    helps = with_control.standard_error <= without.standard_error
-    return Estimate(*np.where(helps, with_control, without))
+    return more_precise(across_paths(plain), across_paths(controlled))

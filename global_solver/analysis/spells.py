@@ -11,6 +11,7 @@ from global_solver.analysis.moments import across_paths
 from global_solver.analysis.simulation import Sample
 from global_solver.model.constraints import Constraint
 from global_solver.model.model import Model
+from global_solver.model.policy import Policy
 from global_solver.model.tape import Tape
 
 # A bound is broken when its equation misses by more than rounding.
@@ -55,6 +56,16 @@ def gaps(model: Model, sample: Sample) -> np.ndarray:
     return Tape(c.gap for c in model.constraints)(values) if model.constraints else np.empty(shape)
 
 
+def constraints_of(policy: Policy) -> Sequence[Constraint]:
+    """The model's constraints, or the policy's own view of them if it has one."""
+    return getattr(policy, "constraints", None) or policy.model.constraints
+
+
+def binding_periods(model: Model, sample: Sample, constraint: Constraint) -> np.ndarray:
+    """Where (periods, paths) a constraint binds or, under perturbation, ought to."""
+    return Tape([constraint.gap])(model.bind(sample.values, sample.lags, sample.shocks))[0] < 0
+
+
 def spells(
     model: Model, sample: Sample, constraints: Sequence[Constraint] | None = None
 ) -> dict[str, Spells]:
@@ -62,7 +73,7 @@ def spells(
     values = model.bind(sample.values, sample.lags, sample.shocks)
     found = {}
     for constraint in constraints or model.constraints:
-        binding = Tape([constraint.gap])(values)[0] < 0
+        binding = binding_periods(model, sample, constraint)
         share, error = across_paths(binding.mean(axis=0))
         broken = (Tape([constraint.breach])(values)[0] > _ROUNDING) & binding
         found[constraint.name] = Spells(
