@@ -29,6 +29,7 @@ if TYPE_CHECKING:
     from global_solver.api.dynare import load_dynare
     from global_solver.api.loading import load
     from global_solver.api.methods import piecewise
+    from global_solver.api.moments import Moments
     from global_solver.api.solution import Solution
     from global_solver.api.solving import perturb, solve
     from global_solver.api.storage import load_solution
@@ -53,6 +54,7 @@ __all__ = [
     "MarkovChain",
     "Model",
     "ModelError",
+    "Moments",
     "Rouwenhorst",
     "Slurm",
     "Solution",
@@ -79,6 +81,7 @@ _HOMES = {
     "GridSettings": "solvers.time_iteration.settings",
     "MarkovChain": "model.chain",
     "Model": "model.model",
+    "Moments": "api.moments",
     "Rouwenhorst": "model.chain",
     "Slurm": "cluster.slurm",
     "Solution": "api.solution",

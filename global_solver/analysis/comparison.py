@@ -3,16 +3,18 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import NamedTuple
 
 import numpy as np
 
 from global_solver.analysis.accuracy import Accuracy
+from global_solver.analysis.comovement import Comovement
 from global_solver.analysis.moments import Estimate
 from global_solver.analysis.spells import Spells
 from global_solver.errors import suggestion
 from global_solver.model.model import Model
+from global_solver.model.read_only import ReadOnlyDict
 
 
 class PolicyGap(NamedTuple):
@@ -28,6 +30,10 @@ class Statistics:
 
     Attributes
     ----------
+    comovement
+        After the HP filter that the model's file asks for, if it asks for one.
+    stationary
+        Which variables are free of unit roots under this method.
     outside_domain
         The share of periods spent outside the grid's box; None for a method without one.
     lost_paths
@@ -41,6 +47,8 @@ class Statistics:
     stochastic_steady_state: np.ndarray
     mean: Estimate
     std: Estimate
+    comovement: Comovement
+    stationary: np.ndarray
     spells: dict[str, Spells]
     accuracy: Accuracy
     outside_domain: float | None
@@ -55,7 +63,8 @@ class Comparison:
     """The statistics of each method, all simulated with the same shocks.
 
     `comparison["pi"]["global"]["mean"]` is one figure, in the levels that the file declares.
-    `reference` names the method from which policy gaps are measured.
+    `reference` names the method from which policy gaps are measured. `left_out` says why each of
+    the usual methods that has no solution is missing.
     """
 
     model: Model
@@ -63,6 +72,13 @@ class Comparison:
     seed: int
     periods: int
     reference: str
+    left_out: Mapping[str, str] = field(default_factory=ReadOnlyDict)
+
+    @property
+    def origin(self) -> np.ndarray:
+        """The values from which deviations are measured."""
+        found = self.statistics[self.reference]
+        return origin_of(self.model, found.stochastic_steady_state, found.mean.value)
 
     def __iter__(self) -> Iterator[str]:
         return iter(self.model.variables)
@@ -71,16 +87,27 @@ class Comparison:
         if name not in self.model.variables:
             raise KeyError(f"No variable '{name}'." + suggestion(str(name), self.model.variables))
         k = self.model.variables.index(name)
-        return {
-            method: {
-                "deterministic_steady_state": float(found.deterministic_steady_state[k]),
-                "stochastic_steady_state": float(found.stochastic_steady_state[k]),
-                "mean": float(found.mean.value[k]),
-                "mean_standard_error": float(found.mean.standard_error[k]),
-                "std": float(found.std.value[k]),
-                "std_standard_error": float(found.std.standard_error[k]),
-                "mean_policy_gap": float(found.policy_gap.mean[k]) if found.policy_gap else np.nan,
-                "max_policy_gap": float(found.policy_gap.max[k]) if found.policy_gap else np.nan,
-            }
-            for method, found in self.statistics.items()
-        }
+        return ReadOnlyDict(
+            {method: _figures(found, k) for method, found in self.statistics.items()}
+        )
+
+
+def origin_of(model: Model, resting: np.ndarray, mean: np.ndarray) -> np.ndarray:
+    """The deterministic steady state or, without one, a solution's point of rest, or its mean."""
+    if not model.no_steady_state:
+        return model.steady_values
+    return np.where(np.isnan(resting), np.where(np.isnan(mean), model.steady_values, mean), resting)
+
+
+def _figures(found: Statistics, k: int) -> dict[str, float]:
+    gap = found.policy_gap
+    return ReadOnlyDict(
+        deterministic_steady_state=float(found.deterministic_steady_state[k]),
+        stochastic_steady_state=float(found.stochastic_steady_state[k]),
+        mean=float(found.mean.value[k]),
+        mean_standard_error=float(found.mean.standard_error[k]),
+        std=float(found.std.value[k]),
+        std_standard_error=float(found.std.standard_error[k]),
+        mean_policy_gap=float(gap.mean[k]) if gap else np.nan,
+        max_policy_gap=float(gap.max[k]) if gap else np.nan,
+    )

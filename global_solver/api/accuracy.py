@@ -6,6 +6,7 @@ from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from global_solver.analysis import accuracy, den_haan_marcet
+from global_solver.model.read_only import ReadOnlyDict
 from global_solver.report.accuracy_table import accuracy_table, forecast_test_table, undefined_note
 from global_solver.report.page import table_to_html
 
@@ -43,7 +44,7 @@ class DenHaanMarcet(den_haan_marcet.DenHaanMarcet):
         return table_to_html(forecast_test_table({"": self}))
 
 
-class ForecastTests(dict[str, DenHaanMarcet]):
+class ForecastTests(ReadOnlyDict[str, DenHaanMarcet]):
     """The tests by the name of their equation, which a notebook shows as one table."""
 
     def _repr_html_(self) -> str:

@@ -2,16 +2,22 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+import warnings
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import replace
 from functools import lru_cache
 
+import numpy as np
+
 from global_solver.analysis.den_haan_marcet import forecast_error_tests
+from global_solver.analysis.extrapolation import Extrapolated
 from global_solver.analysis.simulation import Sample, draw_shocks, simulate_sample
 from global_solver.api.accuracy import Accuracy, DenHaanMarcet, ForecastTests
 from global_solver.api.candidates import Candidate, as_solution, owner
 from global_solver.api.comparison import Comparison
 from global_solver.api.local import PATHS, PERIODS, local
+from global_solver.api.methods import LOCAL_METHODS, left_out
 from global_solver.api.solution import Solution
 from global_solver.api.statistics import (
     POINTS,
@@ -21,11 +27,13 @@ from global_solver.api.statistics import (
     policy_gap,
     statistics_of,
 )
-from global_solver.api.values import whole_number
-from global_solver.errors import InputError
+from global_solver.api.values import check_size, whole_number
+from global_solver.errors import ConvergenceError, InputError
 from global_solver.model.equation import distinct
 from global_solver.model.model import Model
+from global_solver.model.read_only import ReadOnlyDict
 from global_solver.model.symbols import furthest_lead
+from global_solver.report.text import first_sentence
 from global_solver.workers import using_threads
 
 # On shorter paths, the statistic of den Haan and Marcet is far from chi-squared.
@@ -48,7 +56,7 @@ def accuracy(model: Model, policy: Candidate, *, points: int = POINTS, seed: int
     True
     """
     points, seed = whole_number("points", points, 1), whole_number("seed", seed, 0)
-    with using_threads(None):
+    with _checking():
         return errors_of(as_solution(model, policy), points, seed)
 
 
@@ -68,14 +76,15 @@ def den_haan_marcet(
     """
     periods = whole_number("periods", periods, _FEWEST_PERIODS)
     paths, seed = whole_number("paths", paths, 1), whole_number("seed", seed, 0)
-    with using_threads(None):
+    with _checking():
         rule = as_solution(model, policy).rule
         near = local(rule.model)
         equations = [e for e in core_equations(rule) if furthest_lead(e.residual)]
         if not equations:
             return ForecastTests()
+        check_size(rule.model, f"{paths:,} paths of {periods:,} periods", 2 * paths * periods)
         check_cost(rule, 2 * periods * paths, "periods or paths")
-        stationary = dict(zip(near.model.all_variables, near.first.stationary, strict=True))
+        stationary = dict(zip(near.model.all_variables, near.stationary_under(rule), strict=True))
         states = [name for name in near.structure.core.states if stationary[name]]
         shocks = draw_shocks(near.model, near.burn_in + periods + 1, paths, seed)
         sample = simulate_sample(rule, shocks, near.burn_in)
@@ -106,7 +115,7 @@ def compare(*solutions: Candidate, seed: int = 0) -> Comparison:
     seed = whole_number("seed", seed, 0)
     if any(model.variables != models[0].variables for model in models):
         raise InputError("Solutions can be compared only if their models have the same variables.")
-    with using_threads(None):
+    with _checking():
         found = [c if isinstance(c, Solution) else as_solution(models[0], c) for c in candidates]
         named = dict(zip(distinct([solution.method for solution in found]), found, strict=True))
         return _comparison(models[0], named, seed)
@@ -117,11 +126,27 @@ def _comparison(model: Model, solutions: dict[str, Solution], seed: int) -> Comp
     simulate: Callable[..., Sample] = lru_cache(maxsize=3)(
         lambda rule: local(rule.model).sample(rule, seed)
     )
-    statistics = {name: statistics_of(s, seed, simulate) for name, s in solutions.items()}
     reference = max(solutions, key=lambda name: solutions[name].record is not None)
-    against = solutions[reference].rule, statistics[reference]
-    statistics = {
-        name: replace(found, policy_gap=policy_gap(solutions[name].rule, *against))
-        for name, found in statistics.items()
-    }
-    return Comparison(model, statistics, seed, PATHS * PERIODS, reference)
+    rule, statistics = solutions[reference].rule, {}
+    missing = {method: why for method, why in left_out(model).items() if method not in solutions}
+    against = statistics_of(solutions[reference], seed, simulate)
+    for name, solution in solutions.items():
+        try:
+            found = against if name == reference else statistics_of(solution, seed, simulate)
+            statistics[name] = replace(found, policy_gap=policy_gap(solution.rule, rule, against))
+        except (ConvergenceError, ArithmeticError, np.linalg.LinAlgError) as error:
+            if name not in LOCAL_METHODS or not solutions[reference].record:
+                raise
+            missing[name] = f"It broke down in the simulation: {first_sentence(str(error))}"
+    periods = PATHS * PERIODS
+    return Comparison(
+        model, ReadOnlyDict(statistics), seed, periods, reference, ReadOnlyDict(missing)
+    )
+
+
+@contextmanager
+def _checking() -> Iterator[None]:
+    """A rule that is checked may overflow or go far out. The figures then say so."""
+    quietly = warnings.catch_warnings(action="ignore", category=Extrapolated)
+    with using_threads(None), np.errstate(all="ignore"), quietly:
+        yield

@@ -3,16 +3,20 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
+from functools import cache
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from global_solver.api.local import local
-from global_solver.api.solution import Solution, lags_at, resting_point_if_any
+from global_solver.analysis.episodes import AFTER, BAND, BEFORE
+from global_solver.api.local import PERIODS, local
+from global_solver.api.long_run import constraint_named, episode_of, no_episode
+from global_solver.api.solution import Solution, resting_point_if_any
 from global_solver.errors import InputError, suggestion
 from global_solver.model.equation import distinct
 from global_solver.report.distribution_figures import distribution_figure
 from global_solver.report.figure import Figure
+from global_solver.report.path_figures import episode_figure, scenario_figure
 from global_solver.report.policy_figures import policy_figure_along, policy_figures
 from global_solver.report.response_figures import response_panel
 from global_solver.report.simulated import Simulated
@@ -29,12 +33,9 @@ def simulated_together(solutions: Mapping[str, Solution], seed: int) -> Simulate
     """The short simulation from which the figures of some solutions are drawn."""
     near = local(solutions.get("global", list(solutions.values())[-1]).model)
     rules = {method: solution.rule for method, solution in solutions.items()}
-    return Simulated.of(near.first, rules, near.burn_in, seed)
-
-
-def resting_lags(solution: Solution) -> np.ndarray:
-    """The lags at the stochastic steady state, or the deterministic one where there is none."""
-    return lags_at(solution.model, resting_point_if_any(solution))
+    stationaries = {m: local(rule.model).stationary_under(rule) for m, rule in rules.items()}
+    resting = cache(lambda method: resting_point_if_any(solutions[method]))
+    return Simulated.of(rules, stationaries, resting, near.burn_in, seed)
 
 
 def plot_policy(
@@ -44,9 +45,8 @@ def plot_policy(
     solutions = _by_method(solution, against)
     simulated = simulated_together(solutions, 0)
     names = _names(solution, variables) or simulated.featured()
-    rest = resting_lags(solutions[simulated.reference])
     if along is None:
-        figures = policy_figures(simulated, names, rest)
+        figures = policy_figures(simulated, names)
         return _drawn(
             figures, "The model has neither states nor shocks, so it has no policy to draw."
         )
@@ -54,7 +54,7 @@ def plot_policy(
     if axis not in inputs:
         hint = suggestion(f"{axis}(-1)" if axis in solution.model.variables else axis, inputs)
         raise InputError(f"along must be a lag or a shock of this model, not '{along}'.{hint}")
-    return _drawn([policy_figure_along(simulated, names, axis, rest)])
+    return _drawn([policy_figure_along(simulated, names, axis)])
 
 
 def plot_irf(
@@ -71,9 +71,9 @@ def plot_irf(
     means = {method: np.array([*response.values()]).T for method, response in found.items()}
     own = list(solutions)[-1]
     band = np.array([[*edge.values()] for edge in (found[own].lower, found[own].upper)])
-    names = _names(solution, variables) or simulated_together({own: solution}, 0).featured()
+    names, origin = _frame(solution, variables)
     bands = {own: band.transpose(0, 2, 1)}
-    panels = [response_panel(model, name, means, bands=bands) for name in names]
+    panels = [response_panel(model, origin, name, means, bands=bands) for name in names]
     return _drawn([Figure(f"Responses to {shock}", panels)])
 
 
@@ -84,6 +84,42 @@ def plot_distribution(
     simulated = simulated_together(_by_method(solution, against), 0)
     names = _names(solution, variables) or simulated.featured()
     return _drawn([distribution_figure(simulated, names)])
+
+
+def plot_episodes(
+    solution: Solution,
+    constraint: str | None,
+    variables: Names,
+    against: Solutions,
+    options: Mapping[str, Any],
+) -> matplotlib.figure.Figure:
+    """See `Solution.plot_episodes`. One of `against` that has no episode is left out."""
+    solutions, name = _by_method(solution, against), constraint_named(solution.model, constraint)
+    names, origin = _frame(solution, variables)
+    asked = {"before": BEFORE, "after": AFTER, "band": BAND, "periods": PERIODS, "seed": 0}
+    asked = {**asked, **options}
+    found = {m: x for m, each in solutions.items() if (x := episode_of(each, name, **asked))}
+    if (own := list(solutions)[-1]) not in found:
+        raise no_episode(solution, name, int(asked["periods"]))
+    return _drawn([episode_figure(solution.model, origin, name, found, own, names, asked["band"])])
+
+
+def plot_scenario(
+    solution: Solution,
+    shocks: Any,
+    variables: Names,
+    against: Solutions,
+    options: Mapping[str, Any],
+) -> matplotlib.figure.Figure:
+    """See `Solution.plot_scenario`."""
+    names, origin = _frame(solution, variables)
+    paths = {}
+    for method, each in _by_method(solution, against).items():
+        path = (
+            each.scenario(**options) if shocks is None else each.simulate(shocks=shocks, **options)
+        )
+        paths[method] = np.transpose([*path.values()])
+    return _drawn([scenario_figure(solution.model, origin, paths, names)])
 
 
 def plot_grid(solution: Solution) -> matplotlib.figure.Figure:
@@ -105,11 +141,22 @@ def _by_method(solution: Solution, against: Solutions) -> dict[str, Solution]:
     return dict(zip(names, solutions, strict=True)) | {own: solution}
 
 
+def _frame(solution: Solution, variables: Names) -> tuple[list[str], np.ndarray]:
+    """The variables to draw, and the origin of their deviations. Either may take a simulation."""
+    names = _names(solution, variables)
+    if names and not solution.model.no_steady_state:
+        return names, solution.model.steady_values
+    simulated = simulated_together({solution.method: solution}, 0)
+    return names or simulated.featured(), simulated.origin
+
+
 def _names(solution: Solution, variables: Names) -> list[str]:
     """The variables that were asked for, if any were."""
     if variables is None:
         return []
-    names: list[Any] = list(variables) if isinstance(variables, list | tuple) else [variables]
+    names: list[Any] = (
+        list(variables) if isinstance(variables, list | tuple | np.ndarray) else [variables]
+    )
     if not names or not all(isinstance(name, str) for name in names):
         raise InputError("variables must be a name, or a list of names.")
     known = solution.model.variables

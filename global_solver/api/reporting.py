@@ -1,4 +1,4 @@
-"""Writing a run's report, and drawing any folder's report again."""
+"""Composing a run's report, and drawing any folder's report again."""
 
 from __future__ import annotations
 
@@ -8,43 +8,23 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from global_solver.analysis.comparison import Comparison
 from global_solver.api.checks import compare
 from global_solver.api.local import local
 from global_solver.api.methods import LOCAL_METHODS
-from global_solver.api.plots import resting_lags, simulated_together
+from global_solver.api.plots import simulated_together
 from global_solver.api.run_folder import SUMMARY
 from global_solver.api.solution import Solution
 from global_solver.api.storage import FAILURE_NOTE, load_solution
 from global_solver.api.summary import warnings_about
 from global_solver.errors import ConvergenceError, InputError
-from global_solver.ranks import on_first_rank
 from global_solver.report.document import Document
-from global_solver.report.folder import DATA, read_report, remove_report, write_notice, write_report
-from global_solver.report.history import read_history, write_history
+from global_solver.report.folder import DATA, read_report, write_notice, write_report
+from global_solver.report.history import read_history
 from global_solver.report.run_document import failure_document, run_document, table_document
 from global_solver.solvers.time_iteration.record.progress import Progress
-
-
-def report_run(
-    folder: Path,
-    solutions: Mapping[str, Solution],
-    comparison: Comparison,
-    history: Sequence[Progress],
-    *,
-    draw: bool = True,
-) -> Path | None:
-    """Save a run's convergence history and, with `draw`, its report, which ranks share."""
-    on_first_rank(lambda: remove_report(folder))
-    on_first_rank(lambda: write_history(folder, history))
-    return write_report(folder, run_report(solutions, comparison, history)) if draw else None
-
-
-def report_failure(folder: Path, history: Sequence[Progress], *, draw: bool = True) -> Path | None:
-    """The same, on one rank, for a run whose summary, already written, says that it failed."""
-    remove_report(folder)
-    write_history(folder, history)
-    return redraw(folder)[0] if draw else None
 
 
 def redraw(folder: Path) -> tuple[Path, str | None]:
@@ -83,18 +63,14 @@ def run_report(
 ) -> Document:
     """The report of a run, as plain data."""
     warnings = warnings_about(comparison, solutions.get("global"))
+    solutions = {m: solution for m, solution in solutions.items() if m in comparison.statistics}
     try:
         simulated = simulated_together(solutions, comparison.seed)
     except ConvergenceError as error:
         return table_document(comparison, [*warnings, f"There are no figures. {error}"])
-    return run_document(
-        simulated,
-        comparison,
-        core=local(simulated.model).structure.core,
-        rest=resting_lags(solutions[simulated.reference]),
-        history=history,
-        warnings=warnings,
-    )
+    core = local(simulated.model).structure.core
+    with np.errstate(all="ignore"):  # a local method may overflow
+        return run_document(simulated, comparison, core=core, history=history, warnings=warnings)
 
 
 def _failure_note(folder: Path) -> str:

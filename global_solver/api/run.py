@@ -10,13 +10,13 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from global_solver.api.local import local
-from global_solver.api.methods import LOCAL_METHODS, default_methods
+from global_solver.api.methods import LOCAL_METHODS, default_methods, local_solution, obstacle_to
 from global_solver.api.presets import Preset, read_preset
 from global_solver.api.provenance import model_hash, settings_record
 from global_solver.api.solution import Solution
 from global_solver.api.solving import solve
 from global_solver.api.values import whole_number
-from global_solver.errors import AccuracyWarning, InputError, suggestion
+from global_solver.errors import AccuracyWarning, InputError, ModelError, suggestion
 from global_solver.model.chain import MarkovChain, Rouwenhorst
 from global_solver.model.discretise import with_chains
 from global_solver.model.model import Model
@@ -62,7 +62,7 @@ class Run:
     ) -> dict[str, Solution]:
         """The solution of each method."""
         model, settings = self.model, self.preset.settings
-        found = {m: Solution(m, LOCAL_METHODS[m](model)) for m in self.methods if m != "global"}
+        found = {m: local_solution(m, model) for m in self.methods if m != "global"}
         if "global" in self.methods:
             with warnings.catch_warnings(action="ignore", category=AccuracyWarning):  # summarised
                 found["global"] = solve(
@@ -84,6 +84,13 @@ def plan_run(
     if target_error is not None:
         preset = replace(preset, settings=preset.settings.aiming_at(target_error))
     chosen = _methods(default_methods(model) if methods is None else methods)
+    for method in chosen:
+        if method != "global" and (reason := obstacle_to(method, model)):
+            raise type(local(model).start.obstacle or ModelError(""))(
+                f"{method} does not apply to this model. {reason} The global method needs no "
+                "local solution: leave the choice of methods to the run, or ask for global alone.",
+                model.location,
+            )
     return Run(model, preset, chosen, whole_number("The seed", seed, 0))
 
 

@@ -3,37 +3,49 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
-from numbers import Real
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from global_solver.analysis.episodes import AFTER, BAND, BEFORE
+from global_solver.analysis.extrapolation import domain_of, far_outside, warn_if_far
 from global_solver.analysis.responses import response_paths
+from global_solver.analysis.scenarios import requested_shocks, scenario_path
 from global_solver.analysis.simulation import draw_shocks, simulate_sample
 from global_solver.analysis.steady_state import stochastic_steady_state
-from global_solver.api.local import local
+from global_solver.api.local import PERIODS, local
+from global_solver.api.shock_tables import shock_table
 from global_solver.api.values import (
+    Episodes,
     Responses,
     Simulation,
     Values,
+    check_size,
     impulse,
     policy_arguments,
+    share,
     starting_lags,
     whole_number,
 )
 from global_solver.errors import ConvergenceError, InputError
 from global_solver.model.model import Model
 from global_solver.model.policy import Policy
+from global_solver.model.read_only import ReadOnlyDict, frozen
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
+    from global_solver.api.moments import Moments
     from global_solver.solvers.time_iteration.settings import GridSettings
     from global_solver.solvers.time_iteration.solve import SolveRecord
+
+_RANDOM_PERIODS = 10_000
+# A random path may be far outside the domain in this share of its periods without a warning.
+_RARE = 0.01
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -65,7 +77,16 @@ class Solution:
     @property
     def domain(self) -> dict[str, tuple[float, float]] | None:
         """The range of each state over a global solution's box, which is rotated within them."""
-        return getattr(self.rule, "state_ranges", None)
+        ranges = domain_of(self.rule)
+        return None if ranges is None else ReadOnlyDict(ranges)
+
+    def __copy__(self) -> Solution:
+        return replace(self)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        from global_solver.api.pickling import reduced
+
+        return reduced(self)
 
     def __repr__(self) -> str:
         grid = f", {self.record.nodes} nodes" if self.record else ""
@@ -83,14 +104,15 @@ class Solution:
         """Today's value of every variable, from lags and innovations.
 
         Inputs are numbers or equally long arrays. A lag left out is at the deterministic steady
-        state, and an innovation left out is zero.
+        state or, in a model without one, the stochastic one. An innovation left out is zero.
 
         Examples
         --------
         >>> gs.solve(gs.load("nk")).policy({"d(-1)": 0.008, "e_d": 0.002})["r"]
         1.0
         """
-        lags, shocks, shape = policy_arguments(self.model, inputs)
+        rest = self._resting_lags if self.model.no_steady_state else None
+        lags, shocks, shape = policy_arguments(self.model, inputs, rest)
         if not len(lags):
             return Values.of(self.model.variables, np.empty((*shape, len(self.model.variables))))
         values = self.rule(lags, shocks)
@@ -103,24 +125,116 @@ class Solution:
             raise ConvergenceError(
                 f"The equations have no solution {where}. Are the inputs in the file's own levels?"
             )
+        warn_if_far(far_outside(self.rule, values, "points"))
         return Values.of(self.model.variables, values.reshape(*shape, -1))
 
-    def simulate(self, periods: int = 10_000, seed: int = 0) -> Simulation:
-        """One path from the ergodic distribution. A seed gives every method the same shocks.
+    def simulate(
+        self,
+        periods: int | None = None,
+        seed: int = 0,
+        *,
+        shocks: Any = None,
+        start: Mapping[str, float] | None = None,
+    ) -> Simulation:
+        """One path, under random shocks or given ones. A seed gives every method the same shocks.
+
+        Parameters
+        ----------
+        periods
+            By default 10,000, or as many as `shocks` has. After those, no shock comes.
+        shocks
+            Innovations, each a surprise: lists by name, a pandas frame, the path of a CSV file,
+            or an array (periods, shocks). Those left out are zero.
+        start
+            Lags as for `policy`. Those left out are at the stochastic steady state. A random path
+            without a `start` is drawn from the ergodic distribution.
 
         Examples
         --------
-        >>> gs.perturb(gs.load("nk")).simulate(periods=200, seed=1)["pi"].shape
+        >>> solution = gs.perturb(gs.load("nk"), order=1)
+        >>> solution.simulate(periods=200, seed=1)["pi"].shape
         (200,)
+        >>> solution.simulate(3, shocks={"e_a": [0.01]}, start={"a(-1)": 0.1})["a"].round(3)
+        array([0.1  , 0.09 , 0.081])
         """
-        model, burn_in = self.model, local(self.model).burn_in
-        length = burn_in + whole_number("periods", periods, 1)
-        shocks = draw_shocks(model, length, 1, whole_number("seed", seed, 0))
-        sample = simulate_sample(self.rule, shocks, burn_in)
-        _check_paths(self.rule, sample.values)
-        result = Simulation(Values.of(model.variables, sample.values[:, 0]))
-        result.shocks = Values.of(model.shocks, sample.shocks[:, 0])
+        model, ergodic = self.model, shocks is None and start is None
+        innovations = self._innovations(periods, whole_number("seed", seed, 0), shocks, start)
+        if ergodic:
+            sample = simulate_sample(self.rule, innovations[:, None], local(model).burn_in)
+            values, innovations = sample.values[:, 0], sample.shocks[:, 0]
+        else:
+            lags = starting_lags(model, start, self._resting_lags)
+            values = scenario_path(self.rule, lags, innovations)
+        _check_paths(self.rule, values)
+        warn_if_far(far_outside(self.rule, values, tolerated=_RARE if ergodic else 0.0))
+        result = Simulation(Values.of(model.variables, values))
+        result.shocks = Values.of(model.shocks, innovations)
         return result
+
+    def scenario(
+        self, periods: int | None = None, *, start: Mapping[str, float] | None = None
+    ) -> Simulation:
+        """`simulate` under the innovations of the file's own `shocks(surprise)` block."""
+        shocks = requested_shocks(self.model)
+        if shocks is None:
+            raise InputError(f"{self.model.name} has no shocks(surprise) block that can be read.")
+        length = None if periods is None else whole_number("periods", periods, 1)
+        return self.simulate(length, shocks=shocks[:length], start=start)
+
+    def moments(
+        self, hp_filter: float | None = None, *, periods: int = PERIODS, seed: int = 0
+    ) -> Moments:
+        """Means, standard deviations, skewness and correlations, with standard errors.
+
+        Parameters
+        ----------
+        hp_filter
+            The smoothing parameter of Hodrick and Prescott's filter, such as 1600 for quarters.
+        periods
+            The length of each of the 64 simulated paths. The figures of order 1 are exact.
+
+        Examples
+        --------
+        >>> moments = gs.perturb(gs.load("nk"), order=1).moments(hp_filter=1600)
+        >>> round(moments.autocorrelation["a"], 3), round(moments.correlation["a"]["d"], 3)
+        (0.692, 0.0)
+        """
+        from global_solver.api.long_run import moments
+
+        return moments(self, hp_filter, periods, seed)
+
+    def episodes(
+        self,
+        constraint: str | None = None,
+        before: int = BEFORE,
+        after: int = AFTER,
+        *,
+        band: float = BAND,
+        periods: int = PERIODS,
+        seed: int = 0,
+    ) -> Episodes:
+        """The typical path of each variable around the start of a spell at a constraint.
+
+        Parameters
+        ----------
+        constraint
+            Its name, which may be left out if there is only one.
+        before, after
+            How many periods are shown on each side of period 0, in which it starts to bind.
+        band
+            The share of episodes between the result's `lower` and `upper`.
+        periods
+            The length of each of the 64 simulated paths in which episodes are sought.
+
+        Examples
+        --------
+        >>> crises = gs.piecewise(gs.load("nk")).episodes("policy rule", 1, 0, periods=200)
+        >>> (crises["r"] > 1 + 1e-9).tolist()
+        [True, False]
+        """
+        from global_solver.api.long_run import episodes
+
+        return episodes(self, constraint, before, after, band, periods, seed)
 
     def stochastic_steady_state(self) -> Values:
         """Where the economy rests when agents expect shocks and none arrive.
@@ -135,7 +249,8 @@ class Solution:
     @cached_property
     def resting_point(self) -> np.ndarray:
         """The stochastic steady state as an array over `model.all_variables`."""
-        return stochastic_steady_state(self.rule, local(self.model).first.stationary)
+        stationary = local(self.model).stationary_under(self.rule)
+        return frozen(stochastic_steady_state(self.rule, stationary))
 
     def irf(
         self,
@@ -168,18 +283,17 @@ class Solution:
         >>> response["a"].round(4).tolist()
         [0.01, 0.009, 0.0081]
         """
-        model = self.model
-        if not isinstance(band, Real) or not 0 < float(band) < 1:
-            raise InputError(f"band must be between 0 and 1, not {band!r}.")
+        model, band = self.model, share("band", band)
+        periods, paths = whole_number("periods", periods, 1), whole_number("paths", paths, 1)
+        check_size(model, f"{paths:,} paths of {periods:,} periods", 2 * paths * periods)
+        push, lags = impulse(model, shock, size), starting_lags(model, start, self._resting_lags)
         differences = response_paths(
-            self.rule,
-            starting_lags(model, start, lambda: lags_at(model, self.resting_point)),
-            impulse(model, shock, size),
-            periods=whole_number("periods", periods, 1),
-            paths=whole_number("paths", paths, 1),
-            seed=whole_number("seed", seed, 0),
+            self.rule, lags, push, periods=periods, paths=paths, seed=whole_number("seed", seed, 0)
         )
         _check_paths(self.rule, differences)
+        if self.domain:
+            alone = scenario_path(self.rule, lags, np.outer(np.arange(periods) == 0, push))
+            warn_if_far(far_outside(self.rule, alone))
         result = Responses(Values.of(model.variables, differences.mean(axis=1)))
         edges = np.quantile(differences, [(1 - band) / 2, (1 + band) / 2], axis=1)
         result.lower, result.upper = (Values.of(model.variables, edge) for edge in edges)
@@ -249,6 +363,47 @@ class Solution:
 
         return plot_distribution(self, variables, against)
 
+    def plot_episodes(
+        self,
+        constraint: str | None = None,
+        *,
+        variables: str | Sequence[str] | None = None,
+        against: Solution | Sequence[Solution] = (),
+        **options: Any,
+    ) -> Figure:
+        """`episodes` as a matplotlib figure, with this solution's band. `options` go to it.
+
+        Examples
+        --------
+        >>> len(gs.perturb(gs.load("nk")).plot_episodes(variables=["pi", "r"], before=4).axes)
+        2
+        """
+        from global_solver.api.plots import plot_episodes
+
+        return plot_episodes(self, constraint, variables, against, options)
+
+    def plot_scenario(
+        self,
+        shocks: Any = None,
+        *,
+        variables: str | Sequence[str] | None = None,
+        against: Solution | Sequence[Solution] = (),
+        **options: Any,
+    ) -> Figure:
+        """`simulate` under `shocks`, or else `scenario`, as a matplotlib figure.
+
+        `options` are their `periods` and `start`.
+
+        Examples
+        --------
+        >>> figure = gs.piecewise(gs.load("nk")).plot_scenario({"e_d": [0.01]}, periods=9)
+        >>> figure.axes[0].get_xlabel()
+        'period'
+        """
+        from global_solver.api.plots import plot_scenario
+
+        return plot_scenario(self, shocks, variables, against, options)
+
     def plot_grid(self) -> Figure:
         """A global solution's nodes over its simulated states, as a matplotlib figure.
 
@@ -271,6 +426,27 @@ class Solution:
         from global_solver.api.storage import save_solution
 
         save_solution(self, path)
+
+    def _resting_lags(self) -> np.ndarray:
+        return lags_at(self.model, self.resting_point)
+
+    def _innovations(self, periods: Any, seed: int, shocks: Any, start: Any) -> np.ndarray:
+        """The shocks of `simulate`, with those of the burn-in if the path is ergodic."""
+        model = self.model
+        given = None if shocks is None else shock_table(model, shocks)
+        if periods is None and given is not None and not len(given):
+            raise InputError("No shock is given, so say how many periods the path has.")
+        usual = _RANDOM_PERIODS if given is None else len(given)
+        length = usual if periods is None else whole_number("periods", periods, 1)
+        check_size(model, f"{length:,} periods", length)
+        if given is not None:
+            if length < len(given):
+                raise InputError(f"periods is {length}, but shocks are given for {len(given)}.")
+            return np.pad(given, [(0, length - len(given)), (0, 0)])
+        if start is None:
+            return draw_shocks(model, local(model).burn_in + length, 1, seed)[:, 0]
+        lags = starting_lags(model, start, self._resting_lags)
+        return draw_shocks(model, length, 1, seed, start=lags)[:, 0]
 
 
 def resting_point_if_any(solution: Solution) -> np.ndarray:

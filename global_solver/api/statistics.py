@@ -11,28 +11,31 @@ from global_solver.analysis.accuracy import measure_accuracy
 from global_solver.analysis.comparison import PolicyGap, Statistics
 from global_solver.analysis.function_policy import FunctionPolicy
 from global_solver.analysis.integration import Integrator
-from global_solver.analysis.moments import Control, Estimate, ergodic_mean, ergodic_std
 from global_solver.analysis.simulation import Sample
-from global_solver.analysis.spells import Spells, spells
+from global_solver.analysis.spells import Spells, constraints_of, spells
 from global_solver.api.accuracy import Accuracy
+from global_solver.api.ergodic import Ergodic, given_by
 from global_solver.api.local import PATHS, PERIODS, local
 from global_solver.api.solution import Solution, resting_point_if_any
-from global_solver.api.values import policy_arguments
+from global_solver.api.values import check_size, policy_arguments
 from global_solver.errors import ConvergenceError, InputError
 from global_solver.model.equation import Equation
 from global_solver.model.policy import Policy
-from global_solver.solvers.perturbation import FirstOrder, ThirdOrder
+from global_solver.report.units import shown_variables
 
 POINTS = 10_000
 # The check's quadrature level is at least this, and always above the solver's.
 _LEAST_QUADRATURE = 3
 # Nested expectations that take more evaluations of a function than this would run for hours.
 _MOST_EVALUATIONS = 10**9
+# A comparison holds the correlations among the first so many of the variables shown.
+_MOST_CORRELATED = 30
 
 
 def errors_of(solution: Solution, points: int, seed: int, sample: Sample | None = None) -> Accuracy:
     """The errors along the solution's own simulation, which `sample` may hold already."""
     rule, near, quadrature = solution.rule, local(solution.model), _quadrature(solution)
+    check_size(rule.model, f"{points:,} points", 2 * points)
     check_cost(rule, points * Integrator(rule, quadrature).size, "points")
     if sample is None or rule.model.discrete_shocks:
         sample = near.sample(rule, seed, max(PERIODS, -(-points // PATHS)), explore=True)
@@ -76,28 +79,27 @@ def statistics_of(
     solution: Solution, seed: int, simulate: Callable[[Policy], Sample]
 ) -> Statistics:
     """Moments leave out the paths that break down. `simulate` gives a rule's ergodic sample."""
-    rule, model, sample = solution.rule, solution.model, simulate(solution.rule)
-    whole = np.isfinite(sample.values).all(axis=(0, 2))
-    kept = Sample(sample.lags[:, whole], sample.shocks[:, whole], sample.values[:, whole])
-    if whole.sum() > 1:
-        mean, std = _moments(rule, kept.values, lambda other: simulate(other).values[:, whole])
-        at_bounds = spells(model, kept, getattr(rule, "constraints", None))
+    rule, model, ergodic = solution.rule, solution.model, Ergodic.of(solution.rule, simulate)
+    if ergodic.exists:
+        at_bounds = spells(model, ergodic.sample, constraints_of(rule))
     elif solution.record:
         raise ConvergenceError(f"Simulations of the {solution.method} solution break down.")
     else:  # a method that is there for comparison must not cost the others their results
-        mean = std = Estimate(*np.full((2, len(model.all_variables)), np.nan))
         at_bounds = {c.name: Spells(np.nan, np.nan, np.nan, ()) for c in model.constraints}
     outside = getattr(rule, "outside_domain", None)
+    shown = [model.variables.index(name) for name in shown_variables(model)][:_MOST_CORRELATED]
     return Statistics(
         stochastic_steady_state=_where_known(rule, resting_point_if_any(solution)),
-        mean=mean,
-        std=std,
+        mean=ergodic.mean(),
+        std=ergodic.std(),
+        comovement=ergodic.comovement(shown, model.requests.hp_filter),
+        stationary=local(model).stationary_under(rule),
         spells=at_bounds,
-        accuracy=errors_of(solution, POINTS, seed, sample),
-        outside_domain=float(outside(kept.values).mean()) if outside else None,
-        lost_paths=float(1 - whole.mean()),
-        deterministic_steady_state=model.steady_values,
-        failure=None if whole.all() else getattr(rule, "failure", None),
+        accuracy=errors_of(solution, POINTS, seed, simulate(rule)),
+        outside_domain=float(outside(ergodic.sample.values).mean()) if outside else None,
+        lost_paths=float(1 - ergodic.whole.mean()),
+        deterministic_steady_state=model.steady_values * (np.nan if model.no_steady_state else 1),
+        failure=None if ergodic.whole.all() else getattr(rule, "failure", None),
     )
 
 
@@ -119,25 +121,4 @@ def policy_gap(rule: Policy, reference: Policy, found: Statistics) -> PolicyGap:
 
 
 def _where_known(rule: Policy, values: np.ndarray) -> np.ndarray:
-    unknown = rule.unknown if isinstance(rule, FunctionPolicy) else ()
-    return np.where([name in unknown for name in rule.model.all_variables], np.nan, values)
-
-
-def _moments(
-    rule: Policy, paths: np.ndarray, paths_of: Callable[[Policy], np.ndarray]
-) -> list[Estimate]:
-    """Exact where the method has a formula; else simulated, with perturbation as the control."""
-    near = local(rule.model)
-
-    def control(reference: Policy, exact: np.ndarray) -> Control | None:
-        if near.model.discrete_shocks:  # the formulas assume independent normal shocks
-            return None
-        return Control(paths if reference is rule else paths_of(reference), exact)
-
-    for_mean = near.first if isinstance(rule, FirstOrder) else near.second
-    # Pruned terms of order 3 are odd in the shocks, and add nothing to the mean.
-    with_that_mean = rule if isinstance(rule, ThirdOrder) else for_mean
-    mean = ergodic_mean(paths, control(with_that_mean, for_mean.exact_mean))
-    std = ergodic_std(paths, control(near.first, near.first.exact_std))
-    exists = _where_known(rule, np.where(near.first.stationary, 1.0, np.nan))
-    return [Estimate(*(exists * np.array(estimate))) for estimate in (mean, std)]
+    return np.where(given_by(rule), values, np.nan)

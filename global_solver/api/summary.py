@@ -11,12 +11,14 @@ import numpy as np
 
 from global_solver.analysis.comparison import Comparison, Statistics
 from global_solver.api.local import local
+from global_solver.api.moments import Moments
 from global_solver.api.provenance import provenance
 from global_solver.api.solution import Solution
 from global_solver.api.values import Values
 from global_solver.errors import ConvergenceError
 from global_solver.model.model import Model
 from global_solver.ranks import current_ranks
+from global_solver.report.caveats import breakdown, caveats, no_steady_state
 from global_solver.workers import thread_count
 
 FORMAT = 1
@@ -32,6 +34,7 @@ def summarise(comparison: Comparison, solved: Solution | None, seconds: float) -
         method: _solution(model, statistics) for method, statistics in comparison.statistics.items()
     }
     summary["warnings"] = warnings_about(comparison, solved)
+    summary["left_out"], summary["notes"] = dict(comparison.left_out), caveats(comparison)
     if solved and solved.record:
         record = solved.record
         summary |= {"iterations": record.iterations, "nodes": record.nodes}
@@ -53,12 +56,9 @@ def warnings_about(comparison: Comparison, solved: Solution | None) -> list[str]
     """The solver's own doubts, and those that the longer simulation raises."""
     doubts = list(solved.record.warnings) if solved and solved.record else []
     for method, statistics in comparison.statistics.items():
-        if statistics.lost_paths:
-            doubts.append(
-                f"{statistics.lost_paths:.0%} of the simulated paths of the {method} solution "
-                "broke down, and its moments leave them out."
-                + (f" {statistics.failure}." if statistics.failure else "")
-            )
+        # Beside a global solution, a local one that breaks down is a finding and not a doubt.
+        if statistics.lost_paths and (method == "global" or not solved):
+            doubts.append(breakdown(method, statistics))
         if (statistics.outside_domain or 0) > _OFTEN_OUTSIDE:
             doubts.append(
                 f"The economy is outside the grid in {statistics.outside_domain:.1%} of periods, "
@@ -87,7 +87,10 @@ def _heading(model: Model, seed: int, seconds: float, *, converged: bool) -> dic
         "nodes": 0,
         "states": list(local(model).structure.core.states),
         "seconds": {"compile": 0.0, "solve": 0.0, "total": seconds},
-        "steady_state": dict(model.steady_state),
+        "steady_state": dict.fromkeys(model.variables)
+        if model.no_steady_state
+        else dict(model.steady_state),
+        "notes": no_steady_state(model),
         "solutions": {},
     }
 
@@ -116,10 +119,20 @@ def _solution(model: Model, statistics: Statistics) -> dict[str, Any]:
             "std": named(statistics.std.standard_error),
             "binding": {name: found.standard_error for name, found in spells.items()},
         },
+        "moments": _moments(Moments.of(model, "", statistics.mean, statistics.comovement)),
         **({} if outside is None else {"outside_domain": outside}),
         **({"policy_gap": {"mean": named(gap.mean), "max": named(gap.max)}} if gap else {}),
         "errors": statistics.accuracy.to_dict(),
     }
+
+
+def _moments(moments: Moments) -> dict[str, Any]:
+    figures = {name: getattr(moments, name) for name in ("std", "skewness", "autocorrelation")}
+    figures["autocorrelations"] = {name: x.tolist() for name, x in moments.autocorrelations.items()}
+    figures["correlation"] = moments.correlation
+    if errors := moments.standard_errors:
+        return {"hp_filter": moments.hp_filter, **figures, "standard_errors": _moments(errors)}
+    return figures
 
 
 def _plain(value: Any) -> Any:

@@ -10,7 +10,7 @@ import sys
 from collections.abc import Sequence
 
 from global_solver import __version__
-from global_solver.cli import accuracy, check, models, report, run, study, sweep
+from global_solver.cli import accuracy, check, models, report, run, simulate, study, sweep
 from global_solver.cli.streams import Stream, forgiving_streams
 from global_solver.errors import Error
 from global_solver.report.text import printable
@@ -23,6 +23,7 @@ _COMMANDS = {
     "study": study,
     "sweep": sweep,
     "report": report,
+    "simulate": simulate,
 }
 _INTERRUPTED = 130  # 128 + SIGINT, as a shell reports it
 

@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+import math
 import re
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import replace
 
 from global_solver.errors import ModelError, suggestion
@@ -12,7 +14,7 @@ from global_solver.language.notes import Notes
 from global_solver.language.outline import SHOCK, VARIABLE
 from global_solver.language.statements import Statement, fragment
 from global_solver.language.workspace import NoValue, Workspace
-from global_solver.model.requests import Requests, Surprise
+from global_solver.model.requests import MOST_SMOOTHING, Requests, Surprise
 
 _WITH_MOMENTS = ("stoch_simul", "ramsey_policy", "discretionary_policy")
 _OTHER_FILTERS = re.compile(r"\b(?:one_sided_hp_filter|bandpass_filter)\b", re.I)
@@ -63,16 +65,17 @@ class RequestReader:
             self._notes.add(remark + suggestion(name, known), command.location)
         if other := _OTHER_FILTERS.search(options):
             self._notes.add(f"{other[0]} is skipped: moments are not filtered.", command.location)
-        smoothing = 0.0
-        try:
-            if given := _HP_FILTER.search(options):
-                smoothing = self._number(given[1], command)
-        except ModelError:
-            self._notes.add("hp_filter is not a number, and is skipped.", command.location)
+        smoothing = math.nan
+        with suppress(ModelError):
+            given = _HP_FILTER.search(options)
+            smoothing = self._number(given[1], command) if given else 0.0
+        if not (usable := 0 <= smoothing <= MOST_SMOOTHING):
+            remark = f"hp_filter is not a number from 0 to {MOST_SMOOTHING:.0e}, and is skipped."
+            self._notes.add(remark, command.location)
         self._found = replace(
             self._found,
             variables=tuple(name for name in names if name in known),
-            hp_filter=smoothing if smoothing > 0 else None,
+            hp_filter=smoothing if usable and smoothing else None,
         )
 
     def _read_surprises(self, block: Statement) -> None:

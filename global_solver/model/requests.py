@@ -5,6 +5,9 @@ from __future__ import annotations
 from dataclasses import dataclass
 from typing import NamedTuple
 
+# An HP filter that is smoother still reaches further than a simulated path is long.
+MOST_SMOOTHING = 1e8
+
 
 class Surprise(NamedTuple):
     """The innovation of one shock from period `first` to `last`, which count from 1."""

@@ -7,14 +7,17 @@ from collections.abc import Sequence
 import numpy as np
 
 from global_solver.analysis.comparison import Comparison
+from global_solver.report.constraint_names import constraint_label
 from global_solver.report.figure import Figure, Line, Panel, Rule, Series
 from global_solver.report.names import method_label, variable_title
 from global_solver.report.simulated import Simulated, varies
-from global_solver.report.units import unit_of
+from global_solver.report.units import origin_words, unit_of
 
 _BINS = 36
 # This share of periods in each tail is left off the axis.
 _TAIL = 0.001
+# The axis goes at most this many times the reference's range beyond it.
+_OTHERS_REACH = 1.0
 _MOST_CONSTRAINTS = 3
 
 
@@ -30,11 +33,13 @@ def distribution_figure(simulated: Simulated, names: Sequence[str]) -> Figure:
 
 def _histograms(simulated: Simulated, name: str) -> Panel:
     model = simulated.model
-    paths = {m: simulated.shown(name, s.values).ravel() for m, s in simulated.samples.items()}
-    steady = float(simulated.shown(name, model.steady_values))
-    known = [path[np.isfinite(path)] for path in paths.values()]
-    ends = [np.quantile(path, [_TAIL, 1 - _TAIL]) for path in known if path.size] or [np.zeros(2)]
-    low, high = np.min(ends), np.max(ends)
+    paths = {
+        method: simulated.shown(name, sample.values).ravel()
+        for method, sample in simulated.samples.items()
+        if simulated.settles(method, [name])
+    }
+    origin = float(simulated.shown(name, simulated.origin))
+    low, high = _extent(paths, simulated.reference)
     margin = (high - low) / _BINS if varies(np.array([low, high])) else 0.01 * (abs(low) or 1.0)
     edges = np.linspace(low - 1.5 * margin, high + 1.5 * margin, _BINS + 1)
     curves = [
@@ -48,10 +53,20 @@ def _histograms(simulated: Simulated, name: str) -> Panel:
     ]
     series: list[Series | Rule] = [
         *curves,
-        Rule(x=steady, label="deterministic steady state"),
+        Rule(x=origin, label=origin_words(model)),
         Rule(y=0.0),
     ]
     return Panel(variable_title(model, name), unit_of(model, name).label, "% of periods", series)
+
+
+def _extent(paths: dict[str, np.ndarray], reference: str) -> tuple[float, float]:
+    """The axis, on which a method that is far off must not squeeze the reference into one bin."""
+    known = {method: path[np.isfinite(path)] for method, path in paths.items()}
+    ends = {m: np.quantile(path, [_TAIL, 1 - _TAIL]) for m, path in known.items() if path.size}
+    every, own = np.array([*ends.values()] or [np.zeros(2)]), ends.get(reference)
+    if own is not None and varies(own):
+        every = every.clip(*(own + _OTHERS_REACH * np.ptp(own) * np.array([-1, 1])))
+    return every.min(), every.max()
 
 
 def most_binding(comparison: Comparison) -> list[str]:
@@ -69,7 +84,7 @@ def spell_figures(comparison: Comparison) -> list[Figure]:
     for name in most_binding(comparison):
         counts = {m: s.spells[name].lengths for m, s in comparison.statistics.items()}
         if counts := {method: found for method, found in counts.items() if sum(found)}:
-            rows.append(_spell_panels(name, counts))
+            rows.append(_spell_panels(constraint_label(comparison.model, name), counts))
     caption = (
         "Under perturbation, which ignores the bound, a spell is a run of periods at or past it. "
         "A straight line on the right means that the chance of leaving does not depend on the "

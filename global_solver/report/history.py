@@ -8,7 +8,6 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from global_solver.errors import InputError
-from global_solver.files import write_atomically
 from global_solver.report.csv_tables import rows_to_csv
 from global_solver.solvers.time_iteration.record.progress import Progress
 
@@ -20,11 +19,6 @@ def history_csv(history: Sequence[Progress]) -> str:
     """The text of the file."""
     rows = ([getattr(step, column) for column in _COLUMNS] for step in history)
     return rows_to_csv([_COLUMNS, *rows])
-
-
-def write_history(folder: Path, history: Sequence[Progress]) -> None:
-    """Write the history, even an empty one, in place of an earlier run's."""
-    write_atomically(folder / HISTORY, history_csv(history))
 
 
 def read_history(folder: Path) -> list[Progress]:

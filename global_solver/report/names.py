@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
 
 from global_solver.model.model import Model
@@ -11,6 +12,23 @@ from global_solver.report.units import unit_of
 def method_label(method: str) -> str:
     """A method's name as a column heading."""
     return method.replace("order", "order ")
+
+
+def called(method: str) -> str:
+    """A method's name in a sentence."""
+    return {"piecewise": "the piecewise-linear solution", "global": "the global solution"}.get(
+        method, method_label(method)
+    )
+
+
+def variable_words(model: Model, name: str, *, opening: bool = True) -> str:
+    """A variable in a sentence, which it may open: "Output (y)", or "The variable y"."""
+    long_name = model.attributes.get(name, {}).get("long_name", name)
+    if long_name in ("", name):
+        return f"The variable {name}" if opening else name
+    if opening or long_name[1:2].islower():  # GDP stays as it is
+        long_name = (str.upper if opening else str.lower)(long_name[0]) + long_name[1:]
+    return f"{long_name} ({name})"
 
 
 def variable_title(model: Model, name: str) -> str:
@@ -34,3 +52,18 @@ def listed(names: Sequence[str], most: int = 6) -> str:
 def counted(count: int, noun: str) -> str:
     """A count in a sentence: "1 state", or "2 states"."""
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def percent(x: float) -> str:
+    """A percentage in a sentence."""
+    if not math.isfinite(x):
+        return "an unbounded share"
+    if 99.5 <= x < 100:  # or it would be rounded to always
+        return f"{min(x, 99.9):.1f}%"
+    return "under 0.001%" if x < 0.001 else f"{two_digits(x)}%"
+
+
+def two_digits(x: float) -> str:
+    """A positive number in a sentence."""
+    decimals = 1 - math.floor(math.log10(x))
+    return f"{round(x, decimals):,.{max(decimals, 0)}f}"

@@ -7,6 +7,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from global_solver.model.tape import Tape
+from global_solver.report.constraint_names import constraint_label, tag_of
 from global_solver.report.figure import Figure, Line, Panel, Rule
 from global_solver.report.names import axis_label, method_label, variable_title
 from global_solver.report.simulated import Simulated
@@ -24,7 +25,7 @@ _MOST_CONSTRAINTS = 2
 _TAYLOR = " Perturbation is the plain Taylor polynomial."
 
 
-def policy_figures(simulated: Simulated, names: Sequence[str], rest: np.ndarray) -> list[Figure]:
+def policy_figures(simulated: Simulated, names: Sequence[str]) -> list[Figure]:
     """One figure for each of the constraints that bind most, or one for a model without any."""
     figures = []
     constraints: list[str | None] = [*simulated.gaps]
@@ -34,24 +35,27 @@ def policy_figures(simulated: Simulated, names: Sequence[str], rest: np.ndarray)
             way = "on the way to the bound" if constraint else "in the simulation"
             caption = f"The other states move with {axis} as they do on average {way}."
             caption *= len(simulated.model.states) > 1
-            title = f"Policy functions across the kink in '{constraint}'"
+            kink = (
+                (tag_of(constraint) or constraint_label(simulated.model, constraint))
+                if constraint
+                else ""
+            )
+            title = f"Policy functions across the kink in '{kink}'"
             figures.append(
                 _figure(
                     simulated, names, line, title if constraint else "Policy functions", caption
                 )
             )
     if not figures and simulated.model.states:
-        return [policy_figure_along(simulated, names, simulated.model.lag_names[0], rest)]
+        return [policy_figure_along(simulated, names, simulated.model.lag_names[0])]
     return figures
 
 
-def policy_figure_along(
-    simulated: Simulated, names: Sequence[str], axis: str, rest: np.ndarray
-) -> Figure:
-    """The policy functions of one lag or shock, with the other lags at `rest`."""
+def policy_figure_along(simulated: Simulated, names: Sequence[str], axis: str) -> Figure:
+    """The policy functions of one lag or shock, with the other lags at rest."""
     caption = "The other lags are at the stochastic steady state, and the other shocks are zero."
     return _figure(
-        simulated, names, plain_slice(simulated, axis, rest), "Policy functions", caption
+        simulated, names, plain_slice(simulated, axis, simulated.rest), "Policy functions", caption
     )
 
 

@@ -25,18 +25,18 @@ _FEWEST_BINDING = 10
 Response = Callable[[Policy, np.ndarray], np.ndarray]
 
 
-def response_figures(simulated: Simulated, rest: np.ndarray) -> list[Figure]:
+def response_figures(simulated: Simulated) -> list[Figure]:
     """A figure for each of the shocks that matter most."""
-    model, names = simulated.model, simulated.featured(_COLUMNS)
+    model, names, rest = simulated.model, simulated.featured(_COLUMNS), simulated.rest
     starts, figures = _starts(simulated, rest), []
     origin = "the stochastic steady state"
     if len(starts) > 1:
         origin += " (top) and the average state in the deeper half of periods at the bound (bottom)"
-    main = _main_shocks(simulated, names)
+    main = _main_shocks(simulated, names) if model.shocks else []
     for shock, sign in main:
         response, cause = _response(simulated, shock, sign, rest)
         panels = [
-            response_panel(model, name, means, situation)
+            response_panel(model, simulated.origin, name, means, situation)
             for situation, start in starts.items()
             for means in [{m: response(rule, start) for m, rule in simulated.rules.items()}]
             for name in names
@@ -56,15 +56,16 @@ def response_figures(simulated: Simulated, rest: np.ndarray) -> list[Figure]:
 
 def response_panel(
     model: Model,
+    origin: np.ndarray,
     name: str,
     means: Mapping[str, np.ndarray],
     situation: str = "",
     bands: Mapping[str, np.ndarray] | None = None,
 ) -> Panel:
     """One variable out of responses (periods, variables) and bands (2, periods, variables)."""
-    k, unit, steady = model.variables.index(name), unit_of(model, name), model.steady_state[name]
+    k, unit = model.variables.index(name), unit_of(model, name)
     with np.errstate(all="ignore"):
-        slope = unit.slope(np.float64(steady), steady)
+        slope = unit.slope(origin[k], origin[k])
     series: list[Series | Rule] = [Rule(y=0.0)]
     for method, mean in means.items():
         periods = range(len(mean))
@@ -93,14 +94,15 @@ def _snapped(model: Model, lags: np.ndarray) -> np.ndarray:
 
 
 def _main_shocks(simulated: Simulated, names: Sequence[str]) -> list[tuple[str, float]]:
-    """Shocks by their first-order effect on `names`, signed to move toward the main bound."""
-    model, first = simulated.model, simulated.first
-    draws = simulated.inputs[:, len(model.states) :]
-    effect, squares = first.impact * draws.std(axis=0), np.zeros_like(first.impact)
-    for _ in range(_PERIODS):
-        squares += effect**2
-        effect = first.transition @ effect[model.state_index]
-    squares = squares[[model.variables.index(name) for name in names]]
+    """Shocks by their effect on `names`, signed to move toward the main bound."""
+    model, rule = simulated.model, simulated.rules[simulated.reference]
+    draws, count = simulated.inputs[:, len(model.states) :], len(model.shocks)
+    shocks = np.zeros((_PERIODS, 2 * count, count))
+    shocks[0] = np.vstack([np.diag(draws.std(axis=0)), -np.diag(draws.std(axis=0))])
+    with np.errstate(all="ignore"):
+        paths = rule.simulate(np.tile(simulated.rest, (2 * count, 1)), shocks)
+    effects = (paths[:, :count] - paths[:, count:])[..., [*map(model.variables.index, names)]]
+    squares = np.nansum(effects**2, axis=0).T
     shares = (squares / np.maximum(squares.sum(axis=1, keepdims=True), 1e-300)).sum(axis=0)
     gap = next(iter(simulated.gaps.values()), None)
     if gap is not None:  # what takes the economy to the bound counts as much as all the rest

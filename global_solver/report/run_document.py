@@ -4,8 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-import numpy as np
-
 from global_solver.analysis.comparison import Comparison
 from global_solver.model.model import Model
 from global_solver.model.structure import Block
@@ -25,7 +23,10 @@ from global_solver.report.distribution_figures import distribution_figure, spell
 from global_solver.report.document import Document, Section
 from global_solver.report.error_figures import errors_along_state, errors_by_equation
 from global_solver.report.figure import Figure
+from global_solver.report.findings import findings
+from global_solver.report.moment_tables import comovement_table
 from global_solver.report.names import counted, listed, method_label, variable_title
+from global_solver.report.path_figures import episode_figures, scenario_figures
 from global_solver.report.policy_figures import policy_figures
 from global_solver.report.response_figures import response_figures
 from global_solver.report.simulated import Simulated, varies
@@ -46,23 +47,28 @@ def run_document(
     comparison: Comparison,
     *,
     core: Block,
-    rest: np.ndarray,
     history: Sequence[Progress],
     warnings: Sequence[str],
 ) -> Document:
-    """The verdict and every exhibit that the model allows. `rest` holds the resting lags."""
+    """The verdict and every exhibit that the model allows."""
     model, found = simulated.model, distances(simulated)
     shown, names = list(shown_variables(model)), _with_furthest(simulated, found)
     tabled = shown if len(shown) <= MOST_VARIABLES else names
     moving = [n for n in names if simulated.stationary(n) and varies(simulated.column(n))]
     parts: dict[str, Sequence[str | Table | Figure]] = {
-        "Steady states and moments": [_STEADY_STATES, comparison_table(comparison, tabled)],
+        "Steady states and moments": [
+            _STEADY_STATES,
+            comparison_table(comparison, tabled),
+            comovement_table(comparison, names),
+        ],
+        "Scenario": scenario_figures(simulated),
         f"Distance from the {method_label(simulated.reference)} solution": distance_figures(
             found, simulated.reference
         ),
-        "Policy functions": policy_figures(simulated, names, rest),
-        "Impulse responses": response_figures(simulated, rest),
+        "Policy functions": policy_figures(simulated, names),
+        "Impulse responses": response_figures(simulated),
         "Ergodic distributions": [distribution_figure(simulated, moving)] if moving else [],
+        "Episodes": episode_figures(simulated, names),
         "Spell lengths": spell_figures(comparison),
         "Accuracy": [
             errors_by_equation(comparison, simulated.reference),
@@ -85,7 +91,7 @@ def run_document(
 def table_document(comparison: Comparison, warnings: Sequence[str]) -> Document:
     """The tables alone, for a run whose paths give no figures."""
     parts: list[str | Table] = [_STEADY_STATES, comparison_table(comparison)]
-    opening = ["The methods' paths could not be compared, so there is no verdict."]
+    opening = [*findings(comparison), "The methods' paths could not be compared."]
     sections = [Section("Steady states and moments", parts)]
     return Document(comparison.model.name, opening, sections, warnings)
 
@@ -132,7 +138,7 @@ def _all_variables(comparison: Comparison, names: Sequence[str]) -> list[str | T
         "To choose which variables the figures show, and in which units, give them a display "
         "in the model's file: var pi (display='annualised') y (display='percent');"
     )
-    chosen = len(shown_variables(comparison.model)) < len(comparison.model.variables)
+    chosen = any("display" in options for options in comparison.model.attributes.values())
     return [*[hint] * (not chosen), every_variable_table(comparison)]
 
 

@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
+from global_solver.analysis.comparison import origin_of
+from global_solver.analysis.moments import moving
 from global_solver.analysis.simulation import Sample, draw_shocks, simulate_sample
 from global_solver.analysis.spells import gaps
 from global_solver.errors import ConvergenceError
@@ -15,7 +17,6 @@ from global_solver.model.model import Model
 from global_solver.model.policy import Policy
 from global_solver.model.symbols import dates, furthest_lead
 from global_solver.report.units import shown_variables, unit_of
-from global_solver.solvers.perturbation import FirstOrder
 
 # Enough for a smooth histogram, and an eighth of the work behind the table of moments.
 PATHS, PERIODS = 32, 500
@@ -25,8 +26,6 @@ _MOST_LOST = 0.1
 MOST_FEATURED = 6
 # A variable this closely correlated with one that is shown adds little to it.
 _ALIKE = 0.95
-# Movements below this share of a variable's size are rounding.
-_ROUNDING = 1e-10
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,18 +34,25 @@ class Simulated:
 
     Chains leave their absorbing states at random, so that every state is seen. A method whose
     paths often break down has no sample. The others are measured against `reference`, which is
-    the global solution or else the last of the soundest.
+    the global solution or else the last of the soundest. `stationaries` marks, by method, the
+    variables that are free of unit roots, and `resting` gives a method's stochastic steady state.
     """
 
-    first: FirstOrder
     rules: Mapping[str, Policy]
     samples: Mapping[str, Sample]
     reference: str
     seed: int
+    stationaries: Mapping[str, np.ndarray]
+    resting: Callable[[str], np.ndarray]
 
     @classmethod
     def of(
-        cls, first: FirstOrder, rules: Mapping[str, Policy], burn_in: int, seed: int
+        cls,
+        rules: Mapping[str, Policy],
+        stationaries: Mapping[str, np.ndarray],
+        resting: Callable[[str], np.ndarray],
+        burn_in: int,
+        seed: int,
     ) -> Simulated:
         """Simulate, and keep the paths on which the reference does not break down."""
         samples = {}
@@ -63,11 +69,21 @@ class Simulated:
             for method, s in samples.items()
             if whole[method][kept].mean() >= 1 - _MOST_LOST
         }
-        return cls(first, rules, samples, reference, seed)
+        return cls(rules, samples, reference, seed, stationaries, resting)
 
     @property
     def model(self) -> Model:
         return self.rules[self.reference].model
+
+    @cached_property
+    def origin(self) -> np.ndarray:
+        """The values from which deviations are measured."""
+        return origin_of(self.model, self.resting(self.reference), self.values.mean(axis=0))
+
+    @cached_property
+    def rest(self) -> np.ndarray:
+        """The lags at the reference's stochastic steady state, or at the origin without one."""
+        return self.rest_of(self.reference)
 
     @cached_property
     def values(self) -> np.ndarray:
@@ -100,13 +116,23 @@ class Simulated:
         driving = set(model.states) | (alone - kinked)
         return [name for name in model.variables if name in alone & driving]
 
+    def rest_of(self, method: str) -> np.ndarray:
+        """The same as `rest` for any method."""
+        resting = self.resting(method)
+        return np.where(np.isnan(resting), self.origin, resting)[self.model.state_index]
+
     def column(self, name: str) -> np.ndarray:
         """One variable of `values`."""
         return self.values[:, self.model.all_variables.index(name)]
 
     def stationary(self, name: str) -> bool:
         """Whether a variable is free of unit roots, and so has an ergodic distribution."""
-        return bool(self.first.stationary[self.model.all_variables.index(name)])
+        return bool(self.stationaries[self.reference][self.model.all_variables.index(name)])
+
+    def settles(self, method: str, names: Iterable[str]) -> bool:
+        """Whether a method gives some variables no unit root that the reference does not."""
+        own, index = self.stationaries[method], self.model.all_variables.index
+        return all(own[index(name)] for name in names if self.stationary(name))
 
     def featured(self, most: int = MOST_FEATURED) -> list[str]:
         """The shown variables. If they are too many: those held at a bound, then the first
@@ -132,7 +158,7 @@ class Simulated:
         """One variable out of an array over all of them, in the unit in which it is shown."""
         k = self.model.all_variables.index(name)
         with np.errstate(all="ignore"):
-            return unit_of(self.model, name).convert(values[..., k], self.model.steady_values[k])
+            return unit_of(self.model, name).convert(values[..., k], self.origin[k])
 
     def _held_at_bound(self, name: str) -> bool:
         return any(
@@ -143,7 +169,7 @@ class Simulated:
 
 def varies(path: np.ndarray) -> bool:
     """Whether a path moves by more than rounding."""
-    return bool(path.std() > _ROUNDING * max(abs(path.mean()), 1e-3))
+    return bool(moving(path[..., None])[0])
 
 
 def correlation(a: np.ndarray, b: np.ndarray) -> float:

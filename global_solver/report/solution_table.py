@@ -8,8 +8,10 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from global_solver.model.model import Model
+from global_solver.report.caveats import no_steady_state
+from global_solver.report.digits import cells, is_rounding, size_of
 from global_solver.report.names import counted, method_label, variable_title
-from global_solver.report.table import Table, figures, telling_decimals
+from global_solver.report.table import Table
 
 if TYPE_CHECKING:
     from global_solver.solvers.time_iteration.solve import SolveRecord
@@ -23,14 +25,16 @@ def solution_table(
     record: SolveRecord | None,
 ) -> Table:
     """The two steady states that need no simulation, and the range that a grid covers."""
-    columns = ["", "deterministic steady state", "stochastic steady state"]
+    steady = {} if model.no_steady_state else model.steady_state
+    columns = ["", *["deterministic steady state"] * bool(steady), "stochastic steady state"]
     columns += ["grid from", "to"] if domain else []
     rows = []
     for name, value in zip(model.variables, resting, strict=False):
-        points = [model.steady_state[name], value]
-        cells = figures([*points, *(domain or {}).get(name, ())], telling_decimals(points))
-        rows.append([variable_title(model, name), *cells])
-    notes = ["In the levels that the file declares."]
+        points = [steady[name], value] if steady else [value]
+        ends = (domain or {}).get(name, ())
+        size = size_of(ends) if is_rounding(points) else size_of([*points, *ends])
+        rows.append([variable_title(model, name), *cells(points, size), *cells(ends, size)])
+    notes = ["In the levels that the file declares.", *no_steady_state(model)]
     if record:
         effort = f"{counted(record.nodes, 'node')}, {counted(record.iterations, 'iteration')}."
         notes += [effort, *record.warnings]

@@ -6,3 +6,8 @@ from __future__ import annotations
 def printable(text: str) -> str:
     """Text with a space in place of each control code but the new line."""
     return "".join(c if c.isprintable() or c == "\n" else " " for c in text)
+
+
+def first_sentence(message: str) -> str:
+    """The fact with which a message opens, without the advice that follows it."""
+    return message.partition(". ")[0].removesuffix(".") + "."

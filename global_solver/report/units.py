@@ -14,12 +14,21 @@ from global_solver.model.model import Model
 
 @dataclass(frozen=True)
 class Unit:
-    """`convert` and its derivative `slope` take a level and the deterministic steady state."""
+    """`convert` and its derivative `slope` take a level and the origin of deviations.
+
+    `suffix` follows a figure in a sentence.
+    """
 
     label: str
     meaning: str
     convert: Callable[[Any, float], Any]
     slope: Callable[[Any, float], Any]
+    suffix: str = ""
+
+    @property
+    def is_relative(self) -> bool:
+        """Whether it shows the distance from the origin."""
+        return self.label == "% dev."
 
     @property
     def is_level(self) -> bool:
@@ -34,17 +43,25 @@ UNITS = {
         "100 x log of the ratio to the deterministic steady state",
         lambda x, steady: 100 * np.log(x / steady),
         lambda x, _: 100 / np.abs(x),
+        "%",
     ),
     "annualised": Unit(
         "% p.a.",
         "400 x log of a gross quarterly rate",
         lambda x, _: 400 * np.log(x),
         lambda x, _: 400 / x,
+        "% a year",
     ),
     "annualised_net": Unit(
-        "% p.a. (net)", "400 x a net quarterly rate", lambda x, _: 400 * x, lambda x, _: 400.0
+        "% p.a. (net)",
+        "400 x a net quarterly rate",
+        lambda x, _: 400 * x,
+        lambda x, _: 400.0,
+        "% a year",
     ),
-    "points": Unit("x 100", "100 x the level", lambda x, _: 100 * x, lambda x, _: 100.0),
+    "points": Unit(
+        "x 100", "100 x the level", lambda x, _: 100 * x, lambda x, _: 100.0, " (x 100)"
+    ),
 }
 _NO_LOG = replace(
     UNITS["level"],
@@ -64,12 +81,22 @@ def unit_of(model: Model, name: str) -> Unit:
             + suggestion(chosen, UNITS),
             Location(model.source.file),
         )
+    if model.no_steady_state:  # a guess says nothing of whether there is a log
+        return replace(
+            UNITS[chosen], meaning=UNITS[chosen].meaning.replace("deterministic", "stochastic")
+        )
     steady = model.steady_state.get(name, 1.0)
     has_no_log = {"percent": abs(steady) < _ZERO, "annualised": steady < _ZERO}
     return _NO_LOG if has_no_log.get(chosen) else UNITS[chosen]
 
 
+def origin_words(model: Model) -> str:
+    """What deviations are measured from."""
+    return f"{'stochastic' if model.no_steady_state else 'deterministic'} steady state"
+
+
 def shown_variables(model: Model) -> dict[str, Unit]:
-    """The variables that name a display, or all of them if none does."""
+    """The variables that name a display; or else those that stoch_simul lists; or else all."""
     chosen = [name for name in model.variables if "display" in model.attributes.get(name, {})]
-    return {name: unit_of(model, name) for name in chosen or model.variables}
+    listed = [name for name in model.requests.variables if name in model.variables]
+    return {name: unit_of(model, name) for name in chosen or listed or model.variables}

@@ -7,14 +7,13 @@ import math
 import numpy as np
 
 from global_solver.analysis.comparison import Comparison
+from global_solver.report.constraint_names import constraint_words
 from global_solver.report.distances import LARGE, NEGLIGIBLE, Distances
 from global_solver.report.distribution_figures import most_binding
-from global_solver.report.names import counted, listed, method_label
-from global_solver.report.table import figures
-from global_solver.report.units import shown_variables, unit_of
+from global_solver.report.findings import findings
+from global_solver.report.names import called, counted, listed, method_label, percent, two_digits
+from global_solver.report.units import shown_variables
 
-# A gap between two means is reported if it is this many of their standard errors.
-_SIGNIFICANT = 3.0
 _NAMED = 3
 # Gaps, in percent: one not worth a mention, and one beyond which more makes no difference.
 _INVISIBLE, _HOPELESS = 0.01, 200.0
@@ -25,10 +24,12 @@ _EXACT = -8.0
 
 
 def verdict(comparison: Comparison, found: Distances, at_bound: Distances) -> list[str]:
-    """How far perturbation is from the global solution, where, and how good the latter is."""
+    """What the economy does; how far perturbation is from that; and how good the solution is."""
     methods = comparison.statistics
     if "global" not in methods:
         opening = ["No global solution was asked for, so this run does not check perturbation."]
+    elif len(methods) == 1 and comparison.left_out:
+        opening = ["No local method applies to this model, so only the global solution is shown."]
     elif len(methods) == 1:
         opening = ["Only the global solution was asked for, so nothing is compared with it."]
     elif not comparison.model.shock_loadings.size and not comparison.model.discrete_shocks:
@@ -40,8 +41,10 @@ def verdict(comparison: Comparison, found: Distances, at_bound: Distances) -> li
             for m in methods
             if m != "global" and m not in found
         ]
-    bounds = " ".join(_bound(comparison, name) for name in most_binding(comparison)[:_NAMED])
-    return [text for text in (*opening, bounds, _accuracy(comparison)) if text]
+    main = enumerate(most_binding(comparison)[:_NAMED])
+    bounds = " ".join(filter(None, (_bound(comparison, name, told=not k) for k, name in main)))
+    paragraphs = " ".join(findings(comparison)), *opening, bounds, _accuracy(comparison)
+    return [text for text in paragraphs if text]
 
 
 def _comparison(comparison: Comparison, found: Distances, at_bound: Distances) -> list[str]:
@@ -56,14 +59,14 @@ def _comparison(comparison: Comparison, found: Distances, at_bound: Distances) -
     if at_bound:
         largest = _largest({name: at_bound[best][name] for name in ranked})
         details += [f"In the periods at a bound, it reaches {largest}."] * bool(largest)
-    others = {_called(m): _largest(x) for m, x in gaps.items() if m != best}
+    others = {called(m): _largest(x) for m, x in gaps.items() if m != best}
     if sizes := [f"{size} under {label}" for label, size in others.items() if size]:
         among = "overall" if len(gaps[best]) == len(found[best]) else "in the variables shown"
         details.append(f"For comparison, the largest gap {among} is {listed(sizes)}.")
     if hidden:
-        details.append(f"Among the other variables, {_called(best)} is far in {listed(hidden)}.")
+        details.append(f"Among the other variables, {called(best)} is far in {listed(hidden)}.")
     headline = _headline(best, gaps, ranked) + _reservations(best, gaps, at_bound)
-    return [headline, " ".join(details), _means(comparison, best, ranked)]
+    return [headline, " ".join(details)]
 
 
 def _reservations(best: str, gaps: Distances, at_bound: Distances) -> str:
@@ -80,7 +83,7 @@ def _reservations(best: str, gaps: Distances, at_bound: Distances) -> str:
 
 def _largest(gaps: dict[str, float]) -> str:
     name = max(gaps, key=gaps.__getitem__)
-    return f"{_percent(gaps[name])} in {name}" if gaps[name] >= _INVISIBLE else ""
+    return f"{percent(gaps[name])} in {name}" if gaps[name] >= _INVISIBLE else ""
 
 
 def _nearest(gaps: Distances) -> str:
@@ -90,7 +93,7 @@ def _nearest(gaps: Distances) -> str:
 
 
 def _headline(best: str, gaps: Distances, ranked: list[str]) -> str:
-    own, label = gaps[best], _called(best)
+    own, label = gaps[best], called(best)
     far = [name for name in ranked if own[name] >= LARGE]
     if own[ranked[0]] < NEGLIGIBLE:
         return f"{label.capitalize()} agrees with the global solution in every variable shown."
@@ -114,7 +117,7 @@ def _several(names: list[str]) -> str:
 
 def _gaps(best: str, gaps: Distances, ranked: list[str]) -> str:
     visible = [name for name in ranked[:_NAMED] if gaps[best][name] >= _INVISIBLE]
-    sizes = listed([f"{_percent(gaps[best][name])} in {name}" for name in visible])
+    sizes = listed([f"{percent(gaps[best][name])} in {name}" for name in visible])
     return (
         "As a share of each variable's standard deviation, the root mean square gap between the "
         f"global and the {method_label(best)} paths under the same shocks is "
@@ -122,50 +125,24 @@ def _gaps(best: str, gaps: Distances, ranked: list[str]) -> str:
     )
 
 
-def _means(comparison: Comparison, best: str, names: list[str]) -> str:
-    """The means that differ most, in standard deviations, among those that differ beyond doubt."""
-    shifts = {}
-    for name in names:
-        ours, theirs = comparison[name]["global"], comparison[name][best]
-        gap = abs(ours["mean"] - theirs["mean"])
-        error = math.hypot(ours["mean_standard_error"], theirs["mean_standard_error"])
-        if ours["std"] > 0 and gap > max(_SIGNIFICANT * error, NEGLIGIBLE / 100 * ours["std"]):
-            shifts[name] = gap / ours["std"]
-    largest = sorted(shifts, key=shifts.__getitem__, reverse=True)[:2]
-    return " ".join(filter(None, (_mean(comparison, best, name) for name in largest)))
-
-
-def _mean(comparison: Comparison, best: str, name: str) -> str:
-    unit, steady = unit_of(comparison.model, name), comparison.model.steady_state[name]
-    levels = [comparison[name]["global"]["mean"], comparison[name][best]["mean"], steady]
-    with np.errstate(all="ignore"):
-        values = unit.convert(np.array(levels), steady)
-    if not np.isfinite(values).all() or values[0] == values[1]:
-        return ""
-    decimals = max(1 - math.floor(math.log10(abs(values[0] - values[1]))), 0)
-    ours, theirs, riskless = figures(values, decimals)
-    suffix = "" if unit.is_level else f" ({unit.label})"
-    return (
-        f"The mean of {name}{suffix} is {ours} in the global solution, {theirs} under "
-        f"{_called(best)} and {riskless} without risk."
-    )
-
-
-def _bound(comparison: Comparison, constraint: str) -> str:
+def _bound(comparison: Comparison, constraint: str, *, told: bool) -> str:
+    """`told` says that the findings have given the time at this bound already."""
     spells = {method: s.spells[constraint] for method, s in comparison.statistics.items()}
-    sentences = []
-    if (own := spells.pop("global", None)) and math.isfinite(own.share):
+    subject, sentences = f"The bound {constraint_words(comparison.model, constraint)}", []
+    if (
+        (own := spells.pop("global", None))
+        and math.isfinite(own.share)
+        and not (told and own.share)
+    ):
         length = f", for {own.mean_length:.1f} periods at a time" if any(own.lengths) else ""
-        binds = f"binds in {_percent(100 * own.share)} of periods{length}"
-        binds = binds if own.share else "never binds in the simulation"
-        sentences.append(f"The bound in '{constraint}' {binds}.")
+        binds = f"binds in {percent(100 * own.share)} of periods{length}"
+        sentences.append(f"{subject} {binds if own.share else 'never binds in the simulation'}.")
     by_share: dict[str, list[str]] = {}
     for method in (method for method in spells if spells[method].broken > 0):
-        by_share.setdefault(_percent(100 * spells[method].broken), []).append(_called(method))
+        by_share.setdefault(percent(100 * spells[method].broken), []).append(called(method))
     broken = [f"{share} of periods under {listed(names)}" for share, names in by_share.items()]
     if broken:
-        subject = "It" if own else f"The bound in '{constraint}'"
-        sentences.append(f"{subject} is broken in {', and '.join(broken)}.")
+        sentences.append(f"{'It' if sentences else subject} is broken in {', and '.join(broken)}.")
     return " ".join(sentences)
 
 
@@ -182,9 +159,9 @@ def _accuracy(comparison: Comparison) -> str:
     )
     if best == subject:
         return text
-    ratio, label = 10 ** (errors[best].mean - own.mean), _called(best)
+    ratio, label = 10 ** (errors[best].mean - own.mean), called(best)
     if ratio >= _REAL_GAIN:
-        return f"{text} The mean error of {label} is {_two_digits(ratio)} times as large."
+        return f"{text} The mean error of {label} is {two_digits(ratio)} times as large."
     if own.mean < _EXACT:
         return text
     text += f" The mean error of {label} is about as small or smaller ({errors[best].mean:.1f})"
@@ -193,24 +170,9 @@ def _accuracy(comparison: Comparison) -> str:
     return f"{text}, so a finer grid would be a stronger check of it."
 
 
-def _called(method: str) -> str:
-    return "the piecewise-linear solution" if method == "piecewise" else method_label(method)
-
-
 def _one_in(log10: float) -> str:
     if log10 < -9:
         return "less than 1 part in a billion"
     if log10 < -6:
-        return f"1 part in {_two_digits(10 ** (-log10 - 6))} million"
-    return f"1 part in {_two_digits(10**-log10)}" if log10 < -1 else _percent(100 * 10**log10)
-
-
-def _percent(x: float) -> str:
-    if not math.isfinite(x):
-        return "an unbounded share"
-    return "under 0.001%" if x < 0.001 else f"{_two_digits(x)}%"
-
-
-def _two_digits(x: float) -> str:
-    decimals = 1 - math.floor(math.log10(x))
-    return f"{round(x, decimals):,.{max(decimals, 0)}f}"
+        return f"1 part in {two_digits(10 ** (-log10 - 6))} million"
+    return f"1 part in {two_digits(10**-log10)}" if log10 < -1 else percent(100 * 10**log10)

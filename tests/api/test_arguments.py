@@ -1,10 +1,16 @@
 """What users pass to a solution, rightly and wrongly."""
 
+import copy
+import json
+import pickle
+import warnings
+
 import numpy as np
 import pandas as pd
 import pytest
 
 import global_solver as gs
+from global_solver.api.methods import local_solution
 from global_solver.api.run import first_difference
 
 # At order 2, risk adds 0.02 to x, and x = 0.9 x + x^2 + 0.02 has no root.
@@ -80,3 +86,83 @@ def test_a_tilde_that_names_no_home_is_part_of_the_name(cli, tmp_path):
     assert (tmp_path / "~no such user" / "summary.json").exists()
     assert gs.load_solution("~no such user").method == "order1"
     assert cli("report", "x" * 300).status == 2
+
+
+@pytest.mark.parametrize(
+    "call",
+    [
+        lambda s: s.simulate(10**13),
+        lambda s: s.simulate(10**300, shocks={"e": [0.1]}),
+        lambda s: s.irf("e", periods=10**10),
+        lambda s: s.moments(periods=10**12),
+        lambda s: s.policy({"k(-1)": np.zeros((10**6, 1)), "e": np.zeros((1, 10**6))}),
+        lambda s: gs.accuracy(s.model, s, points=10**13),
+        lambda s: gs.den_haan_marcet(s.model, s, paths=10**10),
+    ],
+)
+def test_an_absurd_size_is_refused_with_the_limit(growth, call):
+    with pytest.raises(gs.InputError, match="GB of memory, and there are"):
+        call(growth)
+
+
+def test_numpys_numbers_and_whole_floats_count_as_pythons(growth):
+    assert growth.simulate(1e2, np.uint8(1))["k"].tolist() == growth.simulate(100, 1)["k"].tolist()
+    options = {"periods": np.array(2), "paths": np.int32(4), "band": np.float32(0.5)}
+    assert growth.irf("e", np.array(0.5), **options)["a"][0] == pytest.approx(0.5)
+    with pytest.raises(gs.InputError, match="whole number"):
+        growth.simulate(2.5)
+
+
+def test_a_message_about_shapes_shows_them(growth):
+    for lags, shocks in (((3, 2), (2, 3)), ((3, 1), (3,))):
+        with pytest.raises(gs.InputError) as refusal:
+            growth.policy({"k(-1)": np.full(lags, 0.2), "e": np.zeros(shocks)})
+        assert f"k(-1) has shape {lags}, e has shape {shocks}" in str(refusal.value)
+    assert growth.policy({"k(-1)": np.full((3, 1), 0.2), "e": np.zeros((1, 3))})["k"].shape == (
+        3,
+        3,
+    )
+
+
+def test_results_are_read_only_and_still_dictionaries(growth):
+    rest, comparison = growth.stochastic_steady_state(), gs.compare(growth)
+    for result in (rest, comparison["k"], comparison["k"]["order2"], comparison.statistics):
+        for change in (lambda x: x.__setitem__("k", 1), lambda x: x.clear()):
+            with pytest.raises(TypeError, match=r"gs\.load\(\.\.\., parameters="):
+                change(result)
+    with pytest.raises(ValueError, match="read-only"):
+        growth.resting_point[0] = 1
+    assert json.loads(json.dumps(rest)) == dict(rest) and (rest | {"k": 1})["k"] == 1
+
+
+@pytest.mark.parametrize("method", ["global", "piecewise", "order3"])
+def test_a_solution_can_be_pickled_and_copied(solved, method):
+    model, point = solved("nk").model, {"e_d": 0.01}
+    solution = solved("nk") if method == "global" else local_solution(method, model)
+    for twin in (
+        pickle.loads(pickle.dumps(solution)),
+        copy.deepcopy(solution),
+        copy.copy(solution),
+    ):
+        assert twin is not solution and (twin.method, twin.record) == (method, solution.record)
+        assert twin.policy(point) == pytest.approx(solution.policy(point), rel=1e-12)
+    path = pickle.loads(pickle.dumps(solution.simulate(shocks={"e_d": [0.01]})))
+    assert path.shocks["e_d"].tolist() == [0.01] and path["d"] == pytest.approx([0.01])
+
+
+def test_far_outside_the_domain_there_is_a_warning(solved):
+    solution = solved("growth")
+    low, high = solution.domain["a"]
+    with warnings.catch_warnings(action="error"):
+        solution.policy({"e": [low, high]})
+        solution.irf("e", paths=2)
+        solution.simulate(1000)
+    for call in (
+        lambda: solution.policy({"e": [0, 2 * high]}),
+        lambda: solution.irf("e", paths=2, start={"a(-1)": 2 * low}),
+        lambda: solution.irf("e", 2 * high, paths=2),
+        lambda: solution.simulate(shocks={"e": [0, 2 * high]}),
+    ):
+        with pytest.warns(gs.AccuracyWarning, match="far outside the solution's domain") as found:
+            call()
+        assert found[0].filename == __file__

@@ -1,6 +1,7 @@
 """The report of a run, for models of every shape, against closed forms where they exist."""
 
 import json
+import re
 from html import unescape
 
 import numpy as np
@@ -94,8 +95,14 @@ def floor(floor_model):
 
 def test_a_model_with_a_bound_gets_every_exhibit(floor):
     titles = [e.title for e in floor.exhibits]
-    expected = ["Steady states", "Distance", "Policy functions across", "Responses to e"]
-    expected += ["Ergodic", "Spell", "Errors by", "Errors along", "The grid"]
+    expected = [
+        "Steady states",
+        "Skewness",
+        "Distance",
+        "Policy functions across",
+        "Responses to e",
+    ]
+    expected += ["Ergodic", "Episodes", "Spell", "Errors by", "Errors along", "The grid"]
     expected += ["Convergence", "Calibration"]
     assert len(titles) == len(expected) and all(map(str.startswith, titles, expected))
     for figure in (e for e in floor.exhibits if isinstance(e, Figure)):
@@ -128,8 +135,12 @@ def test_a_distribution_has_the_normal_density(floor):
 
 
 def test_the_verdict_names_the_variables_and_the_bound(floor):
-    assert "far from the global solution in y and p." in floor.verdict[0]
-    assert "binds in 16% of periods" in " ".join(floor.verdict)  # one s.d. below the mean
+    findings, headline = floor.verdict[:2]
+    assert findings.startswith("The bound y = floor in '=1+1 <i>$floor^$' binds in 16% of periods")
+    # With the floor one s.d. below the mean, E y = 0.1 (pdf(1) - cdf(-1)), and E p is 1.5 times it.
+    assert re.search(r"p averages 0\.01[23], against 0 under order 2 and 0 without risk", findings)
+    assert re.search(r"deviation of .* is 0\.\d+, against 0\.1\d+ under order 2", findings)
+    assert "far from the global solution in y and p." in headline
     assert "log10 errors" in floor.verdict[-1]
 
 
@@ -150,15 +161,15 @@ def test_burnsides_distance_is_its_risk_premium(solved):
 
 def test_perturbation_agrees_where_the_bound_is_out_of_reach(floor_model):
     document = report_of(gs.load(floor_model.source.file, parameters={"floor": -5}))
-    assert "agrees with the global solution" in document.verdict[0]
+    assert "agrees with the global solution" in document.verdict[1]
     assert "never binds" in " ".join(document.verdict) and "floor = -5" in document.subtitle
     assert not any(e.title.startswith("Spell") for e in document.exhibits)
 
 
 def test_a_rare_bound_is_not_hidden_by_the_average(floor_model):
     document = report_of(gs.load(floor_model.source.file, parameters={"floor": -0.3}))
-    assert "close to the global" in document.verdict[0]
-    assert "At a bound, though, it is far from it in y and p." in document.verdict[0]
+    assert "close to the global" in document.verdict[1]
+    assert "At a bound, though, it is far from it in y and p." in document.verdict[1]
 
 
 def test_a_method_that_breaks_down_is_not_ranked(floor_model):
@@ -170,7 +181,7 @@ def test_a_method_that_breaks_down_is_not_ranked(floor_model):
     fragile = gs.Solution("piecewise", Fragile(floor_model, first.transition, first.impact))
     solutions = {"piecewise": fragile, "global": solution}
     document = run_report(solutions, gs.compare(*solutions.values()), [])
-    assert "breaks down" in document.verdict[0] and "nan" not in " ".join(document.verdict)
+    assert "breaks down" in document.verdict[1] and "nan" not in " ".join(document.verdict)
     assert "line is missing" in exhibit(document, "Responses").caption
 
 
@@ -198,7 +209,7 @@ def test_a_chain_is_drawn_at_its_values_and_responds_to_a_jump(floor_model):
 )
 def test_any_model_and_any_methods(model_file, text, methods, opening, present, absent):
     document = report_of(gs.load(model_file(text)), methods)
-    assert document.verdict[0].startswith(opening)
+    assert document.verdict[1 if text == NO_STATES else 0].startswith(opening)
     assert not any(e.title.startswith(absent) for e in document.exhibits)
     assert draw(exhibit(document, present)).axes
 
