@@ -44,6 +44,12 @@ def autoregression(rho: float, sd: float, points: float, reach: float) -> Chain:
     return Chain(values, density / density.sum(axis=1)[:, None])
 
 
+def independent(first: Chain, second: Chain) -> Chain:
+    """Two chains as one, whose values have a column for each."""
+    pairs = np.stack(np.meshgrid(first.values, second.values, indexing="ij"), axis=-1)
+    return Chain(pairs.reshape(-1, 2), np.kron(first.transition, second.transition))
+
+
 def normal_rule(points: float) -> tuple[np.ndarray, np.ndarray]:
     """Gauss-Hermite nodes and weights for a standard normal."""
     nodes, weights = special.roots_hermitenorm(round(points))

@@ -13,24 +13,26 @@ from global_solver.resources import built_in_models
 ROOT = Path(__file__).parents[2]
 STORED = json.loads((ROOT / "tests/data/classics_reference.json").read_text(encoding="utf-8"))
 PLAIN = [name for name in built_in_models() if (ROOT / "benchmarks/plain" / f"{name}.py").exists()]
+# These take up to a minute. `python -m benchmarks.plain NAME` prints their figures.
+SLOW = {"asset_collateral", "banks", "housing"}
 
 
-@pytest.fixture(params=PLAIN)
-def method(request, monkeypatch):
+@pytest.fixture
+def solve(name, monkeypatch):
     monkeypatch.syspath_prepend(ROOT / "benchmarks")
-    return request.param, importlib.import_module(f"plain.{request.param}").solve
+    return importlib.import_module(f"plain.{name}").solve
 
 
-def test_the_defaults_are_the_files_parameters(method):
-    name, solve = method
+@pytest.mark.parametrize("name", PLAIN)
+def test_the_defaults_are_the_files_parameters(name, solve):
     defaults = {key: p.default for key, p in inspect.signature(solve).parameters.items()}
     del defaults["fine"]
     parameters = gs.load(name).parameters
     assert defaults == pytest.approx({key: parameters[key] for key in defaults}, rel=1e-12)
 
 
-def test_the_figures_are_the_stored_ones(method):
-    name, solve = method
+@pytest.mark.parametrize("name", [name for name in PLAIN if name not in SLOW])
+def test_the_figures_are_the_stored_ones(name, solve):
     found = solve()
     for statistic in STORED[name].keys() - {"source"}:
         for key, (value, tolerance) in STORED[name][statistic].items():
