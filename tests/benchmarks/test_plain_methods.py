@@ -8,11 +8,9 @@ from pathlib import Path
 import pytest
 
 import global_solver as gs
-from global_solver.resources import built_in_models
 
 ROOT = Path(__file__).parents[2]
 STORED = json.loads((ROOT / "tests/data/classics_reference.json").read_text(encoding="utf-8"))
-PLAIN = [name for name in built_in_models() if (ROOT / "benchmarks/plain" / f"{name}.py").exists()]
 # These take up to a minute. `python -m benchmarks.plain NAME` prints their figures.
 SLOW = {"asset_collateral", "banks", "housing"}
 
@@ -23,7 +21,7 @@ def solve(name, monkeypatch):
     return importlib.import_module(f"plain.{name}").solve
 
 
-@pytest.mark.parametrize("name", PLAIN)
+@pytest.mark.parametrize("name", STORED)
 def test_the_defaults_are_the_files_parameters(name, solve):
     defaults = {key: p.default for key, p in inspect.signature(solve).parameters.items()}
     del defaults["fine"]
@@ -31,7 +29,7 @@ def test_the_defaults_are_the_files_parameters(name, solve):
     assert defaults == pytest.approx({key: parameters[key] for key in defaults}, rel=1e-12)
 
 
-@pytest.mark.parametrize("name", [name for name in PLAIN if name not in SLOW])
+@pytest.mark.parametrize("name", [name for name in STORED if name not in SLOW])
 def test_the_figures_are_the_stored_ones(name, solve):
     found = solve()
     for statistic in STORED[name].keys() - {"source"}:

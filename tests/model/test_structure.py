@@ -26,7 +26,13 @@ def test_separated_terms_add_up_to_the_equation(name):
         whole, *parts = Tape([equation.lhs - equation.rhs, *(a * b for a, b in pairs)])(point)
         assert sum(parts) == pytest.approx(whole, abs=1e-10 * np.abs(parts).max())
         assert not any(furthest_lead(today) for today, _ in pairs)
-        assert all(date == 1 for _, tomorrow in pairs for _, date in dates(tomorrow))
+        # A power of the return on a portfolio mixes both dates, and stays whole.
+        mixed = {"share", "spend", "x"} if name == "portfolio" else set()
+        assert all(
+            date == 1 or variable in mixed
+            for _, tomorrow in pairs
+            for variable, date in dates(tomorrow)
+        )
 
 
 def test_debt_that_pins_down_prices_is_no_read_out(model_file):
