@@ -9,6 +9,7 @@ from global_solver.analysis.user_function import PolicyFunction, UserFunction
 from global_solver.api.dynare import DynareRule
 from global_solver.api.local import local
 from global_solver.api.solution import Solution
+from global_solver.api.solvable import solvable
 from global_solver.errors import AccuracyWarning, InputError
 from global_solver.model.model import Model
 
@@ -38,14 +39,16 @@ def _is_policy_method(candidate: Candidate) -> bool:
 
 
 def _same_model(model: Model, solved: Model) -> bool:
-    """Whether `solved` is `model`, perhaps read again or given chains by the solve."""
+    """Whether `solved` is `model`, perhaps read again or given chains or cut down by the solve."""
 
     def identity(of: Model) -> tuple[object, ...]:
         residuals = [equation.residual for equation in of.equations[: len(of.variables)]]
         return residuals, of.parameters, of.steady_state, of.covariance.tolist(), of.source.text
 
     has_chains = local(model).model.discrete_shocks
-    return model is solved or (not has_chains and identity(model) == identity(solved))
+    if model is solved or has_chains:
+        return model is solved
+    return identity(solved) in (identity(model), identity(solvable(model)))
 
 
 def _policy(model: Model, function: PolicyFunction) -> FunctionPolicy:

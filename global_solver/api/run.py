@@ -12,8 +12,9 @@ from typing import TYPE_CHECKING, Any
 from global_solver.api.local import local
 from global_solver.api.methods import LOCAL_METHODS, default_methods, local_solution, obstacle_to
 from global_solver.api.presets import Preset, read_preset
-from global_solver.api.provenance import model_hash, settings_record
+from global_solver.api.provenance import adjustments_identity, model_hash, settings_record
 from global_solver.api.solution import Solution
+from global_solver.api.solvable import solvable
 from global_solver.api.solving import solve
 from global_solver.api.values import whole_number
 from global_solver.errors import AccuracyWarning, InputError, ModelError, suggestion
@@ -39,8 +40,9 @@ class Run:
 
     @cached_property
     def model(self) -> Model:
-        """The given model, with the preset's chains."""
-        return with_chains(self.given, self.preset.chains)
+        """As much of the given model as the methods take, with the preset's chains."""
+        model = solvable(self.given) if "global" in self.methods else self.given
+        return with_chains(model, self.preset.chains)
 
     @property
     def states(self) -> tuple[str, ...]:
@@ -54,6 +56,7 @@ class Run:
             "model": model_hash(self.given),
             "parameters": dict(self.given.parameters),
             "defines": dict(self.given.source.defines),
+            **adjustments_identity(self.given),
             **preset_record(self.preset),
         }
 
@@ -86,7 +89,8 @@ def plan_run(
     chosen = _methods(default_methods(model) if methods is None else methods)
     for method in chosen:
         if method != "global" and (reason := obstacle_to(method, model)):
-            raise type(local(model).start.obstacle or ModelError(""))(
+            obstacle = local(model).start.obstacle  # callers tell the kinds of refusal apart
+            raise (type(obstacle) if obstacle else ModelError)(
                 f"{method} does not apply to this model. {reason} The global method needs no "
                 "local solution: leave the choice of methods to the run, or ask for global alone.",
                 model.location,

@@ -22,6 +22,7 @@ from global_solver.resources import user_path
 # Columns that only say which period a row is. pandas gives its index no heading.
 _COUNTERS = ("period", "periods", "t")
 _LABELS = (*_COUNTERS, "", "time", "date", "year", "quarter", "month")
+_NOTES = ("note", "notes", "comment", "comments", "remark", "remarks")
 # In a table of one column, no comma is a delimiter; so the comma must not win a tie.
 _DELIMITERS = ";\t,|"
 _NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?", re.A)
@@ -76,7 +77,7 @@ def _check_names(model: Model, names: Sequence[str]) -> None:
         if name not in model.shocks and name in model.variables:
             hint = f"is a variable, not a shock. The shocks are {', '.join(model.shocks)}."
             raise InputError(f"'{name}' {hint}")
-        if name not in model.shocks and name.lower() not in _LABELS:
+        if name not in model.shocks and name.lower() not in _LABELS + _NOTES:
             hint = suggestion(name, model.shocks) or f" Its shocks are {', '.join(model.shocks)}."
             raise InputError(f"The model has no shock '{name:.60}'.{hint}")
         if name and names.count(name) > 1:
@@ -101,6 +102,8 @@ def _column(name: str, values: Any) -> np.ndarray:
 
 def _check_order(heading: str, labels: Sequence[str]) -> None:
     """Rows are taken as they come, so their labels must not say anything else."""
+    if heading.lower() in _NOTES:
+        return
     advice = "Give one row for each period, in order, with 0 for no shock."
     counts = [int(found[0]) for label in labels if (found := _WHOLE.match(label))]
     if heading.lower() in ("", "time", *_COUNTERS) and len(counts) == len(labels):
@@ -187,7 +190,8 @@ def _periods(rows: list[Row], header: list[str], shocks: Collection[str]) -> lis
         rows.pop()
     if not rows:
         raise InputError("There are no periods under the header.")
-    if any(name not in shocks for name in [header[0], *filter(None, header)]):
+    labels = [name for name in (header[0], *filter(None, header)) if name not in shocks]
+    if any(name.lower() in _LABELS for name in labels):
         return [(line, row) for line, row in rows if any(row)]
     least = min(len(header), 2)  # a spreadsheet's empty row has its delimiters
     return [(line, row or [""]) for line, row in rows if any(row) or max(len(row), 1) >= least]
@@ -204,6 +208,6 @@ def _figure(name: str, cell: str, mark: str) -> float:
     if not cell:
         raise InputError(f"The cell of '{name}' is empty. Write 0 for no shock.")
     if not _NUMBER.fullmatch(text := cell.replace(mark, ".")) or not np.isfinite(float(text)):
-        advice = "Write it in the file's own units, with a decimal point, as in -0.01."
+        advice = "Write each as in -0.01: in the model's own units, and with no mark for thousands."
         raise InputError(f"'{cell:.60}' under '{name}' is not a plain number. {advice}")
     return float(text)

@@ -53,8 +53,11 @@ def summarise_failure(
 
 
 def warnings_about(comparison: Comparison, solved: Solution | None) -> list[str]:
-    """The solver's own doubts, and those that the longer simulation raises."""
-    doubts = list(solved.record.warnings) if solved and solved.record else []
+    """The reader's and the solver's own doubts, and those that the longer simulation raises."""
+    doubts = [
+        *comparison.model.doubts,
+        *(solved.record.warnings if solved and solved.record else ()),
+    ]
     for method, statistics in comparison.statistics.items():
         # Beside a global solution, a local one that breaks down is a finding and not a doubt.
         if statistics.lost_paths and (method == "global" or not solved):
@@ -64,7 +67,7 @@ def warnings_about(comparison: Comparison, solved: Solution | None) -> list[str]
                 f"The economy is outside the grid in {statistics.outside_domain:.1%} of periods, "
                 "where the solution is extrapolated."
             )
-    return doubts
+    return list(dict.fromkeys(doubts))
 
 
 def to_json(summary: Mapping[str, Any]) -> str:

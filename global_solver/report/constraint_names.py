@@ -66,11 +66,6 @@ def _descriptions(equation: Equation, constraint: Constraint) -> list[str]:
     """The ways to say that a constraint binds, if it is this equation's. The best is first."""
     if equation.regime and equation.regime.gap == constraint.gap:
         return [_relation(equation.regime.lhs, "=", equation.regime.rhs)]
-    if bounds := equation.bounds:
-        is_upper = bounds.lower is None or constraint.name.endswith("(upper)")
-        limit = bounds.upper if is_upper else bounds.lower
-        if constraint.breach.free_symbols == (bounds.variable - limit).free_symbols:
-            return [_relation(bounds.variable, "=", limit)]
     sides = equation.lhs, equation.rhs
     for node in subexpressions(equation.lhs - equation.rhs):
         if not isinstance(node, se.Max | se.Min):
@@ -81,7 +76,13 @@ def _descriptions(equation: Equation, constraint: Constraint) -> list[str]:
                 left, right = (_selecting(side, node, bound) for side in sides)
                 crossing = _relation(free, "<" if isinstance(node, se.Max) else ">", bound)
                 return [_relation(left, "=", right), crossing]
-    return []
+    if not (bounds := equation.bounds):
+        return []
+    is_upper = bounds.lower is None or constraint.name.endswith("(upper)")
+    limit = bounds.upper if is_upper else bounds.lower
+    if constraint.breach.free_symbols == (bounds.variable - limit).free_symbols:
+        return [_relation(bounds.variable, "=", limit)]
+    return [_relation(equation.lhs, "=", equation.rhs)]  # the bounded variable is the multiplier
 
 
 def _selecting(side: Expr, node: Expr, bound: Expr) -> Expr:

@@ -128,6 +128,9 @@ def _subtitle(model: Model, core: Block) -> str:
     text = ", ".join(counted(len(names), noun) for noun, names in sizes.items() if names)
     changes = {**model.source.defines, **model.source.parameters}
     changed = [f"{name} = {value}" for name, value in changes.items()]
+    source = model.source
+    changed += [f"shocks scaled by {source.scale_shocks:g}"] * (source.scale_shocks != 1)
+    changed += [f"the values of {source.dynare['file']}"] if source.dynare else []
     return f"{text}; with {listed(changed)}" if changed else text
 
 

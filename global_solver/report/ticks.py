@@ -24,6 +24,7 @@ _STEPS = [1, 2, 5, 10]
 def set_ticks(axes: Axes, panel: Panel, layout: Layout) -> None:
     """Choose the scales and ticks of axes on which a panel's series are already drawn."""
     axes.tick_params(labelsize=8, color=FAINT, labelcolor=INK, length=2.5, width=0.7, pad=2)
+    series = [s for s in panel.series if isinstance(s, Series)]
     if panel.log_x:
         axes.set_xscale("log", nonpositive="mask")
         _logarithmic(axes.xaxis)
@@ -32,9 +33,9 @@ def set_ticks(axes: Axes, panel: Panel, layout: Layout) -> None:
         names = [textwrap.fill(printable(name), room, max_lines=2) for name in panel.x_names]
         axes.set_xticks(range(len(names)), names, **TEXT)
     else:
-        whole = all((numbers(s.x) % 1 == 0).all() for s in panel.series if isinstance(s, Series))
+        whole = all((numbers(s.x) % 1 == 0).all() for s in series)
         _side_by_side(axes.xaxis, layout.letters, whole=whole)
-    if panel.log_y:
+    if panel.log_y and any((numbers(s.y) > 0).any() for s in series):
         axes.set_yscale("log", nonpositive="mask")
         _logarithmic(axes.yaxis)
     elif panel.y_names:
