@@ -121,7 +121,7 @@ def _is_own(folder: Path, name: str, content: bytes | None, ledger: dict[str, se
         return name in ledger or (used and name in _OPENINGS)
     looks_own = name in _OPENINGS and _opens_with(_OPENINGS[name], content)
     if name in ledger:  # it has changed: people edit tables and pages, and save solutions
-        return looks_own and (name.endswith(".json") or _is_broken_archive(content))
+        return looks_own and (name.endswith(".json") or _is_broken(name, content))
     if name == "solution.npz":  # alone, it is from `Solution.save`
         return looks_own and (folder / "summary.json").exists()
     return looks_own
@@ -131,11 +131,15 @@ def _opens_with(pattern: bytes, content: bytes) -> bool:
     return bool(re.match(pattern, content, re.DOTALL))
 
 
-def _is_broken_archive(content: bytes) -> bool:
+def _is_broken(name: str, content: bytes) -> bool:
+    """Whether a table ends in the middle of a row, or an archive fails its checksums."""
+    if name.endswith(".csv"):
+        heading, last = content.partition(b"\n")[0], content.rpartition(b"\n")[2]
+        return 0 < last.count(b",") < heading.count(b",")
     try:
         return bool(zipfile.ZipFile(io.BytesIO(content)).testzip())
     except Exception:  # zipfile raises a dozen kinds on arbitrary bytes
-        return _opens_with(_ARCHIVE, content)
+        return name.endswith(".npz")
 
 
 def _content(path: Path) -> bytes | None:

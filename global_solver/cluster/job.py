@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import shlex
 import time
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import ExitStack, contextmanager
@@ -68,9 +69,8 @@ def try_report(folder: Path, write: Callable[[], Path], listener: Listener) -> P
     try:
         return write()
     except Error as error:
-        listener.warn(
-            f"{error} Only the report is missing: `global-solver report {folder}` draws it."
-        )
+        command = f"global-solver report {shlex.quote(str(folder))}"
+        listener.warn(f"{error} Only the report is missing: `{command}` draws it.")
         return None
 
 

@@ -102,8 +102,9 @@ def test_a_folder_or_a_link_in_a_files_place_is_the_users(cli):
 
 
 def test_our_own_files_are_replaced_though_cut_short_or_with_other_line_ends(cli, earlier):
-    for name, size in (("solution.npz", 100), ("summary.json", 100), ("errors.csv", 0)):
+    for name, size in (("solution.npz", 100), ("summary.json", 100), ("errors.csv", 70)):
         os.truncate(earlier / name, size)
+    os.truncate(earlier / "constraints.csv", 0)
     moments = earlier / "moments.csv"
     moments.write_bytes(moments.read_bytes().replace(b"\n", b"\r\n"))
     assert cli(*RUN, "--set", "beta=0.9").status == 0
