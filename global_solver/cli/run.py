@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import argparse
+import textwrap
 import time
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -80,10 +81,13 @@ def _run(
 def _show(results: Results, folder: Path, *, quiet: bool) -> None:
     from global_solver.cli.console import show, warn
     from global_solver.report.comparison_table import comparison_table
+    from global_solver.report.findings import findings
 
     summary = results.summary
     if not quiet:
         show(comparison_table(results.comparison))
+        if found := findings(results.comparison):
+            show("\n" + "\n".join(textwrap.fill(text, 80) for text in found) + "\n")
         if "global" in results.solutions:
             show(_about_the_grid(summary))
         page = f" The report is {results.page}" if results.page else ""

@@ -7,6 +7,7 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from global_solver.api.loading import not_derived_again
 from global_solver.api.run import plan_run
 from global_solver.api.values import whole_number
 from global_solver.cluster.case_files import read_cases
@@ -99,6 +100,8 @@ def sweep(
         check_slurm(plan.folder)
     if model.source.steady_state is not None:
         warnings.warn(_FUNCTION_NOT_CALLED, stacklevel=2)
+    if message := not_derived_again(model, plan.parameters):
+        warnings.warn(message, stacklevel=2)
     plan.establish()
     for number in filter(plan.forget_if_damaged, numbers):
         say(f"case {number} has lost its solution, or it is damaged, and is solved again")

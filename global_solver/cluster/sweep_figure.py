@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from global_solver.cluster.sweep_folder import FAILED, SOLVED, Sweep
+from global_solver.report.constraint_names import constraint_label
 from global_solver.report.figure import Figure, Line, Panel, Points, Rule, Series
 from global_solver.report.names import method_label
 from global_solver.report.units import shown_variables
@@ -44,7 +45,12 @@ def sweep_figure(sweep: Sweep, rows: Sequence[Mapping[str, Any]]) -> Figure:
         return Panel(title, x_label, unit, series, x_names=names if named else ())
 
     def mean(name: str, convert: Any) -> Callable[[str], np.ndarray]:
-        return lambda m: convert(column(f"{m}.mean.{name}"), column(f"steady_state.{name}"))
+        return lambda m: convert(column(f"{m}.mean.{name}"), origin(m, name))
+
+    def origin(method: str, name: str) -> np.ndarray:
+        steady = column(f"steady_state.{name}")  # a model may have none
+        rest = column(f"{method}.stochastic_steady_state.{name}")
+        return np.where(np.isnan(steady), rest, steady)
 
     def share(name: str) -> Callable[[str], np.ndarray]:
         return lambda method: 100 * column(f"{method}.binding.{name}")
@@ -52,8 +58,8 @@ def sweep_figure(sweep: Sweep, rows: Sequence[Mapping[str, Any]]) -> Figure:
     shown = list(shown_variables(sweep.model).items())[:_MOST_VARIABLES]
     panels = [panel(f"Mean of {n}", unit.label, mean(n, unit.convert)) for n, unit in shown]
     for constraint in sweep.model.constraints:
-        name = constraint.name
-        panels.append(panel(f"At the bound: {name}", "% of periods", share(name)))
+        label = constraint_label(sweep.model, constraint.name)
+        panels.append(panel(f"At the bound: {label}", "% of periods", share(constraint.name)))
     solved = sum(row["status"] == SOLVED for row in rows)
     title = f"{sweep.model.name}: {solved} of {len(rows)} cases solved"
     return Figure(title, panels, columns=2 if len(panels) == 4 else 3)

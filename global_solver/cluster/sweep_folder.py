@@ -16,7 +16,7 @@ import numpy as np
 from global_solver.api.archive import check_format, is_intact
 from global_solver.api.orientation import check_orientation
 from global_solver.api.presets import Preset
-from global_solver.api.provenance import model_hash, provenance
+from global_solver.api.provenance import adjustments_identity, model_hash, provenance
 from global_solver.api.run import Run, first_difference, preset_record, recorded_preset
 from global_solver.api.run_folder import SUMMARY, check_writable, read_record
 from global_solver.api.storage import FILE_NAME, load_solution
@@ -182,6 +182,7 @@ class Sweep:
             "the edition that reads the model's file": int(self.model.source.edition),
             "parameters": dict(self.model.source.parameters),
             "defines": dict(self.model.source.defines),
+            **adjustments_identity(self.model),
             **preset_record(self.preset),
             "the list of methods": ",".join(self.methods),
             "the seed": self.seed,

@@ -65,11 +65,6 @@ def read_report(folder: Path) -> Document:
         raise InputError(f"{folder / DATA} cannot be read: {error}.") from None
 
 
-def remove_report(folder: Path) -> None:
-    """Remove a folder's report, if it has one."""
-    replace_own(folder, {}, report_files(folder))
-
-
 def report_files(folder: Path) -> list[str]:
     """The files that a new report would displace."""
     if DATA not in listed(folder):

@@ -115,6 +115,7 @@ def test_python_gives_the_same_sweep_as_a_frame(copy):
     [
         ((*SWEEP, "--seed", "1"), "the seed was 0, and is now 1"),
         ((*SWEEP, "--set", "beta=0.9"), "beta was unset, and is now 0.9"),
+        ((*SWEEP, "--scale-shocks", "0.5"), "scale_shocks was unset, and is now 0.5"),
         ((*SWEEP, "--grid", "fine"), "nodes was"),
         ((*SWEEP[:5], "alpha=0.3,0.5", *SWEEP[6:]), "alpha of case 2 was 0.4, and is now 0.5"),
         (("sweep", "nk", "--vary", "phi_pi=2,3"), "the model's text was different"),

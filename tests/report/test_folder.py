@@ -15,7 +15,7 @@ from global_solver.report.colours import METHODS
 from global_solver.report.document import Document, Section, from_json, to_json
 from global_solver.report.drawing import draw, rendered
 from global_solver.report.figure import Band, Bars, Figure, Line, Panel, Points, Rule
-from global_solver.report.folder import read_report, remove_report, write_report
+from global_solver.report.folder import read_report, write_report
 from global_solver.report.latex import table_to_latex
 from global_solver.report.table import Table
 
@@ -133,8 +133,8 @@ def test_a_new_report_removes_the_old_ones_files_and_no_others(tmp_path):
     (tmp_path / "figures/mine.pdf").write_text("kept")
     write_report(tmp_path, document("New", figure=False))
     assert not list(tmp_path.rglob("old.*"))
-    remove_report(tmp_path)
-    assert files_in(tmp_path) == ["figures/mine.pdf"]
+    write_report(tmp_path, Document("Words alone", []))
+    assert files_in(tmp_path) == ["figures/mine.pdf", "report.html", "report.json"]
 
 
 def test_exhibits_of_one_title_get_different_files(tmp_path):
