@@ -13,17 +13,15 @@ from global_solver.model.policy import Policy
 # A state is far outside once it is beyond its range by this share of the range's width.
 _FAR = 0.25
 _ROUNDING = 1e-9
-
-
-class Extrapolated(AccuracyWarning):
-    """Checks silence it, since they go far out on purpose and measure what it costs."""
+# How the warning opens. Checks silence it: they go far out on purpose, and measure what it costs.
+FAR_OUTSIDE = "The economy is far outside the solution's domain"
 
 
 def warn_if_far(doubt: str | None) -> None:
     """Pass on what `far_outside` found, to the caller of a Solution's method."""
     if doubt:
         advice = "To cover them, solve with bounds= (in a preset, [bounds])."
-        warnings.warn(f"{doubt} {advice}", Extrapolated, stacklevel=3)
+        warnings.warn(f"{doubt} {advice}", AccuracyWarning, stacklevel=3)
 
 
 def domain_of(policy: Policy) -> Mapping[str, tuple[float, float]] | None:
@@ -52,7 +50,7 @@ def far_outside(
     row, k = np.unravel_index(excess.argmax(), excess.shape)
     share = f" in {far.sum():,} of {len(far):,} {noun}" if len(far) > 1 else ""
     return (
-        f"The economy is far outside the solution's domain{share}: {[*ranges][k]} reaches "
+        f"{FAR_OUTSIDE}{share}: {[*ranges][k]} reaches "
         f"{states[row, k]:.4g}, and the grid covers {low[k]:.4g} to {high[k]:.4g}. The values "
         "there are extrapolated, and may be far off."
     )

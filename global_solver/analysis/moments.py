@@ -7,6 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from global_solver.model.read_only import frozen
+
 # Movements below this share of a variable's size are rounding, and a size below the second is 0.
 _ROUNDING, _NO_SIZE = 1e-10, 1e-3
 
@@ -19,7 +21,7 @@ class Estimate(NamedTuple):
 
     def times(self, factor: np.ndarray) -> Estimate:
         """Both figures multiplied, as by NaN where they do not exist."""
-        return Estimate(factor * self.value, factor * self.standard_error)
+        return Estimate(frozen(factor * self.value), frozen(factor * self.standard_error))
 
 
 @dataclass(frozen=True, eq=False)

@@ -11,7 +11,7 @@ from functools import lru_cache
 import numpy as np
 
 from global_solver.analysis.den_haan_marcet import forecast_error_tests
-from global_solver.analysis.extrapolation import Extrapolated
+from global_solver.analysis.extrapolation import FAR_OUTSIDE
 from global_solver.analysis.simulation import Sample, draw_shocks, simulate_sample
 from global_solver.api.accuracy import Accuracy, DenHaanMarcet, ForecastTests
 from global_solver.api.candidates import Candidate, as_solution, owner
@@ -28,7 +28,7 @@ from global_solver.api.statistics import (
     statistics_of,
 )
 from global_solver.api.values import check_size, whole_number
-from global_solver.errors import ConvergenceError, InputError
+from global_solver.errors import AccuracyWarning, ConvergenceError, InputError
 from global_solver.model.equation import distinct
 from global_solver.model.model import Model
 from global_solver.model.read_only import ReadOnlyDict
@@ -147,6 +147,6 @@ def _comparison(model: Model, solutions: dict[str, Solution], seed: int) -> Comp
 @contextmanager
 def _checking() -> Iterator[None]:
     """A rule that is checked may overflow or go far out. The figures then say so."""
-    quietly = warnings.catch_warnings(action="ignore", category=Extrapolated)
-    with using_threads(None), np.errstate(all="ignore"), quietly:
+    with using_threads(None), np.errstate(all="ignore"), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", FAR_OUTSIDE, AccuracyWarning)
         yield

@@ -15,10 +15,9 @@ from global_solver.analysis.episodes import AFTER, BAND, BEFORE
 from global_solver.analysis.extrapolation import domain_of, far_outside, warn_if_far
 from global_solver.analysis.responses import response_paths
 from global_solver.analysis.scenarios import requested_shocks, scenario_path
-from global_solver.analysis.simulation import draw_shocks, simulate_sample
 from global_solver.analysis.steady_state import stochastic_steady_state
 from global_solver.api.local import PERIODS, local
-from global_solver.api.shock_tables import shock_table
+from global_solver.api.paths import check_paths, simulated_path
 from global_solver.api.values import (
     Episodes,
     Responses,
@@ -42,10 +41,6 @@ if TYPE_CHECKING:
     from global_solver.api.moments import Moments
     from global_solver.solvers.time_iteration.settings import GridSettings
     from global_solver.solvers.time_iteration.solve import SolveRecord
-
-_RANDOM_PERIODS = 10_000
-# A random path may be far outside the domain in this share of its periods without a warning.
-_RARE = 0.01
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -157,19 +152,9 @@ class Solution:
         >>> solution.simulate(3, shocks={"e_a": [0.01]}, start={"a(-1)": 0.1})["a"].round(3)
         array([0.1  , 0.09 , 0.081])
         """
-        model, ergodic = self.model, shocks is None and start is None
-        innovations = self._innovations(periods, whole_number("seed", seed, 0), shocks, start)
-        if ergodic:
-            sample = simulate_sample(self.rule, innovations[:, None], local(model).burn_in)
-            values, innovations = sample.values[:, 0], sample.shocks[:, 0]
-        else:
-            lags = starting_lags(model, start, self._resting_lags)
-            values = scenario_path(self.rule, lags, innovations)
-        _check_paths(self.rule, values)
-        warn_if_far(far_outside(self.rule, values, tolerated=_RARE if ergodic else 0.0))
-        result = Simulation(Values.of(model.variables, values))
-        result.shocks = Values.of(model.shocks, innovations)
-        return result
+        path, doubt = simulated_path(self.rule, self._resting_lags, periods, seed, shocks, start)
+        warn_if_far(doubt)
+        return path
 
     def scenario(
         self, periods: int | None = None, *, start: Mapping[str, float] | None = None
@@ -290,7 +275,7 @@ class Solution:
         differences = response_paths(
             self.rule, lags, push, periods=periods, paths=paths, seed=whole_number("seed", seed, 0)
         )
-        _check_paths(self.rule, differences)
+        check_paths(self.rule, differences)
         if self.domain:
             alone = scenario_path(self.rule, lags, np.outer(np.arange(periods) == 0, push))
             warn_if_far(far_outside(self.rule, alone))
@@ -430,24 +415,6 @@ class Solution:
     def _resting_lags(self) -> np.ndarray:
         return lags_at(self.model, self.resting_point)
 
-    def _innovations(self, periods: Any, seed: int, shocks: Any, start: Any) -> np.ndarray:
-        """The shocks of `simulate`, with those of the burn-in if the path is ergodic."""
-        model = self.model
-        given = None if shocks is None else shock_table(model, shocks)
-        if periods is None and given is not None and not len(given):
-            raise InputError("No shock is given, so say how many periods the path has.")
-        usual = _RANDOM_PERIODS if given is None else len(given)
-        length = usual if periods is None else whole_number("periods", periods, 1)
-        check_size(model, f"{length:,} periods", length)
-        if given is not None:
-            if length < len(given):
-                raise InputError(f"periods is {length}, but shocks are given for {len(given)}.")
-            return np.pad(given, [(0, length - len(given)), (0, 0)])
-        if start is None:
-            return draw_shocks(model, local(model).burn_in + length, 1, seed)[:, 0]
-        lags = starting_lags(model, start, self._resting_lags)
-        return draw_shocks(model, length, 1, seed, start=lags)[:, 0]
-
 
 def resting_point_if_any(solution: Solution) -> np.ndarray:
     """`resting_point`, or NaN for a rule without one, as a Taylor polynomial can be."""
@@ -460,12 +427,3 @@ def resting_point_if_any(solution: Solution) -> np.ndarray:
 def lags_at(model: Model, point: np.ndarray) -> np.ndarray:
     """The lags at a point of rest, with the deterministic steady state's where it has none."""
     return np.where(np.isnan(point), model.steady_values, point)[model.state_index]
-
-
-def _check_paths(rule: Policy, paths: np.ndarray) -> None:
-    if not np.isfinite(paths).all():
-        cause = getattr(rule, "failure", None)
-        raise ConvergenceError(
-            "The simulation reached a state where the solution has no values."
-            + (f" {cause}." if cause else "")
-        )

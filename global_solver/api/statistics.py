@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import replace
+from itertools import compress
 
 import numpy as np
 
@@ -21,6 +22,7 @@ from global_solver.api.values import check_size, policy_arguments
 from global_solver.errors import ConvergenceError, InputError
 from global_solver.model.equation import Equation
 from global_solver.model.policy import Policy
+from global_solver.model.read_only import ReadOnlyDict, frozen
 from global_solver.report.units import shown_variables
 
 POINTS = 10_000
@@ -41,14 +43,17 @@ def errors_of(solution: Solution, points: int, seed: int, sample: Sample | None 
         sample = near.sample(rule, seed, max(PERIODS, -(-points // PATHS)), explore=True)
     core = replace(near.structure.core, equations=core_equations(rule))
     measured = measure_accuracy(rule, sample, core, points=points, quadrature=quadrature)
-    found = Accuracy(**vars(measured))
-    if not isinstance(rule, FunctionPolicy):
-        return found
-    checked = [equation in rule.checked for equation in rule.model.equations]
-    figures = {
-        k: x for (k, x), kept in zip(found.by_equation.items(), checked, strict=True) if kept
-    }
-    return replace(found, by_equation=figures, errors=found.errors[:, checked])
+    equations = rule.model.equations
+    checked = [not isinstance(rule, FunctionPolicy) or e in rule.checked for e in equations]
+    figures = compress(measured.by_equation.items(), checked)
+    return replace(
+        Accuracy(**vars(measured)),
+        by_equation=ReadOnlyDict((name, ReadOnlyDict(sizes)) for name, sizes in figures),
+        broken_bounds=ReadOnlyDict(measured.broken_bounds),
+        errors=frozen(measured.errors[:, checked]),
+        lags=frozen(measured.lags),
+        shocks=frozen(measured.shocks),
+    )
 
 
 def core_equations(rule: Policy) -> tuple[Equation, ...]:
@@ -94,7 +99,7 @@ def statistics_of(
         std=ergodic.std(),
         comovement=ergodic.comovement(shown, model.requests.hp_filter),
         stationary=local(model).stationary_under(rule),
-        spells=at_bounds,
+        spells=ReadOnlyDict(at_bounds),
         accuracy=errors_of(solution, POINTS, seed, simulate(rule)),
         outside_domain=float(outside(ergodic.sample.values).mean()) if outside else None,
         lost_paths=float(1 - ergodic.whole.mean()),
@@ -121,4 +126,4 @@ def policy_gap(rule: Policy, reference: Policy, found: Statistics) -> PolicyGap:
 
 
 def _where_known(rule: Policy, values: np.ndarray) -> np.ndarray:
-    return np.where(given_by(rule), values, np.nan)
+    return frozen(np.where(given_by(rule), values, np.nan))
