@@ -38,7 +38,7 @@ def obstacle_to(method: str, model: Model) -> str | None:
     try:
         local_solution(method, model)
     except ModelError as error:
-        return first_sentence(str(error).removeprefix(f"{error.location}: "))
+        return first_sentence(str(error))
     return None
 
 

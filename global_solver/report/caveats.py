@@ -15,7 +15,7 @@ def caveats(comparison: Comparison) -> list[str]:
     model, methods = comparison.model, comparison.statistics
     notes = no_steady_state(model)
     for reason, names in _grouped(dict(comparison.left_out)):
-        reason = "They need one." if model.no_steady_state else reason
+        reason = "Local methods need a steady state." if model.no_steady_state else reason
         notes.append(f"Left out: {names}. {reason}")
     drifting = {m: _names(model, ~found.stationary) for m, found in methods.items()}
     for variables, names in _grouped(drifting):

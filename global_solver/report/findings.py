@@ -99,8 +99,7 @@ def _mean(comparison: Comparison, name: str) -> _Finding | None:
     first, *rest = _told_apart(values, abs(spread), unit.suffix, signed=unit.is_relative)
     text = f"{variable_words(model, name)} averages {first}"
     text += f" from its {origin_words(model)}" * unit.is_relative
-    beside = [f"{x} {where}" for x, where in zip(rest, others, strict=True) if x]
-    return _Finding(f"{text}, against {' and '.join(beside)}." if beside else f"{text}.", weight)
+    return _Finding(text + _beside(first, dict(zip(others, rest, strict=True))), weight)
 
 
 def _volatility(comparison: Comparison, name: str) -> _Finding | None:
@@ -114,9 +113,16 @@ def _volatility(comparison: Comparison, name: str) -> _Finding | None:
         return None
     first, *rest = _told_apart(values, values[0], unit.suffix)
     text = f"The standard deviation of {variable_words(model, name, opening=False)} is {first}"
-    if rival and rest[0]:
-        text += f", against {rest[0]} under {called(rival)}"
-    return _Finding(f"{text}.", weight)
+    return _Finding(
+        text + _beside(first, {f"under {called(rival)}": rest[0]} if rival else {}), weight
+    )
+
+
+def _beside(own: str, others: dict[str, str]) -> str:
+    """The end of a sentence that sets a figure beside those found elsewhere."""
+    same = " and ".join(where for where, figure in others.items() if figure == own)
+    different = " and ".join(f"{x} {where}" for where, x in others.items() if x and x != own)
+    return f", as {same}" * bool(same) + f", against {different}" * bool(different) + "."
 
 
 def _told_apart(values: np.ndarray, spread: float, suffix: str, signed: bool = False) -> list[str]:

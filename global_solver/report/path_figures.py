@@ -12,7 +12,7 @@ from global_solver.analysis.scenarios import requested_shocks, scenario_path
 from global_solver.model.model import Model
 from global_solver.report.constraint_names import constraint_label, constraint_words
 from global_solver.report.figure import Band, Figure, Line, Panel, Rule, Series
-from global_solver.report.names import called, listed, method_label, variable_title
+from global_solver.report.names import called, counted, listed, method_label, variable_title
 from global_solver.report.simulated import Simulated
 from global_solver.report.units import unit_of
 
@@ -79,8 +79,13 @@ def scenario_figures(simulated: Simulated) -> list[Figure]:
     )
     if not all(np.isfinite(path).all() for path in paths.values()):
         caption += " A line ends where the method has no values."
+    outside = getattr(rules[simulated.reference], "outside_domain", None)
     if doubt := far_outside(rules[simulated.reference], paths[simulated.reference]):
         caption += f" {doubt}"
+    elif outside and (count := outside(paths[simulated.reference]).sum()):
+        caption += (
+            f" The global solution is extrapolated beyond its grid in {counted(count, 'period')}."
+        )
     names = simulated.featured(_MOST_IN_SCENARIO)
     return [scenario_figure(model, simulated.origin, paths, names, caption)]
 

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import re
+
 
 def printable(text: str) -> str:
     """Text with a space in place of each control code but the new line."""
@@ -9,5 +11,6 @@ def printable(text: str) -> str:
 
 
 def first_sentence(message: str) -> str:
-    """The fact with which a message opens, without the advice that follows it."""
-    return message.partition(". ")[0].removesuffix(".") + "."
+    """The fact with which a message opens, without its place in a file or the advice after it."""
+    fact = re.sub(r"^.*?:\d+: ", "", message).partition(". ")[0]
+    return fact.removesuffix(".") + "."
