@@ -5,6 +5,7 @@ from __future__ import annotations
 import argparse
 import textwrap
 import time
+from collections.abc import Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -15,7 +16,7 @@ from global_solver.errors import InputError
 from global_solver.resources import user_path
 
 if TYPE_CHECKING:
-    from global_solver.cluster.job import Results
+    from global_solver.cluster.job import Job, Results
     from global_solver.cluster.signals import Stop
 
 
@@ -44,14 +45,14 @@ def execute(arguments: argparse.Namespace) -> None:
     with watching_signals() as stop, launched_ranks():
         first, granted = current_ranks().rank == 0, threads_of_rank()
         threads = granted if arguments.threads is None else arguments.threads
-        results, folder = _run(arguments, threads, stop, started)
+        results, job = _run(arguments, threads, stop, started)
     if first:
-        _show(results, folder, quiet=arguments.quiet)
+        _show(results, job.folder, job.run.given.doubts, quiet=arguments.quiet)
 
 
 def _run(
     arguments: argparse.Namespace, threads: int, stop: Stop, started: float
-) -> tuple[Results, Path]:
+) -> tuple[Results, Job]:
     from global_solver.api.run import plan_run
     from global_solver.cli.console import reporting
     from global_solver.cluster.checkpoint import Checkpoint
@@ -75,10 +76,10 @@ def _run(
         if "global" in run.methods:
             report.say(f"{model.name}: {states}; compiling what is not in the cache")
         job = Job(run, folder, checkpoint, stop, report, not arguments.no_report, started)
-        return job.perform(), folder
+        return job.perform(), job
 
 
-def _show(results: Results, folder: Path, *, quiet: bool) -> None:
+def _show(results: Results, folder: Path, told: Sequence[str], *, quiet: bool) -> None:
     from global_solver.cli.console import show, warn
     from global_solver.report.comparison_table import comparison_table
     from global_solver.report.findings import findings
@@ -93,7 +94,8 @@ def _show(results: Results, folder: Path, *, quiet: bool) -> None:
         page = f" The report is {results.page}" if results.page else ""
         show(f"Results are in {folder} ({summary['seconds']['total']:.0f} s).{page}")
     for message in summary["warnings"]:
-        warn(message)
+        if message not in told:
+            warn(message)
 
 
 def _about_the_grid(summary: dict[str, Any]) -> str:
