@@ -1,9 +1,10 @@
 """Tabulate how a folder of Dynare files fares: reading, order 1 against Dynare, global solution.
 
-    python benchmarks/dynare_collection.py FOLDER --cache DIR [--solve SECONDS]
+    python benchmarks/dynare_collection.py FOLDER... --cache DIR [--solve SECONDS]
 
 It needs Octave and Dynare, which runs on a copy of each file that ends at its first stoch_simul.
-Its results are kept in the cache, so only new or changed files are run again.
+Its results are kept in the cache, so only new or changed files are run again. A file that is
+refused as it stands is tried with Dynare's _results.mat.
 """
 
 import argparse
@@ -15,7 +16,7 @@ import shutil
 import subprocess
 import tempfile
 import warnings
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
@@ -25,7 +26,8 @@ from global_solver.api.local import local
 from global_solver.model.derivatives import equation_derivatives
 
 TOLERANCE, TARGET_ERROR, MOST_STATES, HORIZON = 1e-6, -4, 12, 40
-DYNARE_SECONDS = 300
+DYNARE_CPU_SECONDS = 120
+FIRST_LINE = re.compile(r"\s*//\s*--\+.*\n|")
 COMMENT = re.compile(r"('[^'\n]*'|\$[^$\n]*\$)|/\*.*?\*/|(?://|%)[^\n]*", re.S)
 SOLVER = re.compile(
     r"^\s*(stoch_simul|estimation|ramsey_policy|discretionary_policy)\b[^;]*;", re.M
@@ -51,12 +53,13 @@ class Row:
     """One file. `gap` is the largest relative difference from Dynare; `error` is a log10."""
 
     name: str
-    external: bool
     stochastic: bool = False
-    read: str = "yes"
-    steady_state: str = ""
+    dynare_solves: bool = False
+    read: str = ""
+    results: Path | None = None  # Dynare's, if the file was read with them
     order1: str = ""
     gap: float | None = None
+    noted: bool = False
     nonlinear: bool = False
     states: int | None = None
     unit_root: bool = False
@@ -65,48 +68,43 @@ class Row:
     crashed: bool = False
 
     @property
-    def eligible(self):
-        return self.stochastic and not self.external and not self.unit_root
-
-    @property
     def matches(self):
         return self.gap is not None and self.gap <= TOLERANCE
 
     @property
     def to_solve(self):
-        return self.eligible and self.nonlinear and self.states <= MOST_STATES
+        return self.nonlinear and not self.unit_root and self.states <= MOST_STATES
 
 
-def dynare_result(path, cache):
-    """Dynare's results by name, empty if it fails; None if the file solves no stochastic model."""
-    from scipy.io import loadmat
-
+def dynare_folder(path, cache):
+    """Where Dynare's log and results are kept; empty if the file solves no stochastic model."""
     key = hashlib.sha256(path.read_bytes() + EXPORT.encode()).hexdigest()[:12]
     kept = cache / f"{path.stem}-{key}"
     if not kept.exists():
         with tempfile.TemporaryDirectory() as scratch:
             folder = Path(shutil.copytree(path.parent, Path(scratch) / "model"))
+            for stale in folder.rglob(f"{path.stem}_results.mat"):
+                stale.unlink()
             log = run_dynare(folder, path.name)
             kept.mkdir(parents=True)
             if log is not None:
                 (kept / "log").write_bytes(log)
-            if (folder / "result.mat").exists():
-                shutil.copy(folder / "result.mat", kept)
-    if not (kept / "result.mat").exists():
-        return {} if (kept / "log").exists() else None
-    return loadmat(kept / "result.mat")
+            for found in (*folder.glob("result.mat"), *folder.rglob(f"{path.stem}_results.mat")):
+                shutil.copy(found, kept)
+    return kept
 
 
 def run_dynare(folder, name):
     """Shorten the file in a scratch folder and run it. Dynare expands the macros itself."""
 
+    def limit():
+        resource.setrlimit(resource.RLIMIT_CPU, (DYNARE_CPU_SECONDS, DYNARE_CPU_SECONDS))
+
     def run(*command):
-        try:
-            done = subprocess.run(command, cwd=folder, capture_output=True, timeout=DYNARE_SECONDS)
-        except subprocess.TimeoutExpired:
-            return b"timed out"
+        done = subprocess.run(command, cwd=folder, input=b"", capture_output=True, preexec_fn=limit)
         return done.stdout + done.stderr
 
+    first_line = FIRST_LINE.match((folder / name).read_text("latin-1"))[0]
     log = run("dynare-preprocessor", name, "onlymacro", "savemacro=expanded")
     if not (folder / "expanded").exists():
         return log
@@ -117,7 +115,9 @@ def run_dynare(folder, name):
     if solver[1] == "discretionary_policy":
         options.append("discretionary_tol=1e-12")
     command = f"{solver[1].replace('estimation', 'stoch_simul')}({','.join(options)});"
-    (folder / name).write_text(f"{text[: solver.start()]}\n{command}{EXPORT}", "latin-1")
+    (folder / name).write_text(
+        f"{first_line}{text[: solver.start()]}\n{command}{EXPORT}", "latin-1"
+    )
     (folder / "name").write_text(name)
     return run("octave", "--no-gui", "--no-history", "--eval", "dynare(fileread('name'))")
 
@@ -152,22 +152,27 @@ def gap_from_dynare(model, result):
     return max(float((np.abs(a - b) / (1 + np.abs(b))).max()) for a, b in pairs)
 
 
-def examine(path, row, result):
-    """Fill in a row as far as the file gets."""
+def examine(path, row, kept):
+    """Fill in a row as far as the file gets: as it stands, or else with Dynare's results."""
+    from scipy.io import loadmat
+
+    result = loadmat(kept / "result.mat") if row.dynare_solves else None
     try:
-        model = gs.load(path)
-        row.steady_state = "yes"
-    except gs.SteadyStateError as error:
-        row.steady_state = cause(error)
-        return
+        compare(gs.load(path), row, result)
     except gs.Error as error:
-        row.read = cause(error)
-        if not (row.external and result):
-            return
-        values = by_name(result, "parameters", "values")
-        values |= by_name(result, "variables", "steady_state")
-        model = gs.load(path, steady_state=lambda _: values)
-        row.steady_state = "Dynare's"
+        row.read = row.read or cause(error)
+        row.order1 = cause(error) if row.read == "yes" else ""
+    if row.read != "yes" and result:
+        row.results = kept / f"{path.stem}_results.mat"
+        try:
+            compare(gs.load(path, dynare=row.results), row, result)
+        except gs.Error as error:
+            row.order1 = cause(error)
+
+
+def compare(model, row, result):
+    row.read = "with --dynare" if row.results else "yes"
+    row.noted = any(not note.startswith("Skipped") for note in model.notes)
     if not row.stochastic:
         return
     first, core = local(model).first, local(model).structure.core
@@ -182,12 +187,11 @@ def cause(error):
     return str(error).removeprefix(f"{error.location}: ").split(". ")[0].splitlines()[0][:100]
 
 
-def solve_in_child(path, seconds, scale, pipe):
+def solve_in_child(path, results, seconds, scale, pipe):
     resource.setrlimit(resource.RLIMIT_CPU, (seconds, seconds))
     warnings.simplefilter("ignore", gs.AccuracyWarning)
     try:
-        model = gs.load(path)
-        model = replace(model, covariance=scale**2 * model.covariance)
+        model = gs.load(path, scale_shocks=scale, dynare=results)
         error = gs.accuracy(model, gs.solve(model, threads=1)).mean
         pipe.send((f"{error:.1f}", error, False))
     except gs.Error as error:
@@ -200,7 +204,7 @@ def solve(path, row, seconds, scale):
     """Solve with default settings on one thread, in a process with limited CPU time."""
     receiver, sender = multiprocessing.Pipe(duplex=False)
     child = multiprocessing.get_context("spawn").Process(
-        target=solve_in_child, args=(path, seconds, scale, sender)
+        target=solve_in_child, args=(path, row.results, seconds, scale, sender)
     )
     child.start()
     child.join()
@@ -211,18 +215,19 @@ def solve(path, row, seconds, scale):
 
 
 def print_counts(rows, solving):
-    eligible = [row for row in rows if row.eligible]
+    solved = [row for row in rows if row.dynare_solves]
     small = [row for row in rows if row.to_solve]
-    others = [row for row in rows if row.gap is not None and not row.eligible]
-    solved = [row for row in small if row.error is not None and row.error <= TARGET_ERROR]
+    differing = [row for row in solved if row.gap is not None and not row.matches]
+    accurate = [row for row in small if row.error is not None and row.error <= TARGET_ERROR]
     counts = {
-        "Read, with a steady state": (sum(row.steady_state == "yes" for row in rows), rows),
-        "Need an external steady-state file": (sum(row.external for row in rows), rows),
-        "Stationary, stochastic and self-contained": (len(eligible), rows),
-        f"  order 1 within {TOLERANCE:g} of Dynare": (sum(r.matches for r in eligible), eligible),
-        f"  nonlinear, with up to {MOST_STATES} states": (len(small), eligible),
-        **({f"    solved, mean error <= {TARGET_ERROR}": (len(solved), small)} if solving else {}),
-        f"Others compared, within {TOLERANCE:g}": (sum(row.matches for row in others), others),
+        "Read as they stand": (sum(row.read == "yes" for row in rows), rows),
+        "Solved by Dynare at order 1": (len(solved), rows),
+        f"  within {TOLERANCE:g} of it": (sum(row.matches for row in solved), solved),
+        "    with --dynare": (sum(row.matches and bool(row.results) for row in solved), solved),
+        "  read, and differing": (len(differing), solved),
+        "    without a note": (sum(not row.noted for row in differing), differing),
+        f"Nonlinear and stationary, with up to {MOST_STATES} states": (len(small), rows),
+        **({f"  solved, mean error <= {TARGET_ERROR}": (len(accurate), small)} if solving else {}),
         "Tracebacks": (sum(row.crashed for row in rows), rows),
     }
     print()
@@ -232,25 +237,23 @@ def print_counts(rows, solving):
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
-    parser.add_argument("folder", type=Path)
+    parser.add_argument("folders", type=Path, nargs="+", metavar="FOLDER")
     parser.add_argument("--cache", type=Path, required=True, help="where Dynare's results are kept")
     parser.add_argument("--solve", type=int, metavar="SECONDS", help="CPU time for a global solve")
     parser.add_argument("--scale", type=float, default=1, help="multiplies the shocks in a solve")
     parser.add_argument("--only", default="", metavar="REGEX", help="which file names to take")
     arguments = parser.parse_args()
-    print("| File | Read | Steady state | Order 1 against Dynare | States | Global mean error |")
-    print("|---" * 6 + "|")
+    print("| File | Read | Order 1 against Dynare | States | Global mean error |")
+    print("|---" * 5 + "|")
     rows = []
-    for path in sorted(arguments.folder.rglob("*.mod")):
+    warnings.simplefilter("ignore", gs.AccuracyWarning)
+    for path in (path for folder in arguments.folders for path in sorted(folder.rglob("*.mod"))):
         if not re.search(arguments.only, path.stem):
             continue
-        result = dynare_result(path, arguments.cache)
-        row = Row(path.stem, path.with_name(f"{path.stem}_steadystate.m").exists())
-        row.stochastic = result is not None
+        kept = dynare_folder(path, arguments.cache)
+        row = Row(path.stem, (kept / "log").exists(), (kept / "result.mat").exists())
         try:
-            examine(path, row, result)
-        except gs.Error as error:
-            row.order1 = cause(error)
+            examine(path, row, kept)
         except Exception as error:
             row.order1, row.crashed = f"TRACEBACK {error!r}", True
         if arguments.solve and row.to_solve:
@@ -258,8 +261,7 @@ def main():
         kind = "unit root" if row.unit_root else "nonlinear" if row.nonlinear else "linear"
         states = "" if row.states is None else f"{row.states}, {kind}"
         order1 = row.order1 if row.stochastic else "no stochastic command"
-        cells = row.name, row.read, row.steady_state, order1, states, row.solution
-        print(f"| {' | '.join(cells)} |", flush=True)
+        print(f"| {' | '.join((row.name, row.read, order1, states, row.solution))} |", flush=True)
         rows.append(row)
     print_counts(rows, arguments.solve)
 

@@ -9,6 +9,7 @@ from lark import Tree
 
 from global_solver.errors import Location, ModelError
 from global_solver.language.complementarity import read_bounds
+from global_solver.language.expressions import TooLarge
 from global_solver.language.occbin import Version, merge_versions, read_regimes
 from global_solver.language.outline import VARIABLE, Outline
 from global_solver.language.slackness import refuse_inequality
@@ -30,6 +31,14 @@ class Equations:
 
 def read_equations(scope: Scope) -> Equations:
     """The equations of all model blocks, with their constraints."""
+    try:
+        return _read_equations(scope)
+    except TooLarge:
+        scope.start_sharing()
+        return _read_equations(scope)
+
+
+def _read_equations(scope: Scope) -> Equations:
     groups: dict[str | int, list[Version]] = {}
     static_only, dynamic_only = [], set()
     for block, tree in _equation_trees(scope):
@@ -80,7 +89,7 @@ def _equation_trees(scope: Scope) -> Iterator[tuple[Statement, Tree]]:
 def _equation(scope: Scope, block: Statement, tree: Tree, name: str) -> Equation:
     _, left, right, _ = tree.children
     if scope.outline.edition >= Edition.DYNARE_MEANING:
-        refuse_inequality(block, tree)
+        refuse_inequality(block, tree, scope.outline)
     lhs, rhs = scope.expression(block, left), scope.expression(block, right)
     return Equation(lhs, rhs, name, block.locate(left), _bounds(scope, block, tree))
 

@@ -4,18 +4,24 @@ from __future__ import annotations
 
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 
 import symengine as se
 from lark import Token, Tree
 
 from global_solver.errors import ModelError
 from global_solver.language import functions
-from global_solver.language.limits import NESTING
+from global_solver.language.limits import DEPTH, FACTORS, NESTING
 from global_solver.language.statements import Statement
 from global_solver.model.symbols import Expr, real
 
 CONSTANTS = {"inf": math.inf, "nan": math.nan}
+# The depth of a piece, which leaves room for the local variables in it.
+PIECE = NESTING // 3
+
+
+class TooLarge(ModelError):
+    """An expression is too deep or too long to be written out as one."""
 
 
 class Builder(ABC):
@@ -29,6 +35,7 @@ class Builder(ABC):
     def __init__(self, statement: Statement) -> None:
         self.statement = statement
         self.operations = self.deepest = self.depth = 0
+        self._pieces: dict[int, Expr] = {}
 
     @abstractmethod
     def knows(self, name: str) -> bool:
@@ -60,21 +67,38 @@ class Builder(ABC):
 
     def build(self, tree: Tree) -> Expr:
         """The expression of a tree."""
+        if id(tree) in self._pieces:
+            return self._pieces[id(tree)]
         self.depth += 1
         self.operations += 1
-        self.reach(self.depth, tree)
         try:
+            self.reach(self.depth, tree)
             return getattr(self, tree.data)(*tree.children)
         except RuntimeError:  # symengine refuses to order what is complex or undefined
             return se.RealDouble(math.nan)
         finally:
             self.depth -= 1
 
+    def build_in_pieces(self, tree: Tree, stand_in: Callable[[Expr], Expr]) -> Expr:
+        """The same for a tree of any depth, with a `stand_in` for each deep part."""
+        depths: dict[int, int] = {}
+        for node in tree.iter_subtrees():  # the innermost first
+            depth = depths[id(node)] = 1 + max(depths.get(id(part), 0) for part in node.children)
+            if depth > DEPTH:
+                raise self.error(f"The expression is nested beyond the limit of {DEPTH:,}.", node)
+        for node in tree.iter_subtrees():
+            depth = depths[id(node)] = 1 + max(depths.get(id(part), 0) for part in node.children)
+            if depth >= PIECE and node is not tree:
+                self._pieces[id(node)], depths[id(node)] = stand_in(self.build(node)), 0
+        self.deepest = 0
+        return self.build(tree)
+
     def reach(self, depth: int, node: Tree | Token) -> None:
         """Note how deep an expression goes."""
         self.deepest = max(self.deepest, depth)
         if depth > NESTING:
-            raise self.error(f"The expression is nested beyond the limit of {NESTING}.", node)
+            message = f"The expression is nested beyond the limit of {NESTING}."
+            raise TooLarge(message, self.statement.locate(node))
 
     def number(self, text: Token) -> Expr:
         return functions.literal(str(text))
@@ -87,9 +111,12 @@ class Builder(ABC):
         return functions.bounded(se.Add(self.build(first), *others))
 
     def product(self, first: Tree, *rest: Tree | Token) -> Expr:
+        if len(rest) // 2 >= FACTORS:
+            raise self.error(
+                f"This is past the limit of {FACTORS:,} factors in one product.", first
+            )
         result = self.build(first)
-        for count, (symbol, tree) in enumerate(_pairs(rest)):
-            self.reach(count // 10, tree)  # each factor copies the product so far
+        for symbol, tree in _pairs(rest):
             factor = self.build(tree)
             result = functions.bounded(result * factor if symbol == "*" else result / factor)
         return result

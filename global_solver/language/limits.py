@@ -9,9 +9,13 @@ MACRO_STEPS = 1_000_000
 INCLUDE_DEPTH = 20
 # Of operations in an expression, and of macro directives. Later stages recurse over both.
 NESTING = 100
+# An expression that is deeper than that is cut into pieces, up to this depth in all.
+DEPTH = 4_000
+# Each factor copies the product so far, and so does each derivative.
+FACTORS = 1_000
 # Names, numbers and signs outside comments. A statement counts as ten more.
 TOKENS = 300_000
-# Operations in all equations, with local variables written out.
+# Operations in all equations. Large local variables count once, and others at each use.
 OPERATIONS = 300_000
 # Operations in assignments. A search for a planner's steady state repeats some many times.
 ARITHMETIC = 1_000_000

@@ -93,7 +93,7 @@ class _Reader:
         guessed = self.calibration.initial.keys() & self.outline.names(VARIABLE)
         if not guessed or self.outline.edition < Edition.DYNARE_MEANING:
             raise failure
-        guess = steady_state.starting_point(self.calibration, self.scope.hidden, {})
+        guess = steady_state.starting_point(self.calibration, self.scope, {})
         model = replace(self._model(self._economy(guess)), no_steady_state=str(failure))
         written = {symbol.name for expr, _ in self._expressions() for symbol in expr.free_symbols}
         require_usable_guess(model, failure, written)
@@ -146,7 +146,9 @@ class _Reader:
         claimed = self._calibrate({})
         if claimed is None and self.source.dynare and not self.source.parameters:
             claimed = self.calibration.initial
-        found = steady_state.solve_steady_state(self.calibration, self.equations, hidden, claimed)
+        found = steady_state.solve_steady_state(
+            self.calibration, self.equations, self.scope, claimed
+        )
         model = self._model(self._economy(found))
         if claimed is None and self.outline.edition >= Edition.DYNARE_MEANING:
             return self._off_the_floor(model, found) or model
@@ -158,7 +160,7 @@ class _Reader:
         with suppress(ModelError):  # it may have no derivatives
             if not binding or has_right_count(model):
                 return None
-        guess = steady_state.starting_point(self.calibration, self.scope.hidden, {})
+        guess = steady_state.starting_point(self.calibration, self.scope, {})
         static = [*self.equations.static, *self.scope.hidden.values()]
         if (slack := slack_steady_state(static, guess, self._economy(found).constants)) is None:
             return None
@@ -176,13 +178,15 @@ class _Reader:
         guess, hidden = steady_state.starting_values(self.calibration, {}), self.scope.hidden
         has_closed_form = self._calibrate(guess) is not None
         economy = self._economy(guess | dict.fromkeys(hidden, 0.0))
+        if self.scope.sharing:
+            economy = economy.updated(self.scope.hidden_values(economy.constants))
         names = [*self.outline.names(VARIABLE), *self.needed]
 
         def closed_form(instruments: Mapping[str, float]) -> dict[str, float]:
             known = guess | dict(instruments)
             claimed = steady_state.claimed_steady_state(self.source, self.calibration, known)
             values = dict(instruments) | steady_state.numbers(claimed or {}, names)
-            return values | steady_state.hidden_values(hidden, economy.updated(values).constants)
+            return values | self.scope.hidden_values(economy.updated(values).constants)
 
         return with_optimal_policy(planner, economy, closed_form if has_closed_form else None)
 

@@ -14,7 +14,6 @@ from global_solver.language.statements import Statement
 from global_solver.language.symbolic import Scope
 from global_solver.language.workspace import Number, Value, Workspace
 from global_solver.model.steady_state import constant_values, find_steady_state
-from global_solver.model.symbols import steady
 
 
 class RestingValues:
@@ -66,13 +65,17 @@ class RestingValues:
         scope = Scope(self._outline, {})
         equations = [*read_equations(scope).static, *scope.hidden.values()]
         variables = self._outline.names(VARIABLE)
-        guess = {name: numbers.get(name, 0.0) for name in (*variables, *scope.hidden)}
-        constants = constant_values(numbers, guess, ())
-        constants |= {steady(name): numbers.get(name, 0.0) for name in self._outline.names(SHOCK)}
-        needed = {s for equation in equations for s in equation.residual.free_symbols}
-        if len(equations) != len(guess) or any(
-            "@" not in s.name for s in needed - constants.keys()
+        guess, shocks = (
+            {n: numbers.get(n, 0.0) for n in names}
+            for names in (variables, self._outline.names(SHOCK))
+        )
+        used = {s.name for equation in equations for s in equation.residual.free_symbols}
+        if (
+            len(equations) != len(guess) + len(scope.hidden)
+            or (used & self._outline.kinds.keys()) - numbers.keys()
         ):
             raise ModelError("The model is not complete yet.")
+        constants = constant_values(numbers, guess | shocks, ())
+        guess |= scope.hidden_values(constants)
         found = find_steady_state(equations, guess, constants)
         return {name: Number(found[name]) for name in variables}

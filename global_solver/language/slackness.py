@@ -3,13 +3,15 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterator
+from collections.abc import Container, Iterator
 
 from lark import Token, Tree
 
 from global_solver.errors import ModelError
+from global_solver.language.outline import VARIABLE, Outline
 from global_solver.language.statements import Statement
 from global_solver.language.syntax import labels
+from global_solver.model.equation import collected
 from global_solver.model.model import Model
 from global_solver.model.symbols import (
     Expr,
@@ -22,40 +24,41 @@ from global_solver.model.symbols import (
 
 # A multiplier below this in the steady state is zero but for rounding.
 _ZERO = 1e-12
+_SIGN = re.compile(r"(\w+) ?>=? ?0|0 ?<=? ?(\w+)")
 
 
-def refuse_inequality(block: Statement, equation: Tree) -> None:
+def refuse_inequality(block: Statement, equation: Tree, outline: Outline) -> None:
     """`i >= imin` would be the 0 or 1 of a comparison, set equal to zero."""
     tags, left, right, condition = equation.children
     if right is not None or left.data != "comparison":
         return
-    multiplier, bound = "lam", "x > lower"
-    written = _source(block, left)
-    other = _source(block, condition) if condition else labels(tags).get("mcp", "")
-    for signed, limit in ((other, written), (written, other)):
-        if lone := re.fullmatch(r"\s*(\w+)\s*>=?\s*0\s*|\s*0\s*<=?\s*(\w+)\s*", signed):
-            multiplier, bound = lone[1] or lone[2], limit
-            break
+    written, variables = _source(block, left), outline.names(VARIABLE)
+    other = _source(block, condition) if condition else labels(tags).get("mcp", "").strip()
+    if sign := _SIGN.fullmatch(other):
+        forms = _forms(sign[1] or sign[2], written, variables)
+    elif (sign := _SIGN.fullmatch(written)) and other:
+        forms = _forms(sign[1] or sign[2], other, variables)
     else:
-        bound = written
-    if not (simple := re.fullmatch(r"(\w+) ?([<>])=? ?([^<>=]+)", bound)):
-        simple = re.fullmatch(r"(.+?) ?([<>])=? ?([^<>=]+)", bound)
+        forms = _forms("lam", written, variables)
     raise ModelError(
         f"'{written}' is an inequality, where an equation is needed. With a multiplier, write "
-        f"the constraint as {_forms(multiplier, simple)}.",
+        f"the constraint as {forms}.",
         block.locate(left),
     )
 
 
-def _forms(multiplier: str, bound: re.Match[str] | None) -> str:
-    value, symbol, limit = bound.groups() if bound else ("x", ">", "lower")
-    larger, smaller = (value, limit) if symbol == ">" else (limit, value)
-    smaller = smaller if re.fullmatch(r"[\w.]+", smaller) else f"({smaller})"
-    with_min = f"'min({multiplier}, {larger}{'' if smaller == '0' else f' - {smaller}'}) = 0'"
-    if not value.isidentifier():
-        return with_min
-    equation = f"{multiplier} = 0" if symbol == ">" else f"0 = {multiplier}"
-    return f"'{equation} ⟂ {value} {symbol} {limit}', or as {with_min}"
+def _forms(multiplier: str, inequality: str, variables: Container[str]) -> str:
+    parts = re.fullmatch(r"([^<>=]+?) ?([<>])=? ?([^<>=]+)", inequality)
+    larger, symbol, smaller = parts.groups() if parts else ("x", ">", "lower")
+    if symbol == "<":
+        larger, smaller = smaller, larger
+    less = smaller if re.fullmatch(r"[\w.]+", smaller) else f"({smaller})"
+    with_min = f"'min({multiplier}, {larger}{'' if less == '0' else f' - {less}'}) = 0'"
+    if larger in variables:
+        return f"'{multiplier} = 0 ⟂ {larger} > {smaller}', or as {with_min}"
+    if smaller in variables:
+        return f"'0 = {multiplier} ⟂ {smaller} < {larger}', or as {with_min}"
+    return with_min
 
 
 def _source(block: Statement, tree: Tree) -> str:
@@ -101,7 +104,7 @@ def _other_factor(model: Model, residual: Expr, variable: Expr) -> Expr | None:
         return None
     factors = room.args if room.is_Mul else [room]
     room = -room if factors[0] == -1 else room
-    return -room if model.steady_value(room) < -_ZERO else room
+    return collected(-room if model.steady_value(room) < -_ZERO else room)
 
 
 def _text(expr: Expr) -> str:

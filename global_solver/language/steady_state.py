@@ -10,6 +10,7 @@ from global_solver.language.drift import drifting_equations
 from global_solver.language.equations import Equations
 from global_solver.language.outline import PARAMETER, SHOCK, VARIABLE
 from global_solver.language.parameters import known_parameters
+from global_solver.language.symbolic import Scope
 from global_solver.language.workspace import NoValue, Number, Value
 from global_solver.model.equation import Equation
 from global_solver.model.model import Source
@@ -20,8 +21,7 @@ from global_solver.model.steady_state import (
     polish_steady_state,
     verify_steady_state,
 )
-from global_solver.model.symbols import Expr, at_steady_state, steady
-from global_solver.model.tape import evaluate
+from global_solver.model.symbols import Expr
 
 
 def numbers(values: Mapping[str, Value], names: Iterable[str]) -> dict[str, float]:
@@ -43,12 +43,12 @@ def starting_values(calibration: Calibration, claimed: Mapping[str, Value]) -> d
 
 
 def starting_point(
-    calibration: Calibration, hidden: Mapping[str, Equation], claimed: Mapping[str, Value]
+    calibration: Calibration, scope: Scope, claimed: Mapping[str, Value]
 ) -> dict[str, float]:
     """`starting_values`, and the values that the hidden variables have there."""
     parameters, shocks = known_parameters(calibration), calibration.outline.names(SHOCK)
     start = starting_values(calibration, claimed)
-    return start | hidden_values(hidden, constant_values(parameters, start, shocks))
+    return start | scope.hidden_values(constant_values(parameters, start, shocks))
 
 
 def claimed_steady_state(
@@ -72,12 +72,12 @@ def claimed_steady_state(
 def solve_steady_state(
     calibration: Calibration,
     equations: Equations,
-    hidden: Mapping[str, Equation],
+    scope: Scope,
     claimed: Mapping[str, Value] | None,
 ) -> dict[str, float]:
     """The verified steady state: the one `claimed`, or else one found from initval."""
     parameters, shocks = known_parameters(calibration), calibration.outline.names(SHOCK)
-    start = starting_point(calibration, hidden, claimed or {})
+    start, hidden = starting_point(calibration, scope, claimed or {}), scope.hidden
     static = [*equations.static, *hidden.values()]
     constants = constant_values(parameters, start, shocks)
     if claimed is None:
@@ -116,16 +116,6 @@ def _excused(
             equation.location,
         )
     return excused
-
-
-def hidden_values(
-    hidden: Mapping[str, Equation], constants: Mapping[Expr, float]
-) -> dict[str, float]:
-    """The steady state of the hidden variables, which follows from that of the others."""
-    point = {**constants, **{steady(name): 0.0 for name in hidden}}
-    for name, equation in hidden.items():
-        point[steady(name)] = -evaluate(at_steady_state(equation.residual), point)
-    return {name: point[steady(name)] for name in hidden}
 
 
 def _advice(calibration: Calibration, claimed: Mapping[str, Value]) -> str:

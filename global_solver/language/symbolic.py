@@ -2,24 +2,38 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
+from functools import partial
 from typing import NamedTuple
 
 import symengine as se
 from lark import Token, Tree
 
-from global_solver.errors import Location, suggestion
+from global_solver.errors import Location, ModelError, suggestion
 from global_solver.language import functions
-from global_solver.language.expressions import CONSTANTS, Builder
-from global_solver.language.limits import LEAD_OR_LAG, OPERATIONS
+from global_solver.language.expressions import CONSTANTS, PIECE, Builder, TooLarge
+from global_solver.language.limits import LEAD_OR_LAG, OPERATIONS, VARIABLES
 from global_solver.language.on_the_fly import adl_terms
 from global_solver.language.outline import PARAMETER, Outline
 from global_solver.language.statements import FRAGMENT, Statement
 from global_solver.model.edition import Edition
 from global_solver.model.equation import Equation, Regime
-from global_solver.model.symbols import Expr, dated, dates, parameter, shift
+from global_solver.model.symbols import (
+    Expr,
+    at_steady_state,
+    dated,
+    dates,
+    furthest_lead,
+    parameter,
+    shift,
+    steady,
+)
+from global_solver.model.tape import evaluate
 
 _TOO_FAR = f"A lead or lag is beyond the limit of {LEAD_OR_LAG}."
+# Where parts are shared, a local variable with more operations than this is one of them.
+_LARGE_LOCAL = 200
 
 
 class _Local(NamedTuple):
@@ -33,6 +47,7 @@ class Scope:
     """The names that equations may use, and the `hidden` variables that reading them adds.
 
     `means` holds the shocks whose steady state is not zero. A model's shock is the deviation.
+    If `sharing`, large local variables and deep parts of expressions become hidden variables.
     """
 
     outline: Outline
@@ -40,6 +55,18 @@ class Scope:
     local: dict[str, _Local] = field(default_factory=dict)
     hidden: dict[str, Equation] = field(default_factory=dict)
     operations: int = 0
+    sharing: bool = False
+
+    def start_sharing(self) -> None:
+        """Forget what was read, to read it again with its large parts shared."""
+        self.local, self.hidden, self.operations, self.sharing = {}, {}, 0, True
+
+    def hidden_values(self, constants: Mapping[Expr, float]) -> dict[str, float]:
+        """The steady state of the hidden variables, which follows from that of the others."""
+        point = {**constants, **{steady(name): 0.0 for name in self.hidden}}
+        for name, equation in self.hidden.items():
+            point[steady(name)] = -evaluate(at_steady_state(equation.residual), point)
+        return {name: point[steady(name)] for name in self.hidden}
 
     def expression(self, statement: Statement, tree: Tree | None) -> Expr:
         """The expression of a tree; zero for a side that is left out."""
@@ -50,7 +77,10 @@ class Scope:
         if name in self.local or name in self.outline.kinds:
             message = f"The local variable '{name}' has a name that is already in use."
             raise _Symbolic(statement, self).error(message, name)
-        self.local[str(name)] = self._measured(statement, tree)
+        local = self._measured(statement, tree)
+        if self.sharing and (local.operations > _LARGE_LOCAL or local.depth > PIECE):
+            local = _Local(self._shared(statement.locate(name), local.expr), 1, 1)
+        self.local[str(name)] = local
 
     def hide(self, kind: str, value: Expr, here: Location, regime: Regime | None = None) -> str:
         """The name of a new variable that equals the expectation of `value`.
@@ -63,9 +93,23 @@ class Scope:
         self.hidden[name] = Equation(dated(name), value, title, here, regime=regime)
         return name
 
+    def _shared(self, here: Location, part: Expr) -> Expr:
+        """A variable for a part. It is dated when the part is known, so that the two are equal."""
+        if part.is_Number or part.is_Symbol:
+            return part
+        if len(self.hidden) >= VARIABLES:
+            raise ModelError(
+                f"The model has more than the limit of {VARIABLES:,} large parts.", here
+            )
+        lead = furthest_lead(part)
+        return dated(self.hide("part", shift(part, -lead), here), lead)
+
     def _measured(self, statement: Statement, tree: Tree) -> _Local:
         builder = _Symbolic(statement, self)
-        expr = builder.build(tree)
+        if self.sharing:
+            expr = builder.build_in_pieces(tree, partial(self._shared, statement.locate(tree)))
+        else:
+            expr = builder.build(tree)
         builder.spend(0, tree)
         self.operations += builder.operations
         return _Local(expr, builder.operations, builder.deepest)
@@ -82,7 +126,7 @@ class _Symbolic(Builder):
         self.operations += operations
         if self._scope.operations + self.operations > OPERATIONS:
             limit = f"the limit of {OPERATIONS:,} operations"
-            raise self.error(f"With local variables written out, the model is past {limit}.", node)
+            raise TooLarge(f"The equations are past {limit}.", self.statement.locate(node))
 
     def knows(self, name: str) -> bool:
         return name in self._kinds or name in self._scope.local

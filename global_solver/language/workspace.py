@@ -13,7 +13,7 @@ from lark import Token, Tree
 
 from global_solver.errors import Location, ModelError, suggestion
 from global_solver.language import functions
-from global_solver.language.expressions import CONSTANTS, Builder
+from global_solver.language.expressions import CONSTANTS, Builder, TooLarge
 from global_solver.language.limits import ARITHMETIC
 from global_solver.language.neighbours import NeedsMatlab
 from global_solver.language.outline import PARAMETER, Outline
@@ -142,7 +142,10 @@ class Workspace:
             message = f"The assignments take more than the limit of {ARITHMETIC:,} operations."
             raise ModelError(message, statement.location)
         builder = _Arithmetic(statement, self, [*scopes, self.parameters, self.scalars])
-        value = real(builder.build(tree))
+        try:
+            value = real(builder.build(tree))
+        except TooLarge:
+            value = real(builder.build_in_pieces(tree, lambda number: number))
         self._operations += builder.operations + 3  # an assignment costs that much itself
         if not math.isfinite(value):
             inputs = ", ".join(f"{name} = {x.value:.6g}" for name, x in builder.inputs.items())

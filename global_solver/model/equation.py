@@ -5,6 +5,8 @@ from __future__ import annotations
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 
+import symengine as se
+
 from global_solver.errors import Location
 from global_solver.model.symbols import Expr, choose
 
@@ -88,6 +90,15 @@ def additive_terms(lhs: Expr, rhs: Expr) -> list[Expr]:
     """The terms that sum to lhs - rhs, with none cancelled across the equals sign."""
     left, right = (side.args if side.is_Add else (side,) for side in (lhs, rhs))
     return [*left, *(-term for term in right)]
+
+
+def collected(expr: Expr) -> Expr:
+    """A sum with its brackets opened, so that terms cancel as x does in x - (x - y)."""
+    if expr.is_Add:
+        return se.Add(*map(collected, expr.args))
+    if expr.is_Mul and len(expr.args) == 2 and expr.args[0].is_Number and expr.args[1].is_Add:
+        return se.Add(*(collected(expr.args[0] * term) for term in expr.args[1].args))
+    return expr
 
 
 def distinct(names: list[str]) -> list[str]:

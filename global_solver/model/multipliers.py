@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 import symengine as se
 
-from global_solver.model.equation import Equation
+from global_solver.model.equation import Equation, collected
 from global_solver.model.symbols import (
     Expr,
     dated,
@@ -108,16 +108,11 @@ def _sides(equation: Equation) -> list[tuple[Expr, Expr]] | None:
     sign = 1 if isinstance(node, se.Min) else -1
     return [
         (
-            _tidy(sign * residual.xreplace({node: own}) / slope),
+            collected(sign * residual.xreplace({node: own}) / slope),
             other - own if sign > 0 else own - other,
         )
         for own, other in (node.args, node.args[::-1])
     ]
-
-
-def _tidy(expr: Expr) -> Expr:
-    """Without the terms that cancel, as lam does in lam - (lam - room)."""
-    return se.expand(expr, deep=False)
 
 
 def _lone_variable(expr: Expr) -> str | None:

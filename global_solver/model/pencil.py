@@ -27,7 +27,7 @@ def pencil(
     return left, np.block([[np.zeros((states, states)), select], [-lags, -today]])
 
 
-def is_stable(alpha: np.ndarray, beta: np.ndarray) -> np.ndarray:
+def is_stable(alpha: np.ndarray | float, beta: np.ndarray | float) -> np.ndarray:
     """Whether each root alpha/beta counts as stable."""
     return np.abs(alpha) < (1 + UNIT_ROOT) * np.abs(beta)
 

@@ -25,6 +25,8 @@ _FLAT, _SINGULAR = 1e-4, 1e-11
 _ITERATIONS = 100
 # A system with more unknowns is cut into blocks straight away, since a step costs their cube.
 _LARGE = 300
+# A large block is solved by elimination, where singular values below this do not count.
+_LEAST_RIDGE = 1e-9
 # Each iteration tries these (Levenberg-Marquardt damping, step length), and keeps the best.
 _DAMPING, _LENGTH = np.array(
     [(0, 1), (0, 0.5), (0, 0.2), (0, 0.03), (1e-6, 1), (1e-4, 1), (1e-2, 1), (1, 1), (1, 0.01)]
@@ -73,8 +75,10 @@ def _blocks(residuals: Sequence[Expr], unknowns: list[Expr]) -> list[tuple[list[
     """The rows and unknowns of each smallest simultaneous block, in an order of solution."""
     from scipy.sparse import csgraph, csr_array
 
-    held = [residual.free_symbols for residual in residuals]
-    incidence = np.array([[unknown in symbols for unknown in unknowns] for symbols in held])
+    column = {unknown: j for j, unknown in enumerate(unknowns)}
+    incidence = np.zeros((len(residuals), len(unknowns)), dtype=bool)
+    for row, residual in zip(incidence, residuals, strict=True):
+        row[[column[symbol] for symbol in residual.free_symbols & column.keys()]] = True
     rows = csgraph.maximum_bipartite_matching(csr_array(incidence), perm_type="row")
     if len(residuals) != len(unknowns) or (rows < 0).any():  # as with a unit root
         return [(list(range(len(residuals))), unknowns)]
@@ -174,7 +178,26 @@ class _System:
 
 def _steps(jacobian: np.ndarray, residuals: np.ndarray) -> np.ndarray:
     """For each start and each damping, the least-squares step: (starts, dampings, unknowns)."""
+    if jacobian.shape[1] == jacobian.shape[2] > _LARGE:
+        return np.array([*map(_large_steps, jacobian, residuals)])
     left, singular, right = np.linalg.svd(jacobian, full_matrices=False)
     singular = singular[:, None, :]
     gains = np.where(singular > _SINGULAR, singular / (singular**2 + _DAMPING[:, None]), 0.0)
     return -_LENGTH[:, None] * ((gains * (residuals[:, None, :] @ left)) @ right)
+
+
+def _large_steps(jacobian: np.ndarray, residuals: np.ndarray) -> np.ndarray:
+    """The same for one start, from a sparse system in the step and in what it leaves unmet.
+
+    The least damping keeps that system regular, and the step short along a unit root.
+    """
+    from scipy.sparse import bmat, csc_array, identity
+    from scipy.sparse.linalg import spsolve
+
+    slopes, count = csc_array(jacobian), len(residuals)
+    steps = {}
+    for damping in set(_DAMPING):
+        ridge = max(np.sqrt(damping), _LEAST_RIDGE) * identity(count)
+        system = bmat([[ridge, slopes], [slopes.T, -ridge]], format="csc")
+        steps[damping] = spsolve(system, np.concatenate([residuals, np.zeros(count)]))[count:]
+    return -_LENGTH[:, None] * np.array([steps[damping] for damping in _DAMPING])

@@ -8,7 +8,7 @@ from collections.abc import Mapping, Sequence
 
 import symengine as se
 
-from global_solver.model.equation import Equation, additive_terms
+from global_solver.model.equation import Equation, additive_terms, collected
 from global_solver.model.root_search import Condition, refine_root
 from global_solver.model.symbols import (
     Expr,
@@ -38,7 +38,7 @@ def _condition_on_parameters(
 ) -> str | None:
     """As in c^-gamma (1 - beta R) = 0. A variable that one equation fixes counts as known."""
     point, unknown = {**constants, **guess}, set(guess)
-    waiting = [(eq, at_steady_state(eq.residual)) for eq in equations]
+    waiting = [(eq, collected(at_steady_state(eq.residual))) for eq in equations]
     for _ in equations:
         before, remaining = len(unknown), []
         for equation, residual in waiting:

@@ -1,6 +1,7 @@
 """Welfare against the growth model's closed form, and against plain sums of utility."""
 
 from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -179,3 +180,13 @@ def test_an_equivalent_moves_a_habit_of_any_length(model_file, habit, utility):
     result = gs.welfare(gs.perturb(gs.load(model_file(text))))
     expected = np.expm1(0.1 * result.gain.unconditional)
     assert result.equivalent("c").unconditional == pytest.approx(expected, rel=1e-9)
+
+
+@pytest.mark.parametrize("gamma", [2, 5])
+def test_an_equivalent_between_different_steady_states(gamma):
+    """Consumption is 0.9/0.8 as large in every state."""
+    path = Path(__file__).parents[1] / "data" / "dynare_files" / "consumption_equivalent.mod"
+    low, high = (gs.perturb(gs.load(path, parameters={"ga": gamma, "tau": t})) for t in (0.1, 0.2))
+    for own, other, share in ((low, high, 1 / 8), (high, low, -1 / 9)):
+        found = gs.welfare(own, "W", benchmark=other).equivalent("c")
+        assert (found.conditional, found.unconditional) == pytest.approx((share, share))

@@ -71,12 +71,12 @@ def test_results_of_another_calibration_or_model_are_noticed():
         gs.accuracy(gs.load("nk"), rule)
 
 
-def edited(tmp_path, change):
-    found = loadmat(results(2), simplify_cells=True)
+def edited(tmp_path, change, order=2):
+    found = loadmat(results(order), simplify_cells=True)
     kept = {
         "M_": {k: x for k, x in found["M_"].items() if not isinstance(x, dict)},
         "oo_": {"dr": found["oo_"]["dr"]},
-        "options_": {"order": 2},
+        "options_": {"order": order},
     }
     change(kept)
     savemat(tmp_path / "edited.mat", kept, do_compression=True, long_field_names=True)
@@ -125,3 +125,47 @@ def test_other_files_are_refused(tmp_path, content, message):
     (tmp_path / "x.mat").write_bytes(content)
     with pytest.raises(gs.InputError, match=message):
         gs.load_dynare(tmp_path / "x.mat")
+
+
+@pytest.mark.parametrize(
+    ("name", "order"), [("results_linear", 1), ("results_discretion", 1), ("results_shock_mean", 2)]
+)
+def test_the_order_is_the_rules_own_and_a_shock_is_a_deviation(name, order):
+    folder = DATA.parent / "dynare_files"
+    rule = gs.load_dynare(folder / f"{name}_results.mat")
+    own = gs.perturb(gs.load(folder / f"{name}.mod"), order).policy
+    assert rule.order == order
+    for inputs in ({"e": 0.1}, dict.fromkeys(rule.lag_names, 0.3)):
+        assert rule(inputs) == pytest.approx(own(inputs), abs=1e-6)
+
+
+def as_in_dynare_4_3(found):
+    """Names are a matrix, the counts are the rule's, and order 3 is folded into g_1 and g_3."""
+    model, rule = found["M_"], found["oo_"]["dr"]
+    for key in ("endo_names", "exo_names", "param_names"):
+        model[key] = np.array([name.ljust(30) for name in model[key]])
+    rule |= {key: model.pop(key) for key in ("nstatic", "nspred")}
+    rule["ghx"], rule["ghu"] = np.split(rule["g_1"], [int(rule["nspred"])], axis=1)
+    for key in ("ghxxx", "ghxxu", "ghxuu", "ghuuu", "ghxss", "ghuss"):
+        del rule[key]
+
+
+def test_order_3_as_dynare_4_wrote_it(tmp_path):
+    rule = gs.load_dynare(edited(tmp_path, as_in_dynare_4_3, order=3))
+    inputs = {"e_a": 0.1, "e_g(-1)": -0.2, "a(-3)": 0.1}
+    assert rule.order == 3 and rule(inputs) == pytest.approx(dynare_rule(3)(inputs), rel=1e-11)
+
+
+def test_terms_left_from_an_earlier_command_do_not_count(tmp_path):
+    rule = gs.load_dynare(edited(tmp_path, lambda found: found["options_"].update(order=1)))
+    assert rule({"e_a": 0.1}) == pytest.approx(dynare_rule(1)({"e_a": 0.1}))
+
+
+@pytest.mark.parametrize("order", [2, 3])
+def test_the_resting_point_is_where_the_pruned_simulation_ends(model, order):
+    rule = dynare_rule(order)
+    paths = rule.pruned_paths({}, dict.fromkeys(rule.shocks, np.zeros((3000, 1))))
+    end = {name: path[-1, 0] for name, path in paths.items()}
+    assert rule.resting_point() == pytest.approx(end, abs=1e-11)
+    own = gs.perturb(model, order).rule.resting_point()
+    assert own[: len(end)] == pytest.approx(list(end.values()), abs=1e-9)

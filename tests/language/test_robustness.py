@@ -118,16 +118,7 @@ BEYOND_THE_LIMITS = {
     "tokens": lambda: equation("1+" * 400_000 + "1"),
     "nesting": lambda: equation("exp(" * 5000 + "y" + ")" * 5000),
     "signs": lambda: equation("-" * 5000 + "1"),
-    "nested locals": lambda: (
-        "var y; model; #a0 = y;"
-        + "".join(f"#a{i + 1} = exp(a{i});" for i in range(500))
-        + "y = a500; end;"
-    ),
-    "doubling locals": lambda: (
-        "var y; model; #a0 = y;"
-        + "".join(f"#a{i + 1} = a{i}^a{i};" for i in range(60))
-        + "y = a60; end;"
-    ),
+    "factors": lambda: equation("*".join(f"(y + {i})" for i in range(1001))),
     "lag": lambda: equation("y(-1000000)"),
     "variables": lambda: "@#for i in 1:3000\nvar y@{i};\n@#endfor",
     "range": lambda: "@{1:1e12}",

@@ -16,6 +16,7 @@ from global_solver.model.model import Model
 from global_solver.model.pencil import is_stable, jacobians, pencil
 from global_solver.model.policy import iterate_policy
 from global_solver.model.symbols import Expr
+from global_solver.solvers.perturbation.doubling import solve_by_doubling
 from global_solver.solvers.perturbation.refusals import (
     ExplosiveProcess,
     Indeterminate,
@@ -29,6 +30,8 @@ from global_solver.solvers.perturbation.taylor import DOUBLINGS
 _SINGULAR = 1e-12
 # A steady state beyond this, or its inverse, can make it seem so.
 _EXTREME = 1e6
+# With more variables and states than this, QZ takes seconds, and doubling is tried first.
+_LARGE = 400
 # A constraint whose steady-state gap is smaller than this sits on its kink.
 ON_KINK = 1e-12
 
@@ -223,6 +226,13 @@ def _stable_transition(
 ) -> np.ndarray:
     """Solve left (s, x(+1)) = right (s(-1), x) for x on the stable subspace."""
     states = lags.shape[1]
+    if sum(lags.shape) > _LARGE and (
+        found := solve_by_doubling(model.state_index, tomorrow, today, lags)
+    ):
+        own, others = is_stable(found.roots, 1.0), is_stable(1.0, found.other_inverses)
+        if own.all() or not others.any():
+            _check_blanchard_kahn(model, int(own.sum() + others.sum()), None)
+            return found.transition
     left, right = pencil(model.state_index, tomorrow, today, lags)
     spectrum = linalg.svdvals(right - 0.739j * left)  # any point that is not a root will do
     if spectrum[-1] < _SINGULAR * spectrum[0]:
@@ -236,8 +246,8 @@ def _stable_transition(
     return np.linalg.solve(vectors[:states, :states].T, vectors[states:, :states].T).T
 
 
-def _check_blanchard_kahn(model: Model, stable: int, state_vectors: np.ndarray) -> None:
-    states = len(state_vectors)
+def _check_blanchard_kahn(model: Model, stable: int, state_vectors: np.ndarray | None) -> None:
+    states = len(model.states)
     counts = f"{stable} stable root(s) for {states} state(s)"
     binding = [c.name for c in model.constraints if model.steady_value(c.gap) < 0]
     if stable != states and binding:
@@ -249,7 +259,7 @@ def _check_blanchard_kahn(model: Model, stable: int, state_vectors: np.ndarray) 
         fault = f"indeterminacy, with {counts}. Many stable solutions exist; is policy too passive?"
     elif stable < states:
         fault = f"no stable solution, with {counts}. Is a process explosive, or a timing wrong?"
-    elif states and linalg.svdvals(state_vectors)[-1] < _SINGULAR:
+    elif states and state_vectors is not None and linalg.svdvals(state_vectors)[-1] < _SINGULAR:
         fault = "the rank condition does not hold, so the stable roots do not belong to the states."
     else:
         return
