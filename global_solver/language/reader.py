@@ -28,7 +28,12 @@ from global_solver.model.edition import Edition
 from global_solver.model.model import Model, Source
 from global_solver.model.pencil import has_right_count
 from global_solver.model.planner import Economy, Planner, with_optimal_policy
-from global_solver.model.steady_state import NotFound, slack_steady_state
+from global_solver.model.steady_state import (
+    DYNARE_TOLERANCE,
+    TOLERANCE,
+    NotFound,
+    slack_steady_state,
+)
 from global_solver.model.symbols import Expr
 
 # From the parameters to the steady state, and to any parameters that it pins down.
@@ -144,10 +149,11 @@ class _Reader:
         hidden = self.scope.hidden
         check_square(self.outline, self.equations.dynamic, list(hidden.values()))
         claimed = self._calibrate({})
-        if claimed is None and self.source.dynare and not self.source.parameters:
-            claimed = self.calibration.initial
+        tolerance = TOLERANCE
+        if self.source.dynare and not self.source.parameters:  # taken as it is, and not refined
+            claimed, tolerance = claimed or self.calibration.initial, DYNARE_TOLERANCE
         found = steady_state.solve_steady_state(
-            self.calibration, self.equations, self.scope, claimed
+            self.calibration, self.equations, self.scope, claimed, tolerance
         )
         model = self._model(self._economy(found))
         if claimed is None and self.outline.edition >= Edition.DYNARE_MEANING:

@@ -74,6 +74,7 @@ def solve_steady_state(
     equations: Equations,
     scope: Scope,
     claimed: Mapping[str, Value] | None,
+    tolerance: float,
 ) -> dict[str, float]:
     """The verified steady state: the one `claimed`, or else one found from initval."""
     parameters, shocks = known_parameters(calibration), calibration.outline.names(SHOCK)
@@ -85,7 +86,9 @@ def solve_steady_state(
     else:
         excused = _excused(calibration, static, start, constants)
         static = [equation for equation in static if equation not in excused]
-        found = polish_steady_state(static, start, constants, _advice(calibration, claimed))
+        found = polish_steady_state(
+            static, start, constants, _advice(calibration, claimed), tolerance
+        )
         if found != start:
             remark = "The steady state given is a little off, and was refined."
             calibration.notes.add(remark, equations.dynamic[0].location)
@@ -94,7 +97,10 @@ def solve_steady_state(
         constants = constant_values(parameters, found, shocks)
         excused = _excused(calibration, [*equations.dynamic, *hidden.values()], found, constants)
         verify_steady_state(
-            [e for e in equations.dynamic if e not in excused], constants, complaint
+            [e for e in equations.dynamic if e not in excused],
+            constants,
+            complaint,
+            tolerance=tolerance,
         )
     return found
 

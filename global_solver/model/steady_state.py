@@ -19,7 +19,7 @@ from global_solver.model.tape import Tape, evaluate
 # The largest residual, as a share of an equation's largest term or of 1, that counts as zero.
 TOLERANCE = 1e-8
 # Dynare accepts residuals this large, so files hold steady states that are no more exact.
-_DYNARE_TOLERANCE = 1e-5
+DYNARE_TOLERANCE = 1e-5
 # A guess this good cannot be improved.
 _ROUNDING = 1e-14
 
@@ -58,10 +58,11 @@ def verify_steady_state(
     complaint: str,
     advice: str = "",
     kind: type[SteadyStateError] = SteadyStateError,
+    tolerance: float = TOLERANCE,
 ) -> None:
     """Raise `complaint`, naming the worst equation, unless all residuals vanish."""
     residuals, errors = _errors(equations, constants)
-    count = int((errors > TOLERANCE).sum())
+    count = int((errors > tolerance).sum())
     if not count:
         return
     worst = int(errors.argmax())
@@ -115,13 +116,14 @@ def polish_steady_state(
     claimed: Mapping[str, float],
     constants: Mapping[Expr, float],
     advice: str = "",
+    tolerance: float = TOLERANCE,
 ) -> dict[str, float]:
     """A steady state that the user gave, verified; refined first if it is only rounded."""
     point = {steady(name): value for name, value in claimed.items()}
     error = _errors(equations, {**constants, **point})[1].max(initial=0.0)
-    if error <= TOLERANCE:
+    if error <= tolerance:
         return dict(claimed)
-    if error <= _DYNARE_TOLERANCE:
+    if error <= DYNARE_TOLERANCE:
         point, _ = refine_root(_static(equations), point, constants)
     verify_steady_state(equations, {**constants, **point}, "The steady state is wrong", advice)
     return {name: point[steady(name)] for name in claimed}

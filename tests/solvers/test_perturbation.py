@@ -5,6 +5,7 @@ import numpy as np
 import pytest
 
 import global_solver as gs
+from global_solver.analysis.steady_state import stochastic_steady_state
 
 DATA = Path(__file__).parents[1] / "data"
 ZLB = json.loads((DATA / "zlb_reference.json").read_text())
@@ -37,12 +38,18 @@ def zlb():
         ("steady_state", "order1", "deterministic_steady_state"),
         ("order1_std", "order1", "std"),
         ("order2_mean", "order2", "mean"),
-        ("order2_stochastic_steady_state", "order2", "stochastic_steady_state"),
     ],
 )
 def test_orders_1_and_2_equal_dynare(zlb, key, method, figure):
     found = {name: zlb[name][method][figure] for name in ZLB[key]}
     assert found == pytest.approx(ZLB[key], rel=1e-8, abs=1e-14)
+
+
+def test_the_fixed_point_of_order_2_without_pruning_equals_dynares(zlb):
+    second, expected = gs.perturb(zlb.model).rule, ZLB["order2_stochastic_steady_state"]
+    point = stochastic_steady_state(second, second.first.stationary)
+    found = {name: point[zlb.model.variables.index(name)] for name in expected}
+    assert found == pytest.approx(expected, rel=1e-8, abs=1e-14)
 
 
 @pytest.mark.parametrize("name", FILES)
