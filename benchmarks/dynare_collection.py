@@ -4,7 +4,7 @@
 
 It needs Octave and Dynare, which runs on a copy of each file that ends at its first stoch_simul.
 Its results are kept in the cache, so only new or changed files are run again. A file that is
-refused as it stands is tried with Dynare's _results.mat.
+refused as it stands, or that differs, is tried with Dynare's _results.mat.
 """
 
 import argparse
@@ -27,6 +27,7 @@ from global_solver.model.derivatives import equation_derivatives
 
 TOLERANCE, TARGET_ERROR, MOST_STATES, HORIZON = 1e-6, -4, 12, 40
 DYNARE_CPU_SECONDS = 120
+ROUTINE_NOTE = re.compile("^Skipped|No variance|where the file first solves|is not a parameter")
 FIRST_LINE = re.compile(r"\s*//\s*--\+.*\n|")
 COMMENT = re.compile(r"('[^'\n]*'|\$[^$\n]*\$)|/\*.*?\*/|(?://|%)[^\n]*", re.S)
 SOLVER = re.compile(
@@ -59,6 +60,7 @@ class Row:
     results: Path | None = None  # Dynare's, if the file was read with them
     order1: str = ""
     gap: float | None = None
+    own_gap: float | None = None  # of the file as it stands
     noted: bool = False
     nonlinear: bool = False
     states: int | None = None
@@ -162,7 +164,8 @@ def examine(path, row, kept):
     except gs.Error as error:
         row.read = row.read or cause(error)
         row.order1 = cause(error) if row.read == "yes" else ""
-    if row.read != "yes" and result:
+    row.own_gap = row.gap
+    if result and not row.matches:
         row.results = kept / f"{path.stem}_results.mat"
         try:
             compare(gs.load(path, dynare=row.results), row, result)
@@ -172,7 +175,8 @@ def examine(path, row, kept):
 
 def compare(model, row, result):
     row.read = "with --dynare" if row.results else "yes"
-    row.noted = any(not note.startswith("Skipped") for note in model.notes)
+    if not row.results:
+        row.noted = any(not ROUTINE_NOTE.search(note) for note in model.notes)
     if not row.stochastic:
         return
     first, core = local(model).first, local(model).structure.core
@@ -217,14 +221,17 @@ def solve(path, row, seconds, scale):
 def print_counts(rows, solving):
     solved = [row for row in rows if row.dynare_solves]
     small = [row for row in rows if row.to_solve]
-    differing = [row for row in solved if row.gap is not None and not row.matches]
+    differing = [row for row in solved if (row.own_gap or 0) > TOLERANCE]
     accurate = [row for row in small if row.error is not None and row.error <= TARGET_ERROR]
     counts = {
-        "Read as they stand": (sum(row.read == "yes" for row in rows), rows),
+        "Read as they stand": (
+            sum(row.read == "yes" or row.own_gap is not None for row in rows),
+            rows,
+        ),
         "Solved by Dynare at order 1": (len(solved), rows),
         f"  within {TOLERANCE:g} of it": (sum(row.matches for row in solved), solved),
         "    with --dynare": (sum(row.matches and bool(row.results) for row in solved), solved),
-        "  read, and differing": (len(differing), solved),
+        "  read as they stand, and differing": (len(differing), solved),
         "    without a note": (sum(not row.noted for row in differing), differing),
         f"Nonlinear and stationary, with up to {MOST_STATES} states": (len(small), rows),
         **({f"  solved, mean error <= {TARGET_ERROR}": (len(accurate), small)} if solving else {}),
@@ -261,6 +268,8 @@ def main():
         kind = "unit root" if row.unit_root else "nonlinear" if row.nonlinear else "linear"
         states = "" if row.states is None else f"{row.states}, {kind}"
         order1 = row.order1 if row.stochastic else "no stochastic command"
+        if row.results and row.own_gap:
+            order1 += f"; {row.own_gap:.0e} as it stands{', with a note' * row.noted}"
         print(f"| {' | '.join((row.name, row.read, order1, states, row.solution))} |", flush=True)
         rows.append(row)
     print_counts(rows, arguments.solve)

@@ -18,6 +18,7 @@ from global_solver.model.steady_state import (
     constant_values,
     failing,
     find_steady_state,
+    free_variable,
     polish_steady_state,
     verify_steady_state,
 )
@@ -83,6 +84,13 @@ def solve_steady_state(
     constants = constant_values(parameters, start, shocks)
     if claimed is None:
         found = find_steady_state(static, start, constants)
+        if found != start and (name := free_variable(static, found, constants)):
+            calibration.notes.add(
+                f"The steady state is not unique: the equations leave '{name}' open at rest. This "
+                "one is near the guess, and Dynare's search may end at another. To choose one, "
+                "give it in steady_state_model.",
+                static[0].location,
+            )
     else:
         excused = _excused(calibration, static, start, constants)
         static = [equation for equation in static if equation not in excused]

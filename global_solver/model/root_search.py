@@ -71,6 +71,19 @@ def refine_root(
     return _System(conditions, list(guess), constants).solve(np.array([list(guess.values())]))
 
 
+def undetermined(
+    conditions: Sequence[Condition], root: Mapping[Expr, float], constants: Mapping[Expr, float]
+) -> Expr | None:
+    """The unknown that moves most along a line of roots through `root`, if there is such a line."""
+    point = np.array([list(root.values())])
+    with np.errstate(all="ignore"):
+        jacobian, weights = _System(conditions, list(root), constants).linearised(point)
+        scaled = jacobian[0] * weights[0, :, None]
+    if not np.isfinite(scaled).all() or np.linalg.svd(scaled, compute_uv=False)[-1] > _SINGULAR:
+        return None
+    return list(root)[np.abs(np.linalg.svd(scaled)[2][-1]).argmax()]
+
+
 def _blocks(residuals: Sequence[Expr], unknowns: list[Expr]) -> list[tuple[list[int], list[Expr]]]:
     """The rows and unknowns of each smallest simultaneous block, in an order of solution."""
     from scipy.sparse import csgraph, csr_array
@@ -135,6 +148,14 @@ class _System:
         point = dict(zip(self._unknowns, map(float, points[best.argmin()]), strict=True))
         return point, bool(solved.any())
 
+    def linearised(self, points: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """The slopes by relative changes, and weights that give each equation slopes near 1."""
+        jacobian = self._jacobian(points) * (np.abs(points) + _SMALL)[:, None, :]
+        terms = np.abs(self._evaluate(self._terms, points))
+        norms = np.linalg.norm(jacobian, axis=2)
+        norms += _FLAT * np.add.reduceat(terms, self._first_terms, axis=1)
+        return jacobian, 1 / np.where(norms == 0, 1.0, norms)
+
     def _is_finite(self, point: Mapping[Expr, float]) -> bool:
         return bool(np.isfinite(self._residuals({**self._constants, **point})).all())
 
@@ -142,13 +163,9 @@ class _System:
         errors, active = np.full(len(points), np.inf), np.arange(len(points))
         for _ in range(_ITERATIONS):
             scale = np.abs(points[active]) + _SMALL
-            jacobian = self._jacobian(points[active]) * scale[:, None, :]
-            norms = np.linalg.norm(jacobian, axis=2)
-            terms = np.abs(self._evaluate(self._terms, points[active]))
-            norms += _FLAT * np.add.reduceat(terms, self._first_terms, axis=1)
-            weights = 1 / np.where(norms > 0, norms, 1.0)
+            jacobian, weights = self.linearised(points[active])
             residuals = self._evaluate(self._residuals, points[active]) * weights
-            usable = np.isfinite(residuals).all(axis=1) & np.isfinite(norms).all(axis=1)
+            usable = np.isfinite(residuals).all(axis=1) & (weights > 0).all(axis=1)
             errors[active] = np.where(usable, np.linalg.norm(residuals, axis=1), np.inf)
             going = usable & (errors[active] > _EXACT)
             if not going.any():

@@ -11,7 +11,7 @@ import numpy as np
 from global_solver.errors import SteadyStateError
 from global_solver.model.constraints import find_constraints, when_slack
 from global_solver.model.equation import Equation, additive_terms
-from global_solver.model.root_search import Condition, find_root, refine_root
+from global_solver.model.root_search import Condition, find_root, refine_root, undetermined
 from global_solver.model.static_causes import likely_cause
 from global_solver.model.symbols import Expr, at_steady_state, differentiable, parameter, steady
 from global_solver.model.tape import Tape, evaluate
@@ -98,6 +98,15 @@ def find_steady_state(
     name = max(size, key=size.__getitem__)
     message = f"{complaint}: '{name}' runs off to {root[steady(name)]:.3g}.{advice}"
     raise NotFound(message, equations[0].location)
+
+
+def free_variable(
+    equations: Sequence[Equation], found: Mapping[str, float], constants: Mapping[Expr, float]
+) -> str | None:
+    """A variable that the equations leave open, so that this steady state is one of many."""
+    names = {steady(name): name for name in found}
+    root = {steady(name): value for name, value in found.items()}
+    return names.get(undetermined(_static(equations), root, constants))
 
 
 def slack_steady_state(

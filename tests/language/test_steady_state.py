@@ -155,3 +155,9 @@ def test_a_faulty_function(model_file, function, message):
 def test_an_equation_that_is_undefined_at_rest_is_named(model_file, text):
     with pytest.raises(gs.SteadyStateError, match="equation 1 is not a number"):
         gs.load(model_file(f"var y; model; y = {text}; end;"))
+
+
+def test_a_steady_state_that_is_one_of_many_is_pointed_out(model_file):
+    text = "var x y; model; x = 0.1*{} + 0.9*x(-1); y = x^2; end; initval; x = 2; y = 3; end;"
+    assert "not unique" in gs.load(model_file(text.format("STEADY_STATE(x)"))).notes[0]
+    assert not gs.load(model_file(text.format(1))).notes

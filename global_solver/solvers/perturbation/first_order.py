@@ -30,7 +30,7 @@ from global_solver.solvers.perturbation.taylor import DOUBLINGS
 _SINGULAR = 1e-12
 # A steady state beyond this, or its inverse, can make it seem so.
 _EXTREME = 1e6
-# With more variables and states than this, QZ takes seconds, and doubling is tried first.
+# With more variables and states than this, QZ and repeated QR take seconds, and are avoided.
 _LARGE = 400
 # A constraint whose steady-state gap is smaller than this sits on its kink.
 ON_KINK = 1e-12
@@ -129,7 +129,7 @@ class FirstOrder:
     @property
     def exact_std(self) -> np.ndarray:
         """The ergodic standard deviation; NaN for a variable with a unit root."""
-        if not self.stationary.all():
+        if not self.stationary.all() or sum(self.transition.shape) > _LARGE:
             return np.where(self.stationary, self.spread(self.slope), np.nan)
         # Summing squares of responses keeps a zero variance zero, where the root of a Lyapunov
         # solver's rounding is 1e-10. Each round doubles the horizon.
