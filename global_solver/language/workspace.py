@@ -189,7 +189,8 @@ class _Arithmetic(Builder):
         if self.statement.kind == FRAGMENT:  # in MATLAB code, it may be any function
             raise Unevaluated(f"'{name}' is unknown.", here)
         hint = suggestion(name, [*self._scope, *self._workspace.outline.kinds])
-        raise ModelError(f"Unknown name '{name}'.{hint}", here)
+        # A name that is like no other may be one of MATLAB's, or left in its workspace.
+        raise (ModelError if hint else NeedsMatlab)(f"Unknown name '{name}'.{hint}", here)
 
     def subscripted(self, name: Token, arguments: list[Tree]) -> Expr:
         value, here = self._scope.get(name), self.statement.locate(name)
