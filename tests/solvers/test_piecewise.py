@@ -131,3 +131,13 @@ def test_it_is_compared_by_default_only_if_there_is_a_constraint():
 
     assert "piecewise" in default_methods(gs.load("nk"))
     assert "piecewise" not in default_methods(gs.load("growth"))
+
+
+def test_a_spell_may_be_longer_than_fifty_guesses_can_crawl():
+    """A rich saver runs wealth down for decades, along the linearised Euler equation."""
+    rule = gs.piecewise(gs.load("buffer_stock")).policy
+    today = rule({"a(-1)": 8.0})
+    tomorrow = rule({"a(-1)": today["a"]})
+    patience = 0.95 * 1.03
+    assert today["mu"] == pytest.approx(0, abs=1e-12)
+    assert 1 - 2 * (today["c"] - 1) == pytest.approx(patience * (1 - 2 * (tomorrow["c"] - 1)))

@@ -12,7 +12,7 @@ from global_solver.model.policy import iterate_policy
 from global_solver.solvers.perturbation.first_order import FirstOrder
 from global_solver.solvers.piecewise.regimes import Regimes
 from global_solver.solvers.piecewise.rules import Rules
-from global_solver.solvers.piecewise.search import search
+from global_solver.solvers.piecewise.search import MANNERS, search
 
 # Points are taken in batches, so that their forecasts stay in the CPU's cache.
 _BATCH = 1024
@@ -44,12 +44,12 @@ class PiecewiseLinear:
         w = np.column_stack([np.ones(len(lags)), lags - steady[self.model.state_index], shocks])
         deviations = np.full((len(w), len(steady)), np.nan)
         finite = np.isfinite(w).all(axis=1)
-        for bold, rules in product((True, False), self._rules):
+        for manner, rules in product(MANNERS, self._rules):
             unsolved = np.flatnonzero(finite & np.isnan(deviations[:, 0]))
             for start in range(0, len(unsolved), _BATCH):
                 rows = unsolved[start : start + _BATCH]
                 with np.errstate(all="ignore"):
-                    deviations[rows] = search(rules, w[rows], bold=bold)
+                    deviations[rows] = search(rules, w[rows], manner)
         return steady + deviations
 
     def simulate(self, start: np.ndarray, shocks: np.ndarray) -> np.ndarray:

@@ -3,41 +3,60 @@
 from __future__ import annotations
 
 from collections import defaultdict
+from typing import NamedTuple
 
 import numpy as np
 
 from global_solver.solvers.piecewise.rules import Rules
 
-# A search that has neither ended nor come back to an earlier guess by now is given up.
-_MOST_GUESSES = 50
 # A guess that stays away from the steady state's regime for longer than this has diverged.
 _LONGEST_ABSENCE = 500
 # A margin smaller than this agrees with either side of its switch.
 _ROUNDING = 1e-12
 
 
-def search(rules: Rules, w: np.ndarray, *, bold: bool) -> np.ndarray:
-    """Today's deviations for rows of w; NaN where the search fails. Equal guesses go together.
+class Manner(NamedTuple):
+    """How a search revises its guess, and after how many guesses or spells it is given up.
 
-    A `bold` search corrects every wrong period of a guess at once. Where that cycles, it may
-    help to correct only the first (Murty's rule).
+    A `bold` search corrects every wrong period at once, and any other only the first.
+    """
+
+    bold: bool
+    most_guesses: int
+    most_spells: float = np.inf
+
+
+# A bold search may lengthen a spell by just one period a guess, so it gets many. But where a limit
+# feeds on itself, its guesses flicker between regimes for ever, and Murty's rule does better.
+MANNERS = (Manner(True, 200, most_spells=1), Manner(False, 50), Manner(True, 50))
+
+
+def search(rules: Rules, w: np.ndarray, manner: Manner) -> np.ndarray:
+    """Today's deviations for rows of w; NaN where the search fails.
+
+    Equal guesses go together. Guesses tend to grow, so the shortest goes first and joins others.
     """
     deviations = np.full((len(w), len(rules.model.all_variables)), np.nan)
-    guesses, tried = {b"": list(range(len(w)))}, set()
+    waiting = defaultdict(list, {b"": list(range(len(w)))})
+    tried: list[set[bytes]] = [set() for _ in w]
     longest = _LONGEST_ABSENCE * len(rules.regimes)
-    for _ in range(_MOST_GUESSES):
-        revised = defaultdict(list)
-        for guess, members in guesses.items():
-            rows = np.array(members)
-            values, right, others = _verify(rules, guess, w[rows], bold=bold)
-            deviations[rows[right]] = values
-            for row, other in zip(rows[~right].tolist(), others, strict=True):
-                tried.add((row, guess))
-                if (row, other) not in tried and len(other) <= longest:
-                    revised[other].append(row)
-        if not (guesses := revised):
-            break
+    while waiting:
+        rows = np.array(waiting.pop(guess := min(waiting, key=len)))
+        if len(guess) > longest or _spells(guess, len(rules.regimes)) > manner.most_spells:
+            continue
+        values, right, others = _verify(rules, guess, w[rows], bold=manner.bold)
+        deviations[rows[right]] = values
+        for row, other in zip(rows[~right].tolist(), others, strict=True):
+            tried[row].add(guess)
+            if other not in tried[row] and len(tried[row]) < manner.most_guesses:
+                waiting[other].append(row)
     return deviations
+
+
+def _spells(guess: bytes, switches: int) -> int:
+    """The most spells that any one switch has."""
+    starts = ((b"\0" + guess[k::switches]).count(b"\0\1") for k in range(switches))
+    return max(starts, default=0)
 
 
 def _verify(
