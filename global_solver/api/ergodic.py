@@ -16,6 +16,7 @@ from global_solver.api.local import local
 from global_solver.api.methods import obstacle_to
 from global_solver.model.policy import Policy
 from global_solver.solvers.perturbation import FirstOrder, ThirdOrder
+from global_solver.solvers.piecewise import PiecewiseLinear
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,8 +42,9 @@ class Ergodic:
 
     @property
     def exists(self) -> bool:
-        """Whether there are paths enough for a standard error."""
-        return bool(self.whole.sum() > 1)
+        """Whether there are paths enough. If most searches for regimes fail, the rest mislead."""
+        least = len(self.whole) / 2 if isinstance(self.rule, PiecewiseLinear) else 2
+        return bool(self.whole.sum() >= least)
 
     def mean(self) -> Estimate:
         near, control = local(self.rule.model), None

@@ -40,15 +40,15 @@ def no_steady_state(model: Model) -> list[str]:
 
 def breakdown(method: str, found: Statistics) -> str:
     """What to say of a method that lost some of its paths."""
-    return lost_paths(method, found.lost_paths, found.failure)
+    has_moments = bool(np.isfinite(found.mean.value).any())
+    return lost_paths(method, found.lost_paths, found.failure, has_moments=has_moments)
 
 
-def lost_paths(method: str, share: float, cause: str | None) -> str:
+def lost_paths(method: str, share: float, cause: str | None, *, has_moments: bool = True) -> str:
     """The same from the share that was lost, and the method's own reason if it has one."""
-    return (
-        f"{share:.0%} of the simulated paths of the {method} solution broke down, and its "
-        "moments leave them out." + (f" {cause}." if cause else "")
-    )
+    outcome = "its moments leave them out" if has_moments else "it has no moments"
+    text = f"{share:.0%} of the simulated paths of the {method} solution broke down, and {outcome}."
+    return f"{text} {cause}." if cause else text
 
 
 def _names(model: Model, chosen: np.ndarray) -> str:

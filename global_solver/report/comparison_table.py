@@ -7,11 +7,11 @@ from typing import Any
 
 import numpy as np
 
-from global_solver.analysis.comparison import Comparison, Statistics
+from global_solver.analysis.comparison import Comparison
 from global_solver.report.caveats import caveats
 from global_solver.report.constraint_names import constraint_label
 from global_solver.report.digits import cells, is_rounding, rough, size_of
-from global_solver.report.moment_tables import filter_words
+from global_solver.report.moment_tables import error_words, filter_words, shown_error
 from global_solver.report.names import listed, method_label
 from global_solver.report.table import Table, figures, never_zero
 from global_solver.report.units import Unit, shown_variables, unit_of
@@ -33,7 +33,7 @@ def comparison_table(comparison: Comparison, names: Sequence[str] | None = None)
     sections = _moment_sections(comparison, units)
     for constraint in model.constraints:
         sections[f"At the bound: {constraint_label(model, constraint.name)}"] = _spell_rows(
-            constraint.name, [*methods.values()]
+            comparison, constraint.name
         )
     sections["Equation errors"] = [
         [label, "log10", "", *figures((s.accuracy[key] for s in methods.values()), 1)]
@@ -42,7 +42,7 @@ def comparison_table(comparison: Comparison, names: Sequence[str] | None = None)
     notes = _notes(comparison, units)
     notes.append("Equation errors: -5 is a miss of 1 part in 100,000.")
     if any(spells.broken > 0 for s in methods.values() for spells in s.spells.values()):
-        notes.append("Errors cover the equations with expectations, not a broken bound.")
+        notes.append("broken: the method goes past the bound. Equation errors do not count that.")
     if names is None and len(units) < len(shown):
         notes.append(f"These are the first {len(units)} of {len(shown)} variables.")
     title = "Steady states and moments" if names else model.name
@@ -67,11 +67,11 @@ def _table(
 
 
 def _notes(comparison: Comparison, units: dict[str, Unit]) -> list[str]:
-    riskless = "no risk: the deterministic steady state. " * (not comparison.model.no_steady_state)
+    riskless = "no risk: deterministic steady state. " * (not comparison.model.no_steady_state)
     notes = [
         *caveats(comparison),
         *(f"{unit.label}: {unit.meaning}." for unit in dict.fromkeys(units.values())),
-        f"{riskless}s.e.: the row's largest standard error.",
+        f"{riskless}{error_words(comparison)}",
         "Stochastic steady state: the point of rest if shocks are expected and none come.",
         f"From {comparison.periods:,} periods of shocks, the same for every method "
         f"(seed {comparison.seed}).",
@@ -137,13 +137,14 @@ def _variable_row(
         return row
     errors = np.array([error[k] for _, error in figure])
     errors[errors < _ROUNDING * (size_of([means[own], stds[own]]) if size else np.inf)] = 0.0
-    largest = np.fmax.reduce(errors * slopes)
-    return [*row, never_zero(largest, decimals) if decimals else rough(largest)]
+    error = shown_error(comparison, errors * slopes)
+    return [*row, never_zero(error, decimals) if decimals else rough(error)]
 
 
-def _spell_rows(constraint: str, methods: list[Statistics]) -> list[list[str]]:
-    spells = [statistics.spells[constraint] for statistics in methods]
-    shares = [*(s.share for s in spells), np.fmax.reduce([s.standard_error for s in spells])]
+def _spell_rows(comparison: Comparison, constraint: str) -> list[list[str]]:
+    spells = [statistics.spells[constraint] for statistics in comparison.statistics.values()]
+    error = shown_error(comparison, [s.standard_error for s in spells])
+    shares = [*(s.share for s in spells), error]
     return [
         ["at or past", "% time", "", *(never_zero(100 * share, 2) for share in shares)],
         ["broken", "% time", "", *(never_zero(100 * s.broken, 2) for s in spells)],

@@ -37,7 +37,7 @@ def cells(values: Iterable[float], size: float, decimals: int | None = None) -> 
     size = max(size, size_of(near))
     order, spread = math.floor(math.log10(size)), max(near, default=0) - min(near, default=0)
     digits = _DIGITS
-    if spread > size * 10**-_MOST_DIGITS:
+    if spread > size * 10**-_MOST_DIGITS and size_of(near) > size / 10:
         digits = min(max(digits, order + 2 - math.floor(math.log10(spread))), _MOST_DIGITS)
 
     def cell(x: float) -> str:

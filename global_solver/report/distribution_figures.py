@@ -18,6 +18,9 @@ _BINS = 36
 _TAIL = 0.001
 # The axis goes at most this many times the reference's range beyond it.
 _OTHERS_REACH = 1.0
+# Spells are drawn up to this many times the reference's longest, and marked if none is longer
+# than the second figure.
+_SPELL_REACH, _MARKED = 2, 30
 _MOST_CONSTRAINTS = 3
 
 
@@ -84,7 +87,8 @@ def spell_figures(comparison: Comparison) -> list[Figure]:
     for name in most_binding(comparison):
         counts = {m: s.spells[name].lengths for m, s in comparison.statistics.items()}
         if counts := {method: found for method, found in counts.items() if sum(found)}:
-            rows.append(_spell_panels(constraint_label(comparison.model, name), counts))
+            longest = _SPELL_REACH * max(len(counts.get(comparison.reference, ())), _MARKED)
+            rows.append(_spell_panels(constraint_label(comparison.model, name), counts, longest))
     caption = (
         "Under perturbation, which ignores the bound, a spell is a run of periods at or past it. "
         "A straight line on the right means that the chance of leaving does not depend on the "
@@ -96,13 +100,15 @@ def spell_figures(comparison: Comparison) -> list[Figure]:
     return [Figure("Spell lengths", panels, caption, columns=2)] if panels else []
 
 
-def _spell_panels(constraint: str, counts: dict[str, tuple[int, ...]]) -> list[Panel]:
-    exactly, at_least = [], []
+def _spell_panels(constraint: str, counts: dict[str, tuple[int, ...]], longest: int) -> list[Panel]:
+    exactly: list[Line] = []
+    at_least: list[Line] = []
     for method, found in counts.items():
         shares, lengths = 100 * np.array(found[1:]) / sum(found), range(1, len(found))
         tail, label = shares[::-1].cumsum()[::-1], method_label(method)
-        exactly.append(Line(lengths, shares, label=label, method=method, marked=True))
-        at_least.append(Line(lengths, tail, label=label, method=method, marked=True))
+        for lines, heights in ((exactly, shares), (at_least, tail)):
+            x, marked = lengths[:longest], len(lengths) <= _MARKED
+            lines.append(Line(x, heights[:longest], label=label, method=method, marked=marked))
     x_label = "length of spell (periods)"
     return [
         Panel(f"{constraint}: this long", x_label, "% of spells", [*exactly, Rule(y=0.0)]),

@@ -8,6 +8,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from global_solver.analysis.comparison import Comparison
+from global_solver.model.model import Model
+from global_solver.model.multipliers import Multipliers
+from global_solver.model.symbols import dates
 from global_solver.report.constraint_names import constraint_words
 from global_solver.report.digits import is_rounding, rough
 from global_solver.report.distribution_figures import most_binding
@@ -40,6 +43,8 @@ def findings(comparison: Comparison) -> list[str]:
     if "global" not in comparison.statistics:
         return []
     names = [name for name in shown_variables(comparison.model) if _moves(comparison, name)]
+    multipliers = _multipliers(comparison.model)
+    names = [name for name in names if name not in multipliers] or names
     means, spreads = (
         sorted(filter(None, (find(comparison, name) for name in names)), key=lambda f: -f.weight)
         for find in (_mean, _volatility)
@@ -48,6 +53,12 @@ def findings(comparison: Comparison) -> list[str]:
     texts += [finding.text for finding in (*means[:1], *spreads[:1])]
     texts += [finding.text for finding in means[1:2] if finding.weight]
     return [*filter(None, texts)][:_MOST]
+
+
+def _multipliers(model: Model) -> set[str]:
+    """Perturbation is always far off in these, and few papers report them."""
+    pairs = map(Multipliers(model.equations, model.steady_value).pair, model.equations)
+    return {name for pair in pairs if pair for name, _ in dates(pair.multiplier)}
 
 
 def _moves(comparison: Comparison, name: str) -> bool:
@@ -97,7 +108,7 @@ def _mean(comparison: Comparison, name: str) -> _Finding | None:
     if not np.isfinite([values[0], spread]).all():
         return None
     first, *rest = _told_apart(values, abs(spread), unit.suffix, signed=unit.is_relative)
-    text = f"{variable_words(model, name)} averages {first}"
+    text = f"The mean of {variable_words(model, name)} is {first}"
     text += f" from its {origin_words(model)}" * unit.is_relative
     return _Finding(text + _beside(first, dict(zip(others, rest, strict=True))), weight)
 
@@ -112,7 +123,7 @@ def _volatility(comparison: Comparison, name: str) -> _Finding | None:
     if not values[0] > 0 or not math.isfinite(values[0]):
         return None
     first, *rest = _told_apart(values, values[0], unit.suffix)
-    text = f"The standard deviation of {variable_words(model, name, opening=False)} is {first}"
+    text = f"The standard deviation of {variable_words(model, name)} is {first}"
     return _Finding(
         text + _beside(first, {f"under {called(rival)}": rest[0]} if rival else {}), weight
     )

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from itertools import combinations
 
 import numpy as np
@@ -24,6 +24,19 @@ def filter_words(hp_filter: float | None) -> str:
     return f", HP filter {hp_filter:.10g}" if hp_filter else ""
 
 
+def shown_error(comparison: Comparison, errors: Sequence[float] | np.ndarray) -> float:
+    """Of each method's standard error, the one for a table's last column."""
+    methods = [*comparison.statistics]
+    return errors[methods.index("global")] if "global" in methods else np.fmax.reduce(errors)
+
+
+def error_words(comparison: Comparison) -> str:
+    """The note that explains that column."""
+    if "global" in comparison.statistics:
+        return "s.e.: the global figure's standard error."
+    return "s.e.: the row's largest standard error."
+
+
 def comovement_table(comparison: Comparison, names: Sequence[str]) -> Table:
     """A row for each variable, or each pair of them, and a column for each method."""
     found = [statistics.comovement for statistics in comparison.statistics.values()]
@@ -32,7 +45,7 @@ def comovement_table(comparison: Comparison, names: Sequence[str]) -> Table:
 
     def row(label: str, figure: Callable[[Comovement], Estimate], *at: int) -> list[str]:
         values, errors = np.transpose([[part[at] for part in figure(each)] for each in found])
-        return [label, *figures(values, _DECIMALS), _error(errors)]
+        return [label, *figures(values, _DECIMALS), _error(shown_error(comparison, errors))]
 
     sections = {
         "Skewness": [row(n, lambda x: x.skewness, k) for n, k in index.items()],
@@ -48,7 +61,7 @@ def comovement_table(comparison: Comparison, names: Sequence[str]) -> Table:
         {title: rows for title, rows in sections.items() if rows},
         notes=[
             "Of the levels that the file declares. The autocorrelation is of order 1. "
-            "s.e.: the row's largest standard error. A variable that never moves has no figures."
+            f"{error_words(comparison)} A variable that never moves has no figures."
         ],
     )
 
@@ -65,7 +78,7 @@ def one_solution_table(
         texts = [*cells([mean], size_of([mean, std])), *cells([std], size_of([std]))]
         texts += figures(shape, _DECIMALS)
         doubts = [rough(x) for x in errors[name][:2]] if errors else []
-        doubts += [_error([x]) for x in errors[name][2:]] if errors else []
+        doubts += [_error(x) for x in errors[name][2:]] if errors else []
         rows.append([name, *(_interleaved(texts, doubts) if errors else texts)])
     columns = ["mean", "s.d.", "skewness", "autocorr."]
     return Table(
@@ -80,6 +93,5 @@ def _interleaved(first: Sequence[str], second: Sequence[str]) -> list[str]:
     return [text for pair in zip(first, second, strict=True) for text in pair]
 
 
-def _error(errors: Iterable[float]) -> str:
-    largest = np.fmax.reduce(list(errors))
-    return never_zero(0.0 if largest < _ROUNDING else largest, _DECIMALS)
+def _error(error: float) -> str:
+    return never_zero(0.0 if error < _ROUNDING else error, _DECIMALS)

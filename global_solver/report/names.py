@@ -21,13 +21,13 @@ def called(method: str) -> str:
     )
 
 
-def variable_words(model: Model, name: str, *, opening: bool = True) -> str:
-    """A variable in a sentence, which it may open: "Output (y)", or "The variable y"."""
+def variable_words(model: Model, name: str) -> str:
+    """A variable within a sentence, such as "output (y)"."""
     long_name = model.attributes.get(name, {}).get("long_name", name)
     if long_name in ("", name):
-        return f"The variable {name}" if opening else name
-    if opening or long_name[1:2].islower():  # GDP stays as it is
-        long_name = (str.upper if opening else str.lower)(long_name[0]) + long_name[1:]
+        return name
+    if long_name[1:2].islower():  # GDP stays as it is
+        long_name = long_name[0].lower() + long_name[1:]
     return f"{long_name} ({name})"
 
 

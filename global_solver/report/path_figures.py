@@ -20,6 +20,7 @@ _MOST_CONSTRAINTS = 2
 # Fewer episodes than this have no typical path.
 _FEWEST = 10
 _MOST_IN_SCENARIO = 12
+_ROUNDING = 1e-15
 
 
 def episode_figures(simulated: Simulated, names: Sequence[str]) -> list[Figure]:
@@ -114,10 +115,13 @@ def _panel(
     *rules: Rule,
 ) -> Panel:
     k, unit = model.variables.index(name), unit_of(model, name)
+    noise = 0.0 if origin[k] else _ROUNDING  # or the rounding of a zero would fill the panel
 
     def shown(values: np.ndarray) -> np.ndarray:
         with np.errstate(all="ignore"):
-            return unit.convert(values[..., k], origin[k])
+            return unit.convert(
+                np.where(np.abs(values[..., k]) < noise, 0.0, values[..., k]), origin[k]
+            )
 
     series: list[Series | Rule] = [*rules]
     series += [Band(periods, *shown(edges), method=method) for method, edges in bands.items()]

@@ -27,11 +27,12 @@ _TAYLOR = " Perturbation is the plain Taylor polynomial."
 
 def policy_figures(simulated: Simulated, names: Sequence[str]) -> list[Figure]:
     """One figure for each of the constraints that bind most, or one for a model without any."""
-    figures = []
+    figures, lines = [], list[Slice]()
     constraints: list[str | None] = [*simulated.gaps]
     for constraint in constraints[:_MOST_CONSTRAINTS] or [None]:
-        if axis := main_axis(simulated, constraint):
-            line = typical_slice(simulated, axis, constraint)
+        axis = main_axis(simulated, constraint)
+        if axis and not any(x.axis == axis and _crosses(simulated, x, constraint) for x in lines):
+            lines.append(line := typical_slice(simulated, axis, constraint))
             way = "on the way to the bound" if constraint else "in the simulation"
             caption = f"The other states move with {axis} as they do on average {way}."
             caption *= len(simulated.model.states) > 1
@@ -90,6 +91,15 @@ def _figure(
     ]
     taylor = any(method.startswith("order") for method in values)
     return Figure(title, panels, (caption + _TAYLOR * taylor).strip())
+
+
+def _crosses(simulated: Simulated, line: Slice, name: str | None) -> bool:
+    """Whether a line shows a constraint's kink already."""
+    model, inputs = simulated.model, split(simulated.model, line.inputs)
+    with np.errstate(all="ignore"):
+        point = model.bind(simulated.rules[simulated.reference](*inputs), *inputs)
+    gap = Tape(c.gap for c in model.constraints if c.name == name)(point)
+    return bool((gap < 0).any() and (gap > 0).any())
 
 
 def _kinks(simulated: Simulated, line: Slice, x: np.ndarray, values: np.ndarray) -> list[Rule]:

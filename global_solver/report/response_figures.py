@@ -21,6 +21,9 @@ _PATHS, _PERIODS, _COLUMNS = 256, 20, 4
 _MOST_SHOCKS = 2
 # With fewer simulated periods at the bound than this, there is no typical state there.
 _FEWEST_BINDING = 10
+# Spells are brief if the chance of staying at the bound is below this.
+_LASTING = 0.25
+_AT_BOUND, _BEFORE = "at the bound", "on the brink"
 
 Response = Callable[[Policy, np.ndarray], np.ndarray]
 
@@ -31,7 +34,9 @@ def response_figures(simulated: Simulated) -> list[Figure]:
     starts, figures = _starts(simulated, rest), []
     origin = "the stochastic steady state"
     if len(starts) > 1:
-        origin += " (top) and the average state in the deeper half of periods at the bound (bottom)"
+        when = "just before" if _BEFORE in starts else "in"
+        origin += f" (top) and the average state {when} the deeper half of periods at the bound"
+        origin += " (bottom)"
     main = _main_shocks(simulated, names) if model.shocks else []
     for shock, sign in main:
         response, cause = _response(simulated, shock, sign, rest)
@@ -81,8 +86,13 @@ def _starts(simulated: Simulated, rest: np.ndarray) -> dict[str, np.ndarray]:
     model, gap = simulated.model, next(iter(simulated.gaps.values()), np.empty(0))
     if not model.states or (gap < 0).sum() < _FEWEST_BINDING:
         return {"": _snapped(model, rest)}
-    deep = simulated.values[gap <= np.median(gap[gap < 0])].mean(axis=0)[model.state_index]
-    return {"normal times": _snapped(model, rest), "at the bound": _snapped(model, deep)}
+    deep, binding = gap <= np.median(gap[gap < 0]), gap < 0
+    paths = simulated.samples[simulated.reference].values.shape[1]
+    if binding[paths:][binding[:-paths]].mean() < _LASTING:  # the state after it is a safe one
+        situation, lags = _BEFORE, simulated.inputs[deep, : len(model.states)]
+    else:
+        situation, lags = _AT_BOUND, simulated.values[deep][:, model.state_index]
+    return {"normal times": _snapped(model, rest), situation: _snapped(model, lags.mean(axis=0))}
 
 
 def _snapped(model: Model, lags: np.ndarray) -> np.ndarray:

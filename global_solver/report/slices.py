@@ -16,6 +16,8 @@ _REACH, _PAST_THE_KINK, _FURTHEST = 3.0, 1.5, 5.0
 _STILL_RANGE = 0.1
 # An exogenous variable makes the plainest axis, so its fit counts this many times.
 _EXOGENOUS_WEIGHT = 3.0
+# A state is at a bound if this share of periods has its extreme value, up to rounding.
+_PILE, _ROUNDING = 0.002, 1e-9
 
 
 @dataclass(frozen=True, eq=False)
@@ -74,7 +76,7 @@ def typical_slice(simulated: Simulated, axis: str, constraint: str | None) -> Sl
         below, above = np.clip(_PAST_THE_KINK + np.array([-kink, kink]), _REACH, _FURTHEST)
         steps = np.linspace(-below, above, POINTS)
     direction = np.array([correlation(column, guide) * column.std() for column in inputs.T])
-    line = inputs.mean(axis=0) + steps[:, None] * direction
+    line = _within_bounds(inputs.mean(axis=0) + steps[:, None] * direction, inputs)
     return Slice(axis, _on_chains(simulated.model, line, axis), bool(on_chain))
 
 
@@ -90,7 +92,19 @@ def plain_slice(simulated: Simulated, axis: str, rest: np.ndarray) -> Slice:
         levels = np.sort(on_chain[0].chain.values)
     line = np.tile(np.concatenate([rest, np.zeros(len(model.shocks))]), (len(levels), 1))
     line[:, k] = levels
+    line[:, [k]] = _within_bounds(line[:, [k]], simulated.inputs[:, [k]])
     return Slice(axis, _on_chains(model, line, axis), bool(on_chain))
+
+
+def _within_bounds(line: np.ndarray, inputs: np.ndarray) -> np.ndarray:
+    """A state that piles up at its least or greatest value, as at a limit, goes no further."""
+    low, high = inputs.min(axis=0), inputs.max(axis=0)
+    near = _ROUNDING * (high - low)
+    floored, capped = (
+        ((np.abs(inputs - end) <= near).mean(axis=0) > _PILE) & list(map(varies, inputs.T))
+        for end in (low, high)
+    )
+    return line.clip(np.where(floored, low, -np.inf), np.where(capped, high, np.inf))
 
 
 def _on_chains(model: Model, line: np.ndarray, axis: str) -> np.ndarray:

@@ -59,9 +59,7 @@ UNITS = {
         lambda x, _: 400.0,
         "% a year",
     ),
-    "points": Unit(
-        "x 100", "100 x the level", lambda x, _: 100 * x, lambda x, _: 100.0, " (x 100)"
-    ),
+    "points": Unit("x 100", "100 x the level", lambda x, _: 100 * x, lambda x, _: 100.0, "%"),
 }
 _NO_LOG = replace(
     UNITS["level"],

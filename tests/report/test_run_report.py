@@ -138,7 +138,9 @@ def test_the_verdict_names_the_variables_and_the_bound(floor):
     findings, headline = floor.verdict[:2]
     assert findings.startswith("The bound y = floor in '=1+1 <i>$floor^$' binds in 16% of periods")
     # With the floor one s.d. below the mean, E y = 0.1 (pdf(1) - cdf(-1)), and E p is 1.5 times it.
-    assert re.search(r"p averages 0\.01[23], against 0 under order 2 and 0 without risk", findings)
+    assert re.search(
+        r"mean of p is 0\.01[23], against 0 under order 2 and 0 without risk", findings
+    )
     assert re.search(r"deviation of .* is 0\.\d+, against 0\.1\d+ under order 2", findings)
     assert "far from the global solution in y and p." in headline
     assert "log10 errors" in floor.verdict[-1]
