@@ -113,6 +113,8 @@ class Calibration:
                 self.notes.after_stopping(statement, list(remaining))
         self._note_stray_scalars()
         self._note_declarations()
+        if not self._lenient:  # else Dynare's covariance is still to come
+            self.note_idle_shocks()
 
     def _carry_out(self, statement: Statement) -> None:
         if statement.kind == MATLAB:
@@ -230,6 +232,9 @@ class Calibration:
                 self.notes.add(
                     "var(log) is skipped: perturbation is in levels.", statement.location
                 )
+
+    def note_idle_shocks(self) -> None:
+        """Remark on the shocks that have no variance."""
         if silent := [s for s in self.outline.names(SHOCK) if (s, s) not in self.shocks.entries]:
             remark = f"No variance is given for {', '.join(silent)}."
             self.notes.add(remark, self.outline.declared_at[silent[0]])

@@ -18,6 +18,8 @@ from global_solver.language.workspace import Array, Number, Structure, Value, un
 
 # A larger array is data, and no calibration. It is not kept with the model.
 _MOST_NUMBERS = 2_500
+# A larger file, such as the draws of an estimation, is not opened.
+_MOST_BYTES = 50_000_000
 _QUOTED = r"""(?:'[^']*'|"[^"]*")"""
 _AS_FUNCTION = re.compile(rf"load ?\( ?({_QUOTED}(?: ?, ?{_QUOTED})*) ?\)")
 _AS_COMMAND = re.compile(r"load ([^(=].*)")
@@ -84,6 +86,8 @@ def _value(name: str, found: Any, here: Location) -> Value:
 
 def _as_json(path: Path) -> str:
     """Rows of numbers, or an object of such; null stands for anything else."""
+    if path.stat().st_size > _MOST_BYTES:
+        raise ValueError("too large")
     try:
         text = read_text(path)
     except InputError:

@@ -46,6 +46,7 @@ def calibrate_from_dynare(
         if not _same(own.initial.get(name, Number(0.0)), x):
             calibration.initial[name] = Number(x)
     calibration.initial |= {name: Number(x) for name, x in values["steady_state"].items()}
+    calibration.note_idle_shocks()
     remark = f"Parameters, shocks and steady state are those of {values['file']}."
     if changed:
         listed = ", ".join(list(dict.fromkeys(changed))[:_LISTED])

@@ -203,7 +203,10 @@ class _Arithmetic(Builder):
             raise value.again()
         if self.knows(name):
             raise NoValue(f"'{name}' takes no lead, lag or index here. Is a '*' missing?", here)
-        hint = suggestion(name, self.built_ins)
+        if opaque := self._workspace.opaque:
+            hint = f" It may come from the MATLAB code at line {opaque.line}, which was skipped."
+        else:
+            hint = suggestion(name, self.built_ins)
         raise Unevaluated(f"'{name}' is not a built-in function.{hint}", here)
 
     def _number(self, name: str, value: Value) -> Expr:

@@ -16,7 +16,7 @@ def overview_html(model: Model) -> str:
     import pandas
 
     columns = {
-        "steady state": model.steady_state,
+        "guess" if model.no_steady_state else "steady state": model.steady_state,
         "shock's s.d.": dict(zip(model.shocks, np.sqrt(np.diag(model.covariance)), strict=True)),
         "parameter's value": model.parameters,
     }

@@ -47,6 +47,7 @@ def test_the_values_are_dynares_and_stay_with_a_saved_solution(model, tmp_path):
     assert model.steady_state == pytest.approx(steady_state)
     assert (model.parameters["psi"], model.parameters["rho"]) == pytest.approx((psi, 0.9))
     assert model.covariance == pytest.approx(np.diag([0.0125, 0.02]) ** 2)
+    assert "No variance" not in " ".join(model.notes)
     gs.perturb(model).save(tmp_path / "saved.npz")
     inputs = {"k(-1)": 9.0, "e": 0.03, "u": -0.02}
     found = gs.load_solution(tmp_path / "saved.npz").policy(inputs)

@@ -45,6 +45,15 @@ SEED_FILES = [
     """var p x; varexo u; parameters b; b = 0.99;
     model; p = b*p(+1) + x/5 + u; end; planner_objective p^2 + x^2;
     ramsey_model(instruments=(x), planner_discount=b); ramsey_constraints; x > -1; end;""",
+    """// --+ options: -Dn=2 exclude_eqs=[w] nostrict +--
+    var y w level lam; varexo e; parameters a b; a = norminv(0.7) + @{n}; b = mod(y, 2);
+    model; y = a + 0.5*y(-1) + w + e - lam; [name='w'] w = y; level = level(-1) + y - 5;
+    min(lam, 9 - y) = 0; end; # Octave's
+    initval; y = 5; end; resid; steady(nocheck); b = y;
+    #{
+    a = 1;
+    #}
+    set_shock_stderr_value('e', b); change_type(parameters) b;""",
 ]
 TOKEN = re.compile(r"@#\w+|[\w.]+|\s+|.")
 ODDITIES = ["0", "-1", "1e999", "1e-320", "inf", "nan", "(1/0)", "log(-1)", "9^9", "\n", "'", "é"]
@@ -57,7 +66,7 @@ def reads(text):
         return False
 
 
-@pytest.mark.parametrize("text", SEED_FILES, ids=["macros", "constraints", "planner"])
+@pytest.mark.parametrize("text", SEED_FILES, ids=["macros", "constraints", "planner", "carried"])
 def test_mutated_files(text):
     assert reads(text)
     generator, original = random.Random(0), TOKEN.findall(text)
