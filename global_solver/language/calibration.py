@@ -10,8 +10,8 @@ from lark import Tree
 from global_solver.errors import InputError, Location, ModelError, suggestion
 from global_solver.language import keywords
 from global_solver.language.closed_form import find_closed_form
-from global_solver.language.data_files import saved_values
-from global_solver.language.matlab import Matlab
+from global_solver.language.matlab.code import Matlab
+from global_solver.language.matlab.data_files import saved_values
 from global_solver.language.neighbours import NeedsMatlab, Neighbours
 from global_solver.language.notes import Notes
 from global_solver.language.outline import PARAMETER, SHOCK, VARIABLE, Outline

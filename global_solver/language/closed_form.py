@@ -9,11 +9,11 @@ from typing import TypeAlias
 
 from global_solver.errors import suggestion
 from global_solver.language.functions import IN_ASSIGNMENTS
+from global_solver.language.matlab.steady_state_file import SteadyStateFile
 from global_solver.language.neighbours import NeedsMatlab, Neighbours, extend
 from global_solver.language.notes import Notes
 from global_solver.language.outline import PARAMETER, SHOCK, VARIABLE
 from global_solver.language.statements import Statement
-from global_solver.language.steady_state_file import SteadyStateFile
 from global_solver.language.workspace import Value, Workspace
 
 # From the values that variables and shocks start with, to all that is assigned.

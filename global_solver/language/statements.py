@@ -79,7 +79,7 @@ def fragment(text: str, location: Location) -> Statement:
 
 def matlab_fragment(text: str, location: Location) -> Statement:
     """An expression that stands in MATLAB code."""
-    return Statement(FRAGMENT, text, [location], "matlab.lark")
+    return Statement(FRAGMENT, text, [location], "matlab/grammar.lark")
 
 
 def split_statements(

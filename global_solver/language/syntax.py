@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from functools import cache
+from pathlib import Path
 
 from lark import Lark, Token, Tree, UnexpectedInput, UnexpectedToken
 
@@ -21,7 +22,9 @@ _HINTS = {
 
 @cache
 def _parser(grammar: str) -> Lark:
-    return Lark.open(grammar, rel_to=__file__, parser="lalr")
+    return Lark.open(
+        grammar, rel_to=__file__, parser="lalr", import_paths=[str(Path(__file__).parent)]
+    )
 
 
 def parse(grammar: str, text: str, locate: Callable[[int], Location]) -> Tree:

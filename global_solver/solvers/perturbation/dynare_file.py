@@ -14,7 +14,7 @@ import numpy as np
 from scipy.sparse import issparse
 
 from global_solver.errors import InputError, Location
-from global_solver.language.mat_file import read_mat
+from global_solver.language.matlab.mat_file import read_mat
 from global_solver.model.model import DynareValues
 from global_solver.solvers.perturbation.taylor import Taylor
 

@@ -12,11 +12,11 @@ from dataclasses import dataclass
 from lark import Tree
 
 from global_solver.errors import Location, ModelError
-from global_solver.language import data_files
+from global_solver.language.matlab import data_files
+from global_solver.language.matlab.scripts import OTHER_RESULTS, Scripts
 from global_solver.language.neighbours import Neighbours
 from global_solver.language.notes import Notes
 from global_solver.language.outline import PARAMETER, SHOCK
-from global_solver.language.scripts import OTHER_RESULTS, Scripts
 from global_solver.language.shocks import Shocks
 from global_solver.language.statements import fragment, matlab_fragment
 from global_solver.language.workspace import (

@@ -6,8 +6,8 @@ import re
 from collections.abc import Mapping
 
 from global_solver.errors import Location, ModelError
+from global_solver.language.matlab.scripts import without_comments
 from global_solver.language.outline import PARAMETER, SHOCK, VARIABLE, Outline
-from global_solver.language.scripts import without_comments
 from global_solver.language.statements import matlab_fragment
 from global_solver.language.workspace import (
     Array,

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from global_solver.errors import InputError, Location, ModelError
-from global_solver.language.mat_file import read_mat
+from global_solver.language.matlab.mat_file import read_mat
 from global_solver.language.neighbours import NeedsMatlab, Neighbours
 from global_solver.language.statements import Statement
 from global_solver.language.text import read_text
