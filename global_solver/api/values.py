@@ -140,15 +140,10 @@ def policy_arguments(
 
 
 def _shared_shape(shapes: Mapping[str, tuple[int, ...]]) -> tuple[int, ...]:
-    found = ", ".join(f"{name} has shape {shape}" for name, shape in shapes.items())
-    if any(len(x) == 1 and x != (1,) and (*x, 1) in shapes.values() for x in shapes.values()):
-        raise InputError(
-            f"A column and a flat array would give every pair of their entries: {found}. Use "
-            "ravel() to match them one by one, or x[:, None] and y[None, :] for every pair."
-        )
     try:
         return np.broadcast_shapes(*shapes.values())
     except ValueError:
+        found = ", ".join(f"{name} has shape {shape}" for name, shape in shapes.items())
         raise InputError(f"The inputs must be equally long, or broadcast: {found}.") from None
 
 

@@ -114,14 +114,9 @@ def test_numpys_numbers_and_whole_floats_count_as_pythons(growth):
 
 
 def test_a_message_about_shapes_shows_them(growth):
-    for lags, shocks in (((3, 2), (2, 3)), ((3, 1), (3,))):
-        with pytest.raises(gs.InputError) as refusal:
-            growth.policy({"k(-1)": np.full(lags, 0.2), "e": np.zeros(shocks)})
-        assert f"k(-1) has shape {lags}, e has shape {shocks}" in str(refusal.value)
-    assert growth.policy({"k(-1)": np.full((3, 1), 0.2), "e": np.zeros((1, 3))})["k"].shape == (
-        3,
-        3,
-    )
+    with pytest.raises(gs.InputError, match=r"k\(-1\) has shape \(3, 2\), e has shape \(2, 3\)"):
+        growth.policy({"k(-1)": np.full((3, 2), 0.2), "e": np.zeros((2, 3))})
+    assert growth.policy({"k(-1)": np.full((3, 1), 0.2), "e": np.zeros(3)})["k"].shape == (3, 3)
 
 
 def test_results_are_read_only_and_still_dictionaries(growth):
