@@ -1,7 +1,8 @@
 """How far a policy is from satisfying the model's equations.
 
-An error is an equation's expected residual, divided by its largest additive term. It uses the
-equations as the user wrote them and a finer quadrature than the solver's.
+An error is an equation's expected residual, divided by its largest additive term. Where nothing
+but a product such as m(+1)*(rk(+1) - r) gives the equation a size, its parts count too. It uses
+the equations as the user wrote them and a finer quadrature than the solver's.
 """
 
 from __future__ import annotations
@@ -12,6 +13,7 @@ from functools import cached_property, lru_cache
 from typing import Any
 
 import numpy as np
+import symengine as se
 
 from global_solver.analysis.integration import Integrator
 from global_solver.analysis.outcomes import expectation
@@ -22,7 +24,7 @@ from global_solver.model.model import Model
 from global_solver.model.policy import Policy
 from global_solver.model.signs import positive_variables
 from global_solver.model.structure import Block
-from global_solver.model.symbols import Expr, dated, furthest_lead
+from global_solver.model.symbols import Expr, dated, furthest_lead, is_constant
 from global_solver.model.tape import Tape
 from global_solver.ranks import map_rows
 
@@ -31,6 +33,8 @@ _BATCH = 32_768
 # Terms smaller than this in the steady state vanish there, unless they are tiny everywhere: with
 # each variable moved by `_NEARBY`, they would then grow less than a thousandfold.
 _VANISHING, _NEARBY, _GROWTH = 1e-12, 1e-3, 1e3
+# The parts of a product count if the equation's own terms are below this share of them.
+_CANCELS = 0.02
 # An exact zero is reported as this, since it has no logarithm.
 _SMALLEST = 1e-17
 
@@ -145,11 +149,27 @@ class _Measure:
             terms.append(equation.bounds.variable)
         if equation.regime:
             terms += additive_terms(equation.regime.lhs, equation.regime.rhs)
+        if parts := [part for term in terms for part in self._parts(term)]:
+            whole, split = (np.abs(Tape(x)(self._model.steady_point)).max() for x in (terms, parts))
+            if whole < _CANCELS * split or sum(not term.is_zero for term in terms) == 1:
+                terms += parts
         tape = Tape(terms)
         steady = float(np.abs(tape(self._model.steady_point)).max())
         if steady < _VANISHING and _GROWTH * steady <= np.abs(tape(self._nearby)).max():
             return None
         return Tape(map(self._expect, terms)), _VANISHING * min(steady, 1.0)
+
+    def _parts(self, term: Expr) -> list[Expr]:
+        """A product that looks ahead, multiplied out over a sum that is one of its factors."""
+        if not (term.is_Mul and furthest_lead(term)):
+            return []
+        factors = term.args
+        return [
+            se.Mul(part, *factors[:k], *factors[k + 1 :])
+            for k, factor in enumerate(factors)
+            if factor.is_Add and not is_constant(factor)
+            for part in factor.args
+        ]
 
     @cached_property
     def _nearby(self) -> dict[Expr, np.ndarray | float]:

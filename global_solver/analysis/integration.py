@@ -2,6 +2,7 @@
 
 The shocks are rotated so that one of them moves the nearest constraint and the others, to
 first order, do not. Along that one, the kink is located anew for every state.
+A shock that makes an equation jump gets an axis of its own before that, split at the jump.
 """
 
 from __future__ import annotations
@@ -12,14 +13,18 @@ from functools import cached_property, lru_cache
 
 import numpy as np
 
+from global_solver.analysis.simulation import typical_lags
 from global_solver.approximation.quadrature import (
     FURTHEST_CUT,
+    SUPPORT,
     Rule,
+    piecewise_rule,
     product_rule,
     smooth_rule,
     split_rule,
     twice_split_rule,
 )
+from global_solver.model.jumps import jump_gaps
 from global_solver.model.model import Model
 from global_solver.model.policy import Policy
 from global_solver.model.tape import Tape
@@ -27,6 +32,11 @@ from global_solver.model.tape import Tape
 # Below this many points, a call to a policy costs more than the points do.
 _FEW_POINTS = 64
 _ROUNDING = 1e-13
+# Steps of the secant method toward a jump. The first is exact if its gap is linear in the shock.
+_SECANT_STEPS = 6
+# If an economy has no solution this many standard deviations into a constraint, its marginal
+# utility may have a pole on the way, which no rule can integrate. Shocks then end at the second.
+_ABYSS, _SHORT_SUPPORT = 7.0, 5.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,7 +52,9 @@ class Integrator:
 
     def rule(self, lags: np.ndarray) -> Rule:
         """For each row of lags, shocks (points, nodes, shocks) and their weights."""
-        jumps, probabilities = self._jumps(lags)
+        jumps, probabilities = self._discrete(lags)
+        for direction, gaps in self._jump_axes[0]:
+            jumps, probabilities = self._across_jumps(lags, jumps, probabilities, direction, gaps)
         lags, given = np.repeat(lags, jumps.shape[1], axis=0), jumps.reshape(probabilities.size, -1)
         loadings, kinked = self._loadings
         if kinked:
@@ -57,7 +69,8 @@ class Integrator:
     def at_level(self, level: int) -> Integrator:
         """The same with another number of nodes, which need not look for the kink again."""
         other = replace(self, level=level)
-        vars(other)["_loadings"] = self._loadings
+        known = "_loadings", "_jump_axes", "_support"
+        vars(other).update({name: getattr(self, name) for name in known})
         return other
 
     @property
@@ -67,9 +80,10 @@ class Integrator:
         across = (
             self._across_kinks(np.zeros(1), np.zeros(1)).weights.size if self._loadings[1] else 1
         )
-        return chains * across * len(self._smooth_part.weights)
+        jumps = math.prod((1 + len(gaps)) * self._between_jumps for _, gaps in self._jump_axes[0])
+        return chains * jumps * across * len(self._smooth_part.weights)
 
-    def _jumps(self, lags: np.ndarray) -> Rule:
+    def _discrete(self, lags: np.ndarray) -> Rule:
         """The rule over the discrete shocks alone, which is exact."""
         model = self.policy.model
         shocks, weights = np.zeros((len(lags), 1, len(model.shocks))), np.ones((len(lags), 1))
@@ -82,11 +96,88 @@ class Integrator:
             weights = weights.reshape(len(lags), -1)
         return Rule(shocks, weights)
 
+    @property
+    def _between_jumps(self) -> int:
+        return 2 * self.level
+
+    def _across_jumps(
+        self,
+        lags: np.ndarray,
+        given: np.ndarray,
+        weights: np.ndarray,
+        direction: np.ndarray,
+        gaps: list[int],
+    ) -> Rule:
+        """The rule so far, times one along `direction` that is cut at the zeros of some gaps."""
+        points, count, _ = given.shape
+        lags, given = np.repeat(lags, count, axis=0), given.reshape(points * count, -1)
+        cuts = np.column_stack([self._zero(lags, given, direction, gap) for gap in gaps])
+        along = piecewise_rule(cuts, self._between_jumps)
+        shocks = given[:, None] + along.nodes * direction
+        weights = (weights.reshape(-1, 1) * along.weights).reshape(points, -1)
+        return Rule(shocks.reshape(*weights.shape, -1), weights)
+
+    def _zero(
+        self, lags: np.ndarray, given: np.ndarray, direction: np.ndarray, gap: int
+    ) -> np.ndarray:
+        """How far along `direction` the gap of a jump is zero, by the secant method."""
+
+        def at(x: np.ndarray) -> np.ndarray:
+            return self._gaps(lags, given + x[:, None] * direction, jumps=True)[:, gap]
+
+        last, x = np.zeros(len(lags)), np.ones(len(lags))
+        before = at(last)
+        for _ in range(_SECANT_STEPS):
+            now = at(x)
+            with np.errstate(all="ignore"):
+                move = np.nan_to_num(now * (x - last) / (now - before), False, 0, 0, 0)
+            last, before, x = x, now, np.clip(x - move, -2 * FURTHEST_CUT, 2 * FURTHEST_CUT)
+            if np.abs(x - last).max() < 1e-9:
+                break
+        return x
+
+    @cached_property
+    def _jump_axes(self) -> tuple[list[tuple[np.ndarray, list[int]]], np.ndarray]:
+        """The shocks along each axis with the jumps across it, and the loadings that are left."""
+        loadings = self.scale * self.policy.model.shock_loadings
+        if not loadings.size or not _gap_tape(self.policy.model, True).outputs:
+            return [], loadings
+        normals = self._slopes(loadings, 1.0, jumps=True)[1][0].T
+        sources, axes = np.eye(loadings.shape[1]), list[tuple[np.ndarray, list[int]]]()
+        for gap in np.flatnonzero(np.linalg.norm(normals, axis=1) > _ROUNDING).tolist():
+            if np.linalg.norm(left := normals[gap] @ sources) > 1e-6 * np.linalg.norm(normals[gap]):
+                sources = sources @ np.linalg.svd(left[:, None])[0]
+                axes, sources = [*axes, (sources[:, 0], [gap])], sources[:, 1:]
+            else:  # the last axis that moves it sees where the earlier ones are
+                across = [gaps for axis, gaps in axes if abs(normals[gap] @ axis) > _ROUNDING]
+                across[-1].append(gap)
+        return [(loadings @ axis, gaps) for axis, gaps in axes], loadings @ sources
+
+    def _slopes(
+        self, loadings: np.ndarray, size: float, *, jumps: bool = False
+    ) -> tuple[np.ndarray, np.ndarray]:
+        """The gaps (points, gaps) at typical lags, and their changes (points, sources, gaps)."""
+        steps = size * np.vstack([np.zeros(len(loadings)), loadings.T, -loadings.T])
+        lags = typical_lags(self.policy)
+        points = np.repeat(lags, len(steps), axis=0), np.tile(steps, (len(lags), 1))
+        gaps = self._gaps(*points, jumps=jumps).reshape(len(lags), len(steps), -1)
+        return gaps[:, 0], np.nan_to_num(np.subtract(*np.split(gaps[:, 1:], 2, axis=1)))
+
     def _across_kinks(self, below: np.ndarray, above: np.ndarray) -> Rule:
         count = max(6 * self.level - 4, 5)
         if len(self.policy.model.constraints) > 1:
-            return twice_split_rule(below, above, count)
-        return split_rule(np.where(np.abs(below) < np.abs(above), below, above), count)
+            return twice_split_rule(below, above, count, self._support)
+        return split_rule(
+            np.where(np.abs(below) < np.abs(above), below, above), count, self._support
+        )
+
+    @cached_property
+    def _support(self) -> float:
+        if not (self.policy.model.constraints and self._loadings[1]):
+            return SUPPORT
+        lags, shock = typical_lags(self.policy), _ABYSS * self._loadings[0][:, 0]
+        ends = np.tile(lags, (2, 1)), np.repeat([shock, -shock], len(lags), axis=0)
+        return _SHORT_SUPPORT if np.isnan(self._gaps(*ends)).any() else SUPPORT
 
     @cached_property
     def _smooth_part(self) -> Rule:
@@ -98,27 +189,24 @@ class Integrator:
             return smooth_rule(sources - 1, 2 * level, 3 * level**2)
         return smooth_rule(sources - 1, level, level**3 if level > 2 else 1)
 
-    def _gaps(self, lags: np.ndarray, shocks: np.ndarray) -> np.ndarray:
+    def _gaps(self, lags: np.ndarray, shocks: np.ndarray, *, jumps: bool = False) -> np.ndarray:
         quick = getattr(self.policy, "rough", self.policy)
         values = quick.model.bind(quick(lags, shocks), lags, shocks)
-        return _gap_tape(quick.model)(values).T
+        return _gap_tape(quick.model, jumps)(values).T
 
     @cached_property
     def _loadings(self) -> tuple[np.ndarray, bool]:
         """Shocks per unit of each independent source, and whether the first faces a kink."""
-        model = self.policy.model
-        loadings = self.scale * model.shock_loadings
-        if not model.constraints or not loadings.size:
+        loadings = self._jump_axes[1]
+        if not self.policy.model.constraints or not loadings.size:
             return loadings, False
-        steps = np.vstack([np.zeros(len(loadings)), loadings.T, -loadings.T])
-        lags = np.tile(model.steady_values[model.state_index], (len(steps), 1))
         for size in (1e-2, FURTHEST_CUT):  # a variable held at its bound needs a push to move
-            gaps = self._gaps(lags, size * steps)
-            slopes = np.nan_to_num(np.subtract(*np.split(gaps[1:], 2)))
-            moved = np.linalg.norm(slopes, axis=0)
-            nearness = (moved > _ROUNDING) * moved / np.nan_to_num(np.abs(gaps[0]), nan=np.inf)
-            if nearness.any():
-                return loadings @ np.linalg.svd(slopes[:, [nearness.argmax()]])[0], True
+            gaps, slopes = self._slopes(loadings, size)
+            moved = np.linalg.norm(slopes, axis=1)
+            distance = np.nan_to_num(np.abs(gaps), nan=np.inf) + _ROUNDING
+            if (nearness := (moved > _ROUNDING) * moved / distance).any():
+                point, gap = np.unravel_index(nearness.argmax(), nearness.shape)
+                return loadings @ np.linalg.svd(slopes[point, :, gap, None])[0], True
         return loadings, loadings.shape[1] == 1
 
     def _cuts(self, lags: np.ndarray, given: np.ndarray) -> np.ndarray:
@@ -143,9 +231,9 @@ class Integrator:
         near_gaps: np.ndarray,
         far_gaps: np.ndarray,
     ) -> np.ndarray:
-        """Narrow each bracket from 0 to `far` down to a 64th, and interpolate."""
-        rounds = 2 if len(far) < _FEW_POINTS else 3 if len(far) < 4 * _FEW_POINTS else 6
-        parts = round(64 ** (1 / rounds))
+        """Narrow each bracket from 0 to `far` down, eightfold for each level, and interpolate."""
+        halvings = 1 if len(far) >= 4 * _FEW_POINTS else 2 if len(far) >= _FEW_POINTS else 3
+        parts, rounds = 2**halvings, -(-3 * min(max(self.level, 2), 4) // halvings)
         near, length, rows = np.zeros_like(far), far, np.arange(len(far))
         for _ in range(rounds):
             length = length / parts
@@ -163,9 +251,9 @@ class Integrator:
         return near + shares.min(axis=1) * length
 
 
-@lru_cache(maxsize=4)
-def _gap_tape(model: Model) -> Tape:
-    return Tape(constraint.gap for constraint in model.constraints)
+@lru_cache(maxsize=8)
+def _gap_tape(model: Model, jumps: bool) -> Tape:
+    return Tape(jump_gaps(model) if jumps else [constraint.gap for constraint in model.constraints])
 
 
 def _switches(gaps: np.ndarray, others: np.ndarray) -> np.ndarray:

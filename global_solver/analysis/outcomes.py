@@ -9,6 +9,10 @@ import numpy as np
 from global_solver.analysis.integration import Integrator
 from global_solver.model.tape import Tape
 
+# Outcomes without values are left out up to this probability. Normal shocks are unbounded, so
+# many an economy has none some six standard deviations out.
+NEGLIGIBLE = 1e-5
+
 
 def expectation(
     integrator: Integrator, today: np.ndarray, lags: np.ndarray, shocks: np.ndarray
@@ -19,5 +23,19 @@ def expectation(
     nodes, weights = integrator.rule(states)
     repeated = np.repeat(states, weights.shape[1], axis=0)
     tomorrow = policy(repeated, nodes.reshape(len(repeated), -1)).reshape(*weights.shape, -1)
+    if (missing := np.isnan(tomorrow)).any():
+        tomorrow, weights = _without_remote_failures(tomorrow, missing, weights)
     outcomes = model.bind(today[:, None], lags[:, None], shocks[:, None], tomorrow)
     return lambda tape: (tape(outcomes) * weights).sum(axis=2)
+
+
+def _without_remote_failures(
+    tomorrow: np.ndarray, missing: np.ndarray, weights: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
+    """Those outcomes get the likeliest one's values, and no weight."""
+    likeliest = np.arange(len(weights)), weights.argmax(axis=1)
+    failed = (missing & ~missing[likeliest][:, None]).any(axis=2)
+    failed &= (np.abs(weights) * failed).sum(axis=1, keepdims=True) < NEGLIGIBLE
+    kept = weights * ~failed
+    stand_in = tomorrow[likeliest][:, None]
+    return np.where(failed[..., None], stand_in, tomorrow), kept / kept.sum(axis=1, keepdims=True)

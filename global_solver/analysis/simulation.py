@@ -25,8 +25,9 @@ def draw_shocks(
 ) -> np.ndarray:
     """Shocks (periods, paths, shocks). A longer draw with the same seed begins alike.
 
-    `scale` multiplies the normal shocks. Chains set out from the lags `start`, by default the
-    steady state; with `explore`, they also leave their absorbing states.
+    `scale` multiplies the normal shocks. Chains set out from the lags `start`, which may have a
+    column for each path, and by default from the steady state. With `explore`, they also leave
+    their absorbing states.
     """
     loadings = scale * model.shock_loadings
     normal = np.random.default_rng(seed).standard_normal((periods, paths, loadings.shape[1]))
@@ -42,7 +43,7 @@ def draw_shocks(
     return shocks
 
 
-def _walk(chain: MarkovChain, start: float, uniform: np.ndarray) -> np.ndarray:
+def _walk(chain: MarkovChain, start: np.ndarray, uniform: np.ndarray) -> np.ndarray:
     thresholds = chain.transition.cumsum(axis=1)[:, :-1]
     levels = np.full((len(uniform) + 1, uniform.shape[1]), start)
     state = chain.nearest(levels[0])
@@ -73,18 +74,30 @@ class Sample:
         return lags[:points], shocks[:points]
 
 
-def simulate_sample(policy: Policy, shocks: np.ndarray, burn_in: int) -> Sample:
-    """Start in the deterministic steady state, and drop the first `burn_in` (>= 1) periods."""
+def typical_lags(policy: Policy) -> np.ndarray:
+    """Rows of lags to start from: the steady state, unless the policy knows that it is far off.
+
+    Chains are always at their steady state, from which `draw_shocks` sets out.
+    """
     model = policy.model
-    paths = share_paths(model, lambda start, own: policy.simulate(start, shocks[:, own]), shocks)
-    return after_burn_in(model, paths, shocks, burn_in)
+    steady = model.steady_values[None, model.state_index]
+    own = getattr(policy, "typical_lags", None)
+    chains = [name in {d.state for d in model.discrete_shocks} for name in model.states]
+    return steady if own is None else np.where(chains | np.isnan(own), steady, own)
+
+
+def simulate_sample(policy: Policy, shocks: np.ndarray, burn_in: int) -> Sample:
+    """Start at typical lags, and drop the first `burn_in` (>= 1) periods."""
+    paths = share_paths(policy, lambda start, own: policy.simulate(start, shocks[:, own]), shocks)
+    return after_burn_in(policy.model, paths, shocks, burn_in)
 
 
 def share_paths(
-    model: Model, simulate: Callable[[np.ndarray, slice], np.ndarray], shocks: np.ndarray
+    policy: Policy, simulate: Callable[[np.ndarray, slice], np.ndarray], shocks: np.ndarray
 ) -> np.ndarray:
-    """All paths from the steady state, where each rank gives `simulate` a slice of them."""
-    start = np.tile(model.steady_values[model.state_index], (shocks.shape[1], 1))
+    """All paths from typical lags, where each rank gives `simulate` a slice of them."""
+    typical = typical_lags(policy)
+    start = typical[np.arange(shocks.shape[1]) % len(typical)]
     with np.errstate(all="ignore"):
         parts = map_rows(lambda own: simulate(start[own], own), len(start))
     return parts[0] if len(parts) == 1 else np.concatenate(parts, axis=1)

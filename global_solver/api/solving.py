@@ -69,18 +69,18 @@ def solve(
     'global'
     """
     from global_solver.solvers.time_iteration.solve import solve_globally
-    from global_solver.solvers.time_iteration.today.policy import GlobalPolicy
+    from global_solver.solvers.time_iteration.today.rule import GlobalRule
 
     preset = read_preset(grid)
     settings = preset.settings if target_error is None else preset.settings.aiming_at(target_error)
     settings = replace(settings, bounds={**settings.bounds, **(bounds or {})})
     start = getattr(initial, "rule", initial)
-    if not isinstance(start, GlobalPolicy | None):
+    if not isinstance(start, GlobalRule | None):
         raise InputError("initial must be a global solution.")
     with using_threads(threads):
         model = with_chains(local(model).model, {**preset.chains, **(chains or {})})
         policy, record = solve_globally(
-            local(model).first, settings, initial=start, observer=progress, journal=journal
+            local(model).start, settings, initial=start, observer=progress, journal=journal
         )
     for message in filter(None, (lack_of_risk(model), *record.warnings)):
         warnings.warn(message, AccuracyWarning, stacklevel=2)

@@ -27,7 +27,7 @@ from global_solver.resources import user_path
 from global_solver.solvers.time_iteration.settings import GridSettings
 from global_solver.workers import using_threads
 
-FORMAT = 2
+FORMAT = 3
 FILE_NAME = "solution.npz"
 # In the folder of a run, this file says that the last run found no solution.
 FAILURE_NOTE = "FAILED.txt"
@@ -64,9 +64,9 @@ def solution_bytes(solution: Solution) -> bytes:
     }
     if solution.method not in LOCAL_METHODS:
         from global_solver.solvers.time_iteration.record.storage import pack
-        from global_solver.solvers.time_iteration.today.policy import GlobalPolicy
+        from global_solver.solvers.time_iteration.today.rule import GlobalRule
 
-        if not isinstance(solution.rule, GlobalPolicy):
+        if not isinstance(solution.rule, GlobalRule):
             raise InputError(f"A solution by '{solution.method}' cannot be saved in this format.")
         arrays.update(pack(solution.rule))
     return archive_bytes(header, arrays)
@@ -130,7 +130,7 @@ def _rebuild(model: Model, header: dict[str, Any], arrays: dict[str, np.ndarray]
     from global_solver.solvers.time_iteration.solve import SolveRecord
 
     record = SolveRecord(**{**header["record"], "warnings": tuple(header["record"]["warnings"])})
-    policy = unpack(local(model).first, arrays)
+    policy = unpack(local(model).start, arrays)
     return Solution(header["method"], policy, GridSettings(**header["settings"]), record)
 
 

@@ -7,26 +7,30 @@ from functools import cached_property
 
 import numpy as np
 
+from global_solver.approximation.warp import Warp
+
 
 @dataclass(frozen=True, eq=False)
 class Domain:
-    """The points x for which `matrix` (x - `centre`) lies in [-1, 1]^d."""
+    """The points x for which `matrix` (`warp`(x) - `centre`) lies in [-1, 1]^d."""
 
     centre: np.ndarray
     matrix: np.ndarray
+    warp: Warp
 
     @classmethod
     def from_bounds(cls, axes: np.ndarray, lower: np.ndarray, upper: np.ndarray) -> Domain:
         """The points x with lower <= axes x <= upper."""
-        return cls(np.linalg.solve(axes, (lower + upper) / 2), 2 * axes / (upper - lower)[:, None])
+        centre = np.linalg.solve(axes, (lower + upper) / 2)
+        return cls(centre, 2 * axes / (upper - lower)[:, None], Warp.none(len(axes)))
 
     def to_box(self, points: np.ndarray) -> np.ndarray:
         """The box coordinates of points."""
-        return (points - self.centre) @ self.matrix.T
+        return (self.warp(points) - self.centre) @ self.matrix.T
 
     def from_box(self, coordinates: np.ndarray) -> np.ndarray:
         """The points at given box coordinates."""
-        return self.centre + coordinates @ self._inverse.T
+        return self.warp.inverse(self.centre + coordinates @ self._inverse.T)
 
     def contains(self, points: np.ndarray) -> np.ndarray:
         """Whether each point is in the box."""
@@ -36,7 +40,7 @@ class Domain:
     def extent(self) -> tuple[np.ndarray, np.ndarray]:
         """The least and the greatest value of each variable in the box."""
         reach = np.abs(self._inverse).sum(axis=1)
-        return self.centre - reach, self.centre + reach
+        return self.warp.inverse(self.centre - reach), self.warp.inverse(self.centre + reach)
 
     @cached_property
     def _inverse(self) -> np.ndarray:

@@ -12,10 +12,10 @@ from numpy.polynomial.legendre import leggauss
 
 # A kink further out than this many standard deviations has no weight worth a split.
 FURTHEST_CUT = 4.0
-# Cuts are rounded to this, so that their rules come from a table. The error is of second order.
+# Rules come from a table of cuts this far apart, and are shifted to the cut itself.
 _CUT_STEP = 1 / 64
 # The normal density is below 1e-21 beyond this.
-_SUPPORT = 10.0
+SUPPORT = 10.0
 
 
 class Rule(NamedTuple):
@@ -54,19 +54,41 @@ def smooth_rule(dimensions: int, count: int, most: int) -> Rule:
     return monomial(dimensions, 5 if count > 2 and 2 * dimensions**2 + 1 <= most else 3)
 
 
-def split_rule(cuts: np.ndarray, count: int) -> Rule:
+def split_rule(cuts: np.ndarray, count: int, support: float = SUPPORT) -> Rule:
     """For each cut, `count` nodes in one dimension: a Gauss rule on each side of the cut.
 
     A function with a kink at the cut is then integrated as well as a smooth one. Where the
-    cut is NaN or far out, the rule is Gauss-Hermite.
+    cut is NaN or far out, the rule is Gauss-Hermite. The distribution ends at `support`.
     """
-    return _look_up(cuts, np.where(cuts > 0, -1.0, 1.0)[:, None], _split_table(count, _SUPPORT))
+    table = _split_table(count, support, support)
+    return _normalised(*_look_up(cuts, np.where(cuts > 0, -1.0, 1.0)[:, None], table))
 
 
-def twice_split_rule(below: np.ndarray, above: np.ndarray, count: int) -> Rule:
+def twice_split_rule(
+    below: np.ndarray, above: np.ndarray, count: int, support: float = SUPPORT
+) -> Rule:
     """Like `split_rule`, with a cut on each side of zero and `count` nodes for each side."""
-    left, right = (_look_up(*side, _split_table(count, 0.0)) for side in ((below, 1), (above, -1)))
-    return Rule(np.hstack([left.nodes, right.nodes]), np.hstack([left.weights, right.weights]))
+    table = _split_table(count, support, 0.0)
+    left, right = (_normalised(*_look_up(*side, table)) for side in ((below, 1), (above, -1)))
+    return Rule(np.hstack([left.nodes, right.nodes]), np.hstack([left.weights, right.weights]) / 2)
+
+
+def piecewise_rule(cuts: np.ndarray, count: int) -> Rule:
+    """For each row of cuts, a Gauss rule of `count` nodes on every interval that they make.
+
+    Each interval has its exact probability, so a function may jump at a cut. NaN cuts nothing.
+    """
+    inner = np.clip(np.nan_to_num(cuts, nan=SUPPORT), -SUPPORT + 1, SUPPORT - 1)
+    edges = np.pad(np.sort(inner), ((0, 0), (1, 1)), constant_values=(-SUPPORT, SUPPORT))
+    distinct, row = np.unique(edges, axis=0, return_inverse=True)
+    lower, upper = distinct[:, :-1].ravel(), distinct[:, 1:].ravel()
+    nodes, weights = _truncated_gauss(lower, np.maximum(upper, lower + 1e-9)[:, None], count)
+    nodes, weights = (x.reshape(len(distinct), -1)[row.ravel()] for x in (nodes, weights))
+    return _normalised(nodes[..., None], weights)
+
+
+def _normalised(nodes: np.ndarray, weights: np.ndarray) -> Rule:
+    return Rule(nodes, weights / weights.sum(axis=1, keepdims=True))
 
 
 def _look_up(
@@ -74,7 +96,12 @@ def _look_up(
 ) -> Rule:
     distance = np.where(np.abs(cuts) < FURTHEST_CUT, np.abs(cuts), FURTHEST_CUT)
     row = np.rint(distance / _CUT_STEP).astype(int)
-    return Rule((sign * table[0][row])[..., None], table[1][row])
+    row = np.where(distance < FURTHEST_CUT, np.minimum(row, len(table[0]) - 2), row)
+    nodes, weights = table[0][row], table[1][row]
+    if table[0].max() > 0:  # the whole line can be shifted, which only changes the density
+        shift = (row * _CUT_STEP - distance)[:, None]
+        nodes, weights = nodes + shift, weights * np.exp(-shift * nodes)
+    return Rule((sign * nodes)[..., None], weights)
 
 
 def product_rule(first: Rule, second: Rule) -> Rule:
@@ -87,7 +114,7 @@ def product_rule(first: Rule, second: Rule) -> Rule:
 
 
 @cache
-def _split_table(count: int, end: float) -> tuple[np.ndarray, np.ndarray]:
+def _split_table(count: int, support: float, end: float) -> tuple[np.ndarray, np.ndarray]:
     """Rules up to `end` for cuts from 0 to -FURTHEST_CUT, where the tail gets ever fewer nodes.
 
     The last row has no cut.
@@ -97,13 +124,15 @@ def _split_table(count: int, end: float) -> tuple[np.ndarray, np.ndarray]:
     nodes, weights = np.empty((2, len(cuts) + 1, count))
     for tail in np.unique(in_tail):
         rows = np.flatnonzero(in_tail == tail)
-        nodes[rows, :tail], weights[rows, :tail] = _truncated_gauss(cuts[rows], -_SUPPORT, tail)
+        nodes[rows, :tail], weights[rows, :tail] = _truncated_gauss(cuts[rows], -support, tail)
         nodes[rows, tail:], weights[rows, tail:] = _truncated_gauss(cuts[rows], end, count - tail)
-    nodes[-1:], weights[-1:] = _truncated_gauss(np.array([-_SUPPORT]), end, count)
+    nodes[-1:], weights[-1:] = _truncated_gauss(np.array([-support]), end, count)
     return nodes, weights
 
 
-def _truncated_gauss(cuts: np.ndarray, end: float, count: int) -> tuple[np.ndarray, np.ndarray]:
+def _truncated_gauss(
+    cuts: np.ndarray, end: np.ndarray | float, count: int
+) -> tuple[np.ndarray, np.ndarray]:
     """Gauss rules for the normal density from each cut to `end` (Stieltjes, Golub and Welsch)."""
     unit, unit_weights = _legendre()
     half = (end - cuts[:, None]) / 2

@@ -77,6 +77,8 @@ class BlockSource:
         Positions in the frame.
     constants
         The expressions whose values the kernels expect.
+    residuals
+        Today's equations, with a symbol for each expectation.
     """
 
     text: str
@@ -84,6 +86,7 @@ class BlockSource:
     kinked: np.ndarray
     bounded: np.ndarray
     constants: tuple[Expr, ...]
+    residuals: tuple[Expr, ...]
 
 
 def generate_source(model: Model, block: Block) -> BlockSource:
@@ -121,6 +124,7 @@ def generate_source(model: Model, block: Block) -> BlockSource:
         kinked=kinked,
         bounded=np.array([frame.index(symbol) for symbol in exact], dtype=np.int64),
         constants=tuple(printer.constants),
+        residuals=tuple(residuals),
     )
 
 

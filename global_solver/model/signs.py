@@ -57,10 +57,10 @@ def keeps_sign(model: Model, expr: Expr, positive: Set[str]) -> bool:
     return expr.is_Mul or len({value > 0 for _, value in _summands(model, expr.args)}) == 1
 
 
-def exponent_scales(model: Model) -> dict[str, float]:
+def exponent_scales(model: Model, residuals: Iterable[Expr]) -> dict[str, float]:
     """For each variable that is a term of an exponent, as in exp(2*c), its largest coefficient."""
     scales: dict[str, float] = {}
-    for node in _nodes(model.equations):
+    for node in (node for residual in residuals for node in subexpressions(residual)):
         if node.is_Pow and node.args[0] == se.E:
             for symbol in node.args[1].free_symbols:
                 if not is_constant(symbol) and is_constant(slope := node.args[1].diff(symbol)):

@@ -22,12 +22,14 @@ class Block:
     """Equations that determine `variables`, given earlier blocks and the expectations of `terms`.
 
     The expectations are functions of today's values of `states`, the post-decision state.
+    Tomorrow also needs the `implied` variables, each of which has a formula in those states.
     """
 
     variables: tuple[str, ...]
     equations: tuple[Equation, ...]
     terms: tuple[Expr, ...]
     states: tuple[str, ...]
+    implied: tuple[tuple[str, Expr], ...] = ()
 
 
 @dataclass(frozen=True)

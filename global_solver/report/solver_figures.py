@@ -11,7 +11,7 @@ from global_solver.report.figure import GUIDE, Figure, Line, Panel, Points, Rule
 from global_solver.report.names import axis_label, counted
 from global_solver.report.simulated import Simulated, explained
 from global_solver.solvers.time_iteration.record.progress import Progress
-from global_solver.solvers.time_iteration.today.policy import GlobalPolicy
+from global_solver.solvers.time_iteration.today.rule import GlobalRule
 
 # More points than this only make a figure's file larger.
 _MOST_POINTS = 700
@@ -21,20 +21,16 @@ _MOST_STATES = 3
 def grid_figures(simulated: Simulated) -> list[Figure]:
     """The core's nodes over the simulated cloud, if there is a global solution with states."""
     rule = simulated.rules[simulated.reference]
-    if not isinstance(rule, GlobalPolicy) or not rule.systems[0].block.states:
+    if not isinstance(rule, GlobalRule) or len(nodes := rule.nodes) < 2:
         return []
-    model, core, fit = simulated.model, rule.systems[0], rule.expectations[0]
-    if len(fit.grid.nodes) < 2:
-        return []
-    nodes = np.tile(model.steady_values, (len(fit.grid.nodes), 1))
-    nodes[:, core.state_index] = core.states.level(fit.domain.from_box(fit.grid.nodes))
-    states = _main_states(simulated, core.block.states)
-    caption = f"{counted(len(nodes), 'node')} in {counted(len(core.block.states), 'dimension')}."
+    axes, declared = rule.state_names, rule.blocks.declared_states
+    states = _main_states(simulated, [name for name in axes if name in declared] or declared)
+    caption = f"{counted(len(nodes), 'node')} in {counted(len(axes), 'dimension')}."
     if len(states) == 1:
         panels = [_along_one(simulated, states[0], nodes)]
     else:
         panels = [_across_two(simulated, pair, nodes) for pair in combinations(states, 2)]
-        caption += " The grid is turned to follow the cloud, and is seen here in projection."
+        caption += " The nodes follow the cloud, and are seen here in projection."
     if len(nodes) > _MOST_POINTS:
         caption += f" {_MOST_POINTS} of the nodes are drawn."
     return [Figure("The grid over the simulated cloud", panels, caption)]

@@ -5,22 +5,23 @@ from __future__ import annotations
 import time
 from dataclasses import dataclass, replace
 
-import numpy as np
-
-from global_solver.errors import ConvergenceError, InputError, ModelError, suggestion
-from global_solver.model.structure import Structure, find_structure
-from global_solver.solvers.perturbation import FirstOrder
-from global_solver.solvers.time_iteration.fallback import solve_block
-from global_solver.solvers.time_iteration.fixed_point.time_step import Problem
-from global_solver.solvers.time_iteration.nodes.grids import check_memory, planned_nodes
+from global_solver.solvers.time_iteration.blocks import Blocks
+from global_solver.solvers.time_iteration.continuation import continue_in_shocks
+from global_solver.solvers.time_iteration.plan import Aim, Scope, Track
+from global_solver.solvers.time_iteration.problem import Problem
 from global_solver.solvers.time_iteration.record.journal import Journal
 from global_solver.solvers.time_iteration.record.progress import Observer
 from global_solver.solvers.time_iteration.record.runner import Runner
+from global_solver.solvers.time_iteration.search import Search
 from global_solver.solvers.time_iteration.settings import GridSettings
-from global_solver.solvers.time_iteration.today.expectations import Expectations
+from global_solver.solvers.time_iteration.stage import Stage
+from global_solver.solvers.time_iteration.start import Start
 from global_solver.solvers.time_iteration.today.policy import GlobalPolicy
-from global_solver.solvers.time_iteration.today.scaling import variable_scaling
-from global_solver.solvers.time_iteration.today.static_system import StaticSystem
+from global_solver.solvers.time_iteration.today.rule import GlobalRule
+from global_solver.solvers.time_iteration.verdict.diagnosis import diagnose
+from global_solver.solvers.time_iteration.verdict.doubts import doubts
+from global_solver.solvers.time_iteration.verdict.refusals import admitted, refuse_impossible_grid
+from global_solver.solvers.time_iteration.warm_start import warm_start
 
 # Read-outs get as many nodes as the core, up to this, even if their own error is small already.
 _READ_OUT_NODES = 800
@@ -39,78 +40,69 @@ class SolveRecord:
 
 
 def solve_globally(
-    first: FirstOrder,
+    start: Start,
     settings: GridSettings,
     *,
-    initial: GlobalPolicy | None = None,
+    initial: GlobalRule | None = None,
     observer: Observer | None = None,
     journal: Journal | None = None,
-) -> tuple[GlobalPolicy, SolveRecord]:
-    """Time iteration from the first-order solution, or from the grids of `initial`."""
-    structure = find_structure(first.model, first.transition)
-    _check(first, structure, settings)
-    started = time.perf_counter()
-    variables = variable_scaling(first, structure.core)
-    systems = [StaticSystem(first, block, variables) for block in structure.blocks]
-    _refuse_impossible_grid(systems[0], settings)
-
-    compiled, journal = time.perf_counter(), journal or Journal()
-    runner = Runner(observer, journal)
-    policy, quadrature = GlobalPolicy((), ()), settings.quadrature
-    paths: np.ndarray | None = None
-    warnings: list[str] = []
+) -> tuple[GlobalRule, SolveRecord]:
+    """Time iteration from the starting rule, or from the grids of `initial`."""
+    started, blocks = time.perf_counter(), admitted(start, settings)
+    systems = [blocks.system(k, trusted=blocks.start.informed) for k in range(len(blocks.blocks))]
+    refuse_impossible_grid(systems[0], settings)
+    compiled, runner = time.perf_counter(), Runner(observer, journal or Journal())
+    problem, warnings = Problem(systems[0], GlobalPolicy((), ()), settings.quadrature), []
     for k, system in enumerate(systems):
-        expectations = system.first_order_expectations()
         if system.block.terms:
-            own = _read_out_settings(settings, policy) if k else settings
-            problem = Problem(system, policy, quadrature, earlier_paths=paths)
-            start = _inherited_start(problem, journal) or _warm_start(system, initial, k)
-            try:
-                result = solve_block(problem, own, runner, start)
-            except ConvergenceError as error:
-                error.details["iterations"] = runner.iterations
-                raise
-            expectations, quadrature = result.stage.expectations, result.stage.problem.quadrature
-            paths, warnings = result.measured.paths, [*warnings, *result.warnings]
-        policy = policy.extended(system, expectations)
-    return policy, SolveRecord(
+            search = _search(blocks, k, problem, settings, runner, initial)
+            stage, warnings = search.stage(-1), [*warnings, *doubts(search)]
+            problem = replace(stage.problem, earlier_paths=stage.paths)
+            system, expectations = stage.problem.system, stage.expectations
+        else:
+            far = problem.earlier.typical_lags is not None
+            system = blocks.system(k, trusted=False) if far else system
+            expectations = system.first_order_expectations()
+        problem = replace(problem, earlier=problem.earlier.extended(system, expectations))
+    return GlobalRule(problem.earlier, blocks), SolveRecord(
         iterations=runner.iterations,
-        nodes=len(policy.expectations[0].values),
-        quadrature=quadrature,
+        nodes=len(problem.earlier.expectations[0].values),
+        quadrature=problem.quadrature,
         compile_seconds=compiled - started,
         solve_seconds=time.perf_counter() - compiled,
         warnings=tuple(warnings),
     )
 
 
-def _check(first: FirstOrder, structure: Structure, settings: GridSettings) -> None:
-    model = first.model
-    states = [name for name in model.states if any(name in b.states for b in structure.blocks)]
-    if drifting := [s for s in states if not first.stationary[model.all_variables.index(s)]]:
-        raise ModelError(
-            f"{', '.join(drifting)} {'has' if len(drifting) == 1 else 'have'} a unit root, so no "
-            "grid can cover where the economy goes. Write the model in stationary variables.",
-            model.location,
-        )
-    for name in [name for name in settings.bounds if name not in states]:
-        # Bounds on a lag that only read-outs need are accepted, and have no effect.
-        blocks = find_structure(model, first.transition, first_format=True).blocks
-        if not any(name in block.states for block in blocks):
-            raise InputError(
-                f"Bounds are given for '{name}', which is not a state ({', '.join(states)})."
-                + suggestion(name, states)
-            )
+def _search(
+    blocks: Blocks,
+    k: int,
+    before: Problem,
+    settings: GridSettings,
+    runner: Runner,
+    initial: GlobalRule | None,
+) -> Search:
+    """The search that solves block k, at the full shocks or by way of smaller ones."""
 
+    def first(track: Track) -> Stage:
+        system = blocks.system(k, trusted=track is Track.NEAR)
+        rule = replace(system.first_order_expectations(), solves=track is Track.NEAR)
+        return Stage(replace(before, system=system), rule)
 
-def _refuse_impossible_grid(core: StaticSystem, settings: GridSettings) -> None:
-    """Before any work is done. This first use of the shared kernels also compiles them."""
-    problem = Problem(core, GlobalPolicy((), ()), settings.quadrature)
-    nodes = planned_nodes(core, min(settings.nodes, settings.max_nodes), settings)
-    integrator, model = problem.integrator(core.first_order_expectations()), core.model
-    integrator.policy(
-        model.steady_values[None, model.state_index], np.zeros((1, len(model.shocks)))
-    )
-    check_memory(core, integrator, nodes)
+    settings = _read_out_settings(settings, before.earlier) if k else settings
+    near = blocks.start.informed and before.earlier.typical_lags is None
+    axes = len(blocks.blocks[k].states)
+    tracks = (Track.NEAR,) * near + (Track.SCATTERED, Track.FAR) * bool(axes)
+    search = Search(first, Scope(axes, tracks or (Track.NEAR,)), settings, runner)
+    if warm := warm_start(blocks, k, before, initial, runner.journal):
+        as_asked = settings.adaptive and not settings.bounds and warm.expectations.adaptive
+        search.begin_at(warm, Aim.REFINE if as_asked else Aim.PREPARE)
+    if search.run():
+        return search
+    searches = continue_in_shocks(search) if blocks.start.model.shock_loadings.size else [search]
+    if searches[-1].scale == 1 and searches[-1].result:
+        return searches[-1]
+    raise diagnose(blocks, searches)
 
 
 def _read_out_settings(settings: GridSettings, core: GlobalPolicy) -> GridSettings:
@@ -129,23 +121,3 @@ def _read_out_settings(settings: GridSettings, core: GlobalPolicy) -> GridSettin
         nodes=nodes,
         tolerance=tolerance,
     )
-
-
-def _inherited_start(problem: Problem, journal: Journal) -> Expectations | None:
-    """What another release left in the journal, if it has the right shape."""
-    found, block = journal.inherited(problem.name), problem.system.block
-    shape = found and (len(found.domain.centre), found.values.shape[1])
-    return found if shape == (len(block.states), len(block.terms)) else None
-
-
-def _warm_start(system: StaticSystem, initial: GlobalPolicy | None, k: int) -> Expectations | None:
-    """The earlier solution's expectations, if they mean the same in this model."""
-    if initial is None or k >= len(initial.systems):
-        return None
-    other = initial.systems[k]
-    alike = (
-        (other.block.states, other.block.terms) == (system.block.states, system.block.terms)
-        and np.array_equal(other.states.in_logs, system.states.in_logs)
-        and np.array_equal(other.terms.in_logs, system.terms.in_logs)
-    )
-    return initial.expectations[k] if alike else None

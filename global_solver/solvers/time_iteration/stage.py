@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import zlib
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -20,16 +21,18 @@ from global_solver.analysis.simulation import (
 from global_solver.analysis.spells import gaps
 from global_solver.approximation.interpolant import interpolate
 from global_solver.model.symbols import furthest_lead
-from global_solver.solvers.time_iteration.fixed_point.time_step import Problem, StepFailure
+from global_solver.solvers.time_iteration.nodes.cloud import PATHS, SEED, Cloud
+from global_solver.solvers.time_iteration.nodes.scouts import scout
+from global_solver.solvers.time_iteration.problem import Problem, StepFailure
 from global_solver.solvers.time_iteration.today.expectations import Expectations
 from global_solver.solvers.time_iteration.today.policy import GlobalPolicy
 
-# The simulation that places the grid. Its seed is fixed, so a solution depends only on the model.
-PATHS, PERIODS, SEED = 64, 300, 20_260_101
+# The length of the simulation that places a box and measures a stage.
+PERIODS = 300
 # How many of its points estimate the error, and of how many one also judges the quadrature.
 _TEST_POINTS, _SUBSAMPLE = 768, 5
-# A provisional stage is measured on this many times fewer.
-_BRIEFLY = 4
+# Scouts go further out than the economy, so their error may be this much larger (log10).
+_SCOUTS_LEEWAY = 0.5
 # A constraint that is slack in the steady state cannot bind this often near it.
 _TRAPPED = 0.85
 
@@ -65,11 +68,11 @@ class Stage:
         policy, shocks, known = self.policy.rough, self._shocks, self.problem.earlier_paths
 
         def simulate(start: np.ndarray, own: slice) -> np.ndarray:
-            if known is None or self.problem.scale < 1:
+            if known is None or self.problem.scale < 1 or self.expectations.habitat:
                 return policy.simulate(start, shocks[:, own])
             return policy.simulate(start, shocks[:, own], known[:, own])
 
-        return share_paths(policy.model, simulate, shocks)
+        return share_paths(policy, simulate, shocks)
 
     @cached_property
     def sample(self) -> Sample:
@@ -82,17 +85,33 @@ class Stage:
     @cached_property
     def _shocks(self) -> np.ndarray:
         model, scale = self.policy.model, self.problem.scale
-        return draw_shocks(model, self._burn_in + PERIODS, PATHS, SEED, scale=scale, explore=True)
+        periods = max(PERIODS, 4 * self._burn_in - PERIODS // 2)  # a slow root needs more
+        return draw_shocks(model, self._burn_in + periods, PATHS, SEED, scale=scale, explore=True)
 
     @cached_property
     def states(self) -> np.ndarray:
         """The simulated post-decision states as deviations, as far as each path has values."""
-        system = self.problem.system
-        states = system.states.deviation(self.sample.values[..., system.state_index])
-        states = states[~self.policy.failed(self.sample.values) & np.isfinite(states).all(axis=-1)]
+        values = self.sample.values
+        states = self.problem.system.states_of(values[~self.policy.failed(values)])
         if len(states) < PATHS * PERIODS // 10:
             raise self._breakdown()
         return states
+
+    @cached_property
+    def scouts(self) -> Cloud | None:
+        """Where prices look to, if that is far from where the economy goes."""
+        habitat, system = self.expectations.habitat, self.problem.system
+        risky = system.model.shock_loadings.size and system.block.states
+        if not risky or not math.isfinite(self.tolerance):
+            return None
+        homes = habitat.lags if habitat else system.lags_at(self.states[-PATHS:])
+        # Scouts that live on from an earlier stage must not meet the same shocks again.
+        seed = zlib.crc32(np.float32(habitat.scouts).tobytes()) if habitat else 0
+        return scout(self.problem, self.expectations, self.integrator, homes, seed)
+
+    def measured_as(self, other: Stage) -> None:
+        """Take over the simulation and the errors of a stage that is all but the same."""
+        vars(self).update({name: getattr(other, name) for name in ("paths", "scouts", "_measured")})
 
     def mean_size(self, values: np.ndarray) -> float:
         """The mean size at simulated states of the largest function with `values` at the nodes."""
@@ -101,8 +120,11 @@ class Stage:
         return float(np.abs(interpolate(grid.fit(values), points)).mean(axis=0).max())
 
     def check(self) -> None:
-        """Reject expectations under which the economy breaks down, or settles at a bound."""
+        """Reject expectations under which the economy breaks down, or leaps to a bound for good."""
         model, values = self.policy.model, self.sample.values
+        if self.expectations.habitat:  # it was followed step by step, and its errors count breaks
+            _ = self.states
+            return
         if self.policy.failed(values[-1]).any():
             raise self._breakdown()
         for constraint, gap in zip(model.constraints, gaps(model, self.sample), strict=True):
@@ -121,28 +143,41 @@ class Stage:
                 )
         return StepFailure(reason)
 
-    @cached_property
+    @property
     def error(self) -> float:
-        """log10 of the mean error. What a finer quadrature sees is measured on fewer points."""
-        return float(np.log10(_mean_error(self._own_errors) + 10**self.quadrature_error))
+        """log10 of the mean error, in the economy or where prices look to."""
+        return max(self._measured)[0]
 
-    @cached_property
+    @property
     def quadrature_error(self) -> float:
-        """log10 of the part of the mean error that the solver's quadrature cannot see."""
-        finer = self._errors(self.problem.quadrature + 1, every=_SUBSAMPLE)
-        return float(np.log10(_mean_error(finer - self._own_errors[::_SUBSAMPLE])))
+        """log10 of the part of that error which the solver's quadrature cannot see."""
+        return max(self._measured)[1]
+
+    @property
+    def scouts_matter(self) -> bool:
+        """Whether the error is theirs."""
+        return max(self._measured) is not self._measured[0]
 
     @cached_property
-    def _own_errors(self) -> np.ndarray:
-        return self._errors(self.problem.quadrature, every=1)
+    def _measured(self) -> list[tuple[float, float]]:
+        count = _TEST_POINTS // (_SUBSAMPLE - 1 if self.provisional else 1)
+        found = [self._errors_at(*self.sample.thinned(count))]
+        if not self.provisional and self.scouts:
+            points = self.scouts.points
+            rows = np.linspace(0, len(points.lags) - 1, count).astype(int)
+            error, unseen = self._errors_at(points.lags[rows], points.shocks[rows])
+            found.append((error - _SCOUTS_LEEWAY, unseen - _SCOUTS_LEEWAY))
+        return found
 
-    def _errors(self, quadrature: int, every: int) -> np.ndarray:
-        """Signed errors (points, equations with expectations)."""
+    def _errors_at(self, lags: np.ndarray, shocks: np.ndarray) -> tuple[float, float]:
+        """What a finer quadrature sees is measured on fewer points."""
         equations = self.problem.system.block.equations
         forward = [equation for equation in equations if furthest_lead(equation.residual)]
-        points = _TEST_POINTS // (_BRIEFLY if self.provisional else 1)
-        lags, shocks = (x[::every] for x in self.sample.thinned(points))
-        return equation_errors(self.integrator.at_level(quadrature), forward, lags, shocks)
+        own = equation_errors(self.integrator, forward, lags, shocks)
+        finer = self.integrator.at_level(self.problem.quadrature + 1)
+        seen = equation_errors(finer, forward, lags[::_SUBSAMPLE], shocks[::_SUBSAMPLE])
+        unseen = _mean_error(np.where(np.isnan(own[::_SUBSAMPLE]), 0.0, seen - own[::_SUBSAMPLE]))
+        return float(np.log10(_mean_error(own) + unseen)), float(np.log10(unseen))
 
 
 def _mean_error(errors: np.ndarray) -> float:

@@ -9,7 +9,8 @@ from functools import partial
 import numpy as np
 
 from global_solver.solvers.time_iteration.fixed_point.anderson import Anderson
-from global_solver.solvers.time_iteration.fixed_point.time_step import StepFailure, TimeStep
+from global_solver.solvers.time_iteration.fixed_point.time_step import TimeStep
+from global_solver.solvers.time_iteration.problem import StepFailure
 from global_solver.solvers.time_iteration.record.journal import Attempt
 from global_solver.solvers.time_iteration.today.expectations import Expectations
 from global_solver.solvers.time_iteration.today.static_system import EXACT
@@ -45,7 +46,7 @@ def iterate(
         accelerated = expectations.values is not plain
         try:
             precision = np.clip(0.1 * np.sqrt(change), EXACT, _LOOSEST_NEWTON)
-            image = attempt.step(partial(step, expectations, precision, recover=not accelerated))
+            image = attempt.step(partial(step, expectations, precision, tentative=accelerated))
             residual = image - expectations.values
             if accelerated and np.abs(residual).max() > _SETBACK * change:
                 raise StepFailure("an accelerated step made things worse")
@@ -53,6 +54,7 @@ def iterate(
             if not accelerated:
                 raise
             anderson.restart()
+            step.forget()
             reach = _SHRINK * np.abs(expectations.values - plain).max()
             expectations = replace(expectations, values=plain)
             continue
@@ -86,5 +88,4 @@ class _Watch:
             reason = f"the iteration stopped converging, at a change of {change:.1e}"
         else:
             return
-        node, term = np.unravel_index(np.abs(residual).argmax(), residual.shape)
-        raise StepFailure(reason, step.lags[node], term=int(term))
+        raise step.unsettled(residual, reason)

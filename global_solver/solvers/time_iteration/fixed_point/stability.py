@@ -10,7 +10,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from global_solver.solvers.time_iteration.fixed_point.time_step import StepFailure, TimeStep
+from global_solver.solvers.time_iteration.fixed_point.time_step import TimeStep
+from global_solver.solvers.time_iteration.problem import StepFailure
 from global_solver.solvers.time_iteration.stage import Stage
 
 _ARNOLDI_STEPS = 24
@@ -33,12 +34,12 @@ def _repels(stage: Stage) -> bool:
     """Whether Arnoldi's method finds an eigenvalue of the step's Jacobian clearly beyond 1."""
     fixed = stage.expectations
     step = TimeStep(stage.problem, stage.problem.integrator(fixed), fixed.states)
-    image = step(fixed)
+    image = step.scaled(fixed)
     start = fixed.values.ravel() + _DIFFERENCE
     basis, hessenberg = [start / np.linalg.norm(start)], np.zeros((_ARNOLDI_STEPS + 1,) * 2)
     for k in range(_ARNOLDI_STEPS):
         moved = replace(fixed, values=fixed.values + _DIFFERENCE * basis[k].reshape(image.shape))
-        response = (step(moved) - image).ravel() / _DIFFERENCE
+        response = np.nan_to_num(step.scaled(moved, np.inf) - image).ravel() / _DIFFERENCE
         for j, vector in enumerate(basis):
             hessenberg[j, k] = vector @ response
             response -= hessenberg[j, k] * vector

@@ -143,8 +143,7 @@ def _pinned_values(system: StaticSystem, levels: Mapping[str, ArrayLike]) -> dic
 
 def _dynamics(system: StaticSystem) -> np.ndarray:
     """The first-order transition of the block's states, as deviations."""
-    transition = system.first.transition[np.ix_(system.state_index, system.lag_index)]
-    return transition * system.states.slope / system.states.slope[:, None]
+    return system.first.transition[system.state_index] @ system.lift / system.states.slope[:, None]
 
 
 def _covariance(states: np.ndarray, dynamics: np.ndarray) -> np.ndarray:
@@ -162,7 +161,7 @@ def _gap_gradients(system: StaticSystem, covariance: np.ndarray) -> np.ndarray:
     """How tomorrow's gaps move with the states: per standard deviation, nearest kink first."""
     model = system.model
     gaps = [constraint.smooth_gap for constraint in model.constraints]
-    gradients = system.gap_gradients[:, system.lag_index] * system.states.slope
+    gradients = system.gap_gradients[:, : len(model.states)] @ system.lift
     spread = np.sqrt(((gradients @ covariance) * gradients).sum(axis=1))
     distance = np.abs([model.steady_value(gap) for gap in gaps])
     moving = np.flatnonzero(spread > 1e-2 * distance)
@@ -180,9 +179,11 @@ def _curved_directions(
 ) -> np.ndarray:
     """Gradients along which the expectations bend: measured if there is a fit, else foreseen."""
     if len(previous.values) > 1:
-        points = previous.domain.to_box(states[:: 1 + len(states) // 1000])
+        points = previous.domain.to_box(states := states[:: 1 + len(states) // 1000])
         slopes = interpolate(previous.interpolant, points, gradient=True)[:, 1:]
-        slopes = (slopes - slopes.mean(axis=0)).transpose(0, 2, 1) @ previous.domain.matrix
+        slopes = slopes.transpose(0, 2, 1) @ previous.domain.matrix
+        slopes *= previous.domain.warp.slope(states)[:, None]
+        slopes -= slopes.mean(axis=0)
         return np.asarray(np.linalg.qr(slopes.reshape(-1, len(dynamics)), mode="r"))
     ahead = [kinks @ np.linalg.matrix_power(dynamics, horizon) for horizon in range(_HORIZONS)]
     spread = np.sqrt(((system.slope @ covariance) * system.slope).sum(axis=1, keepdims=True))

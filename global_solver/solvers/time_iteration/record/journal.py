@@ -19,7 +19,7 @@ from typing import Any
 
 import numpy as np
 
-from global_solver.solvers.time_iteration.fixed_point.time_step import StepFailure
+from global_solver.solvers.time_iteration.problem import StepFailure
 from global_solver.solvers.time_iteration.record.storage import (
     pack_expectations,
     unpack_expectations,

@@ -3,30 +3,37 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
+from dataclasses import replace
 
 import numpy as np
 
 from global_solver.approximation.domain import Domain
 from global_solver.approximation.interpolant import Grid
+from global_solver.approximation.radial import ScatteredGrid
 from global_solver.approximation.smolyak import SparseGrid
-from global_solver.model.structure import find_structure
-from global_solver.solvers.perturbation import FirstOrder
-from global_solver.solvers.time_iteration.today.expectations import Expectations
+from global_solver.approximation.warp import Warp
+from global_solver.solvers.time_iteration.blocks import Blocks, Layout
+from global_solver.solvers.time_iteration.start import Start
+from global_solver.solvers.time_iteration.today.expectations import Expectations, Habitat
+from global_solver.solvers.time_iteration.today.guess import Guess
 from global_solver.solvers.time_iteration.today.policy import GlobalPolicy
+from global_solver.solvers.time_iteration.today.rule import GlobalRule
 from global_solver.solvers.time_iteration.today.scaling import Scaling
 from global_solver.solvers.time_iteration.today.static_system import StaticSystem
 
 Arrays = Mapping[str, np.ndarray]
 
+_PATHS = ("lags", "wide", "scouts")
 
-def pack(policy: GlobalPolicy) -> dict[str, np.ndarray]:
+
+def pack(rule: GlobalRule) -> dict[str, np.ndarray]:
     """All that the model's text does not determine."""
-    core, blocks = policy.systems[0], tuple(system.block for system in policy.systems)
-    # A policy that was read from format 1 keeps that format's blocks.
-    first_format = blocks != find_structure(core.model, core.first.transition).blocks
-    arrays = {"in_logs": core.variables.in_logs, "first_format": np.array(first_format)}
+    blocks, policy = rule.blocks, rule.inner
+    kept = [name in blocks.kept for name in rule.model.states]
+    arrays = {"layout": np.array(int(blocks.layout)), "kept": np.array(kept, dtype=bool)}
     for k, (system, fit) in enumerate(zip(policy.systems, policy.expectations, strict=True)):
         block = {
+            "in_logs": system.variables.in_logs,
             "term_steady": system.terms.steady,
             "term_in_logs": system.terms.in_logs,
             "term_unit": system.terms.unit,
@@ -36,47 +43,83 @@ def pack(policy: GlobalPolicy) -> dict[str, np.ndarray]:
     return arrays
 
 
-def unpack(first: FirstOrder, arrays: Arrays) -> GlobalPolicy:
-    """The policy that `pack` stored. Raises KeyError or ValueError if the arrays do not fit."""
-    steady = first.model.steady_values
-    variables = Scaling(steady, _shaped(arrays["in_logs"], bool, len(steady)), np.ones_like(steady))
-    policy, first_format = GlobalPolicy((), ()), bool(arrays.get("first_format", True))
-    structure = find_structure(first.model, first.transition, first_format=first_format)
-    for k, block in enumerate(structure.blocks):
-        own = _under(arrays, f"block{k}.")
-        axes, count = len(block.states), len(block.terms)
+def unpack(start: Start, arrays: Arrays) -> GlobalRule:
+    """The rule that `pack` stored, in any format. Raises KeyError or ValueError if it is not."""
+    states = start.model.states
+    layout = Layout(int(arrays.get("layout", 1 if arrays.get("first_format", True) else 2)))
+    kept = _shaped(arrays.get("kept", np.zeros(len(states))), bool, len(states))
+    blocks = Blocks(start, layout, tuple(states[i] for i in np.flatnonzero(kept)))
+    model, policy = blocks.start.model, GlobalPolicy((), ())
+    steady = model.steady_values
+    for k, block in enumerate(blocks.blocks):
+        own, count = _under(arrays, f"block{k}."), len(block.terms)
+        in_logs = _shaped(
+            own["in_logs"] if "in_logs" in own else arrays["in_logs"], bool, len(steady)
+        )
         terms = Scaling(
             _shaped(own["term_steady"], float, count),
             _shaped(own["term_in_logs"], bool, count),
             _shaped(own["term_unit"], float, count),
         )
+        variables = Scaling(steady, in_logs, np.ones_like(steady))
+        system = StaticSystem(blocks.start.rule, block, variables, terms)
         fit = unpack_expectations(arrays, f"block{k}.")
-        if (len(fit.domain.centre), fit.values.shape[1]) != (axes, count):
+        if not system.suits(fit):
             raise ValueError("the expectations do not fit the model")
-        policy = policy.extended(StaticSystem(first, block, variables, terms), fit)
-    return policy
+        policy = policy.extended(
+            system, fit if "trend" in own else replace(fit, trend=system.slope)
+        )
+    return GlobalRule(policy, blocks)
 
 
 def pack_expectations(fit: Expectations) -> dict[str, np.ndarray]:
-    """The domain, the grid and the values."""
-    domain = {"centre": fit.domain.centre, "matrix": fit.domain.matrix}
-    return {**domain, "values": fit.values, **_pack_grid(fit.grid)}
+    """The domain, the grid, the values and the habitat."""
+    domain, habitat = fit.domain, fit.habitat
+    arrays = {"centre": domain.centre, "matrix": domain.matrix, "warp": np.array(domain.warp)}
+    arrays |= {"values": fit.values, "trend": fit.trend, **_pack_grid(fit.grid)}
+    if habitat:
+        arrays |= {f"guess.{name}": array for name, array in habitat.guess._asdict().items()}
+        arrays |= {name: np.asarray(getattr(habitat, name)) for name in (*_PATHS, "unrest")}
+    return arrays
 
 
 def unpack_expectations(arrays: Arrays, prefix: str) -> Expectations:
-    """The inverse of `pack_expectations`, from the arrays whose names start with `prefix`."""
+    """The inverse of `pack_expectations`, from the arrays whose names start with `prefix`.
+
+    Before format 3 there was no warp, and the trend was first order's, for the caller to supply.
+    """
     own = _under(arrays, prefix)
     axes, terms = len(own["centre"]), own["values"].shape[-1]
-    domain = Domain(_shaped(own["centre"], float, axes), _shaped(own["matrix"], float, axes, axes))
+    warp = Warp(*_shaped(own.get("warp", np.array(Warp.none(axes))), float, 2, axes))
+    centre, matrix = _shaped(own["centre"], float, axes), _shaped(own["matrix"], float, axes, axes)
     grid = _unpack_grid(own, axes)
-    return Expectations(domain, grid, _shaped(own["values"], float, len(grid.nodes), terms))
+    return Expectations(
+        Domain(centre, matrix, warp),
+        grid,
+        _shaped(own["values"], float, len(grid.nodes), terms),
+        _shaped(own.get("trend", np.zeros((terms, axes))), float, terms, axes),
+        _unpack_habitat(own) if "lags" in own else None,
+    )
 
 
 def _under(arrays: Arrays, prefix: str) -> Arrays:
     return {key.removeprefix(prefix): arrays[key] for key in arrays if key.startswith(prefix)}
 
 
+def _unpack_habitat(arrays: Arrays) -> Habitat:
+    (unknowns, given), anchors = arrays["guess.slope"].shape, len(arrays["guess.anchors"])
+    shapes = (unknowns, given), (max(anchors, 1), unknowns), (anchors, given), (given,)
+    named = zip(Guess._fields, shapes, strict=True)
+    guess = Guess(*(_shaped(arrays[f"guess.{name}"], float, *shape) for name, shape in named))
+    lags, wide, scouts = (
+        _shaped(arrays[name], float, len(arrays[name]), arrays["lags"].shape[-1]) for name in _PATHS
+    )
+    return Habitat(guess, lags, wide, scouts, float(arrays["unrest"]))
+
+
 def _pack_grid(grid: Grid) -> dict[str, np.ndarray]:
+    if isinstance(grid, ScatteredGrid):
+        return {"scattered": grid.nodes}
     if isinstance(grid, SparseGrid):
         nodes = {f"nodes{axis}": nodes for axis, nodes in enumerate(grid.axis_nodes)}
         return {"overhang": grid.overhang, "degrees": grid.degrees.astype(np.int16), **nodes}
@@ -87,6 +130,8 @@ def _pack_grid(grid: Grid) -> dict[str, np.ndarray]:
 
 
 def _unpack_grid(arrays: Arrays, axes: int) -> Grid:
+    if "scattered" in arrays:
+        return ScatteredGrid(_shaped(arrays["scattered"], float, len(arrays["values"]), axes))
     overhang = _shaped(arrays["overhang"], float, axes)
     if "degrees" in arrays:
         nodes = [arrays[f"nodes{axis}"].astype(float) for axis in range(axes)]

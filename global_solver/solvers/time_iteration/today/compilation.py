@@ -29,11 +29,10 @@ def compile_block(scaled: ScaledBlock) -> tuple[System, np.ndarray]:
     kernels, constants = compile_source(source.text), Tape(source.constants)(model.constants)
     lags, shocks = variables[model.state_index], np.zeros(len(model.shocks))
     steady = np.concatenate([variables.steady, lags.steady, shocks])
-    units = np.concatenate([lags.slope, shocks + 1]) / variables.slope[:, None]
     sizes = typical_size(variables.steady, scaled.first.spread(scaled.first.slope))[unknowns]
     columns = [block.variables.index(s) if s in block.variables else -1 for s in block.states]
     lag_rows = {name: len(model.all_variables) + model.states.index(name) for name in block.states}
-    exponents = exponent_scales(model)
+    exponents = exponent_scales(model, source.residuals)
     entries = _entries_at(np.append(steady, terms.steady), kernels.system, source, constants)
     jacobian, pattern, by_terms = _assembled(scaled, source, entries)
     system = System(
@@ -49,7 +48,6 @@ def compile_block(scaled: ScaledBlock) -> tuple[System, np.ndarray]:
         in_logs=np.concatenate([variables.in_logs, lags.in_logs, shocks > 0]),
         typical=np.where(variables.in_logs[unknowns], _leeway(scaled), sizes),
         in_exponents=np.array([exponents.get(name, 0.0) for name in block.variables]),
-        guess=np.ascontiguousarray((scaled.first.slope * units)[unknowns]),
         all_states=model.state_index,
         states=scaled.state_index,
         state_columns=np.array(columns, np.int64),
@@ -57,7 +55,6 @@ def compile_block(scaled: ScaledBlock) -> tuple[System, np.ndarray]:
         term_in_logs=terms.in_logs,
         term_scale=terms.slope,
         term_steady=np.where(terms.in_logs, 0.0, terms.steady / terms.slope),
-        term_slope=np.ascontiguousarray(scaled.slope),
     )
     try:
         response = np.linalg.solve(jacobian, -by_terms * terms.slope)
@@ -99,13 +96,16 @@ def _leeway(scaled: ScaledBlock) -> np.ndarray:
     return _NEAR_ZERO * free * scaled.variables.steady[scaled.unknowns]
 
 
-def new_workspace(system: System, scratch_rows: int) -> Workspace:
-    """One thread's arrays, for an interpolant that needs `scratch_rows`."""
+def new_workspace(system: System, given: int, scratch_rows: int) -> Workspace:
+    """One thread's arrays, for `given` lags and shocks and an interpolant that needs `scratch_rows`."""
     size, axes, terms = len(system.unknowns), len(system.states), len(system.term_scale)
     rows = {
         "frame": len(system.steady) + terms,
         "out": max(size + len(system.entries), len(system.bounded) + terms),
+        "given": given,
         "deviation": axes,
+        "warped": axes,
+        "stretch": axes,
         "point": axes,
         "fitted": (1 + axes) * padded(terms),
         "scratch": scratch_rows,

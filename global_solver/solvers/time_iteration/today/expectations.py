@@ -4,25 +4,63 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
 from global_solver.approximation.domain import Domain
-from global_solver.approximation.interpolant import Grid, Interpolant
+from global_solver.approximation.interpolant import Grid, Interpolant, interpolate
+from global_solver.approximation.radial import ScatteredGrid
+from global_solver.approximation.smolyak import SparseGrid
 from global_solver.solvers.time_iteration.fixed_point.anderson import Secants
+from global_solver.solvers.time_iteration.today.guess import Guess
+
+
+class Habitat(NamedTuple):
+    """Where an economy lives that is far from its steady state.
+
+    Attributes
+    ----------
+    guess
+        For today's equations there.
+    lags
+        Rows from its ergodic distribution, at which simulations start.
+    wide, scouts
+        The lags at which the paths under larger shocks stand, and the scouts.
+    unrest
+        For how many periods the paths must run to settle; infinite while they still stray.
+    """
+
+    guess: Guess
+    lags: np.ndarray
+    wide: np.ndarray
+    scouts: np.ndarray
+    unrest: float
 
 
 @dataclass(frozen=True, eq=False)
 class Expectations:
-    """What the first-order solution misses of a block's expectations, at the nodes of a grid.
+    """A block's scaled expectations: `trend` times the scaled states, plus a fit through `values`.
 
-    `secants` are from the iteration that found the values, and speed up another on that grid.
+    Attributes
+    ----------
+    trend
+        A polynomial levels off beyond its box, and this goes on.
+    habitat
+        None near the steady state, where first order serves instead.
+    secants
+        From the iteration that found the values. They speed up another on that grid.
+    solves
+        False for a start that is only a guess of today's values, and solves no equation.
     """
 
     domain: Domain
     grid: Grid
     values: np.ndarray
+    trend: np.ndarray
+    habitat: Habitat | None = None
     secants: Secants | None = None
+    solves: bool = True
 
     @cached_property
     def interpolant(self) -> Interpolant:
@@ -30,10 +68,39 @@ class Expectations:
 
     @cached_property
     def central(self) -> np.ndarray:
-        """The values at the node nearest the box's centre."""
+        """The values at the node nearest the domain's centre."""
         return self.values[np.abs(self.grid.nodes).sum(axis=1).argmin()]
+
+    @property
+    def scattered(self) -> bool:
+        return isinstance(self.grid, ScatteredGrid)
+
+    @property
+    def adaptive(self) -> bool:
+        """Whether the default settings could have made the grid."""
+        return isinstance(self.grid, ScatteredGrid | SparseGrid)
 
     @property
     def states(self) -> np.ndarray:
         """The nodes, as deviations of the post-decision states."""
         return self.domain.from_box(self.grid.nodes)
+
+    @property
+    def extent(self) -> tuple[np.ndarray, np.ndarray]:
+        """The least and the greatest deviation of each state in the domain."""
+        if self.scattered:
+            return self.states.min(axis=0), self.states.max(axis=0)
+        return self.domain.extent
+
+    def covers(self, states: np.ndarray) -> np.ndarray:
+        """Whether each point is in the box, or else within the range of the nodes on every axis."""
+        if not self.scattered:
+            return self.domain.contains(states)
+        points, nodes = self.domain.to_box(states), self.grid.nodes
+        beyond = np.maximum(nodes.min(axis=0) - points, points - nodes.max(axis=0))
+        # An atom at a bound has a node only near it.
+        return (beyond <= 0.02 * np.ptp(nodes, axis=0)).all(axis=-1)
+
+    def at(self, states: np.ndarray) -> np.ndarray:
+        """The scaled expectations at given deviations."""
+        return states @ self.trend.T + interpolate(self.interpolant, self.domain.to_box(states))

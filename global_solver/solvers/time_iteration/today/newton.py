@@ -14,6 +14,7 @@ from numba import types
 from numba.extending import intrinsic
 
 from global_solver.approximation.interpolant import evaluate_lanes
+from global_solver.approximation.warp import Warp
 from global_solver.simd.elementary import exp, log
 from global_solver.simd.lanes import (
     LANES,
@@ -26,6 +27,8 @@ from global_solver.simd.lanes import (
     store,
     where_less,
 )
+from global_solver.simd.roots import asinh, sqrt
+from global_solver.solvers.time_iteration.today.guess import Guess
 from global_solver.solvers.time_iteration.today.linear_solve import Plan, solve_lanes
 
 MOST_STEPS = 60
@@ -53,7 +56,6 @@ class System(NamedTuple):
     in_logs: np.ndarray  # likewise
     typical: np.ndarray  # a step in an unknown is judged against its size plus this
     in_exponents: np.ndarray  # the relative change in exp(...) that a unit step in each makes
-    guess: np.ndarray  # first-order response of the unknowns to lags and shocks
     all_states: np.ndarray  # positions of the variables that become tomorrow's lags
     states: np.ndarray  # positions of the variables that expectations depend on
     state_columns: (
@@ -63,7 +65,18 @@ class System(NamedTuple):
     term_in_logs: np.ndarray
     term_scale: np.ndarray
     term_steady: np.ndarray  # scaled, like the interpolant's outputs
-    term_slope: np.ndarray  # likewise
+
+
+class Fit(NamedTuple):
+    """Expectations, as the kernels take them. See `Expectations` and `Domain`."""
+
+    warp: Warp
+    centre: np.ndarray
+    to_box: np.ndarray
+    trend: np.ndarray
+    interpolant: Any
+    guess: Guess
+    solves: bool  # false leaves the guess as it is
 
 
 class Workspace(NamedTuple):
@@ -71,7 +84,10 @@ class Workspace(NamedTuple):
 
     frame: np.ndarray
     out: np.ndarray
+    given: np.ndarray
     deviation: np.ndarray
+    warped: np.ndarray
+    stretch: np.ndarray
     point: np.ndarray
     fitted: np.ndarray
     scratch: np.ndarray
@@ -85,7 +101,7 @@ class Workspace(NamedTuple):
 @kernel
 def solve_points(
     system: System,
-    expectations: Any,
+    fit: Fit,
     work: Workspace,
     values: np.ndarray,
     lags: np.ndarray,
@@ -115,8 +131,10 @@ def solve_points(
                     frame[variables + i, lane] = earlier if period else lags[p, i]
                 for i in range(shocks.shape[2]):
                     frame[first_shock + i, lane] = shocks[period, p, i]
-            _guess_where_missing(system, expectations[3], work)
-            _newton(system, expectations, work, tolerance)
+            _guess_where_missing(system, fit.guess, work)
+            store(work.status, 0, spread(_WORKING if fit.solves else _DONE))
+            if fit.solves:
+                _newton(system, fit, work, tolerance)
             _finish(system, work)
             for lane in range(count):
                 for i in system.unknowns:
@@ -126,26 +144,44 @@ def solve_points(
 
 
 @inner_kernel
-def _guess_where_missing(system: System, shift: np.ndarray, work: Workspace) -> None:
-    """The first-order solution, in logs for positive variables, with a `shift` for risk."""
+def _guess_where_missing(system: System, guess: Guess, work: Workspace) -> None:
     frame, unknowns = work.frame, system.unknowns
     given = magnitude(load(frame, unknowns[0]))
     if not any_less(where_less(given, math.inf, 1.0, 0.0), 1.0):
         return
-    first_lag = len(system.steady) - system.guess.shape[1]
-    for k in range(len(unknowns)):
-        store(work.step, k, spread(shift[k]))
-    for j in range(system.guess.shape[1]):
-        deviation = _deviation(system, frame, first_lag + j)
+    for j in range(len(work.given)):
+        deviation = _deviation(system, frame, len(system.steady) - len(work.given) + j)
         # The lags of later blocks may not be known yet.
-        deviation = where_less(magnitude(deviation), math.inf, deviation, 0.0)
-        for k in range(len(unknowns)):
-            store(work.step, k, load(work.step, k) + system.guess[k, j] * deviation)
+        store(work.given, j, where_less(magnitude(deviation), math.inf, deviation, 0.0))
+    _nearest_intercepts(guess, work)
     for k in range(len(unknowns)):
         row, change = unknowns[k], load(work.step, k)
+        for j in range(len(work.given)):
+            change = change + guess.slope[k, j] * load(work.given, j)
         steady = system.steady[row]
-        guess = steady * exp(change) if system.in_logs[row] else steady + change
-        store(frame, row, where_less(given, math.inf, load(frame, row), guess))
+        value = steady * exp(change) if system.in_logs[row] else steady + change
+        store(frame, row, where_less(given, math.inf, load(frame, row), value))
+
+
+@inner_kernel
+def _nearest_intercepts(guess: Guess, work: Workspace) -> None:
+    """Put in `step` the intercepts of each lane's nearest anchor."""
+    if len(guess.anchors) == 1:
+        for k in range(len(work.step)):
+            store(work.step, k, spread(guess.intercepts[0, k]))
+        return
+    least, nearest = spread(math.inf), spread(0.0)
+    for anchor in range(len(guess.anchors)):
+        square = spread(0.0)
+        for j in range(len(work.given)):
+            gap = guess.weights[j] * (load(work.given, j) - guess.anchors[anchor, j])
+            square = square + gap * gap
+        nearest = where_less(square, least, spread(anchor), nearest)
+        least = where_less(square, least, square, least)
+    store(work.status, 0, nearest)
+    for lane in range(LANES):
+        for k in range(len(work.step)):
+            work.step[k, lane] = guess.intercepts[int(work.status[0, lane]), k]
 
 
 @inner_kernel
@@ -155,8 +191,7 @@ def _deviation(system: System, frame: np.ndarray, row: int) -> Any:
 
 
 @inner_kernel
-def _newton(system: System, expectations: Any, work: Workspace, tolerance: float) -> None:
-    store(work.status, 0, spread(_WORKING))
+def _newton(system: System, fit: Fit, work: Workspace, tolerance: float) -> None:
     # If the guess has no value, the way back leads to yesterday's values or the steady state.
     for k in range(len(work.last_step)):
         safe = spread(system.steady[system.unknowns[k]])
@@ -164,7 +199,7 @@ def _newton(system: System, expectations: Any, work: Workspace, tolerance: float
             safe = load(work.frame, system.own_lags[k])
         store(work.last_step, k, safe - load(work.frame, system.unknowns[k]))
     for iteration in range(MOST_STEPS):
-        _expect(system, expectations, work)
+        _expect(system, fit, work)
         _call(system.system, work.frame, system.constants, work.out)
         _find_step(system, work)
         damping = 1.0 if iteration < _FULL_STEPS else 0.5
@@ -175,37 +210,50 @@ def _newton(system: System, expectations: Any, work: Workspace, tolerance: float
 
 
 @inner_kernel
-def _expect(system: System, expectations: Any, work: Workspace) -> None:
+def _expect(system: System, fit: Fit, work: Workspace) -> None:
     """Put the expectations in the frame, and their derivatives by the states in `gradient`."""
-    centre, to_box, interpolant, _ = expectations
     frame, fitted, states, terms = work.frame, work.fitted, system.states, len(system.term_scale)
     width = len(fitted) // (1 + len(states))
-    for j in range(len(states)):
-        store(work.deviation, j, _deviation(system, frame, states[j]))
-    for axis in range(len(states)):
-        total = spread(0.0)
-        for j in range(len(states)):
-            total = total + to_box[axis, j] * (load(work.deviation, j) - centre[j])
-        store(work.point, axis, total)
-    evaluate_lanes(interpolant, work.point, fitted, work.scratch, system.feeds_back)
+    _locate(system, fit, work)
+    evaluate_lanes(fit.interpolant, work.point, fitted, work.scratch, system.feeds_back)
     for k in range(terms):
         total, scale = load(fitted, k) + system.term_steady[k], system.term_scale[k]
         for j in range(len(states)):
-            total = total + system.term_slope[k, j] * load(work.deviation, j)
+            total = total + fit.trend[k, j] * load(work.deviation, j)
         value = scale * (exp(total) if system.term_in_logs[k] else total)
         store(frame, len(system.steady) + k, value)
         outer = value if system.term_in_logs[k] else spread(scale)
         for j in range(len(states)):
             if system.state_columns[j] >= 0:
-                slope = spread(system.term_slope[k, j])
+                slope = spread(0.0)
                 for axis in range(len(states)):
-                    slope = slope + to_box[axis, j] * load(fitted, (1 + axis) * width + k)
+                    slope = slope + fit.to_box[axis, j] * load(fitted, (1 + axis) * width + k)
+                slope = slope * load(work.stretch, j) + fit.trend[k, j]
                 store(work.gradient, k * len(states) + j, outer * slope)
     for j in range(len(states)):
         if system.in_logs[states[j]]:
             inverse = 1.0 / load(frame, states[j])
             for row in range(j, terms * len(states), len(states)):
                 store(work.gradient, row, load(work.gradient, row) * inverse)
+
+
+@inner_kernel
+def _locate(system: System, fit: Fit, work: Workspace) -> None:
+    """Today's states as deviations, and as a point of the fit's domain."""
+    for j in range(len(system.states)):
+        deviation, width = _deviation(system, work.frame, system.states[j]), fit.warp.width[j]
+        warped, stretch = deviation - fit.warp.pivot[j], spread(1.0)
+        if width < math.inf:
+            ratio = warped * (1.0 / width)
+            warped, stretch = width * asinh(ratio), 1.0 / sqrt(1.0 + ratio * ratio)
+        store(work.deviation, j, deviation)
+        store(work.warped, j, warped - fit.centre[j])
+        store(work.stretch, j, stretch)
+    for axis in range(len(system.states)):
+        total = spread(0.0)
+        for j in range(len(system.states)):
+            total = total + fit.to_box[axis, j] * load(work.warped, j)
+        store(work.point, axis, total)
 
 
 @inner_kernel

@@ -7,6 +7,7 @@ from functools import cached_property
 
 import numpy as np
 
+from global_solver.analysis.simulation import typical_lags
 from global_solver.model.model import Model
 from global_solver.solvers.time_iteration.today.expectations import Expectations
 from global_solver.solvers.time_iteration.today.static_system import EXACT, StaticSystem
@@ -64,6 +65,16 @@ class GlobalPolicy:
             )
         return paths
 
+    def unaided(self, start: np.ndarray, shocks: np.ndarray) -> np.ndarray:
+        """Paths that end where Newton's method first fails."""
+        return self._solve(start, shocks)
+
+    @property
+    def typical_lags(self) -> np.ndarray | None:
+        """Where simulations start, if that is not the steady state. NaN leaves a lag there."""
+        habitats = [fit.habitat for fit in self.expectations if fit.habitat]
+        return habitats[-1].lags if habitats else None
+
     def failed(self, values: np.ndarray) -> np.ndarray:
         """Where the equations were not solved."""
         return np.isnan(values[..., [system.unknowns[0] for system in self.systems]]).any(axis=-1)
@@ -72,15 +83,13 @@ class GlobalPolicy:
         """Where today's values leave the box on which the core's expectations were fitted."""
         core = self.systems[0]
         states = core.states.deviation(values[..., core.state_index])
-        return ~self.expectations[0].domain.contains(states)
+        return ~self.expectations[0].covers(states)
 
     @property
     def state_ranges(self) -> dict[str, tuple[float, float]]:
         """The least and the greatest level of each of the core's states in its box."""
         core = self.systems[0]
-        lower, upper = (
-            core.states.level(end).tolist() for end in self.expectations[0].domain.extent
-        )
+        lower, upper = (core.states.level(end).tolist() for end in self.expectations[0].extent)
         return dict(zip(core.block.states, zip(lower, upper, strict=True), strict=True))
 
     def _solve(
@@ -93,9 +102,9 @@ class GlobalPolicy:
         return values
 
     def _rescue(self, lags: np.ndarray, shocks: np.ndarray) -> np.ndarray:
-        """Far outside the box, the fit can leave today's equations without a solution.
+        """Far outside the box, a polynomial can leave today's equations without a solution.
 
-        Expectations there fall back toward first order. Identities and bounds still hold
+        Expectations there fall back toward their trend. Identities and bounds still hold
         exactly, and the measured errors show the cost.
         """
         values = self._approach(lags, shocks)
@@ -108,16 +117,18 @@ class GlobalPolicy:
 
     @cached_property
     def _fallbacks(self) -> list[GlobalPolicy]:
+        def shrunk(fit: Expectations, share: float) -> Expectations:
+            return fit if fit.habitat else replace(fit, values=share * fit.values)
+
+        shares = () if all(fit.habitat for fit in self.expectations) else _FALLBACK_SHARES
         return [
-            GlobalPolicy(
-                self.systems, tuple(replace(e, values=share * e.values) for e in self.expectations)
-            )
-            for share in _FALLBACK_SHARES
+            GlobalPolicy(self.systems, tuple(shrunk(fit, share) for fit in self.expectations))
+            for share in shares
         ]
 
     def _approach(self, lags: np.ndarray, shocks: np.ndarray) -> np.ndarray:
-        """Walk out from the steady state, solving each point from its neighbour."""
-        steady = self.model.steady_values[self.model.state_index]
+        """Walk out from a typical state, solving each point from its neighbour."""
+        steady = typical_lags(self)[0]
         values = None
         for share in np.arange(1, _APPROACH + 1) / _APPROACH:
             values = self._solve(lags + (1 - share) * (steady - lags), share * shocks[None], values)

@@ -6,11 +6,13 @@ import numpy as np
 
 from global_solver.approximation.domain import Domain
 from global_solver.approximation.smolyak import SparseGrid
+from global_solver.approximation.warp import Warp
 from global_solver.model.structure import Block
-from global_solver.model.symbols import shift
+from global_solver.model.symbols import dated, shift
+from global_solver.model.tape import Tape
 from global_solver.solvers.perturbation import FirstOrder
 from global_solver.solvers.time_iteration.today.expectations import Expectations
-from global_solver.solvers.time_iteration.today.scaling import Scaling, term_scaling
+from global_solver.solvers.time_iteration.today.scaling import Scaling
 
 
 class ScaledBlock:
@@ -22,6 +24,8 @@ class ScaledBlock:
         The positions of the block's variables among all variables.
     state_index, lag_index
         The positions of the block's states among all variables, and among the model's states.
+    lift
+        The first-order response of all lags to the scaled states.
     states, terms
         Their scalings.
     slope
@@ -30,9 +34,7 @@ class ScaledBlock:
         The first-order response of each constraint's gap to lags and shocks.
     """
 
-    def __init__(
-        self, first: FirstOrder, block: Block, variables: Scaling, terms: Scaling | None = None
-    ) -> None:
+    def __init__(self, first: FirstOrder, block: Block, variables: Scaling, terms: Scaling) -> None:
         model = self.model = first.model
         self.first, self.block, self.variables = first, block, variables
         self.unknowns = _positions(block.variables, model.all_variables)
@@ -41,10 +43,14 @@ class ScaledBlock:
         self.states = variables[self.state_index]
 
         # Seen from tomorrow, a term depends on that day's variables and their lags.
-        realised = [shift(term, -1) for term in block.terms]
-        gradient = first.gradient(realised)
-        self.terms = terms or term_scaling(first, variables, realised, first.spread(gradient))
-        self.slope = gradient[:, self.lag_index] * self.states.slope / self.terms.slope[:, None]
+        gradient, self.terms = first.gradient([shift(term, -1) for term in block.terms]), terms
+        self._implied_index = _positions(tuple(name for name, _ in block.implied), model.states)
+        self._implied = Tape(formula for _, formula in block.implied)
+        self.lift = np.eye(len(model.states))[:, self.lag_index] * self.states.slope
+        for row, (_, formula) in zip(self._implied_index, block.implied, strict=True):
+            slopes = Tape(formula.diff(dated(name)) for name in block.states)(model.steady_point)
+            self.lift[row] = slopes * self.states.slope
+        self.slope = gradient[:, : len(model.states)] @ self.lift / self.terms.slope[:, None]
         self.gap_gradients = first.gradient(
             [constraint.smooth_gap for constraint in model.constraints]
         )
@@ -54,12 +60,35 @@ class ScaledBlock:
         axes = len(self.state_index)
         grid = SparseGrid([np.zeros(1)] * axes, np.zeros((1, axes), np.int64), np.zeros(axes))
         values = np.zeros((1, len(self.block.terms)))
-        return Expectations(Domain(np.zeros(axes), np.eye(axes)), grid, values)
+        return Expectations(
+            Domain(np.zeros(axes), np.eye(axes), Warp.none(axes)), grid, values, self.slope
+        )
+
+    def states_of(self, values: np.ndarray) -> np.ndarray:
+        """The block's states as deviations, in those rows of all variables that have them."""
+        states = self.states.deviation(values[:, self.state_index])
+        return states[np.isfinite(states).all(axis=1)]
+
+    def states_at(self, lags: np.ndarray) -> np.ndarray:
+        """The block's states as deviations, from rows of all the model's lags."""
+        return self.states.deviation(lags[:, self.lag_index])
+
+    def suits(self, fit: Expectations) -> bool:
+        """Whether expectations from elsewhere have this block's shapes."""
+        lags, given = len(self.model.states), len(self.model.states) + len(self.model.shocks)
+        if habitat := fit.habitat:
+            shapes = habitat.lags.shape[1], habitat.guess.slope.shape
+            if shapes != (lags, (len(self.unknowns), given)) or not len(habitat.lags):
+                return False
+        return fit.trend.shape == self.slope.shape
 
     def lags_at(self, states: np.ndarray) -> np.ndarray:
         """All the model's lags, with the block's states at given deviations."""
         lags = np.tile(self.variables.steady[self.model.state_index], (len(states), 1))
-        lags[:, self.lag_index] = self.states.level(states)
+        lags[:, self.lag_index] = levels = self.states.level(states)
+        if self.block.implied:
+            today = dict(zip(map(dated, self.block.states), levels.T, strict=True))
+            lags[:, self._implied_index] = self._implied(self.model.constants | today).T
         return lags
 
 

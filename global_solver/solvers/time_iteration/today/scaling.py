@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -10,7 +9,7 @@ import numpy as np
 from global_solver.model.model import Model
 from global_solver.model.signs import exponent_scales, keeps_sign, positive_variables
 from global_solver.model.structure import Block
-from global_solver.model.symbols import Expr, dated, dates
+from global_solver.model.symbols import Expr, dated, dates, shift
 from global_solver.model.tape import Tape
 from global_solver.solvers.perturbation import FirstOrder
 
@@ -43,14 +42,14 @@ class Scaling:
 
     def deviation(self, levels: np.ndarray) -> np.ndarray:
         """The deviations of levels; NaN where a logged one has changed sign."""
-        linear = (levels - self.steady) / self.slope
+        ratio = (levels - self.steady * ~self.in_logs) / self.slope
         with np.errstate(invalid="ignore", divide="ignore"):
-            return np.log1p(linear, where=self.in_logs, out=linear)
+            return np.log(ratio, where=self.in_logs, out=ratio)
 
     def level(self, deviations: np.ndarray) -> np.ndarray:
         """The levels at given deviations."""
-        linear = np.expm1(deviations, where=self.in_logs, out=np.array(deviations))
-        return self.steady + self.slope * linear
+        ratio = np.exp(deviations, where=self.in_logs, out=np.array(deviations))
+        return self.steady * ~self.in_logs + self.slope * ratio
 
 
 def typical_size(steady: np.ndarray, spread: np.ndarray) -> np.ndarray:
@@ -59,14 +58,18 @@ def typical_size(steady: np.ndarray, spread: np.ndarray) -> np.ndarray:
     return np.where(size > _NO_SCALE, size, 1.0)
 
 
-def variable_scaling(first: FirstOrder, core: Block) -> Scaling:
-    """Logs for variables that the equations need to be positive, or that stay far above zero."""
+def variable_scaling(first: FirstOrder, core: Block, *, trusted: bool) -> Scaling:
+    """Logs for variables that the equations need to be positive.
+
+    If `first` is `trusted`, also for those that stay far above zero under it.
+    """
     model, steady = first.model, first.model.steady_values
     required = positive_variables(model, core.equations)
     # A variable that stands in an exponent is a log already.
-    unsuited = _bounded(model) | exponent_scales(model).keys()
+    logs = exponent_scales(model, [equation.residual for equation in model.equations])
+    unsuited = _bounded(model) | logs.keys()
     spread = first.spread(first.slope)
-    safe = first.stationary & (spread > _NO_SCALE) & (steady > SAFELY_POSITIVE * spread)
+    safe = trusted & first.stationary & (spread > _NO_SCALE) & (steady > SAFELY_POSITIVE * spread)
     required -= {d.state for d in model.discrete_shocks if d.chain.values.min() <= 0}
     unsuited |= {discrete.state for discrete in model.discrete_shocks}
     positive = np.array([name in required for name in model.all_variables])
@@ -74,16 +77,16 @@ def variable_scaling(first: FirstOrder, core: Block) -> Scaling:
     return Scaling(steady, _in_logs(positive, safe, steady, spread), np.ones_like(steady))
 
 
-def term_scaling(
-    first: FirstOrder, variables: Scaling, terms: Sequence[Expr], spread: np.ndarray
-) -> Scaling:
-    """Logs for terms that are products of positive factors, or that stay far from zero."""
-    model = first.model
+def term_scaling(first: FirstOrder, variables: Scaling, block: Block, *, trusted: bool) -> Scaling:
+    """Logs for products of positive factors and, as for variables, terms far from zero."""
+    model, terms = first.model, [shift(term, -1) for term in block.terms]
+    spread = first.spread(first.gradient(terms))
     positive = {n for n, log in zip(model.all_variables, variables.in_logs, strict=True) if log}
     signed = np.array([keeps_sign(model, term, positive) for term in terms], dtype=bool)
     values = Tape(terms)(_stressed(first)).reshape(len(terms), -1 if terms else 1)
     steady = values[:, 0]
     safe = (values * np.sign(steady)[:, None]).min(axis=1) > _LEAST_SHARE * np.abs(steady)
+    safe &= trusted
     return Scaling(steady, _in_logs(signed, safe, steady, spread), typical_size(steady, spread))
 
 

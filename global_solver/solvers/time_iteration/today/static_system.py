@@ -11,7 +11,8 @@ from global_solver.simd.lanes import LANES
 from global_solver.solvers.perturbation import FirstOrder
 from global_solver.solvers.time_iteration.today.compilation import compile_block, new_workspace
 from global_solver.solvers.time_iteration.today.expectations import Expectations
-from global_solver.solvers.time_iteration.today.newton import Workspace, solve_points
+from global_solver.solvers.time_iteration.today.guess import Guess
+from global_solver.solvers.time_iteration.today.newton import Fit, Workspace, solve_points
 from global_solver.solvers.time_iteration.today.scaled_block import ScaledBlock
 from global_solver.solvers.time_iteration.today.scaling import Scaling
 from global_solver.workers import share_turns
@@ -25,11 +26,12 @@ _WORTH_A_THREAD = 128
 class StaticSystem(ScaledBlock):
     """Today's equations of a block, which determine its variables once expectations are given."""
 
-    def __init__(
-        self, first: FirstOrder, block: Block, variables: Scaling, terms: Scaling | None = None
-    ) -> None:
+    def __init__(self, first: FirstOrder, block: Block, variables: Scaling, terms: Scaling) -> None:
         super().__init__(first, block, variables, terms)
         self._system, self._risk_response = compile_block(self)
+        lags, shocks = variables[self.model.state_index], np.ones(len(self.model.shocks))
+        units = np.concatenate([lags.slope, shocks]) / variables.slope[:, None]
+        self._first_order = (first.slope * units)[self.unknowns]
         self._per_thread = threading.local()
 
     def solve(
@@ -41,24 +43,43 @@ class StaticSystem(ScaledBlock):
         tolerance: float = EXACT,
     ) -> np.ndarray:
         """Complete `values` in place, as `newton.solve_points` does, and return the terms."""
-        domain, interpolant = expectations.domain, expectations.interpolant
-        risk = self._risk_response @ expectations.central
-        fitted = domain.centre, np.ascontiguousarray(domain.matrix), interpolant, risk
+        fit = self._fit(expectations)
         terms = np.empty((len(lags), len(self.block.terms)))
         lags, shocks, own = (np.require(x, float, ["C", "W"]) for x in (lags, shocks, values))
 
         def work(*turn: int) -> None:
-            space = self._workspace(interpolant.scratch_rows)
-            solve_points(self._system, fitted, space, own, lags, shocks, terms, tolerance, *turn)
+            space = self._workspace(fit.interpolant.scratch_rows)
+            solve_points(self._system, fit, space, own, lags, shocks, terms, tolerance, *turn)
 
         share_turns(work, min(-(-len(lags) // LANES), len(values) * len(lags) // _WORTH_A_THREAD))
         if own is not values:
             values[...] = own
         return terms
 
+    def guess_through(self, lags: np.ndarray, shocks: np.ndarray, values: np.ndarray) -> Guess:
+        """A guess for points like these solved ones."""
+        before = self.variables[self.model.state_index].deviation(lags)
+        unknowns = self.variables[self.unknowns].deviation(values[:, self.unknowns])
+        solved = np.isfinite(unknowns).all(axis=1)
+        given = np.hstack([np.where(np.isfinite(before), before, 0.0), shocks])
+        return Guess.through(given[solved], unknowns[solved])
+
+    def _fit(self, expectations: Expectations) -> Fit:
+        domain, habitat = expectations.domain, expectations.habitat
+        risk = self._risk_response @ expectations.central
+        return Fit(
+            domain.warp,
+            *map(np.ascontiguousarray, (domain.centre, domain.matrix, expectations.trend)),
+            expectations.interpolant,
+            habitat.guess if habitat else Guess.linear(self._first_order, risk),
+            expectations.solves,
+        )
+
     def _workspace(self, scratch_rows: int) -> Workspace:
         """This thread's arrays, kept from call to call."""
         kept = getattr(self._per_thread, "workspace", None)
         if kept is None or len(kept.scratch) < scratch_rows:
-            kept = self._per_thread.workspace = new_workspace(self._system, scratch_rows)
+            kept = self._per_thread.workspace = new_workspace(
+                self._system, self._first_order.shape[1], scratch_rows
+            )
         return kept

@@ -7,7 +7,10 @@ import numpy as np
 from global_solver.errors import ConvergenceError
 from global_solver.model.equation import Equation
 from global_solver.model.tape import Tape
-from global_solver.solvers.time_iteration.fixed_point.time_step import StepFailure
+from global_solver.solvers.time_iteration.blocks import Blocks
+from global_solver.solvers.time_iteration.continuation import is_solved
+from global_solver.solvers.time_iteration.problem import StepFailure
+from global_solver.solvers.time_iteration.search import Search
 from global_solver.solvers.time_iteration.today.static_system import StaticSystem
 
 # How many of the states furthest from the steady state a message names.
@@ -16,12 +19,18 @@ _NAMED_STATES = 3
 _HUGE = 0.3
 
 
-def diagnose(system: StaticSystem, failure: StepFailure, reached: float | None) -> ConvergenceError:
-    """The error for a block that solves only with shocks scaled by `reached`, if that is known."""
+def diagnose(blocks: Blocks, searches: list[Search]) -> ConvergenceError:
+    """The error for a block that failed at full shocks, and in the `searches` after that."""
+    failures = [x for search in searches for x in search.outcomes if isinstance(x, StepFailure)]
+    failure = failures[0] if failures else StepFailure("the simulated economy does not settle")
+    system = searches[0].first(searches[0].scope.tracks[0]).problem.system
+    solved = [search.scale for search in searches if search.scale < 1 and is_solved(search)]
+    reached = max(solved, default=0.0) if len(searches) > 1 else None
     model = system.model
     lines = [f"No global solution was found: {failure}."]
     details: dict[str, object] = {
         "reason": str(failure),
+        "iterations": searches[0].runner.iterations,
         "solves_up_to": reached and round(reached, 2),
     }
     if equation := _equation_at_fault(system, failure):

@@ -1,0 +1,105 @@
+"""Implicit steps of time iteration, or pseudo-transient continuation (Kelley and Keyes, 1998).
+
+With J the derivative of the step, each solves ((1 + 1/dt) I - J) change = residual. That goes
+about dt periods of time iteration at once, so a small dt finds the equilibrium that time
+iteration would, and a large one is Newton's method, which no slow root holds up.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import replace
+
+import numpy as np
+from scipy.sparse.linalg import LinearOperator, gmres
+
+from global_solver.solvers.time_iteration.fixed_point.time_step import MOST_LOST, TimeStep
+from global_solver.solvers.time_iteration.settings import GridSettings
+from global_solver.solvers.time_iteration.today.expectations import Expectations
+
+# dt is multiplied by this after a gain, and divided by its cube after a setback.
+_PACE = 2.0
+# Below this dt, not even damped time iteration gets anywhere.
+_SHORTEST = 0.02
+# The linear system is solved to this share of the residual, in at most this many products.
+_FORCING, _MOST_PRODUCTS = 3e-3, 150
+# A step may leave this share more of the nodes without a tomorrow.
+_MORE_LOST = 0.05
+# A stage that only prepares takes this many steps, and so many must halve any residual.
+_FEW_STEPS = 6
+# Paths cannot go on under expectations whose mean residual, over as many periods, adds up to this.
+_ASTRAY = 1.0
+# The first dt near a fixed point.
+_LONG = 500.0
+
+Report = Callable[[float], None]
+
+
+def advance(
+    step: TimeStep, start: Expectations, periods: int, tolerance: float, report: Report
+) -> Expectations:
+    """Look some `periods` further ahead, or as far as short steps can."""
+    found, residual = _steps(step, start, periods / _FEW_STEPS, tolerance, _FEW_STEPS, report)
+    if np.abs(np.nan_to_num(residual)).mean() * periods > _ASTRAY:
+        raise step.unsettled(residual, "the iteration did not settle where the economy goes")
+    return found
+
+
+def settle(
+    step: TimeStep, start: Expectations, tolerance: float, settings: GridSettings, report: Report
+) -> Expectations:
+    """The fixed point. It may miss `tolerance` at a few nodes whose outcomes come and go."""
+    found, residual = _steps(step, start, _LONG, tolerance, settings.max_iterations, report)
+    if not np.abs(np.nan_to_num(residual)).mean() < max(0.1 * 10**settings.target_error, tolerance):
+        change = np.nanmax(np.abs(residual))
+        raise step.unsettled(residual, f"the iteration stopped converging, at {change:.1e}")
+    return found
+
+
+def _steps(
+    step: TimeStep, fit: Expectations, dt: float, tolerance: float, most: int, report: Report
+) -> tuple[Expectations, np.ndarray]:
+    """Where the steps end, and the residual there. A node without a tomorrow keeps its value."""
+    residual, sizes = _residual(step, fit), []
+    while len(sizes) < most and dt > _SHORTEST:
+        if np.isnan(residual).mean() > MOST_LOST:
+            step.checked(residual)
+        report(change := float(np.nanmax(np.abs(residual))))
+        sizes.append(_size(residual))
+        if change < tolerance or min(sizes) > min(sizes[: -_FEW_STEPS], default=np.inf) / 2:
+            break
+        moved = replace(fit, values=fit.values + _change(step.derivative(fit), residual, dt))
+        if _acceptable(left := _residual(step, moved), residual):
+            fit, residual, dt = moved, left, dt * (_PACE if _size(left) < sizes[-1] else 1.0)
+        else:
+            step.forget()
+            residual, dt = _residual(step, fit), min(dt, _LONG) / _PACE**3
+    return fit, residual
+
+
+def _residual(step: TimeStep, expectations: Expectations) -> np.ndarray:
+    scaled = step.scaled(expectations) - expectations.states @ expectations.trend.T
+    return np.where(np.isfinite(scaled), scaled - expectations.values, np.nan)
+
+
+def _change(
+    derivative: Callable[[np.ndarray], np.ndarray], residual: np.ndarray, dt: float
+) -> np.ndarray:
+    def product(flat: np.ndarray) -> np.ndarray:
+        change = flat.reshape(residual.shape)
+        return ((1 + 1 / dt) * change - np.where(held, 0.0, derivative(change))).ravel()
+
+    held = np.isnan(residual)
+    system = LinearOperator((residual.size,) * 2, product, dtype=float)
+    wanted = np.nan_to_num(residual).ravel()
+    change, _ = gmres(system, wanted, rtol=_FORCING, restart=_MOST_PRODUCTS, maxiter=1)
+    return np.asarray(change).reshape(residual.shape)
+
+
+def _acceptable(residual: np.ndarray, before: np.ndarray) -> bool:
+    lost = np.isnan(residual).mean() - np.isnan(before).mean()
+    return bool(lost <= _MORE_LOST and _size(residual) < _PACE * _size(before))
+
+
+def _size(residual: np.ndarray) -> float:
+    return float(np.linalg.norm(np.nan_to_num(residual)))

@@ -1,0 +1,91 @@
+"""Nodes that are economies which occur."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+
+import numpy as np
+
+from global_solver.approximation.coordinates import along_the_bends, tuned, whitening
+from global_solver.approximation.domain import Domain
+from global_solver.approximation.radial import ScatteredGrid
+from global_solver.approximation.selection import far_apart, worst_fitted
+from global_solver.approximation.warp import Warp
+from global_solver.solvers.time_iteration.problem import StepFailure
+from global_solver.solvers.time_iteration.today.expectations import Expectations
+from global_solver.solvers.time_iteration.today.static_system import StaticSystem
+
+# Half of the points get noise of this share of each state's standard deviation, so that states
+# which move as one still span a volume.
+THICKNESS = 0.04
+# While the cloud still moves, the fit must hold further from it.
+_FIRST_THICKNESS = 0.2
+# A state that has not moved yet gets noise of this share of its size.
+_UNMOVED = 0.02
+# This share of the nodes is chosen to be far apart, and the rest where the fit is worst.
+_COVERING = 0.15
+# The nodes are chosen from this many times as many candidates.
+CANDIDATES = 3
+# No more nodes are added once the mean miss is this share of the target error.
+_NEGLIGIBLE = 3e-3
+
+def scatter(
+    system: StaticSystem,
+    states: np.ndarray,
+    typical: np.ndarray,
+    before: Expectations,
+    function: Callable[[np.ndarray], np.ndarray],
+    budget: int,
+    target: float | None,
+) -> tuple[Domain, ScatteredGrid, np.ndarray]:
+    """Up to `budget` of the `states` as nodes for a function, which is NaN where it has no value.
+
+    `typical` are those that the economy itself visits. There is no `target` error for a grid that
+    only finds the economy's place.
+    """
+    domain, cloud = _thickened(system, states, typical, THICKNESS if target else _FIRST_THICKNESS)
+    points = cloud[_candidates(domain, cloud, before, budget)]
+    solved = np.isfinite(values := function(points)).all(axis=1)
+    points, values, axes = points[solved], values[solved], points.shape[1]
+    if len(points) < 2 * (axes + 1):
+        raise StepFailure("tomorrow's equations have a solution at too few of the nodes")
+    domain = along_the_bends(domain, points, values)
+    domain = tuned(domain, points, values) if target else domain
+    at = domain.to_box(points)
+    rows = far_apart(at, max(int((_COVERING if target else 0.5) * budget), 2 * (axes + 1)))
+    rows = worst_fitted(at, values, rows, budget, _NEGLIGIBLE * (target or 0.0))
+    return domain, ScatteredGrid(at[rows]), values[rows]
+
+
+def _candidates(domain: Domain, cloud: np.ndarray, before: Expectations, budget: int) -> np.ndarray:
+    """Rows that are far apart, rows at random, and as many near each of the last nodes.
+
+    Those were put where the function is hard to fit, which may be where the cloud is thin.
+    """
+    rows = [far_apart(domain.to_box(cloud), budget // 2), np.arange(min(budget, len(cloud)))]
+    if isinstance(before.grid, ScatteredGrid):
+        owners = before.grid.nearest(before.domain.to_box(cloud))[1]
+        order = np.argsort(owners, kind="stable")
+        turn = np.arange(len(order)) - np.searchsorted(owners[order], owners[order])
+        rows.append(order[np.argsort(turn, kind="stable")[: 2 * budget]])
+    else:
+        rows.append(np.arange(min(3 * budget, len(cloud))))
+    return np.unique(np.concatenate(rows))
+
+
+def _thickened(
+    system: StaticSystem, states: np.ndarray, typical: np.ndarray, thickness: float
+) -> tuple[Domain, np.ndarray]:
+    """Coordinates in which the cloud is round and has no long tail, and its points, shuffled."""
+    rng = np.random.default_rng(0)
+    size = np.where(system.states.in_logs, 1.0, np.maximum(np.abs(system.states.steady), 0.1))
+    moves = states.std(axis=0) > 1e-6 * size
+    states = rng.permutation(states) + ~moves * _UNMOVED * size * rng.standard_normal(states.shape)
+    scales = np.maximum(typical.std(axis=0), 1e-3 * states.std(axis=0))
+    warp = Warp.normalising(states[:2000], np.where(moves, scales, _UNMOVED * size))
+    warped = warp(states)
+    least, most = warped.min(axis=0), warped.max(axis=0)
+    warped[::2] += thickness * warped.std(axis=0) * rng.standard_normal(warped[::2].shape)
+    # An end of the cloud may be a bound, beyond which there is no economy.
+    points = warp.inverse(2 * np.clip(warped, least, most) - warped)
+    return whitening(warp, points), points

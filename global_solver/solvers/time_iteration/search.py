@@ -1,0 +1,171 @@
+"""The search for one block's expectations: plan, place, converge, measure, and again."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
+from functools import partial
+
+from global_solver.solvers.time_iteration.fixed_point.implicit import advance, settle
+from global_solver.solvers.time_iteration.fixed_point.iteration import iterate
+from global_solver.solvers.time_iteration.fixed_point.stability import check_attracts
+from global_solver.solvers.time_iteration.fixed_point.time_step import TimeStep
+from global_solver.solvers.time_iteration.nodes.regrid import on_box, on_cloud
+from global_solver.solvers.time_iteration.plan import Aim, Finding, Plan, Scope, Track, next_plan
+from global_solver.solvers.time_iteration.problem import Problem, StepFailure
+from global_solver.solvers.time_iteration.record.journal import Attempt
+from global_solver.solvers.time_iteration.record.runner import Runner
+from global_solver.solvers.time_iteration.settings import GridSettings
+from global_solver.solvers.time_iteration.stage import Stage
+from global_solver.solvers.time_iteration.today.expectations import Expectations
+
+# A stage that only prepares the next one needs no tighter convergence than this.
+_ROUGH = 1e-4
+# An estimate of the error lapses if the expectations then move by this many times the target.
+_MOVED = 10.0
+
+
+@dataclass(eq=False)
+class Search:
+    """`first` gives the stage from which a track starts. Each plan adds a finding and an outcome."""
+
+    first: Callable[[Track], Stage]
+    scope: Scope
+    settings: GridSettings
+    runner: Runner
+    scale: float = 1.0
+    history: list[Finding] = field(default_factory=list)
+    outcomes: list[Stage | StepFailure] = field(default_factory=list)
+
+    def run(self) -> Stage | None:
+        """Work until `result` is there, or nothing is left to try."""
+        while plan := next_plan(self.history, self.settings, self.scope, out_of_time=self._late):
+            self.attempt(plan)
+        return self.result
+
+    @property
+    def result(self) -> Stage | None:
+        """The most accurate stage found, converged to the tolerance, if any can be trusted."""
+        last = self.history[-1] if self.history else None
+        return self.stage(-1) if last and last.plan.aim is Aim.FINISH and not last.failed else None
+
+    def attempt(self, plan: Plan) -> None:
+        """Run a plan, and record how it went."""
+        source = self.first(plan.track) if plan.source is None else self.stage(plan.source)
+        problem = replace(source.problem, quadrature=plan.quadrature, scale=self.scale)
+        try:
+            stage = self._converged(plan, problem, source)
+            self._record(self._measured(plan, stage, source), stage)
+        except StepFailure as failure:
+            self._record(Finding(plan, failed=True), failure)
+            self.runner.tell(problem, plan.nodes or source.nodes, setback=str(failure))
+
+    def begin_at(self, stage: Stage, aim: Aim) -> None:
+        """Take up the stage of a nearby problem: on its own grid, or only to prepare the next."""
+        fit, quadrature = stage.expectations, stage.problem.quadrature
+        track = Track.SCATTERED if fit.scattered else Track.FAR if fit.habitat else Track.NEAR
+        given = Plan(track, Aim.PREPARE, None, 0, quadrature)
+        self._record(Finding(given, stage.nodes, unrest=math.inf if fit.scattered else 0.0), stage)
+        if aim is Aim.REFINE:
+            self.attempt(replace(given, aim=aim, source=0))
+
+    def stage(self, position: int) -> Stage:
+        """The outcome of a plan that did not fail."""
+        assert isinstance(stage := self.outcomes[position], Stage)
+        return stage
+
+    def _converged(self, plan: Plan, problem: Problem, source: Stage) -> Stage:
+        tolerance, settings = _tolerance(plan, problem, self.settings), self.settings
+        if plan.aim is Aim.FINISH and source.tolerance <= tolerance:
+            return source
+        place = partial(_place, plan, problem, source, settings, len(self.history))
+        drive = partial(_drive, plan, problem, tolerance, settings)
+        found = self.runner.converge(problem, f"{plan} {tolerance}", place, drive)
+        return Stage(problem, found, tolerance, provisional=plan.aim is Aim.PREPARE)
+
+    def _measured(self, plan: Plan, stage: Stage, source: Stage) -> Finding:
+        """Raises StepFailure if the stage is not the economy's equilibrium."""
+        habitat = stage.expectations.habitat
+        unrest = habitat.unrest if habitat and plan.track is Track.SCATTERED else 0.0
+        if plan.track is Track.SCATTERED and plan.aim is Aim.PREPARE:
+            return Finding(plan, stage.nodes, unrest=unrest)
+        if self._may_repel(plan, stage, source):
+            check_attracts(stage)
+        if plan.aim is Aim.FINISH:
+            moved = source.mean_size(stage.expectations.values - source.expectations.values)
+            if moved <= _MOVED * 10**self.settings.target_error:
+                stage.measured_as(source)
+        stage.check()
+        if plan.aim is not Aim.FINISH:
+            self.runner.tell(stage.problem, stage.nodes, error=stage.error)
+        return Finding(plan, stage.nodes, stage.error, stage.quadrature_error, unrest)
+
+    def _may_repel(self, plan: Plan, stage: Stage, source: Stage) -> bool:
+        """Past a pole, a sum comes back negative, which stops only an iteration in logs.
+
+        Scattered nodes are tested while they are few, since later stages stay at that fixed point.
+        """
+        if plan.track is Track.SCATTERED:
+            return plan.aim is Aim.REFINE and (source.provisional or not plan.nodes)
+        troubled = self.scale < 1 or any(found.failed for found in self.history)
+        in_logs = stage.problem.system.terms.in_logs.all()
+        return plan.aim is Aim.FINISH and (troubled or not in_logs)
+
+    def _record(self, finding: Finding, outcome: Stage | StepFailure) -> None:
+        self.history.append(finding)
+        self.outcomes.append(outcome)
+
+    @property
+    def _late(self) -> bool:
+        return self.runner.seconds > self.settings.max_seconds
+
+
+def _place(
+    plan: Plan, problem: Problem, source: Stage, settings: GridSettings, seed: int
+) -> Expectations:
+    if not plan.nodes:
+        given = source.expectations
+        return given if plan.aim is Aim.REFINE else replace(given, secants=None)
+    if plan.track is Track.SCATTERED:
+        target = 10**settings.target_error if plan.aim is Aim.REFINE else None
+        return on_cloud(problem, source, plan.nodes, settings, plan.periods, seed, target)
+    if plan.aim is Aim.PREPARE:
+        settings = replace(settings, kind="smolyak", level=None, points=None)
+    return on_box(problem, source, plan.nodes, settings)
+
+
+def _drive(
+    plan: Plan,
+    problem: Problem,
+    tolerance: float,
+    settings: GridSettings,
+    start: Expectations,
+    attempt: Attempt,
+    report: Callable[[float], None],
+) -> Expectations:
+    """Polynomials start near their fixed point, and Anderson's method needs no derivative."""
+    if plan.track is Track.SCATTERED and plan.source is None:
+        return start  # its nodes are not yet where their own outcomes lead
+    step = TimeStep(problem, problem.integrator(start), start.states)
+    if plan.track is not Track.SCATTERED:
+        most = settings.max_iterations
+        return iterate(
+            step, start, tolerance=tolerance, max_iterations=most, attempt=attempt, report=report
+        )
+    if plan.aim is Aim.PREPARE:  # agents look ahead about as far as the paths have gone
+        return advance(step, start, plan.periods, tolerance, report)
+    return settle(step, start, tolerance, settings, report)
+
+
+def _tolerance(plan: Plan, problem: Problem, settings: GridSettings) -> float:
+    """Tight enough for the iteration's error not to hide that the target is met.
+
+    Read-outs seldom need a further grid, and Newton's method needs only a step or two more.
+    """
+    if plan.aim is Aim.PREPARE:
+        return max(_ROUGH, settings.tolerance)
+    read_outs = bool(problem.earlier.systems) and plan.nodes >= settings.nodes
+    if not plan.nodes or read_outs or plan.track is Track.SCATTERED:
+        return settings.tolerance
+    return max(min(_ROUGH, 10**settings.target_error), settings.tolerance)

@@ -1,0 +1,44 @@
+"""Where Newton's method starts on today's equations."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+
+from global_solver.approximation.selection import far_apart
+
+# More anchors than this cost more to search than the Newton steps that they save.
+_ANCHORS = 128
+
+
+class Guess(NamedTuple):
+    """unknowns = the nearest anchor's intercepts + `slope` (lags, shocks), all as deviations.
+
+    Anchors are rows of lags and shocks, and distances are multiplied by `weights`. The
+    first-order solution is a guess with one anchor.
+    """
+
+    slope: np.ndarray
+    intercepts: np.ndarray
+    anchors: np.ndarray
+    weights: np.ndarray
+
+    @classmethod
+    def linear(cls, slope: np.ndarray, intercept: np.ndarray) -> Guess:
+        given = slope.shape[1]
+        return cls(
+            np.array(slope, order="C"), intercept[None], np.zeros((1, given)), np.ones(given)
+        )
+
+    @classmethod
+    def through(cls, given: np.ndarray, unknowns: np.ndarray) -> Guess:
+        """A guess that is exact at some of the solved points, which lie far apart."""
+        spread = given.std(axis=0)
+        weights = np.divide(1, spread, out=np.zeros_like(spread), where=spread > 1e-12)
+        scaled = (given - given.mean(axis=0)) * weights
+        # Lags that move together get one slope between them, and not two large ones that cancel.
+        slope = np.linalg.lstsq(scaled, unknowns - unknowns.mean(axis=0), 1e-2)[0].T * weights
+        rows = far_apart(scaled, _ANCHORS)
+        intercepts = unknowns[rows] - given[rows] @ slope.T
+        return cls(*(np.array(x, order="C") for x in (slope, intercepts, given[rows], weights)))

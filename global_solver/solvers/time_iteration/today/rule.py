@@ -1,0 +1,80 @@
+"""The global solution of a model, in the names and the lags of its own file."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from global_solver.analysis.simulation import typical_lags
+from global_solver.model.model import Model
+from global_solver.model.rewriting import Rewriting
+from global_solver.solvers.time_iteration.blocks import Blocks
+from global_solver.solvers.time_iteration.today.policy import GlobalPolicy
+
+
+@dataclass(frozen=True, eq=False)
+class GlobalRule:
+    """A Policy of the given model, from the `inner` one of its rewritten `blocks`."""
+
+    inner: GlobalPolicy
+    blocks: Blocks
+
+    @property
+    def rewriting(self) -> Rewriting:
+        return self.blocks.rewriting
+
+    @property
+    def model(self) -> Model:
+        return self.rewriting.given
+
+    @cached_property
+    def rough(self) -> GlobalRule:
+        """A quicker version, good for finding kinks."""
+        return replace(self, inner=self.inner.rough)
+
+    def __call__(self, lags: np.ndarray, shocks: np.ndarray) -> np.ndarray:
+        return self.rewriting.values(self.inner(self.rewriting.lags(lags), shocks))
+
+    def simulate(self, start: np.ndarray, shocks: np.ndarray) -> np.ndarray:
+        return self.rewriting.values(self.inner.simulate(self.rewriting.lags(start), shocks))
+
+    @cached_property
+    def typical_lags(self) -> np.ndarray | None:
+        """Where simulations start, if that is not the steady state. NaN leaves a lag there."""
+        if self.inner.typical_lags is None:
+            return None
+        lags = typical_lags(self.inner)
+        today = self.inner(lags, np.zeros((len(lags), len(self.model.shocks))))
+        return today[:, self.model.state_index]
+
+    def outside_domain(self, values: np.ndarray) -> np.ndarray:
+        """Where today's values leave the domain on which the core's expectations were fitted."""
+        return self.inner.outside_domain(self.rewriting.completed(values))
+
+    @property
+    def state_names(self) -> list[str]:
+        """The axes of the core's grid. A combination of variables is named by its formula."""
+        formulas = self.rewriting.added
+        return [
+            str(formulas[name]).replace("@0", "").replace("**", "^") if name in formulas else name
+            for name in self.inner.systems[0].block.states
+        ]
+
+    @cached_property
+    def nodes(self) -> np.ndarray:
+        """All variables at the core's nodes. Those that are not its states are a period on."""
+        core, states = self.inner.systems[0], self.inner.expectations[0].states
+        values = self.inner(core.lags_at(states), np.zeros((len(states), len(self.model.shocks))))
+        values[:, core.state_index] = core.states.level(states)
+        return self.rewriting.values(values)
+
+    @cached_property
+    def state_ranges(self) -> dict[str, tuple[float, float]]:
+        """The least and the greatest level of each state that the file has, in the domain."""
+        ranges, states = self.inner.state_ranges, self.blocks.declared_states
+        for name in set(states) - set(ranges):
+            levels = self.nodes[:, self.model.all_variables.index(name)]
+            ranges[name] = float(np.nanmin(levels)), float(np.nanmax(levels))
+        return {name: ranges[name] for name in states}

@@ -1,0 +1,36 @@
+"""Reasons to doubt a solution that was found."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+from global_solver.solvers.time_iteration.plan import LARGE, WELL_BEYOND, finer_grids_failed
+from global_solver.solvers.time_iteration.search import Search
+
+
+def doubts(search: Search) -> Iterator[str]:
+    """About the stage that a search has finished."""
+    stage, settings, source = search.stage(-1), search.settings, search.history[-1].plan.source
+    name, target = stage.problem.name, settings.target_error
+    assert source is not None
+    if finer_grids_failed(search.history, source) and stage.error > target - WELL_BEYOND:
+        yield (
+            f"Other grids for the {name} did not converge. The calibration may be close to "
+            "the edge where an equilibrium stops existing, and results there depend on how "
+            "far the tails of the shocks are followed."
+        )
+    if stage.scouts_matter and stage.error > target:
+        yield (
+            f"Prices in the {name} depend on states that the economy seldom visits, where the mean "
+            f"error is about {stage.error:.1f} (log10). They may depend on where the domain ends."
+        )
+    elif stage.error > LARGE:
+        yield (
+            f"The errors of the {name} are large: log10 of their mean is about "
+            f"{stage.error:.1f}. Do not rely on this solution; try a finer grid."
+        )
+    elif stage.error > target and not settings.fixed_size:
+        yield (
+            f"The {name} reached a mean error of about {stage.error:.1f} (log10) with "
+            f"{stage.nodes} nodes, short of the target of {target:g}."
+        )

@@ -1,0 +1,45 @@
+"""What is refused before any work is done."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from global_solver.errors import InputError, suggestion
+from global_solver.model.structure import find_structure
+from global_solver.solvers.time_iteration.blocks import Blocks
+from global_solver.solvers.time_iteration.nodes.grids import check_memory, planned_nodes
+from global_solver.solvers.time_iteration.problem import Problem
+from global_solver.solvers.time_iteration.settings import GridSettings
+from global_solver.solvers.time_iteration.start import Start
+from global_solver.solvers.time_iteration.today.policy import GlobalPolicy
+from global_solver.solvers.time_iteration.today.static_system import StaticSystem
+
+
+def admitted(start: Start, settings: GridSettings) -> Blocks:
+    """The model's blocks. States stay as the file has them wherever the settings speak of them."""
+    start.refuse_unit_roots()
+    model, blocks = start.model, start.structure.blocks
+    states = [name for name in model.states if any(name in block.states for block in blocks)]
+    for name in [name for name in settings.bounds if name not in states]:
+        # Bounds on a lag that only read-outs need are accepted, and have no effect.
+        transition = start.first.transition if start.first else None
+        blocks = find_structure(model, transition, first_format=True).blocks
+        if not any(name in block.states for block in blocks):
+            raise InputError(
+                f"Bounds are given for '{name}', which is not a state ({', '.join(states)})."
+                + suggestion(name, states)
+            )
+    by_axis = len(settings.points or ()) > 1
+    named = {*settings.bounds, *(discrete.state for discrete in model.discrete_shocks)}
+    return Blocks(start, kept=tuple(name for name in states if by_axis or name in named))
+
+
+def refuse_impossible_grid(core: StaticSystem, settings: GridSettings) -> None:
+    """This first use of the shared kernels also compiles them."""
+    problem = Problem(core, GlobalPolicy((), ()), settings.quadrature)
+    nodes = planned_nodes(core, min(settings.nodes, settings.max_nodes), settings)
+    integrator, model = problem.integrator(core.first_order_expectations()), core.model
+    integrator.policy(
+        model.steady_values[None, model.state_index], np.zeros((1, len(model.shocks)))
+    )
+    check_memory(core, integrator, nodes)
