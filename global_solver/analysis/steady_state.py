@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
+from global_solver.analysis.simulation import typical_lags
 from global_solver.errors import ConvergenceError
 from global_solver.model.policy import Policy
 
@@ -11,12 +12,19 @@ TOLERANCE = 1e-11
 # Plain steps come first, so that Newton's method finds the point that the economy goes to.
 _PLAIN_STEPS, _NEWTON_STEPS = 30, 30
 _DIFFERENCE = 1e-5
+_WAY_HOME = 500
+# A policy's own rounding can exceed the tolerance. After Newton's first steps this much will do.
+_ROUNDING = 1e-8
 
 
 def stochastic_steady_state(policy: Policy, stationary: np.ndarray) -> np.ndarray:
     """All variables at the fixed point of the policy; NaN for those that are not `stationary`."""
     model = policy.model
     lags, moving = model.steady_values[model.state_index], stationary[model.state_index]
+    if getattr(policy, "typical_lags", None) is not None:  # it may rest far from the steady state
+        calm = np.zeros((_WAY_HOME, 1, len(model.shocks)))
+        reached = policy.simulate(typical_lags(policy)[:1], calm)[-1, 0, model.state_index]
+        lags = np.where(moving & np.isfinite(reached), reached, lags)
     size = 1 + np.abs(lags[moving])
     bumps = np.vstack(
         [np.zeros(len(lags)), _DIFFERENCE * size[:, None] * np.eye(len(lags))[moving]]
@@ -28,7 +36,9 @@ def stochastic_steady_state(policy: Policy, stationary: np.ndarray) -> np.ndarra
         drift = (values[:, model.state_index] - points)[:, moving] / size
         if not np.isfinite(drift).all():
             break
-        if np.abs(drift[0]).max(initial=0.0) < TOLERANCE:
+        if np.abs(drift[0]).max(initial=0.0) < (
+            TOLERANCE if step < _PLAIN_STEPS + 8 else _ROUNDING
+        ):
             return np.where(stationary, values[0], np.nan)
         if step < _PLAIN_STEPS:
             lags[moving] += size * drift[0]

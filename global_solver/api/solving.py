@@ -8,12 +8,14 @@ from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from global_solver.api.large_shocks import scaling_advice
 from global_solver.api.loading import lack_of_risk
 from global_solver.api.local import local
 from global_solver.api.methods import LOCAL_METHODS
 from global_solver.api.presets import read_preset
 from global_solver.api.solution import Solution
-from global_solver.errors import AccuracyWarning, InputError
+from global_solver.api.solvable import solvable
+from global_solver.errors import AccuracyWarning, ConvergenceError, InputError
 from global_solver.model.chain import MarkovChain, Rouwenhorst
 from global_solver.model.discretise import with_chains
 from global_solver.model.model import Model
@@ -71,6 +73,8 @@ def solve(
     from global_solver.solvers.time_iteration.solve import solve_globally
     from global_solver.solvers.time_iteration.today.rule import GlobalRule
 
+    if not (progress is None or callable(progress)):
+        raise InputError(f"progress must be a function, such as print, not {progress!r:.60}.")
     preset = read_preset(grid)
     settings = preset.settings if target_error is None else preset.settings.aiming_at(target_error)
     settings = replace(settings, bounds={**settings.bounds, **(bounds or {})})
@@ -78,11 +82,15 @@ def solve(
     if not isinstance(start, GlobalRule | None):
         raise InputError("initial must be a global solution.")
     with using_threads(threads):
-        model = with_chains(local(model).model, {**preset.chains, **(chains or {})})
-        policy, record = solve_globally(
-            local(model).start, settings, initial=start, observer=progress, journal=journal
-        )
-    for message in filter(None, (lack_of_risk(model), *record.warnings)):
+        model = with_chains(solvable(model), {**preset.chains, **(chains or {})})
+        try:
+            policy, record = solve_globally(
+                local(model).start, settings, initial=start, observer=progress, journal=journal
+            )
+        except ConvergenceError as error:
+            message = "\n".join(filter(None, (str(error), scaling_advice(model))))
+            raise ConvergenceError(message, error.details) from None
+    for message in filter(None, (lack_of_risk(model), *model.doubts, *record.warnings)):
         warnings.warn(message, AccuracyWarning, stacklevel=2)
     return Solution("global", policy, settings, record)
 

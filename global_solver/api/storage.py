@@ -16,6 +16,7 @@ from global_solver.api.local import local
 from global_solver.api.methods import LOCAL_METHODS
 from global_solver.api.provenance import provenance, settings_record
 from global_solver.api.solution import Solution
+from global_solver.api.solvable import solvable
 from global_solver.api.stored_model import misreading, model_record, stored_models
 from global_solver.errors import AccuracyWarning, Error, InputError, Location
 from global_solver.files import write_atomically
@@ -123,7 +124,7 @@ def _as_solved(header: dict[str, Any], arrays: dict[str, np.ndarray], file: Path
 
 def _rebuild(model: Model, header: dict[str, Any], arrays: dict[str, np.ndarray]) -> Solution:
     chains = {name: MarkovChain(**chain) for name, chain in header["chains"].items()}
-    model = with_chains(model, chains)
+    model = with_chains(model if header["method"] in LOCAL_METHODS else solvable(model), chains)
     if header["method"] in LOCAL_METHODS:
         return Solution(header["method"], LOCAL_METHODS[header["method"]](model))
     from global_solver.solvers.time_iteration.record.storage import unpack

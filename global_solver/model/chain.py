@@ -57,7 +57,10 @@ class MarkovChain:
     @cached_property
     def recurrent(self) -> MarkovChain:
         """This chain, with random jumps added if it would leave some state for good."""
-        from quantecon import MarkovChain as Analysis
+        from global_solver.simd.verified_cache import verified_caching
+
+        with verified_caching():
+            from quantecon import MarkovChain as Analysis
 
         if Analysis(self.transition).is_irreducible:
             return self

@@ -85,7 +85,10 @@ def _law_of_motion(model: Model, state: str) -> tuple[Expr, str]:
 
 
 def _rouwenhorst(model: Model, state: str, shock: str, law: Expr, count: int) -> MarkovChain:
-    from quantecon.markov import rouwenhorst
+    from global_solver.simd.verified_cache import verified_caching
+
+    with verified_caching():
+        from quantecon.markov import rouwenhorst
 
     today, lag, innovation = dated(state), dated(state, -1), dated(shock)
     slopes = Tape(law.diff(symbol) for symbol in (today, lag, innovation))

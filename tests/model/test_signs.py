@@ -44,4 +44,4 @@ def test_a_power_keeps_its_sign_only_if_its_base_cannot_pass_zero(model):
 
 
 def test_a_variable_in_an_exponent_is_known_with_its_coefficient(model):
-    assert exponent_scales(model) == {"z": 3}
+    assert exponent_scales(model, [eq.residual for eq in model.equations]) == {"z": 3}

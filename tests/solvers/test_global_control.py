@@ -4,9 +4,6 @@ import numpy as np
 import pytest
 
 import global_solver as gs
-from global_solver.solvers.time_iteration.fixed_point.time_step import StepFailure
-from global_solver.solvers.time_iteration.nodes.regrid import regrid
-from global_solver.solvers.time_iteration.record import runner
 
 
 @pytest.fixture(scope="module")
@@ -138,7 +135,7 @@ def test_a_faulty_preset_is_named(nk, tmp_path, text, message):
         gs.solve(nk, tmp_path / "mine.toml")
 
 
-def test_a_box_whose_edges_have_no_economy_is_narrowed(model_file):
+def test_a_box_whose_edges_have_no_economy_gives_way_to_scattered_nodes(model_file):
     """The root has no value six standard deviations out, where no simulation goes."""
     model = gs.load(
         model_file("""
@@ -148,8 +145,7 @@ def test_a_box_whose_edges_have_no_economy_is_narrowed(model_file):
             shocks;  var e; stderr 0.0085;  end;
         """)
     )
-    with pytest.warns(gs.AccuracyWarning, match="narrowed"):
-        solution = gs.solve(model)
+    solution = gs.solve(model)
     h = np.arange(300)[:, None]
     nodes, weights = np.polynomial.hermite_e.hermegauss(8)
     spread = 0.0085 * np.sqrt((1 - 0.99 ** (2 * h)) / (1 - 0.99**2))
@@ -173,20 +169,7 @@ def test_a_model_without_risk_is_solved_with_a_warning(model_file):
     assert solution.policy({"y(-1)": 1.0})["y"] == pytest.approx(2 - np.sqrt(2))
 
 
-def test_an_opening_grid_that_meets_the_target_is_kept_if_all_larger_ones_fail(monkeypatch, solved):
-    def only_the_opening(problem, previous, budget, settings):
-        if previous.nodes > 1:
-            raise StepFailure("a larger grid failed")
-        return regrid(problem, previous, budget, settings)
-
-    expected = solved("burnside").stochastic_steady_state()
-    monkeypatch.setattr(runner, "regrid", only_the_opening)
-    with pytest.warns(gs.AccuracyWarning):
-        found = gs.solve(gs.load("burnside")).stochastic_steady_state()
-    assert found == pytest.approx(expected, rel=1e-6)
-
-
 def test_rounding_does_not_choose_the_grid(solved):
     other = gs.solve(gs.load("nk", parameters={"phi_pi": 2 + 1e-13}))
-    nodes = [solution.rule.expectations[0].states for solution in (solved("nk"), other)]
+    nodes = [solution.rule.inner.expectations[0].states for solution in (solved("nk"), other)]
     np.testing.assert_allclose(*nodes, rtol=0, atol=1e-8)

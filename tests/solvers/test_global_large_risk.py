@@ -7,7 +7,7 @@ import pytest
 
 import global_solver as gs
 from global_solver.solvers.time_iteration.fixed_point.stability import check_attracts
-from global_solver.solvers.time_iteration.fixed_point.time_step import Problem, StepFailure
+from global_solver.solvers.time_iteration.problem import Problem, StepFailure
 from global_solver.solvers.time_iteration.stage import Stage
 from global_solver.solvers.time_iteration.today.policy import GlobalPolicy
 
@@ -158,7 +158,7 @@ def test_the_larger_of_two_fixed_points_repels(model_file):
             shocks;  var e; stderr 1e-5;  end;
         """)
     )
-    rule = gs.solve(model).rule
+    rule = gs.solve(model).rule.inner
     (system,), (near,) = rule.systems, rule.expectations
     problem = Problem(system, GlobalPolicy((), ()), 2)
     far = replace(near, values=near.values + system.terms.deviation(np.array([0.8**2])))

@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 
 import global_solver as gs
+from global_solver.analysis.steady_state import stochastic_steady_state
 from global_solver.api.local import local
 from global_solver.studies import find_study
 from global_solver.studies.bench import Bench
@@ -25,7 +26,9 @@ def document():
 def test_perturbation_equals_dynares(perturbation_moments):
     model = gs.load("zlb")
     found = perturbation_moments(model)
-    found["order2_stochastic_steady_state"] = gs.perturb(model).stochastic_steady_state()
+    second = gs.perturb(model).rule  # the reference is the fixed point without pruning
+    fixed_point = stochastic_steady_state(second, second.first.stationary)
+    found["order2_stochastic_steady_state"] = dict(zip(model.variables, fixed_point, strict=False))
     for key, figures in found.items():
         for name, expected in REFERENCE[key].items():
             assert figures[name] == pytest.approx(expected, rel=1e-8, abs=1e-12), (key, name)

@@ -30,9 +30,14 @@ def with_roots_as_variables(model: Model) -> tuple[Model, dict[str, Expr]]:
 
 
 def _held_at_zero(model: Model, equation: Equation) -> Iterator[Expr]:
-    if (bounds := equation.bounds) and bounds.upper is None and is_constant(bounds.lower):
-        if model.steady_value(bounds.lower) == 0:
-            yield bounds.variable
+    lower = equation.bounds.lower if equation.bounds and equation.bounds.upper is None else None
+    if (
+        equation.bounds
+        and lower is not None
+        and is_constant(lower)
+        and not model.steady_value(lower)
+    ):
+        yield equation.bounds.variable
     for one, other in ((equation.lhs, equation.rhs), (equation.rhs, equation.lhs)):
         if isinstance(one, se.Min) and other.is_zero:
             yield from (x for x in one.args if x.is_Symbol and [d for _, d in dates(x)] == [0])

@@ -28,7 +28,7 @@ _MOVED = 10.0
 
 @dataclass(eq=False)
 class Search:
-    """`first` gives the stage from which a track starts. Each plan adds a finding and an outcome."""
+    """`first` gives the stage that a track starts from. A plan adds a finding and an outcome."""
 
     first: Callable[[Track], Stage]
     scope: Scope
@@ -72,7 +72,8 @@ class Search:
 
     def stage(self, position: int) -> Stage:
         """The outcome of a plan that did not fail."""
-        assert isinstance(stage := self.outcomes[position], Stage)
+        stage = self.outcomes[position]
+        assert isinstance(stage, Stage)
         return stage
 
     def _converged(self, plan: Plan, problem: Problem, source: Stage) -> Stage:

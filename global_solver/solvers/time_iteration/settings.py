@@ -32,6 +32,8 @@ class GridSettings:
     bounds: Mapping[str, tuple[float, float]] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
+        for name, value in list(vars(self).items()):
+            object.__setattr__(self, name, _plain(value))
         if self.kind not in KINDS:
             hint = suggestion(str(self.kind), KINDS)
             raise InputError(f"kind must be one of {', '.join(KINDS)}, not {self.kind!r}.{hint}")
@@ -74,7 +76,7 @@ class GridSettings:
         """These settings, refining until the target is met and no further."""
         checked = replace(self, target_error=target_error, nodes=1)
         # The slowest roots magnify what is left of the iteration's error some fiftyfold.
-        return replace(checked, tolerance=max(10 ** (min(target_error, -4) - 2), 1e-14))
+        return replace(checked, tolerance=max(10 ** (min(checked.target_error, -4) - 2), 1e-14))
 
     @property
     def adaptive(self) -> bool:
@@ -85,6 +87,17 @@ class GridSettings:
     def fixed_size(self) -> bool:
         """Whether the user chose the nodes, which leaves nothing to refine."""
         return self.level is not None or self.points is not None
+
+
+def _plain(value: Any) -> Any:
+    """With Python's numbers and tuples in place of NumPy's numbers and arrays."""
+    if isinstance(value, Mapping):
+        return {name: _plain(item) for name, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [*map(_plain, value)] if isinstance(value, list) else (*map(_plain, value),)
+    if getattr(value, "ndim", 0):
+        return tuple(value.tolist())
+    return value.tolist() if hasattr(value, "tolist") else value
 
 
 def _check(name: str, value: Any, kind: type, least: float, most: float, unit: str = "") -> None:

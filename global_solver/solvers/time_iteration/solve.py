@@ -52,7 +52,7 @@ def solve_globally(
     systems = [blocks.system(k, trusted=blocks.start.informed) for k in range(len(blocks.blocks))]
     refuse_impossible_grid(systems[0], settings)
     compiled, runner = time.perf_counter(), Runner(observer, journal or Journal())
-    problem, warnings = Problem(systems[0], GlobalPolicy((), ()), settings.quadrature), []
+    problem, warnings = Problem(systems[0], GlobalPolicy((), ()), settings.quadrature), list[str]()
     for k, system in enumerate(systems):
         if system.block.terms:
             search = _search(blocks, k, problem, settings, runner, initial)

@@ -60,13 +60,13 @@ def _steps(
     step: TimeStep, fit: Expectations, dt: float, tolerance: float, most: int, report: Report
 ) -> tuple[Expectations, np.ndarray]:
     """Where the steps end, and the residual there. A node without a tomorrow keeps its value."""
-    residual, sizes = _residual(step, fit), []
+    residual, sizes = _residual(step, fit), list[float]()
     while len(sizes) < most and dt > _SHORTEST:
         if np.isnan(residual).mean() > MOST_LOST:
             step.checked(residual)
         report(change := float(np.nanmax(np.abs(residual))))
         sizes.append(_size(residual))
-        if change < tolerance or min(sizes) > min(sizes[: -_FEW_STEPS], default=np.inf) / 2:
+        if change < tolerance or min(sizes) > min(sizes[:-_FEW_STEPS], default=np.inf) / 2:
             break
         moved = replace(fit, values=fit.values + _change(step.derivative(fit), residual, dt))
         if _acceptable(left := _residual(step, moved), residual):

@@ -101,7 +101,7 @@ def _relaxation(system: StaticSystem, cloud: Cloud) -> int:
     after = system.states.deviation(cloud.points.values[:, system.state_index])
     pairs = np.hstack([before, after])[np.isfinite(before + after).all(axis=1)]
     pairs = (pairs - pairs.mean(axis=0)) / np.tile(after.std(axis=0) + 1e-12, 2)
-    dynamics = np.linalg.lstsq(*np.hsplit(pairs, 2), 1e-3)[0]
+    dynamics = np.linalg.lstsq(pairs[:, : after.shape[1]], pairs[:, after.shape[1] :], 1e-3)[0]
     return burn_in_periods(min(np.abs(np.linalg.eigvals(dynamics)).max(), 1 - 1e-9))
 
 

@@ -29,6 +29,7 @@ CANDIDATES = 3
 # No more nodes are added once the mean miss is this share of the target error.
 _NEGLIGIBLE = 3e-3
 
+
 def scatter(
     system: StaticSystem,
     states: np.ndarray,

@@ -97,7 +97,7 @@ def _leeway(scaled: ScaledBlock) -> np.ndarray:
 
 
 def new_workspace(system: System, given: int, scratch_rows: int) -> Workspace:
-    """One thread's arrays, for `given` lags and shocks and an interpolant that needs `scratch_rows`."""
+    """One thread's arrays, for `given` lags and shocks and an interpolant's `scratch_rows`."""
     size, axes, terms = len(system.unknowns), len(system.states), len(system.term_scale)
     rows = {
         "frame": len(system.steady) + terms,

@@ -69,7 +69,9 @@ class StaticSystem(ScaledBlock):
         risk = self._risk_response @ expectations.central
         return Fit(
             domain.warp,
-            *map(np.ascontiguousarray, (domain.centre, domain.matrix, expectations.trend)),
+            np.ascontiguousarray(domain.centre),
+            np.ascontiguousarray(domain.matrix),
+            np.ascontiguousarray(expectations.trend),
             expectations.interpolant,
             habitat.guess if habitat else Guess.linear(self._first_order, risk),
             expectations.solves,

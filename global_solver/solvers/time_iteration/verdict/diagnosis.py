@@ -15,8 +15,6 @@ from global_solver.solvers.time_iteration.today.static_system import StaticSyste
 
 # How many of the states furthest from the steady state a message names.
 _NAMED_STATES = 3
-# Files meant for first order often have shocks of size 1, which move variables this much.
-_HUGE = 0.3
 
 
 def diagnose(blocks: Blocks, searches: list[Search]) -> ConvergenceError:
@@ -53,13 +51,6 @@ def diagnose(blocks: Blocks, searches: list[Search]) -> ConvergenceError:
         lines.append("At most coarse grids converge. An equilibrium may not exist.")
     else:
         lines.append("Smaller shocks did not help. An equilibrium may not exist.")
-    if (
-        np.median(
-            system.first.spread(system.first.slope) / np.maximum(np.abs(model.steady_values), 1)
-        )
-        > _HUGE
-    ):
-        lines.append("The shocks are huge. If they are meant in percent, divide them by 100.")
     return ConvergenceError("\n".join(lines), details)
 
 
