@@ -6,6 +6,7 @@ far fewer nodes once the others are shrunk, and a sharp end of the cloud is draw
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
@@ -21,6 +22,10 @@ from global_solver.approximation.warp import Warp
 FLATTEST = 0.2
 # Coordinates are judged by fits on this many nodes, at three times as many other points.
 _TRIAL_NODES = 200
+# The multiples of a warp's width that are tried first.
+_WIDER = np.array([5.0, 25.0, np.inf])
+# The first guess also suits what lies beyond the points, so it yields only to this gain in logs.
+_CLEAR_GAIN = 0.5
 # The search turns and stretches at most this many leading directions, for this many steps.
 _TUNED_AXES, TUNING_STEPS = 4, 5
 
@@ -32,7 +37,34 @@ def whitening(warp: Warp, points: np.ndarray) -> Domain:
     return Domain(warped.mean(axis=0), np.linalg.inv(root), warp)
 
 
-def along_the_bends(domain: Domain, points: np.ndarray, values: np.ndarray) -> Domain:
+def suited(warp: Warp, points: np.ndarray, values: np.ndarray, *, tune: bool) -> Domain:
+    """Coordinates for a function with `values` at `points`, from a first guess at the warp.
+
+    They are judged by how well a fit on some of the points predicts the others.
+    """
+    domain = _along_the_bends(whitening(warp, points), points, values)
+    at = domain.to_box(points)
+    count = min(_TRIAL_NODES, len(at) // 2)
+    if count < 4 * at.shape[1]:
+        return domain
+    nodes = worst_fitted(at, values, far_apart(at, max(count // 3, 2 * at.shape[1])), count)
+    others = np.random.default_rng(0).permutation(np.setdiff1d(np.arange(len(at)), nodes))
+    rows = np.append(nodes, others[: 3 * count])
+    sample, wanted = points[rows], values[rows]
+
+    def miss(trial: Domain) -> float:
+        own, judges = np.split(trial.to_box(sample), [len(nodes)])
+        predicted = interpolate(ScatteredGrid(own).fit(wanted[: len(nodes)]), judges)
+        return float(np.log(np.abs(predicted - wanted[len(nodes) :]).mean() + 1e-12))
+
+    for axis in np.flatnonzero(np.isfinite(warp.width)):
+        factors = np.where(np.arange(len(warp.width)) == axis, _WIDER[:, None], 1.0)
+        wider = min((_rewarped(domain, factor, sample) for factor in factors), key=miss)
+        domain = wider if miss(wider) < miss(domain) - _CLEAR_GAIN else domain
+    return _tuned(domain, sample, miss) if tune and TUNING_STEPS else domain
+
+
+def _along_the_bends(domain: Domain, points: np.ndarray, values: np.ndarray) -> Domain:
     """The axes turned to face the changes in the function's slope, and shrunk where it has few."""
     at = domain.to_box(points)
     rows = far_apart(at, max(_TRIAL_NODES, 4 * at.shape[1]))
@@ -45,32 +77,30 @@ def along_the_bends(domain: Domain, points: np.ndarray, values: np.ndarray) -> D
     return replace(domain, matrix=shares[:, None] * directions.T @ domain.matrix)
 
 
-def tuned(domain: Domain, points: np.ndarray, values: np.ndarray) -> Domain:
-    """The nearby warp and matrix under which a small fit best predicts the other points."""
-    at, axes = domain.to_box(points), min(len(domain.centre), _TUNED_AXES)
-    covering = far_apart(at, max(_TRIAL_NODES // 3, 2 * at.shape[1]))
-    nodes = worst_fitted(at, values, covering, _TRIAL_NODES)
-    judges = np.setdiff1d(np.arange(len(at)), nodes)[: 3 * _TRIAL_NODES]
-    if len(judges) < _TRIAL_NODES // 2 or not TUNING_STEPS:
-        return domain
-    sample, bent = points[np.append(nodes, judges)], np.flatnonzero(np.isfinite(domain.warp.width))
-    spread, pairs = domain.warp(sample).std(axis=0), np.tril_indices(axes)
+def _rewarped(domain: Domain, factors: np.ndarray, sample: np.ndarray) -> Domain:
+    """The widths multiplied by `factors`, with each coordinate keeping its spread."""
+    warped = (warp := Warp(domain.warp.pivot, factors * domain.warp.width))(sample)
+    spread = domain.warp(sample).std(axis=0) / warped.std(axis=0)
+    return Domain(warped.mean(axis=0), domain.matrix * spread, warp)
+
+
+def _tuned(domain: Domain, sample: np.ndarray, miss: Callable[[Domain], float]) -> Domain:
+    """The nearby widths, and the turn and stretch of the leading axes, that miss least."""
+    bent, axes = np.flatnonzero(np.isfinite(domain.warp.width)), min(sample.shape[1], _TUNED_AXES)
+    pairs = np.tril_indices(axes)
 
     def changed(by: np.ndarray) -> Domain:
-        widths, turn = domain.warp.width.copy(), np.zeros(domain.matrix.shape)
-        widths[bent] *= np.exp(3 * by[: len(bent)])
-        turn[pairs] = by[len(bent) :]
+        factors, turn = np.ones(sample.shape[1]), np.zeros(domain.matrix.shape)
+        factors[bent], turn[pairs] = np.exp(3 * by[: len(bent)]), by[len(bent) :]
         turn[:axes, :axes] -= np.trace(turn) / axes * np.eye(axes)  # the scale has no effect
-        warped = (warp := Warp(domain.warp.pivot, widths))(sample)
-        matrix = linalg.expm((turn + turn.T) / 2) @ domain.matrix * spread / warped.std(axis=0)
-        return Domain(warped.mean(axis=0), matrix, warp)
-
-    def miss(by: np.ndarray) -> float:
-        own, others = np.split(changed(by).to_box(sample), [len(nodes)])
-        predicted = interpolate(ScatteredGrid(own).fit(values[nodes]), others)
-        return float(np.log(np.abs(predicted - values[judges]).mean() + 1e-12))
+        moved = _rewarped(domain, factors, sample)
+        return replace(moved, matrix=linalg.expm((turn + turn.T) / 2) @ moved.matrix)
 
     start = np.zeros(len(bent) + len(pairs[0]))
-    options = {"maxiter": TUNING_STEPS, "maxls": 4, "eps": 1e-2}
-    found = optimize.minimize(miss, start, bounds=[(-1, 1)] * len(start), options=options)
+    found = optimize.minimize(
+        lambda by: miss(changed(by)),
+        start,
+        bounds=[(-1, 1)] * len(start),
+        options={"maxiter": TUNING_STEPS, "maxls": 4, "eps": 1e-2},
+    )
     return changed(np.round(found.x, 2))

@@ -65,9 +65,10 @@ def test_both_measures_equal_the_closed_form(solution):
 
 
 def test_the_read_outs_own_error_is_taken_out(solution):
-    core, read_outs = solution.rule.expectations
+    core, read_outs = solution.rule.inner.expectations
     spoiled = core, replace(read_outs, values=0.9 * read_outs.values)
-    rough = replace(solution, rule=replace(solution.rule, expectations=spoiled))
+    inner = replace(solution.rule.inner, expectations=spoiled)
+    rough = replace(solution, rule=replace(solution.rule, inner=inner))
     conditional, unconditional = exact_gain(rough.model)
     error = abs(rough.policy({})["felt"] - rough.model.steady_state["felt"] - conditional)
     gain = gs.welfare(rough, "felt").gain

@@ -88,12 +88,18 @@ def test_a_borrowing_limit_that_binds_in_the_steady_state(model_file):
     np.testing.assert_allclose(first["c"], second["c"], atol=3e-5)
 
 
-def test_a_steady_state_on_the_kink_is_explained():
+def test_a_steady_state_on_the_kink_stops_only_perturbation():
+    model = gs.load("irreversible", parameters={"floor_share": 1})
     with pytest.raises(gs.ModelError, match=r"floor on investment.*exactly on its kink"):
-        gs.solve(gs.load("irreversible", parameters={"floor_share": 1}))
+        gs.perturb(model)
+    on, near = (
+        gs.solve(gs.load("irreversible", parameters={"floor_share": share}), "quick")
+        for share in (1, 1 - 1e-6)
+    )
+    assert on.stochastic_steady_state() == pytest.approx(near.stochastic_steady_state(), abs=2e-3)
 
 
-def test_a_buffer_stock_that_defeats_polynomials_is_solved_on_splines(model_file):
+def test_a_buffer_stock_that_defeats_polynomials_is_solved_on_scattered_nodes(model_file):
     text = SAVER.format(extra="", euler="beta*R/c(+1) = 1/c ⟂ b < y;", steady="")
     model = gs.load(model_file(text), parameters={"beta": 0.949})
     assert gs.accuracy(model, gs.solve(model)).mean < -5

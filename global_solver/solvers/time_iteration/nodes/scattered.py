@@ -6,7 +6,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from global_solver.approximation.coordinates import along_the_bends, tuned, whitening
+from global_solver.approximation.coordinates import suited, whitening
 from global_solver.approximation.domain import Domain
 from global_solver.approximation.radial import ScatteredGrid
 from global_solver.approximation.selection import far_apart, worst_fitted
@@ -50,8 +50,7 @@ def scatter(
     points, values, axes = points[solved], values[solved], points.shape[1]
     if len(points) < 2 * (axes + 1):
         raise StepFailure("tomorrow's equations have a solution at too few of the nodes")
-    domain = along_the_bends(domain, points, values)
-    domain = tuned(domain, points, values) if target else domain
+    domain = suited(domain.warp, points, values, tune=bool(target))
     at = domain.to_box(points)
     rows = far_apart(at, max(int((_COVERING if target else 0.5) * budget), 2 * (axes + 1)))
     rows = worst_fitted(at, values, rows, budget, _NEGLIGIBLE * (target or 0.0))

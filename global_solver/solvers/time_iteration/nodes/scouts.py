@@ -35,7 +35,7 @@ def scout(
     lasting, tilts = tilts_at(system.states_at(homes[: PATHS // 4]))
     life = 1 / np.maximum(1 - lasting.mean(axis=0), 1 / _LONGEST_LIFE)
     sources = tilts @ np.linalg.pinv(problem.scale * system.model.shock_loadings).T
-    if not len(terms := np.flatnonzero((sources**2).sum(axis=2).mean(axis=0) * life > 1)):
+    if not len(terms := np.flatnonzero((sources**2).sum(axis=2).mean(axis=0) * (life - 1) > 1)):
         return None
     posts = far_apart(fit.grid.nodes, 2 * PATHS)
     nearest, (lasting, tilts) = KDTree(fit.grid.nodes[posts]).query, tilts_at(fit.states[posts])
