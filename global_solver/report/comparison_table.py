@@ -42,7 +42,9 @@ def comparison_table(comparison: Comparison, names: Sequence[str] | None = None)
     notes = _notes(comparison, units)
     notes.append("Equation errors: -5 is a miss of 1 part in 100,000.")
     if any(spells.broken > 0 for s in methods.values() for spells in s.spells.values()):
-        notes.append("broken: the method goes past the bound. Equation errors do not count that.")
+        notes.append(
+            "broken: past the bound, by however little. Equation errors do not count that."
+        )
     if names is None and len(units) < len(shown):
         notes.append(f"These are the first {len(units)} of {len(shown)} variables.")
     title = "Steady states and moments" if names else model.name

@@ -21,8 +21,6 @@ from global_solver.report.units import origin_words, shown_variables, unit_of
 _MOST = 3
 # A gap is reported if it is this many standard errors, and this share of a standard deviation.
 _SIGNIFICANT, _NOTICEABLE = 3.0, 0.01
-# A gap of more standard deviations than this is no more of a finding.
-_STRIKING = 1.0
 # What the global solution is set against: the first of these that has the figure.
 _RIVALS = ("order3", "order2", "order1", "piecewise")
 
@@ -89,7 +87,7 @@ def _rival(comparison: Comparison, name: str, key: str) -> tuple[str | None, flo
 
 def _weight(gap: float, error: float, std: float) -> float:
     real = abs(gap) > max(_SIGNIFICANT * error, _NOTICEABLE * std)
-    return min(abs(gap) / std, _STRIKING) if real else 0.0
+    return abs(gap) / std if real else 0.0
 
 
 def _mean(comparison: Comparison, name: str) -> _Finding | None:
@@ -101,7 +99,7 @@ def _mean(comparison: Comparison, name: str) -> _Finding | None:
         others["at rest" if model.no_steady_state else "without risk"] = origin
     if not weight:  # the effect of risk ranks after any miss by perturbation
         weight = _weight(own["mean"] - origin, own["mean_standard_error"], own["std"])
-        weight *= _NOTICEABLE if rival else 1.0
+        weight = _NOTICEABLE * weight / (1 + weight) if rival else weight
     with np.errstate(all="ignore"):
         values = unit.convert(np.array([own["mean"], *others.values()]), origin)
         spread = own["std"] * unit.slope(np.float64(own["mean"]), origin)

@@ -10,7 +10,7 @@ from global_solver.model.tape import Tape
 from global_solver.report.constraint_names import constraint_label, tag_of
 from global_solver.report.figure import Figure, Line, Panel, Rule
 from global_solver.report.names import axis_label, method_label, variable_title
-from global_solver.report.simulated import Simulated
+from global_solver.report.simulated import Simulated, varies
 from global_solver.report.slices import (
     Slice,
     main_axis,
@@ -23,6 +23,9 @@ from global_solver.report.units import unit_of
 
 _MOST_CONSTRAINTS = 2
 _TAYLOR = " Perturbation is the plain Taylor polynomial."
+# A line ends this many times the range of the reference's values beyond them.
+_SIGHT = 3.0
+_CUT = " A line ends where it is far off the scale."
 
 
 def policy_figures(simulated: Simulated, names: Sequence[str]) -> list[Figure]:
@@ -68,6 +71,7 @@ def _figure(
         values = {m: rule(*split(model, line.inputs)) for m, rule in simulated.rules.items()}
     kinks = _kinks(simulated, line, x, values[simulated.reference])
     kinks += _edges(simulated, line, x, values[simulated.reference])
+    values, cut = _within_sight(simulated, values, names)
     panels = [
         Panel(
             variable_title(model, name),
@@ -90,7 +94,20 @@ def _figure(
         for name in [name for name in names if name != line.axis] or names
     ]
     taylor = any(method.startswith("order") for method in values)
-    return Figure(title, panels, (caption + _TAYLOR * taylor).strip())
+    return Figure(title, panels, (caption + _TAYLOR * taylor + _CUT * cut).strip())
+
+
+def _within_sight(
+    simulated: Simulated, values: dict[str, np.ndarray], names: Sequence[str]
+) -> tuple[dict[str, np.ndarray], bool]:
+    """The values without those that would flatten the reference's line, and whether any went."""
+    own = np.ma.masked_invalid(np.vstack([values[simulated.reference], simulated.values]))
+    low, high = own.min(axis=0).filled(np.nan), own.max(axis=0).filled(np.nan)
+    drawn = [n in names and varies(simulated.column(n)) for n in simulated.model.all_variables]
+    room = np.where(drawn, _SIGHT * (high - low), np.inf)
+    far = {method: (y < low - room) | (y > high + room) for method, y in values.items()}
+    kept = {method: np.where(far[method], np.nan, y) for method, y in values.items()}
+    return kept, any(map(np.any, far.values()))
 
 
 def _crosses(simulated: Simulated, line: Slice, name: str | None) -> bool:

@@ -19,6 +19,7 @@ from global_solver.report.units import unit_of
 
 _PATHS, _PERIODS, _COLUMNS = 256, 20, 4
 _MOST_SHOCKS = 2
+_ROUNDING = 1e-11
 # With fewer simulated periods at the bound than this, there is no typical state there.
 _FEWEST_BINDING = 10
 # Spells are brief if the chance of staying at the bound is below this.
@@ -31,7 +32,8 @@ Response = Callable[[Policy, np.ndarray], np.ndarray]
 def response_figures(simulated: Simulated) -> list[Figure]:
     """A figure for each of the shocks that matter most."""
     model, names, rest = simulated.model, simulated.featured(_COLUMNS), simulated.rest
-    starts, figures = _starts(simulated, rest), []
+    starts, rules = _starts(simulated, rest), simulated.rules.items()
+    figures: list[Figure] = []
     origin = "the stochastic steady state"
     if len(starts) > 1:
         when = "just before" if _BEFORE in starts else "in"
@@ -40,14 +42,21 @@ def response_figures(simulated: Simulated) -> list[Figure]:
     main = _main_shocks(simulated, names) if model.shocks else []
     for shock, sign in main:
         response, cause = _response(simulated, shock, sign, rest)
+        found = {
+            situation: {m: _cleaned(simulated, response(rule, start)) for m, rule in rules}
+            for situation, start in starts.items()
+        }
+        columns = [model.variables.index(name) for name in names]
+        if figures and not any(x[:, columns].any() for xs in found.values() for x in xs.values()):
+            continue
         panels = [
             response_panel(model, simulated.origin, name, means, situation)
-            for situation, start in starts.items()
-            for means in [{m: response(rule, start) for m, rule in simulated.rules.items()}]
+            for situation, means in found.items()
             for name in names
         ]
         caption = (
-            f"The mean effect of {cause} in period 0, over {_PATHS} paths of other shocks. "
+            f"The mean effect of {cause} in period 0, over {_PATHS} paths of other shocks, "
+            "which leave some noise near a kink or a jump. "
             f"Every method starts from {origin}."
         )
         lines = [line for panel in panels for line in panel.series if isinstance(line, Line)]
@@ -80,6 +89,12 @@ def response_panel(
         series.append(Line(periods, slope * mean[:, k], label=method_label(method), method=method))
     title = f"{name}, {situation}" if situation else variable_title(model, name)
     return Panel(title, "periods", f"change ({unit.label})", series)
+
+
+def _cleaned(simulated: Simulated, response: np.ndarray) -> np.ndarray:
+    """Without rounding, which would fill the panel of a variable that does not respond."""
+    size = np.abs(simulated.values).max(axis=0)
+    return np.where(np.abs(response) < _ROUNDING * size, 0.0, response)
 
 
 def _starts(simulated: Simulated, rest: np.ndarray) -> dict[str, np.ndarray]:

@@ -142,7 +142,9 @@ def _bound(comparison: Comparison, constraint: str, *, told: bool) -> str:
         by_share.setdefault(percent(100 * spells[method].broken), []).append(called(method))
     broken = [f"{share} of periods under {listed(names)}" for share, names in by_share.items()]
     if broken:
-        sentences.append(f"{'It' if sentences else subject} is broken in {', and '.join(broken)}.")
+        sentences.append(
+            f"{'It' if sentences else subject} is broken in {'; and in '.join(broken)}."
+        )
     return " ".join(sentences)
 
 

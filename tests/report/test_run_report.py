@@ -335,3 +335,25 @@ def test_a_report_says_what_it_leaves_out(model_file):
     assert "the largest gap in the variables shown is" in page
     assert page.count("Of 3 shocks, only those that matter most are drawn.") == 1
     assert "never at the nodes. Errors below 1e-10 are drawn there." in page
+
+
+def test_figures_stay_where_the_economy_can_be_and_leave_rounding_out(model_file):
+    text = """
+        var a (display='level') hidden; varexo e u;
+        model; a = max(0, 0.9*a(-1) + 0.02 + e); hidden = u; end;
+        steady_state_model; a = 0.2; hidden = 0; end;
+        shocks; var e; stderr 0.2; var u; stderr 1; end;
+    """
+    model = gs.load(model_file(text))
+    lags = gs.piecewise(model).plot_policy(along="a(-1)").axes[0].lines[0].get_xdata()
+    assert min(lags) == pytest.approx(0, abs=1e-12) and max(lags) > 0.8
+    titles = [e.title for e in report_of(model, ["order1"]).exhibits]
+    assert "Responses to e" in titles and "Responses to u" not in titles
+
+
+def test_a_brief_crisis_is_entered_from_the_state_before_it(model_file):
+    # A fall in x is paid back at once, so the bound binds after a high x and never twice running.
+    text = FLOOR.replace("rho = 0.8", "rho = -0.8")
+    panels = exhibit(report_of(gs.load(model_file(text)), ["piecewise"]), "Responses").panels
+    normal, brink = (curve(panel, "piecewise")[1][0] for panel in (panels[0], panels[3]))
+    assert panels[3].title == "y, on the brink" and normal < -0.04 < -0.025 < brink < 0
