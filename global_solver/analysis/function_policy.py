@@ -39,6 +39,8 @@ class FunctionPolicy:
         Of the quadrature in those expectations.
     simulator
         The function's own way to simulate, if it has one.
+    resting
+        Where that simulation ends without shocks, by declared variable.
     """
 
     model: Model
@@ -46,6 +48,7 @@ class FunctionPolicy:
     depth: int = 0
     level: int = 1
     simulator: Simulator | None = None
+    resting: Mapping[str, float] | None = None
 
     @classmethod
     def of(
@@ -110,6 +113,14 @@ class FunctionPolicy:
             paths.append(self._with_copies(today, start, shock))
             start = paths[-1][:, model.state_index]
         return np.array(paths)
+
+    def resting_point(self) -> np.ndarray:
+        """`resting`, with the auxiliaries that carry its long lags."""
+        model, declared = self.model, self.function.as_array(self.resting or {}, (1,))
+        values, calm = model.steady_values[None], np.zeros((1, len(model.shocks)))
+        for _ in range(len(model.auxiliaries) + 1):
+            values = self._with_copies(declared, values[:, model.state_index], calm)
+        return values[0]
 
     def _with_copies(
         self, declared: np.ndarray, lags: np.ndarray, shocks: np.ndarray

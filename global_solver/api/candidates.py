@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import warnings
+from dataclasses import replace
 
 from global_solver.analysis.function_policy import FunctionPolicy
 from global_solver.analysis.user_function import PolicyFunction, UserFunction
@@ -52,11 +53,13 @@ def _same_model(model: Model, solved: Model) -> bool:
 
 
 def _policy(model: Model, function: PolicyFunction) -> FunctionPolicy:
-    core, simulator = local(model).structure.core, None
+    core = local(model).structure.core
     if isinstance(function, DynareRule):
         _check_dynare(model, function)
-        simulator = function.pruned_paths
-    policy = FunctionPolicy.of(model, UserFunction(model, function), simulator)
+        policy = FunctionPolicy.of(model, UserFunction(model, function), function.pruned_paths)
+        policy = replace(policy, resting=function.resting_point())
+    else:
+        policy = FunctionPolicy.of(model, UserFunction(model, function), None)
     if needed := [n for n in core.variables if n in policy.unknown and n in model.variables]:
         raise InputError(
             f"The policy leaves out {', '.join(needed)}. It may leave out only read-outs: "

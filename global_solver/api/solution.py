@@ -13,6 +13,7 @@ from numpy.typing import ArrayLike
 
 from global_solver.analysis.episodes import AFTER, BAND, BEFORE
 from global_solver.analysis.extrapolation import domain_of, far_outside, warn_if_far
+from global_solver.analysis.function_policy import FunctionPolicy
 from global_solver.analysis.responses import response_paths
 from global_solver.analysis.scenarios import requested_shocks, scenario_path
 from global_solver.analysis.steady_state import stochastic_steady_state
@@ -34,6 +35,7 @@ from global_solver.errors import ConvergenceError, InputError
 from global_solver.model.model import Model
 from global_solver.model.policy import Policy
 from global_solver.model.read_only import ReadOnlyDict, frozen
+from global_solver.solvers.perturbation import SecondOrder, ThirdOrder
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -234,8 +236,12 @@ class Solution:
     @cached_property
     def resting_point(self) -> np.ndarray:
         """The stochastic steady state as an array over `model.all_variables`."""
-        stationary = local(self.model).stationary_under(self.rule)
-        return frozen(stochastic_steady_state(self.rule, stationary))
+        rule, stationary = self.rule, local(self.model).stationary_under(self.rule)
+        if isinstance(rule, SecondOrder | ThirdOrder):  # they rest where their pruned paths do
+            return frozen(rule.resting_point())
+        if isinstance(rule, FunctionPolicy) and rule.resting:
+            return frozen(np.where(stationary, rule.resting_point(), np.nan))
+        return frozen(stochastic_steady_state(rule, stationary))
 
     def irf(
         self,
@@ -417,7 +423,7 @@ class Solution:
 
 
 def resting_point_if_any(solution: Solution) -> np.ndarray:
-    """`resting_point`, or NaN for a rule without one, as a Taylor polynomial can be."""
+    """`resting_point`, or NaN for a rule without one."""
     try:
         return solution.resting_point
     except ConvergenceError:

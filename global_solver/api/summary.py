@@ -40,6 +40,7 @@ def summarise(comparison: Comparison, solved: Solution | None, seconds: float) -
         summary |= {"iterations": record.iterations, "nodes": record.nodes}
         summary["seconds"] |= {"compile": record.compile_seconds, "solve": record.solve_seconds}
         summary["domain"] = solved.domain
+        summary["states"] = list(getattr(solved.rule, "state_names", summary["states"]))
     return summary
 
 

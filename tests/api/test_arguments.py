@@ -10,6 +10,7 @@ import pandas as pd
 import pytest
 
 import global_solver as gs
+from global_solver.api.candidates import as_solution
 from global_solver.api.methods import local_solution
 from global_solver.api.run import first_difference
 
@@ -59,8 +60,14 @@ def test_a_start_may_be_a_series_and_the_other_lags_are_at_rest(model_file):
     assert response["y"][0] == pytest.approx(0.3 + 0.1**2 / (1 - 0.5))
 
 
-def test_a_whole_start_needs_no_point_of_rest(model_file):
+def test_order_2_rests_where_its_pruned_paths_do(model_file):
     solution = gs.perturb(gs.load(model_file(RESTLESS)))
+    assert solution.stochastic_steady_state()["x"] == pytest.approx(0.02 / (1 - 0.9))
+
+
+def test_a_whole_start_needs_no_point_of_rest(model_file):
+    model = gs.load(model_file(RESTLESS))
+    solution = as_solution(model, lambda given: gs.perturb(model).policy(given))  # not pruned
     with pytest.raises(gs.ConvergenceError, match="does not come to rest"):
         solution.irf("e")
     assert solution.irf("e", 1.0, periods=1, start={"x(-1)": 0})["x"][0] == pytest.approx(0.01)

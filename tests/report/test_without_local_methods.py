@@ -16,7 +16,7 @@ from global_solver.solvers.perturbation import FirstOrder
 PORTFOLIO = """
     var share (display='percent') wealth (display='level') x; varexo e u;
     model;
-    0.02*exp(x) = share*u(+1)^2;
+    (0.02*exp(x) + u(+1))*exp(-share*u(+1)) = 0;
     wealth = 0.5*wealth(-1) + share;
     x = 0.5*x(-1) + e;
     end;
@@ -31,6 +31,35 @@ KINK = """
 """
 
 
+def results(cli, file):
+    outcome = cli("run", file, "--out", "out", "--grid", "quick")
+    assert outcome.status == 0 and "warning" not in outcome.err
+    page = Path("out/report.html").read_text()
+    assert "nan" not in outcome.out and ">nan" not in page
+    return " ".join(outcome.out.split()), json.loads(Path("out/summary.json").read_text()), page
+
+
+def test_a_model_without_a_steady_state_is_measured_from_its_point_of_rest(cli, model_file):
+    out, summary, page = results(cli, model_file(PORTFOLIO))
+    assert "no risk" not in out and "ratio to the stochastic steady state" in out
+    assert "Stochastic steady state share % dev. 0.000 wealth level 1.000" in out
+    assert summary["steady_state"] == {"share": None, "wealth": None, "x": None}
+    assert list(summary["solutions"]) == ["global"]
+    assert list(summary["left_out"]) == ["order1", "order2"]
+    assert summary["notes"][0].startswith("No deterministic steady state was found")
+    assert "Left out: order 1 and order 2." in out and "No local method applies" in page
+    found = summary["solutions"]["global"]
+    error = found["standard_errors"]["mean"]["share"]
+    assert found["mean"]["share"] == pytest.approx(0.5 * np.exp(0.01 / 0.75 / 2), abs=4 * error)
+
+    solution = gs.load_solution("out")
+    assert solution.policy({"e": 0.0})["wealth"] == pytest.approx(1.0, abs=1e-3)  # not the guess's
+    assert solution.policy({"wealth(-1)": 3})["wealth"] == pytest.approx(2.0, abs=1e-3)
+    assert "deterministic steady state</th>" not in solution._repr_html_()
+    response = solution.plot_irf("e", variables="share", paths=100).axes[0].lines[-1].get_ydata()
+    assert response[0] == pytest.approx(100 * np.expm1(0.1), rel=0.02)
+
+
 def test_a_function_is_checked_without_any_local_solution(model_file):
     model = gs.load(model_file(PORTFOLIO))
 
@@ -40,6 +69,16 @@ def test_a_function_is_checked_without_any_local_solution(model_file):
 
     assert gs.accuracy(model, exact, points=500).max < -12
     assert gs.accuracy(model, lambda given: exact(given) | {"share": 0.6}, points=500).mean > -1
+
+
+def test_a_steady_state_on_the_kink_leaves_the_local_methods_out(cli, model_file):
+    out, summary, page = results(cli, model_file(KINK))
+    assert "Left out: order 1, order 2 and the piecewise-linear solution." in out
+    assert "kink" in summary["left_out"]["order1"] and summary["steady_state"]["y"] == 0
+    assert "At the bound: y = 0" in out and "Episodes at the bound: y = 0" in page
+    moments = gs.load_solution("out").moments()
+    assert moments.mean["y"] == pytest.approx((2 * np.pi) ** -0.5, abs=0.01)
+    assert cli("report", "out").status == 0
 
 
 def test_a_method_that_is_asked_for_by_name_is_refused_before_the_solve(cli, model_file):
