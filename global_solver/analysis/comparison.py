@@ -10,6 +10,7 @@ import numpy as np
 
 from global_solver.analysis.accuracy import Accuracy
 from global_solver.analysis.comovement import Comovement
+from global_solver.analysis.episodes import Typical
 from global_solver.analysis.moments import Estimate
 from global_solver.analysis.spells import Spells
 from global_solver.errors import suggestion
@@ -34,6 +35,8 @@ class Statistics:
         After the HP filter that the model's file asks for, if it asks for one.
     stationary
         Which variables are free of unit roots under this method.
+    episodes
+        For the few constraints that bind most often, if they have any.
     outside_domain
         The share of periods spent outside the grid's box; None for a method without one.
     lost_paths
@@ -50,6 +53,7 @@ class Statistics:
     comovement: Comovement
     stationary: np.ndarray
     spells: dict[str, Spells]
+    episodes: dict[str, Typical]
     accuracy: Accuracy
     outside_domain: float | None
     lost_paths: float

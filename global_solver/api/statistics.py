@@ -10,6 +10,7 @@ import numpy as np
 
 from global_solver.analysis.accuracy import measure_accuracy
 from global_solver.analysis.comparison import PolicyGap, Statistics
+from global_solver.analysis.episodes import Typical, typical_episode
 from global_solver.analysis.function_policy import FunctionPolicy
 from global_solver.analysis.integration import Integrator
 from global_solver.analysis.simulation import Sample
@@ -32,6 +33,7 @@ _LEAST_QUADRATURE = 3
 _MOST_EVALUATIONS = 10**9
 # A comparison holds the correlations among the first so many of the variables shown.
 _MOST_CORRELATED = 30
+_MOST_WITH_EPISODES = 4
 
 
 def errors_of(solution: Solution, points: int, seed: int, sample: Sample | None = None) -> Accuracy:
@@ -100,12 +102,19 @@ def statistics_of(
         comovement=ergodic.comovement(shown, model.requests.hp_filter),
         stationary=local(model).stationary_under(rule),
         spells=ReadOnlyDict(at_bounds),
+        episodes=ReadOnlyDict(_episodes(rule, ergodic.sample, at_bounds)),
         accuracy=errors_of(solution, POINTS, seed, simulate(rule)),
         outside_domain=float(outside(ergodic.sample.values).mean()) if outside else None,
         lost_paths=float(1 - ergodic.whole.mean()),
         deterministic_steady_state=model.steady_values * (np.nan if model.no_steady_state else 1),
         failure=None if ergodic.whole.all() else getattr(rule, "failure", None),
     )
+
+
+def _episodes(rule: Policy, sample: Sample, at_bounds: dict[str, Spells]) -> dict[str, Typical]:
+    met = [name for name, found in at_bounds.items() if any(found.lengths)]
+    main = sorted(met, key=lambda name: -at_bounds[name].share)[:_MOST_WITH_EPISODES]
+    return {name: found for name in main if (found := typical_episode(rule, sample, name))}
 
 
 def policy_gap(rule: Policy, reference: Policy, found: Statistics) -> PolicyGap:

@@ -24,7 +24,7 @@ def called(method: str) -> str:
 def variable_words(model: Model, name: str) -> str:
     """A variable within a sentence, such as "output (y)"."""
     long_name = model.attributes.get(name, {}).get("long_name", name)
-    if long_name in ("", name):
+    if long_name.lower() in ("", name.lower()):
         return name
     if long_name[1:2].islower():  # GDP stays as it is
         long_name = long_name[0].lower() + long_name[1:]

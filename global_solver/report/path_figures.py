@@ -6,7 +6,8 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from global_solver.analysis.episodes import BAND, Typical, typical_episode
+from global_solver.analysis.comparison import Comparison
+from global_solver.analysis.episodes import BAND, Typical
 from global_solver.analysis.extrapolation import far_outside
 from global_solver.analysis.scenarios import requested_shocks, scenario_path
 from global_solver.model.model import Model
@@ -23,14 +24,16 @@ _MOST_IN_SCENARIO = 12
 _ROUNDING = 1e-15
 
 
-def episode_figures(simulated: Simulated, names: Sequence[str]) -> list[Figure]:
+def episode_figures(
+    simulated: Simulated, comparison: Comparison, names: Sequence[str]
+) -> list[Figure]:
     """One figure for each of the constraints that bind most, if the reference often meets it."""
     figures = []
-    for constraint in [*simulated.gaps][:_MOST_CONSTRAINTS]:
+    for constraint in [*comparison.statistics[simulated.reference].episodes][:_MOST_CONSTRAINTS]:
         found = {
             method: typical
-            for method, sample in simulated.samples.items()
-            if (typical := typical_episode(simulated.rules[method], sample, constraint))
+            for method, statistics in comparison.statistics.items()
+            if (typical := statistics.episodes.get(constraint))
             and typical.count >= _FEWEST
             and simulated.settles(method, names)
         }

@@ -68,7 +68,7 @@ def run_document(
         "Policy functions": policy_figures(simulated, names),
         "Impulse responses": response_figures(simulated),
         "Ergodic distributions": [distribution_figure(simulated, moving)] if moving else [],
-        "Episodes": episode_figures(simulated, names),
+        "Episodes": episode_figures(simulated, comparison, names),
         "Spell lengths": spell_figures(comparison),
         "Accuracy": [
             errors_by_equation(comparison, simulated.reference),

@@ -171,6 +171,7 @@ def test_perturbation_agrees_where_the_bound_is_out_of_reach(floor_model):
 def test_a_rare_bound_is_not_hidden_by_the_average(floor_model):
     document = report_of(gs.load(floor_model.source.file, parameters={"floor": -0.3}))
     assert "close to the global" in document.verdict[1]
+    assert len(exhibit(document, "Episodes").panels) == 3  # from the long simulation
     assert "At a bound, though, it is far from it in y and p." in document.verdict[1]
 
 
