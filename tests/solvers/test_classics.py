@@ -1,0 +1,45 @@
+"""The classic hard models at default settings, against figures from methods of their own."""
+
+import importlib
+import json
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+ROOT = Path(__file__).parents[2]
+CLASSICS = json.loads((ROOT / "tests/data/classics_reference.json").read_text(encoding="utf-8"))
+
+
+@pytest.fixture
+def check(monkeypatch):
+    """The benchmark's rules for solving a model and judging its figures."""
+    monkeypatch.syspath_prepend(ROOT / "benchmarks")
+    return importlib.import_module("classic_figures")
+
+
+@pytest.mark.parametrize("name", CLASSICS)
+def test_a_classic_is_right_accurate_and_without_doubt(check, name):
+    solution, warnings = check.solve(name)
+    figures, error = check.measure(solution, check.REFERENCES[name])
+    assert figures and [figure for figure in figures if not figure.right] == []
+    assert error <= check.GOOD_ERROR
+    assert warnings == []
+
+
+def test_generations_follow_their_closed_form(check):
+    solution, warnings = check.solve("generations")
+    path, p = solution.simulate(500, seed=1), solution.model.parameters
+    ages = np.arange(1, 20)
+    found = np.array([path[f"k{age}"] for age in ages]).T
+    # With n more periods to live, the share 1/(1 + beta + ... + beta^n) of wealth is consumed.
+    saved = 1 - (1 - p["beta"]) / (1 - p["beta"] ** (21 - ages))
+    exact, z = [found[0]], path["z"][0]
+    for e_z, e_d in zip(path.shocks["e_z"][1:], path.shocks["e_d"][1:], strict=True):
+        z, capital = p["rho"] * z + e_z, exact[-1].sum()
+        output = np.exp(z) * capital ** p["alpha"]
+        gross = p["alpha"] * output / capital + (1 - p["delta"]) * np.exp(e_d)
+        exact.append(saved * np.r_[(1 - p["alpha"]) * output, gross * exact[-1][:-1]])
+    misses = np.abs(found / exact - 1)
+    assert misses.mean() < 10**check.GOOD_ERROR and misses.max() < 1e-3
+    assert warnings == []
