@@ -23,9 +23,9 @@ FLATTEST = 0.2
 # Coordinates are judged by fits on this many nodes, at three times as many other points.
 _TRIAL_NODES = 200
 # The multiples of a warp's width that are tried first.
-_WIDER = np.array([5.0, 25.0, np.inf])
-# The first guess also suits what lies beyond the points, so it yields only to this gain in logs.
-_CLEAR_GAIN = 0.5
+_WIDER = (5.0, 25.0)
+# A rival must lower the log of the miss by this much.
+_CLEAR_GAIN = 0.1
 # The search turns and stretches at most this many leading directions, for this many steps.
 _TUNED_AXES, TUNING_STEPS = 4, 5
 
@@ -57,11 +57,27 @@ def suited(warp: Warp, points: np.ndarray, values: np.ndarray, *, tune: bool) ->
         predicted = interpolate(ScatteredGrid(own).fit(wanted[: len(nodes)]), judges)
         return float(np.log(np.abs(predicted - wanted[len(nodes) :]).mean() + 1e-12))
 
-    for axis in np.flatnonzero(np.isfinite(warp.width)):
-        factors = np.where(np.arange(len(warp.width)) == axis, _WIDER[:, None], 1.0)
-        wider = min((_rewarped(domain, factor, sample) for factor in factors), key=miss)
-        domain = wider if miss(wider) < miss(domain) - _CLEAR_GAIN else domain
+    least = miss(domain)
+    for axis in range(len(warp.width)):
+        for rival in _rivals(domain.warp, axis, points[:, axis], bend=tune):
+            trial = _along_the_bends(whitening(rival, points), points, values)
+            if (missed := miss(trial)) < least - _CLEAR_GAIN:
+                domain, least = trial, missed
     return _tuned(domain, sample, miss) if tune and TUNING_STEPS else domain
+
+
+def _rivals(warp: Warp, axis: int, x: np.ndarray, *, bend: bool) -> list[Warp]:
+    """Gentler warps of one coordinate or, if it has none, one toward each end.
+
+    At a bound that nearly always holds, the warp that suits the cloud makes a smooth function
+    sharp. And a ratio that decides much is a straight line only if both its parts are in logs.
+    """
+    if np.isfinite(warp.width[axis]):
+        pairs = [(warp.pivot[axis], factor * warp.width[axis]) for factor in _WIDER]
+    else:
+        pairs = [(x.min() - x.std(), x.std()), (x.max() + x.std(), x.std())] if bend else []
+    own = np.arange(len(warp.width)) == axis
+    return [Warp(*np.where(own, np.array(pair)[:, None], warp)) for pair in pairs]
 
 
 def _along_the_bends(domain: Domain, points: np.ndarray, values: np.ndarray) -> Domain:

@@ -10,8 +10,9 @@ from global_solver.simd.lanes import kernel
 
 # The nodes grow by this share between two fits.
 _GROWTH = 0.2
-# Points whose squared distance is below this are the same, in coordinates of unit variance.
-_SAME = 1e-8
+# The least squared distance between nodes, in coordinates of unit variance. A fit's rounding
+# error grows with the inverse cube of that distance.
+_SAME = 2e-5
 
 
 def far_apart(points: np.ndarray, count: int) -> np.ndarray:
@@ -27,9 +28,10 @@ def worst_fitted(
     values: np.ndarray,
     chosen: np.ndarray,
     count: int,
+    weights: np.ndarray | float = 1.0,
     negligible: float = 0.0,
 ) -> np.ndarray:
-    """The rows `chosen`, and then up to `count` in all, where the fit misses most.
+    """The rows `chosen`, and then up to `count` in all, where `weights` times the miss is most.
 
     It ends early if the mean miss at the other points is `negligible`.
     A node mends the fit around it, so those taken between two fits keep their distance.
@@ -41,7 +43,7 @@ def worst_fitted(
             break
         gaps = grid.nearest(points)[0] ** 2
         more = min(count - len(chosen), int(_GROWTH * len(chosen)) + 1)
-        added = _greedy(points, gaps, miss / (gaps + _SAME), more)
+        added = _greedy(points, gaps, weights * miss / (gaps + _SAME), more)
         if not len(added):
             break
         chosen = np.append(chosen, added)

@@ -23,6 +23,8 @@ WELL_BEYOND = 0.5
 TRUSTED = -4.8
 # Above this mean error, results can be wrong in the digits that a paper would print.
 LARGE = -4.0
+# A slow root hides a wrong level behind small errors, so stages must agree to this many targets.
+_SLOW = 100.0
 # A track ends after this many stages in a row that fail or bring nothing.
 _MOST_SETBACKS = 3
 _MOST_QUADRATURE = 5
@@ -71,6 +73,7 @@ class Finding:
     """How a plan went. `error` is log10 of the mean error, and is infinite if not measured.
 
     `unrest` is for how many periods the paths must run in all to settle; infinite if they stray.
+    `moved` is the mean distance of scattered expectations from their source's.
     """
 
     plan: Plan
@@ -78,6 +81,7 @@ class Finding:
     error: float = math.inf
     quadrature_error: float = -math.inf
     unrest: float = 0.0
+    moved: float = 0.0
     failed: bool = False
 
 
@@ -149,6 +153,8 @@ def _rank(found: Finding, settings: GridSettings) -> float:
 def _is_enough(history: History, best: int, settings: GridSettings) -> bool:
     found = history[best]
     if found.error > settings.target_error - MARGIN or found.unrest == math.inf:
+        return False
+    if found.moved > _SLOW * 10**settings.target_error:
         return False
     saturated = found.nodes < found.plan.nodes
     if saturated or found.nodes >= 0.8 * min(settings.nodes, settings.max_nodes):

@@ -93,14 +93,17 @@ class Search:
             return Finding(plan, stage.nodes, unrest=unrest)
         if self._may_repel(plan, stage, source):
             check_attracts(stage)
-        if plan.aim is Aim.FINISH:
-            moved = source.mean_size(stage.expectations.values - source.expectations.values)
-            if moved <= _MOVED * 10**self.settings.target_error:
-                stage.measured_as(source)
+        if (
+            plan.aim is Aim.FINISH
+            and source.distance(stage) <= _MOVED * 10**self.settings.target_error
+        ):
+            stage.measured_as(source)
         stage.check()
         if plan.aim is not Aim.FINISH:
             self.runner.tell(stage.problem, stage.nodes, error=stage.error)
-        return Finding(plan, stage.nodes, stage.error, stage.quadrature_error, unrest)
+        regridded = plan.track is Track.SCATTERED and plan.nodes
+        moved = stage.distance(source) if regridded else 0.0
+        return Finding(plan, stage.nodes, stage.error, stage.quadrature_error, unrest, moved)
 
     def _may_repel(self, plan: Plan, stage: Stage, source: Stage) -> bool:
         """Past a pole, a sum comes back negative, which stops only an iteration in logs.

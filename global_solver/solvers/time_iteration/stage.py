@@ -113,6 +113,12 @@ class Stage:
         """Take over the simulation and the errors of a stage that is all but the same."""
         vars(self).update({name: getattr(other, name) for name in ("paths", "scouts", "_measured")})
 
+    def distance(self, other: Stage) -> float:
+        """How far the expectations are from another stage's, as for `mean_size`."""
+        states = self.states[:: 1 + len(self.states) // _TEST_POINTS]
+        gaps = self.expectations.at(states) - other.expectations.at(states)
+        return float(np.abs(gaps).mean(axis=0).max())
+
     def mean_size(self, values: np.ndarray) -> float:
         """The mean size at simulated states of the largest function with `values` at the nodes."""
         grid, domain = self.expectations.grid, self.expectations.domain

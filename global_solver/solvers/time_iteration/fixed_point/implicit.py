@@ -21,11 +21,12 @@ from global_solver.solvers.time_iteration.today.expectations import Expectations
 _PACE = 2.0
 # Below this dt, not even damped time iteration gets anywhere.
 _SHORTEST = 0.02
-# The linear system is solved to this share of the residual, in at most this many products.
-_FORCING, _MOST_PRODUCTS = 3e-3, 150
-# A step may leave this share more of the nodes without a tomorrow.
-_MORE_LOST = 0.05
-# A stage that only prepares takes this many steps, and so many must halve any residual.
+# The linear system is solved to this share of the residual. Its products with a vector, times the
+# nodes, are at most the second number.
+_FORCING, _MOST_WORK = 3e-3, 150_000
+# This share of the nodes may be held, or lose their tomorrow in a step.
+_FEW_NODES = 0.08
+# A stage that only prepares takes this many steps, and twice as many must halve any residual.
 _FEW_STEPS = 6
 # Paths cannot go on under expectations whose mean residual, over as many periods, adds up to this.
 _ASTRAY = 1.0
@@ -59,27 +60,43 @@ def settle(
 def _steps(
     step: TimeStep, fit: Expectations, dt: float, tolerance: float, most: int, report: Report
 ) -> tuple[Expectations, np.ndarray]:
-    """Where the steps end, and the residual there. A node without a tomorrow keeps its value."""
-    residual, sizes = _residual(step, fit), list[float]()
+    """Where the steps end, and the residual there, which is NaN at a node that is held.
+
+    A node without a tomorrow keeps its value. So do the few that spoil a step: their outcomes lie
+    beyond all nodes, and a fit that is extrapolated to there can feed on itself.
+    """
+    held = np.zeros((len(fit.values), 1), dtype=bool)
+    residual, sizes, derivative = _residual(step, fit, held), list[float](), None
     while len(sizes) < most and dt > _SHORTEST:
         if np.isnan(residual).mean() > MOST_LOST:
             step.checked(residual)
-        report(change := float(np.nanmax(np.abs(residual))))
+        report(largest := float(np.nanmax(np.abs(residual))))
         sizes.append(_size(residual))
-        if change < tolerance or min(sizes) > min(sizes[:-_FEW_STEPS], default=np.inf) / 2:
+        if largest < tolerance or min(sizes) > min(sizes[: -2 * _FEW_STEPS], default=np.inf) / 2:
             break
-        moved = replace(fit, values=fit.values + _change(step.derivative(fit), residual, dt))
-        if _acceptable(left := _residual(step, moved), residual):
-            fit, residual, dt = moved, left, dt * (_PACE if _size(left) < sizes[-1] else 1.0)
-        else:
-            step.forget()
-            residual, dt = _residual(step, fit), min(dt, _LONG) / _PACE**3
+        derivative = derivative or step.derivative(fit)
+        change = _change(derivative, residual, dt)
+        left = _residual(step, moved := replace(fit, values=fit.values + change), held)
+        gained = _size(left) < sizes[-1]
+        spoilers = held | _stand_out(change) | _stand_out(left)
+        local = not gained and spoilers.mean() < _FEW_NODES
+        if _acceptable(left, residual) and not local:
+            fit, residual, dt, derivative = moved, left, dt * _PACE**gained, None
+            continue
+        held, dt = (spoilers, dt) if local else (held, min(dt, _LONG) / _PACE**3)
+        step.forget()
+        residual = _residual(step, fit, held)
     return fit, residual
 
 
-def _residual(step: TimeStep, expectations: Expectations) -> np.ndarray:
+def _stand_out(values: np.ndarray) -> np.ndarray:
+    sizes = np.abs(np.nan_to_num(values)).max(axis=1, keepdims=True)
+    return np.asarray(sizes > sizes.max() / _PACE)
+
+
+def _residual(step: TimeStep, expectations: Expectations, held: np.ndarray) -> np.ndarray:
     scaled = step.scaled(expectations) - expectations.states @ expectations.trend.T
-    return np.where(np.isfinite(scaled), scaled - expectations.values, np.nan)
+    return np.where(np.isfinite(scaled) & ~held, scaled - expectations.values, np.nan)
 
 
 def _change(
@@ -92,13 +109,15 @@ def _change(
     held = np.isnan(residual)
     system = LinearOperator((residual.size,) * 2, product, dtype=float)
     wanted = np.nan_to_num(residual).ravel()
-    change, _ = gmres(system, wanted, rtol=_FORCING, restart=_MOST_PRODUCTS, maxiter=1)
+    change, _ = gmres(
+        system, wanted, rtol=_FORCING, restart=max(_MOST_WORK // len(residual), 50), maxiter=1
+    )
     return np.asarray(change).reshape(residual.shape)
 
 
 def _acceptable(residual: np.ndarray, before: np.ndarray) -> bool:
     lost = np.isnan(residual).mean() - np.isnan(before).mean()
-    return bool(lost <= _MORE_LOST and _size(residual) < _PACE * _size(before))
+    return bool(lost <= _FEW_NODES and _size(residual) < _PACE * _size(before))
 
 
 def _size(residual: np.ndarray) -> float:

@@ -83,9 +83,10 @@ def on_cloud(
         return np.where(step.lost > max(_DOOMED, np.median(step.lost)), np.nan, scaled)
 
     typical = system.states_of(own.points.values)
-    domain, grid, values = scatter(
-        system, system.states_of(points[2]), typical, before, one_step, budget, target
-    )
+    states = system.states_of(points[2])
+    if before.scattered and not previous.provisional:  # its nodes recall places that are rare
+        states = np.vstack([states, before.states])
+    domain, grid, values = scatter(system, states, typical, before, one_step, budget, target)
     scouts = previous.scouts.ends if previous.scouts else own.ends[:0]
     guess = system.guess_through(*(part[:: 1 + len(part) // 10_000] for part in points))
     calm = before.scattered and max(cloud.strayed for cloud in clouds) < _STRAYS

@@ -26,6 +26,8 @@ _UNMOVED = 0.02
 _COVERING = 0.15
 # The nodes are chosen from this many times as many candidates.
 CANDIDATES = 3
+# A miss counts by this power of how often the economy is near, plus this much where it never is.
+FOCUS, _UNVISITED = 0.5, 0.3
 # No more nodes are added once the mean miss is this share of the target error.
 _NEGLIGIBLE = 3e-3
 
@@ -53,7 +55,10 @@ def scatter(
     domain = suited(domain.warp, points, values, tune=bool(target))
     at = domain.to_box(points)
     rows = far_apart(at, max(int((_COVERING if target else 0.5) * budget), 2 * (axes + 1)))
-    rows = worst_fitted(at, values, rows, budget, _NEGLIGIBLE * (target or 0.0))
+    visitors = domain.to_box(typical[:: 1 + len(typical) // (5 * len(at))])
+    visits = np.bincount(ScatteredGrid(at).nearest(visitors)[1], minlength=len(at))
+    weights = (_UNVISITED + visits) ** (FOCUS if target else 0.0)
+    rows = worst_fitted(at, values, rows, budget, weights, _NEGLIGIBLE * (target or 0.0))
     return domain, ScatteredGrid(at[rows]), values[rows]
 
 
