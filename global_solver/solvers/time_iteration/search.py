@@ -11,7 +11,8 @@ from global_solver.solvers.time_iteration.fixed_point.implicit import advance, s
 from global_solver.solvers.time_iteration.fixed_point.iteration import iterate
 from global_solver.solvers.time_iteration.fixed_point.stability import check_attracts
 from global_solver.solvers.time_iteration.fixed_point.time_step import TimeStep
-from global_solver.solvers.time_iteration.nodes.regrid import on_box, on_cloud
+from global_solver.solvers.time_iteration.nodes.following import on_cloud
+from global_solver.solvers.time_iteration.nodes.regrid import on_box
 from global_solver.solvers.time_iteration.plan import Aim, Finding, Plan, Scope, Track, next_plan
 from global_solver.solvers.time_iteration.problem import Problem, StepFailure
 from global_solver.solvers.time_iteration.record.journal import Attempt
@@ -132,8 +133,7 @@ def _place(
         given = source.expectations
         return given if plan.aim is Aim.REFINE else replace(given, secants=None)
     if plan.track is Track.SCATTERED:
-        target = 10**settings.target_error if plan.aim is Aim.REFINE else None
-        return on_cloud(problem, source, plan.nodes, settings, plan.periods, seed, target)
+        return on_cloud(problem, source, plan, settings, seed)
     if plan.aim is Aim.PREPARE:
         settings = replace(settings, kind="smolyak", level=None, points=None)
     return on_box(problem, source, plan.nodes, settings)

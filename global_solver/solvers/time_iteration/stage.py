@@ -62,6 +62,12 @@ class Stage:
     def integrator(self) -> Integrator:
         return Integrator(self.policy, self.problem.quadrature, self.problem.scale)
 
+    def integrator_for(self, problem: Problem) -> Integrator:
+        """Another problem's quadrature, split at this stage's kinks."""
+        if problem.scale != self.problem.scale:
+            return problem.integrator(self.expectations)
+        return self.integrator.at_level(problem.quadrature)
+
     @cached_property
     def paths(self) -> np.ndarray:
         """The simulation, burn-in and all."""
@@ -162,7 +168,7 @@ class Stage:
     @property
     def scouts_matter(self) -> bool:
         """Whether the error is theirs."""
-        return max(self._measured) is not self._measured[0]
+        return not self.provisional and max(self._measured) is not self._measured[0]
 
     @cached_property
     def _measured(self) -> list[tuple[float, float]]:

@@ -67,14 +67,13 @@ def roam(
         broken = policy.failed(values)
         ended = broken | _far(problem, expectations, values)
         kept = ~broken & (ended.cumsum(axis=0) - ended == 0)
+        if not kept.any():
+            reason = "the simulated economy reaches states where its equations have no solution"
+            raise StepFailure(reason, lags[0], shocks[0, 0])
         before = np.concatenate([lags[None], values[..., model.state_index]])
         parts.append((before[:-1][kept], shocks[kept], values[kept]))
         lags, stopped = before[-1].copy(), ended.any(axis=0)
-        places = lags[~stopped] if not stopped.all() else before[:-1][kept | broken & ~ended[:1]]
-        places = places[np.isfinite(places[:, problem.system.lag_index]).all(axis=1)]
-        if not len(places):
-            reason = "the simulated economy reaches states where its equations have no solution"
-            raise StepFailure(reason, before[0, 0], shocks[0, 0])
+        places = parts[-1][0] if stopped.all() else lags[~stopped]
         lags[stopped] = places[rng.integers(len(places), size=stopped.sum())]
         strayed += stopped.sum()
     points = Sample(*map(np.concatenate, zip(*parts, strict=True)))

@@ -1,4 +1,4 @@
-"""From one stage to the start of the next: a new domain, new nodes, and values at them."""
+"""From one stage to the start of the next: a new box, new nodes, and values at them."""
 
 from __future__ import annotations
 
@@ -6,29 +6,18 @@ from dataclasses import replace
 
 import numpy as np
 
-from global_solver.analysis.integration import Integrator
-from global_solver.analysis.simulation import burn_in_periods, typical_lags
-from global_solver.solvers.time_iteration.fixed_point.time_step import MOST_LOST, TimeStep
-from global_solver.solvers.time_iteration.nodes.cloud import PATHS, Cloud, roam
+from global_solver.solvers.time_iteration.fixed_point.time_step import TimeStep
 from global_solver.solvers.time_iteration.nodes.grids import build_grid, check_memory, planned_nodes
 from global_solver.solvers.time_iteration.nodes.placement import Placement, place
-from global_solver.solvers.time_iteration.nodes.scattered import CANDIDATES, scatter
 from global_solver.solvers.time_iteration.problem import Problem
 from global_solver.solvers.time_iteration.settings import GridSettings
 from global_solver.solvers.time_iteration.stage import Stage
-from global_solver.solvers.time_iteration.today.expectations import Expectations, Habitat
-from global_solver.solvers.time_iteration.today.static_system import StaticSystem
+from global_solver.solvers.time_iteration.today.expectations import Expectations
 
 # The far points are the ends of the axes, and those this far along the first and one other.
 _CORNER = 0.9
 # Their successors may lie this many half-widths out, and an axis grows by at most this factor.
 _SLACK, _MOST_STRETCH = 1.5, 10.0
-# At the default width, half of the paths that place scattered nodes have shocks this much larger.
-WIDE = 1.3
-# A point is no node if its tomorrow has no solution with more than this probability.
-_DOOMED = 1e-4
-# Paths that are taken back in more than this share of periods have not found their place.
-_STRAYS = 5e-4
 
 
 def on_box(problem: Problem, previous: Stage, budget: int, settings: GridSettings) -> Expectations:
@@ -36,12 +25,12 @@ def on_box(problem: Problem, previous: Stage, budget: int, settings: GridSetting
     system, before, integrator = (
         problem.system,
         previous.expectations,
-        _integrator(problem, previous),
+        previous.integrator_for(problem),
     )
     check_memory(system, integrator, planned_nodes(system, budget, settings))
     states = previous.states * (1.0 if before.habitat else problem.scale / previous.problem.scale)
     trend = _linear_part(before, states) if before.scattered else before.trend
-    if not previous.provisional and previous.scouts:
+    if previous.scouts_matter and previous.scouts:
         states = np.vstack([states, system.states_of(previous.scouts.points.values)[::2]])
     placement = place(system, states, before, settings)
     if placement.elastic.any():
@@ -53,77 +42,6 @@ def on_box(problem: Problem, previous: Stage, budget: int, settings: GridSetting
 
     grid, values = build_grid(placement, one_step, budget, settings)
     return Expectations(placement.domain, grid, values, trend, before.habitat)
-
-
-def on_cloud(
-    problem: Problem,
-    previous: Stage,
-    budget: int,
-    settings: GridSettings,
-    periods: int,
-    seed: int,
-    target: float | None,
-) -> Expectations:
-    """The same on scattered nodes, where the paths go in `periods`."""
-    system, before, integrator = (
-        problem.system,
-        previous.expectations,
-        _integrator(problem, previous),
-    )
-    check_memory(system, integrator, CANDIDATES * budget)
-    own, wide = _explore(problem, previous, settings, periods, seed)
-    clouds = [own, wide, *filter(None, [previous.scouts])]
-    points = [np.concatenate([vars(c.points)[part] for c in clouds]) for part in vars(own.points)]
-
-    def one_step(states: np.ndarray) -> np.ndarray:
-        step = TimeStep(problem, integrator, states)
-        scaled = step.scaled(before, 1e-5)
-        if np.isnan(scaled).any(axis=1).mean() > MOST_LOST:
-            step.checked(scaled)
-        return np.where(step.lost > max(_DOOMED, np.median(step.lost)), np.nan, scaled)
-
-    typical = system.states_of(own.points.values)
-    states = system.states_of(points[2])
-    if before.scattered and not previous.provisional:  # its nodes recall places that are rare
-        states = np.vstack([states, before.states])
-    domain, grid, values = scatter(system, states, typical, before, one_step, budget, target)
-    scouts = previous.scouts.ends if previous.scouts else own.ends[:0]
-    guess = system.guess_through(*(part[:: 1 + len(part) // 10_000] for part in points))
-    calm = before.scattered and max(cloud.strayed for cloud in clouds) < _STRAYS
-    habitat = Habitat(
-        guess, own.ends, wide.ends, scouts, _relaxation(system, own) if calm else np.inf
-    )
-    return Expectations(domain, grid, values, np.zeros_like(before.trend), habitat)
-
-
-def _relaxation(system: StaticSystem, cloud: Cloud) -> int:
-    """How long the paths take to forget their start, by the slowest root of a regression."""
-    before = system.states_at(cloud.points.lags)
-    after = system.states.deviation(cloud.points.values[:, system.state_index])
-    pairs = np.hstack([before, after])[np.isfinite(before + after).all(axis=1)]
-    pairs = (pairs - pairs.mean(axis=0)) / np.tile(after.std(axis=0) + 1e-12, 2)
-    dynamics = np.linalg.lstsq(pairs[:, : after.shape[1]], pairs[:, after.shape[1] :], 1e-3)[0]
-    return burn_in_periods(min(np.abs(np.linalg.eigvals(dynamics)).max(), 1 - 1e-9))
-
-
-def _explore(
-    problem: Problem, previous: Stage, settings: GridSettings, periods: int, seed: int
-) -> tuple[Cloud, Cloud]:
-    """Move the ordinary paths on, and those under larger shocks."""
-    before, size = previous.expectations, 1 + (WIDE - 1) * settings.width / GridSettings.width
-    start = np.resize(typical_lags(previous.policy), (2 * PATHS, len(problem.system.model.states)))
-    starts = (before.habitat.lags, before.habitat.wide) if before.habitat else (start, start)
-    own, wide = (
-        roam(problem, before, lags, periods, seed=2 * seed + k, size=size**k)
-        for k, lags in enumerate(starts)
-    )
-    return own, wide
-
-
-def _integrator(problem: Problem, previous: Stage) -> Integrator:
-    if problem.scale != previous.problem.scale:
-        return problem.integrator(previous.expectations)
-    return previous.integrator.at_level(problem.quadrature)
 
 
 def _linear_part(fit: Expectations, states: np.ndarray) -> np.ndarray:

@@ -24,8 +24,8 @@ _FIRST_THICKNESS = 0.2
 _UNMOVED = 0.02
 # This share of the nodes is chosen to be far apart, and the rest where the fit is worst.
 _COVERING = 0.15
-# The nodes are chosen from this many times as many candidates.
-CANDIDATES = 3
+# The nodes are chosen from at most this many times as many candidates.
+CANDIDATES = 4
 # A miss counts by this power of how often the economy is near, plus this much where it never is.
 FOCUS, _UNVISITED = 0.5, 0.3
 # No more nodes are added once the mean miss is this share of the target error.

@@ -1,0 +1,92 @@
+"""From one stage to the start of the next: scattered nodes where the paths have gone."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from global_solver.analysis.simulation import burn_in_periods, typical_lags
+from global_solver.solvers.time_iteration.fixed_point.time_step import MOST_LOST, TimeStep
+from global_solver.solvers.time_iteration.nodes.cloud import PATHS, Cloud, roam
+from global_solver.solvers.time_iteration.nodes.grids import check_memory
+from global_solver.solvers.time_iteration.nodes.scattered import CANDIDATES, scatter
+from global_solver.solvers.time_iteration.plan import Aim, Plan
+from global_solver.solvers.time_iteration.problem import Problem
+from global_solver.solvers.time_iteration.settings import GridSettings
+from global_solver.solvers.time_iteration.stage import Stage
+from global_solver.solvers.time_iteration.today.expectations import Expectations, Habitat
+from global_solver.solvers.time_iteration.today.static_system import StaticSystem
+
+# At the default width, half of the paths have shocks this much larger.
+WIDE = 1.3
+# Outcomes without a solution may have this probability at a node. Paths that are taken back in
+# more than this share of periods have not found their place.
+_SELDOM = 3e-4
+# Scouts get nodes if this share of them are beyond all other paths.
+_BEYOND = 0.02
+
+
+def on_cloud(
+    problem: Problem, previous: Stage, plan: Plan, settings: GridSettings, seed: int
+) -> Expectations:
+    """One step of time iteration from `previous`, at nodes among the places where paths go next."""
+    system, before = problem.system, previous.expectations
+    integrator = previous.integrator_for(problem)
+    check_memory(system, integrator, CANDIDATES * plan.nodes)
+    clouds = _explore(problem, previous, settings, plan.periods, seed)
+    own, wide = clouds[:2]
+    lags, shocks, values = map(
+        np.vstack, zip(*(vars(c.points).values() for c in clouds), strict=True)
+    )
+    states = system.states_of(values)
+    if before.scattered and not previous.provisional:  # its nodes recall places that are rare
+        states = np.vstack([states, before.states])
+
+    def one_step(nodes: np.ndarray) -> np.ndarray:
+        step = TimeStep(problem, integrator, nodes)
+        scaled = step.scaled(before, 1e-5)
+        if np.isnan(scaled).any(axis=1).mean() > MOST_LOST:
+            step.checked(scaled)
+        return np.where(step.lost > max(_SELDOM, np.median(step.lost)), np.nan, scaled)
+
+    target = 10**settings.target_error if plan.aim is Aim.REFINE else None
+    typical = system.states_of(own.points.values)
+    fit = scatter(system, states, typical, before, one_step, plan.nodes, target)
+    every = 1 + len(values) // 10_000
+    calm = before.scattered and max(cloud.strayed for cloud in clouds) < _SELDOM
+    habitat = Habitat(
+        guess=system.guess_through(lags[::every], shocks[::every], values[::every]),
+        lags=own.ends,
+        wide=wide.ends,
+        scouts=previous.scouts.ends if previous.scouts else own.ends[:0],
+        unrest=_relaxation(system, own) if calm else np.inf,
+    )
+    return Expectations(*fit, np.zeros_like(before.trend), habitat)
+
+
+def _explore(
+    problem: Problem, previous: Stage, settings: GridSettings, periods: int, seed: int
+) -> list[Cloud]:
+    """The ordinary paths, those under larger shocks, and the scouts if they go further still."""
+    system, before = problem.system, previous.expectations
+    start = np.resize(typical_lags(previous.policy), (2 * PATHS, len(system.model.states)))
+    starts = (before.habitat.lags, before.habitat.wide) if before.habitat else (start, start)
+    size = 1 + (WIDE - 1) * settings.width / GridSettings.width
+    own, wide = (
+        roam(problem, before, lags, periods, seed=2 * seed + k, size=size**k)
+        for k, lags in enumerate(starts)
+    )
+    if not (scouts := previous.scouts):
+        return [own, wide]
+    known, seen = (system.states_of(cloud.points.values) for cloud in (wide, scouts))
+    beyond = ((seen < known.min(axis=0)) | (seen > known.max(axis=0))).any(axis=1).mean()
+    return [own, wide, scouts] if beyond > _BEYOND or previous.scouts_matter else [own, wide]
+
+
+def _relaxation(system: StaticSystem, cloud: Cloud) -> int:
+    """How long the paths take to forget their start, by the slowest root of a regression."""
+    before = system.states_at(cloud.points.lags)
+    after = system.states.deviation(cloud.points.values[:, system.state_index])
+    pairs = np.hstack([before, after])[np.isfinite(before + after).all(axis=1)]
+    pairs = (pairs - pairs.mean(axis=0)) / np.tile(after.std(axis=0) + 1e-12, 2)
+    dynamics = np.linalg.lstsq(pairs[:, : after.shape[1]], pairs[:, after.shape[1] :], 1e-3)[0]
+    return burn_in_periods(min(np.abs(np.linalg.eigvals(dynamics)).max(), 1 - 1e-9))
