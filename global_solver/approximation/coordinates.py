@@ -37,10 +37,13 @@ def whitening(warp: Warp, points: np.ndarray) -> Domain:
     return Domain(warped.mean(axis=0), np.linalg.inv(root), warp)
 
 
-def suited(warp: Warp, points: np.ndarray, values: np.ndarray, *, tune: bool) -> Domain:
+def suited(
+    warp: Warp, points: np.ndarray, values: np.ndarray, free: np.ndarray, *, tune: bool
+) -> Domain:
     """Coordinates for a function with `values` at `points`, from a first guess at the warp.
 
-    They are judged by how well a fit on some of the points predicts the others.
+    Only the `free` coordinates get another warp. All are judged by how well a fit on some of the
+    points predicts the others.
     """
     domain = _along_the_bends(whitening(warp, points), points, values)
     at = domain.to_box(points)
@@ -58,7 +61,7 @@ def suited(warp: Warp, points: np.ndarray, values: np.ndarray, *, tune: bool) ->
         return float(np.log(np.abs(predicted - wanted[len(nodes) :]).mean() + 1e-12))
 
     least = miss(domain)
-    for axis in range(len(warp.width)):
+    for axis in np.flatnonzero(free).tolist():
         for rival in _rivals(domain.warp, axis, points[:, axis], bend=tune):
             trial = _along_the_bends(whitening(rival, points), points, values)
             if (missed := miss(trial)) < least - _CLEAR_GAIN:

@@ -23,7 +23,7 @@ WELL_BEYOND = 0.5
 TRUSTED = -4.8
 # Above this mean error, results can be wrong in the digits that a paper would print.
 LARGE = -4.0
-# A slow root hides a wrong level behind small errors, so stages must agree to this many targets.
+# Where a price depends on the domain, two stages must agree to this many times the target.
 _SLOW = 100.0
 # A track ends after this many stages in a row that fail or bring nothing.
 _MOST_SETBACKS = 3
@@ -73,7 +73,7 @@ class Finding:
     """How a plan went. `error` is log10 of the mean error, and is infinite if not measured.
 
     `unrest` is for how many periods the paths must run in all to settle; infinite if they stray.
-    `moved` is the mean distance of scattered expectations from their source's.
+    `moved` is the mean distance of the expectations from their source's, if scouts have nodes.
     """
 
     plan: Plan
@@ -154,7 +154,8 @@ def _is_enough(history: History, best: int, settings: GridSettings) -> bool:
     found = history[best]
     if found.error > settings.target_error - MARGIN or found.unrest == math.inf:
         return False
-    if found.moved > _SLOW * 10**settings.target_error:
+    latest = [f for f in history[best:] if f.plan.track is found.plan.track and not f.failed][-1]
+    if latest.moved > _SLOW * 10**settings.target_error:
         return False
     saturated = found.nodes < found.plan.nodes
     if saturated or found.nodes >= 0.8 * min(settings.nodes, settings.max_nodes):
@@ -286,6 +287,8 @@ def _next_budget(last: Finding, settings: GridSettings) -> int:
     budget = last.plan.nodes or last.nodes // 2  # a given grid is first placed anew at its size
     if last.failed:  # another grid of like size often converges where one did not
         return min(int(1.3 * budget), most)
+    if budget >= 0.8 * usual and last.error <= settings.target_error - WELL_BEYOND:
+        return budget  # it is the domain that has not settled
     if budget < 0.8 * usual:
         leap = _LEAP if settings.adaptive else most
         return min(usual if usual <= leap * budget else 3 * budget, most)

@@ -102,8 +102,8 @@ class Search:
         stage.check()
         if plan.aim is not Aim.FINISH:
             self.runner.tell(stage.problem, stage.nodes, error=stage.error)
-        regridded = plan.track is Track.SCATTERED and plan.nodes
-        moved = stage.distance(source) if regridded else 0.0
+        scouted = plan.track is Track.SCATTERED and plan.nodes and habitat and len(habitat.scouts)
+        moved = stage.distance(source) if scouted else 0.0
         return Finding(plan, stage.nodes, stage.error, stage.quadrature_error, unrest, moved)
 
     def _may_repel(self, plan: Plan, stage: Stage, source: Stage) -> bool:

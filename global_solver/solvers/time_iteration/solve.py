@@ -85,8 +85,8 @@ def _search(
     """The search that solves block k, at the full shocks or by way of smaller ones."""
 
     def first(track: Track) -> Stage:
-        system = blocks.system(k, trusted=track is Track.NEAR)
-        rule = replace(system.first_order_expectations(), solves=track is Track.NEAR)
+        system = blocks.system(k, trusted=(trusted := near and track is Track.NEAR))
+        rule = replace(system.first_order_expectations(), solves=trusted)
         return Stage(replace(before, system=system), rule)
 
     settings = _read_out_settings(settings, before.earlier) if k else settings

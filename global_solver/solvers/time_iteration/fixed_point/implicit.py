@@ -17,7 +17,7 @@ from global_solver.solvers.time_iteration.fixed_point.time_step import MOST_LOST
 from global_solver.solvers.time_iteration.settings import GridSettings
 from global_solver.solvers.time_iteration.today.expectations import Expectations
 
-# dt is multiplied by this after a gain, and divided by its cube after a setback.
+# dt is multiplied by at least this after a gain, and divided by its cube after a setback.
 _PACE = 2.0
 # Below this dt, not even damped time iteration gets anywhere.
 _SHORTEST = 0.02
@@ -30,8 +30,8 @@ _FEW_NODES = 0.08
 _FEW_STEPS = 6
 # Paths cannot go on under expectations whose mean residual, over as many periods, adds up to this.
 _ASTRAY = 1.0
-# The first dt near a fixed point.
-_LONG = 500.0
+# The first dt near a fixed point, unless that times the largest residual exceeds the second number.
+_LONG, _FURTHEST = 500.0, 0.5
 
 Report = Callable[[float], None]
 
@@ -67,6 +67,10 @@ def _steps(
     """
     held = np.zeros((len(fit.values), 1), dtype=bool)
     residual, sizes, derivative = _residual(step, fit, held), list[float](), None
+    dt, warned = (
+        min(dt, max(_FURTHEST / np.abs(np.nan_to_num(residual)).max(initial=1e-9), 1)),
+        False,
+    )
     while len(sizes) < most and dt > _SHORTEST:
         if np.isnan(residual).mean() > MOST_LOST:
             step.checked(residual)
@@ -79,13 +83,14 @@ def _steps(
         left = _residual(step, moved := replace(fit, values=fit.values + change), held)
         gained = _size(left) < sizes[-1]
         spoilers = held | _stand_out(change) | _stand_out(left)
-        local = not gained and spoilers.mean() < _FEW_NODES
+        local = warned and not gained and spoilers.mean() < _FEW_NODES
         if _acceptable(left, residual) and not local:
-            fit, residual, dt, derivative = moved, left, dt * _PACE**gained, None
+            dt *= max(_PACE, sizes[-1] / (_size(left) + 1e-300)) if gained else 1.0
+            fit, residual, derivative = moved, left, None
             continue
         held, dt = (spoilers, dt) if local else (held, min(dt, _LONG) / _PACE**3)
+        residual, warned = np.where(held, np.nan, residual), True
         step.forget()
-        residual = _residual(step, fit, held)
     return fit, residual
 
 

@@ -23,9 +23,14 @@ class Outcomes:
         shocks, self._weights = integrator.rule(lags)
         self._lags = np.repeat(lags, shocks.shape[1], axis=0)
         self._shocks = shocks.reshape(len(self._lags), -1)
+        self._linearised: tuple[np.ndarray, np.ndarray] | None = None
         self.reset()
 
     def reset(self) -> None:
+        """Go back to the solutions that were last linearised, or else to none."""
+        if self._linearised:
+            self._values, self._lost = (array.copy() for array in self._linearised)
+            return
         self._values = self._earlier_values(slice(None))
         self._central = np.full(len(self._system.block.terms), np.nan)
         self._lost = np.zeros(len(self._lags), dtype=bool)
@@ -74,6 +79,7 @@ class Outcomes:
         """
         system, count = self._system, len(self._system.block.terms)
         self._terms = self._solved(expectations, self._values, EXACT)
+        self._linearised = self._values.copy(), self._lost.copy()
         effects = np.empty((count, *self._terms.shape))
         for k, rise in enumerate(EXACT * np.eye(count)):
             risen = replace(expectations, values=expectations.values + rise)

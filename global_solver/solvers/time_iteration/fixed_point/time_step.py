@@ -81,7 +81,7 @@ class TimeStep:
         return StepFailure(reason, self.lags[node], term=int(term))
 
     def forget(self) -> None:
-        """Start the outcomes afresh, after a step that may have led them astray."""
+        """Take the outcomes back from where a bad step may have led them."""
         if self._own:
             self._own.reset()
 

@@ -57,7 +57,7 @@ def on_cloud(
         guess=system.guess_through(lags[::every], shocks[::every], values[::every]),
         lags=own.ends,
         wide=wide.ends,
-        scouts=previous.scouts.ends if previous.scouts else own.ends[:0],
+        scouts=clouds[2].ends if clouds[2:] else own.ends[:0],
         unrest=_relaxation(system, own) if calm else np.inf,
     )
     return Expectations(*fit, np.zeros_like(before.trend), habitat)

@@ -27,7 +27,7 @@ _COVERING = 0.15
 # The nodes are chosen from at most this many times as many candidates.
 CANDIDATES = 4
 # A miss counts by this power of how often the economy is near, plus this much where it never is.
-FOCUS, _UNVISITED = 0.5, 0.3
+FOCUS, _UNVISITED = 0.5, 0.1
 # No more nodes are added once the mean miss is this share of the target error.
 _NEGLIGIBLE = 3e-3
 
@@ -52,7 +52,7 @@ def scatter(
     points, values, axes = points[solved], values[solved], points.shape[1]
     if len(points) < 2 * (axes + 1):
         raise StepFailure("tomorrow's equations have a solution at too few of the nodes")
-    domain = suited(domain.warp, points, values, tune=bool(target))
+    domain = suited(domain.warp, points, values, ~system.exogenous, tune=bool(target))
     at = domain.to_box(points)
     rows = far_apart(at, max(int((_COVERING if target else 0.5) * budget), 2 * (axes + 1)))
     visitors = domain.to_box(typical[:: 1 + len(typical) // (5 * len(at))])
@@ -87,7 +87,8 @@ def _thickened(
     moves = states.std(axis=0) > 1e-6 * size
     states = rng.permutation(states) + ~moves * _UNMOVED * size * rng.standard_normal(states.shape)
     scales = np.maximum(typical.std(axis=0), 1e-3 * states.std(axis=0))
-    warp = Warp.normalising(states[:2000], np.where(moves, scales, _UNMOVED * size))
+    pivot, width = Warp.normalising(states[:2000], np.where(moves, scales, _UNMOVED * size))
+    warp = Warp(pivot, np.where(system.exogenous, np.inf, width))
     warped = warp(states)
     least, most = warped.min(axis=0), warped.max(axis=0)
     warped[::2] += thickness * warped.std(axis=0) * rng.standard_normal(warped[::2].shape)

@@ -2,11 +2,14 @@
 
 from __future__ import annotations
 
+from functools import cached_property
+
 import numpy as np
 
 from global_solver.approximation.domain import Domain
 from global_solver.approximation.smolyak import SparseGrid
 from global_solver.approximation.warp import Warp
+from global_solver.model.exogenous import exogenous_processes
 from global_solver.model.structure import Block
 from global_solver.model.symbols import dated, shift
 from global_solver.model.tape import Tape
@@ -63,6 +66,15 @@ class ScaledBlock:
         return Expectations(
             Domain(np.zeros(axes), np.eye(axes), Warp.none(axes)), grid, values, self.slope
         )
+
+    @cached_property
+    def exogenous(self) -> np.ndarray:
+        """Which states are smooth exogenous processes.
+
+        These are never warped: ratios of expectations are often linear in them, and choices can
+        turn on the last digits of such a ratio.
+        """
+        return np.isin(self.block.states, list(exogenous_processes(self.model)))
 
     def states_of(self, values: np.ndarray) -> np.ndarray:
         """The block's states as deviations, in those rows of all variables that have them."""
