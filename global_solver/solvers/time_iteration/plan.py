@@ -30,6 +30,8 @@ _MOST_SETBACKS = 3
 _MOST_QUADRATURE = 5
 # An adaptive grid goes straight to its usual size from one this many times smaller.
 _LEAP = 5
+# Scattered nodes explore with this many times the nodes of an opening grid.
+EXPLORERS = 3
 # The paths must have settled after this many rounds, in each of which they go on twice as long.
 _MOST_ROUNDS, _FIRST_PERIODS, _MOST_PERIODS = 20, 3, 400
 
@@ -249,7 +251,7 @@ def _exploration(
     periods = min(_FIRST_PERIODS * 2 ** max(len(sources) - 1, 0), _MOST_PERIODS)
     if own and own[-1].unrest == math.inf:  # there is no use in going far on too short a leash
         periods = min(periods, _MOST_PERIODS // 4)
-    nodes = min(2 * scope.opening * 2 ** (len(own) - len(sources)), settings.max_nodes)
+    nodes = min(EXPLORERS * scope.opening * 2 ** (len(own) - len(sources)), settings.max_nodes)
     source = max(sources, default=None)
     return Plan(Track.SCATTERED, Aim.PREPARE, source, nodes, settings.quadrature, periods)
 

@@ -19,7 +19,7 @@ from global_solver.solvers.time_iteration.today.static_system import StaticSyste
 # which move as one still span a volume.
 THICKNESS = 0.04
 # While the cloud still moves, the fit must hold further from it.
-_FIRST_THICKNESS = 0.2
+_FIRST_THICKNESS = 0.1
 # A state that has not moved yet gets noise of this share of its size.
 _UNMOVED = 0.02
 # This share of the nodes is chosen to be far apart, and the rest where the fit is worst.
