@@ -4,7 +4,8 @@
 
 It needs Octave and Dynare, which runs on a copy of each file that ends at its first stoch_simul.
 Its results are kept in the cache, so only new or changed files are run again. A file that is
-refused as it stands, or that differs, is tried with Dynare's _results.mat.
+refused as it stands, or that differs, is tried with Dynare's _results.mat. In that copy, a
+steady-state file for Dynare 4 is called through an adapter.
 """
 
 import argparse
@@ -15,6 +16,8 @@ import resource
 import shutil
 import subprocess
 import tempfile
+import time
+import traceback
 import warnings
 from dataclasses import dataclass
 from pathlib import Path
@@ -27,6 +30,7 @@ from global_solver.model.derivatives import equation_derivatives
 
 TOLERANCE, TARGET_ERROR, MOST_STATES, HORIZON = 1e-6, -4, 12, 40
 DYNARE_CPU_SECONDS = 120
+POINTS = 2000  # enough for a mean error to a tenth of a digit
 ROUTINE_NOTE = re.compile("^Skipped|No variance|where the file first solves|is not a parameter")
 FIRST_LINE = re.compile(r"\s*//\s*--\+.*\n|")
 COMMENT = re.compile(r"('[^'\n]*'|\$[^$\n]*\$)|/\*.*?\*/|(?://|%)[^\n]*", re.S)
@@ -47,6 +51,26 @@ save('-v6', 'result.mat', 'variables', 'parameters', 'steady_state', 'values', \
 'covariance', 'responses')
 end;
 """
+DYNARE_4_HEADER = re.compile(r"\s*function\s*\[\s*\w+[\s,]+\w+\s*\]\s*=\s*(\w+)")
+DYNARE_4_NAME = re.compile(r"(?<=_names)\((\w+),\s*:\)")
+ADAPTER = """function [ys, params, check] = {}(ys, exo, varargin)
+global M_
+[ys, check] = dynare_4_steady_state(ys, exo); ys = ys(:); params = M_.params;
+"""
+
+
+@dataclass
+class Outcome:
+    """A global solve. `kind` is "solved", a failure's own kind, "refused" or "traceback".
+
+    `message` is the failure's, or else the warnings. `seconds` is CPU time, from start-up on.
+    """
+
+    kind: str
+    seconds: float
+    message: str = ""
+    error: float | None = None
+    nodes: int | None = None
 
 
 @dataclass
@@ -111,6 +135,8 @@ def run_dynare(folder, name):
     if not (folder / "expanded").exists():
         return log
     text = COMMENT.sub(lambda match: match[1] or "", (folder / "expanded").read_text("latin-1"))
+    text = DYNARE_4_NAME.sub(r"{\1}", text)
+    adapt_steady_state_file(folder / f"{Path(name).stem}_steadystate.m")
     if not (solver := SOLVER.search(text)):
         return None
     options = [*PLANNER_OPTION.findall(solver[0]), "order=1,irf=0,nomoments,noprint,nograph"]
@@ -122,6 +148,14 @@ def run_dynare(folder, name):
     )
     (folder / "name").write_text(name)
     return run("octave", "--no-gui", "--no-history", "--eval", "dynare(fileread('name'))")
+
+
+def adapt_steady_state_file(path):
+    """Dynare 4 kept names in rows of characters, and let this function write to a global."""
+    if path.exists() and (header := DYNARE_4_HEADER.match(text := path.read_text("latin-1"))):
+        text = DYNARE_4_NAME.sub(r"{\1}", text.replace(header[1], "dynare_4_steady_state", 1))
+        path.with_name("dynare_4_steady_state.m").write_text(text, "latin-1")
+        path.write_text(ADAPTER.format(path.stem))
 
 
 def by_name(result, names, values):
@@ -191,31 +225,44 @@ def cause(error):
     return str(error).removeprefix(f"{error.location}: ").split(". ")[0].splitlines()[0][:100]
 
 
-def solve_in_child(path, results, seconds, scale, pipe):
-    resource.setrlimit(resource.RLIMIT_CPU, (seconds, seconds))
-    warnings.simplefilter("ignore", gs.AccuracyWarning)
+def solve_in_child(path, options, seconds, pipe):
+    resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
+    resource.setrlimit(resource.RLIMIT_CPU, (seconds, resource.RLIM_INFINITY))
     try:
-        model = gs.load(path, scale_shocks=scale, dynare=results)
-        error = gs.accuracy(model, gs.solve(model, threads=1)).mean
-        pipe.send((f"{error:.1f}", error, False))
+        with warnings.catch_warnings(record=True) as caught:
+            warnings.simplefilter("always", gs.AccuracyWarning)
+            model = gs.load(path, **options)
+            solution = gs.solve(model, threads=1)
+        spent = time.process_time()
+        resource.setrlimit(resource.RLIMIT_CPU, (resource.RLIM_INFINITY,) * 2)
+        error = gs.accuracy(model, solution, points=POINTS).mean
+        outcome = Outcome("solved", spent, error=error, nodes=solution.record.nodes)
+        outcome.message = "\n".join(dict.fromkeys(str(warning.message) for warning in caught))
+    except gs.ConvergenceError as error:
+        outcome = Outcome(error.details.get("kind", "unsolved"), time.process_time(), str(error))
     except gs.Error as error:
-        pipe.send((cause(error), None, False))
-    except Exception as error:
-        pipe.send((f"TRACEBACK {error!r}", None, True))
+        outcome = Outcome("refused", time.process_time(), cause(error))
+    except Exception:
+        outcome = Outcome("traceback", time.process_time(), traceback.format_exc())
+    pipe.send(outcome)
 
 
-def solve(path, row, seconds, scale):
+def solve(path, seconds, **options):
     """Solve with default settings on one thread, in a process with limited CPU time."""
     receiver, sender = multiprocessing.Pipe(duplex=False)
     child = multiprocessing.get_context("spawn").Process(
-        target=solve_in_child, args=(path, row.results, seconds, scale, sender)
+        target=solve_in_child, args=(path, options, seconds, sender)
     )
     child.start()
-    child.join()
-    if receiver.poll():
-        row.solution, row.error, row.crashed = receiver.recv()
-    else:
-        row.solution = f"stopped (limit {seconds} CPU s, exit code {child.exitcode})"
+    sender.close()
+    try:
+        return receiver.recv()
+    except EOFError:
+        child.join()
+        message = f"Stopped: limit {seconds} CPU s, exit code {child.exitcode}"
+        return Outcome("unsolved", seconds, message)
+    finally:
+        child.join()
 
 
 def print_counts(rows, solving):
@@ -264,7 +311,9 @@ def main():
         except Exception as error:
             row.order1, row.crashed = f"TRACEBACK {error!r}", True
         if arguments.solve and row.to_solve:
-            solve(path, row, arguments.solve, arguments.scale)
+            found = solve(path, arguments.solve, scale_shocks=arguments.scale, dynare=row.results)
+            row.solution = f"{found.error:.1f}" if found.kind == "solved" else found.kind
+            row.error, row.crashed = found.error, row.crashed or found.kind == "traceback"
         kind = "unit root" if row.unit_root else "nonlinear" if row.nonlinear else "linear"
         states = "" if row.states is None else f"{row.states}, {kind}"
         order1 = row.order1 if row.stochastic else "no stochastic command"
