@@ -170,7 +170,7 @@ def row(file, root):
     faults = [f"{file.undefined:.1%} undefined"] * bool(file.undefined)
     faults += [f"{file.broken:.1%} broken"] * bool(file.broken) + [file.remark] * bool(file.remark)
     second = ", ".join(filter(None, (figure(file.error, ".1f"), *faults)))
-    cells = [file.path.removeprefix(root), " ".join(options), file.states, file.shocks, second]
+    cells = [Path(file.path).relative_to(root), " ".join(options), file.states, file.shocks, second]
     cells.append("yes" if file.mild else "no")
     if not (found := file.outcome):
         return cells
@@ -233,7 +233,8 @@ def main():
             keep(cache, file)
         return file
 
-    print_files(map(with_outcome, chosen), os.path.commonprefix([*files]).rpartition("/")[0] + "/")
+    root = os.path.commonpath([Path(path).parent for path in files])
+    print_files(map(with_outcome, chosen), root)
     for file in chosen if arguments.messages else ():
         if file.outcome and file.outcome.message:
             print(f"\n{file.path}\n{file.outcome.message}")
