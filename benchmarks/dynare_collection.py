@@ -25,7 +25,7 @@ from pathlib import Path
 import numpy as np
 
 import global_solver as gs
-from global_solver.api.local import local
+from global_solver.api.rules.local import local
 from global_solver.model.derivatives import equation_derivatives
 
 TOLERANCE, TARGET_ERROR, MOST_STATES, HORIZON = 1e-6, -4, 12, 40

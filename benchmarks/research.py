@@ -34,7 +34,7 @@ from dynare_collection import POINTS, Outcome, cause, dynare_folder, solve
 from timing import print_table
 
 import global_solver as gs
-from global_solver.api.local import local
+from global_solver.api.rules.local import local
 from global_solver.files import write_atomically
 from global_solver.model.derivatives import equation_derivatives
 

@@ -21,6 +21,7 @@ from global_solver.errors import (
     StabilityError,
     SteadyStateError,
 )
+from global_solver.release import VERSION
 
 if TYPE_CHECKING:
     from global_solver.api.accuracy import Accuracy
@@ -40,7 +41,7 @@ if TYPE_CHECKING:
     from global_solver.model.model import Model
     from global_solver.solvers.time_iteration.settings import GridSettings
 
-__version__ = "0.1.0"
+__version__ = VERSION
 
 __all__ = [
     "Accuracy",

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pytest
 
-from global_solver.api.presets import read_preset
+from global_solver.api.inputs.presets import read_preset
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]

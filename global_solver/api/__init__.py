@@ -1,1 +1,1 @@
-"""What users import: loading, solving, checking, and saving."""
+"""What users import. Each public name has its file here; the folders hold what they stand on."""

@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING
 
 from global_solver.analysis import accuracy, den_haan_marcet
 from global_solver.model.read_only import ReadOnlyDict
-from global_solver.report.accuracy_table import accuracy_table, forecast_test_table, undefined_note
-from global_solver.report.page import table_to_html
+from global_solver.report.output.page import table_to_html
+from global_solver.report.tables.accuracy import accuracy_table, forecast_test_table, undefined_note
 
 if TYPE_CHECKING:
     import pandas

@@ -16,10 +16,8 @@ from global_solver.analysis.simulation import Sample, draw_shocks, simulate_samp
 from global_solver.api.accuracy import Accuracy, DenHaanMarcet, ForecastTests
 from global_solver.api.candidates import Candidate, as_solution, owner
 from global_solver.api.comparison import Comparison
-from global_solver.api.local import PATHS, PERIODS, local
-from global_solver.api.methods import LOCAL_METHODS, left_out
-from global_solver.api.solution import Solution
-from global_solver.api.statistics import (
+from global_solver.api.inputs.arguments import check_size, whole_number
+from global_solver.api.measures.statistics import (
     POINTS,
     check_cost,
     core_equations,
@@ -27,13 +25,15 @@ from global_solver.api.statistics import (
     policy_gap,
     statistics_of,
 )
-from global_solver.api.values import check_size, whole_number
+from global_solver.api.rules.local import PATHS, PERIODS, local
+from global_solver.api.rules.local_methods import LOCAL_METHODS, left_out
+from global_solver.api.solution import Solution
 from global_solver.errors import AccuracyWarning, ConvergenceError, InputError
 from global_solver.model.equation import distinct
 from global_solver.model.model import Model
 from global_solver.model.read_only import ReadOnlyDict
 from global_solver.model.symbols import furthest_lead
-from global_solver.report.text import first_sentence
+from global_solver.report.content.text import first_sentence
 from global_solver.workers import using_threads
 
 # On shorter paths, the statistic of den Haan and Marcet is far from chi-squared.

@@ -5,8 +5,8 @@ from __future__ import annotations
 from typing import TYPE_CHECKING
 
 from global_solver.analysis import comparison
-from global_solver.report.comparison_table import comparison_table
-from global_solver.report.page import table_to_html
+from global_solver.report.output.page import table_to_html
+from global_solver.report.tables.comparison import comparison_table
 
 if TYPE_CHECKING:
     import pandas

@@ -9,7 +9,8 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import ArrayLike
 
-from global_solver.api.values import Values, policy_arguments
+from global_solver.api.inputs.arguments import policy_arguments
+from global_solver.api.values import Values
 from global_solver.model.model import Model
 from global_solver.resources import user_path
 from global_solver.solvers.perturbation.dynare_file import DynareResults, ResultsFile

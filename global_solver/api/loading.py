@@ -11,7 +11,7 @@ from typing import Any
 
 import numpy as np
 
-from global_solver.api.orientation import check_orientation
+from global_solver.api.inputs.orientation import check_orientation
 from global_solver.errors import AccuracyWarning, InputError
 from global_solver.language import SteadyStateFunction, read_model, read_text
 from global_solver.language.limits import MACRO_STEPS
@@ -64,7 +64,7 @@ def load(
     if dynare is None:
         loaded = read_model(source, folder=path.parent, function=function)
     else:
-        from global_solver.api.dynare_calibration import read_with_results
+        from global_solver.api.inputs.dynare_calibration import read_with_results
 
         loaded = read_with_results(source, path.parent, function, user_path(dynare))
     check_orientation(loaded)

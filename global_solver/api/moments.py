@@ -11,9 +11,9 @@ from global_solver.analysis.comovement import Comovement
 from global_solver.analysis.moments import Estimate
 from global_solver.api.values import Values
 from global_solver.model.model import Model
-from global_solver.report.moment_tables import one_solution_table
-from global_solver.report.page import table_to_html
-from global_solver.report.table import Table
+from global_solver.report.content.table import Table
+from global_solver.report.output.page import table_to_html
+from global_solver.report.tables.moments import one_solution_table
 
 if TYPE_CHECKING:
     import pandas

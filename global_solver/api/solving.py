@@ -8,13 +8,13 @@ from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from global_solver.api.large_shocks import scaling_advice
+from global_solver.api.inputs.large_shocks import scaling_advice
+from global_solver.api.inputs.presets import read_preset
 from global_solver.api.loading import lack_of_risk
-from global_solver.api.local import local
-from global_solver.api.methods import LOCAL_METHODS
-from global_solver.api.presets import read_preset
+from global_solver.api.rules.local import local
+from global_solver.api.rules.local_methods import LOCAL_METHODS
+from global_solver.api.rules.solvable import solvable
 from global_solver.api.solution import Solution
-from global_solver.api.solvable import solvable
 from global_solver.errors import AccuracyWarning, ConvergenceError, InputError
 from global_solver.model.chain import MarkovChain, Rouwenhorst
 from global_solver.model.discretise import with_chains

@@ -13,12 +13,12 @@ from global_solver.analysis.responses import mirrored, pair_means
 from global_solver.analysis.simulation import draw_shocks, simulate_sample
 from global_solver.analysis.welfare import Measurement
 from global_solver.analysis.welfare import Welfare as _Welfare
-from global_solver.api.local import PATHS, PERIODS, local
+from global_solver.api.inputs.arguments import starting_lags, whole_number
+from global_solver.api.rules.local import PATHS, PERIODS, local
 from global_solver.api.solution import Solution
-from global_solver.api.values import starting_lags, whole_number
 from global_solver.errors import ConvergenceError, InputError
-from global_solver.report.page import table_to_html
-from global_solver.report.welfare_table import welfare_table
+from global_solver.report.output.page import table_to_html
+from global_solver.report.tables.welfare import welfare_table
 from global_solver.workers import using_threads
 
 # Paths come in mirrored pairs, and only the pairs are independent.

@@ -9,11 +9,11 @@ import argparse
 import sys
 from collections.abc import Sequence
 
-from global_solver import __version__
 from global_solver.cli import accuracy, check, models, report, run, simulate, study, sweep
 from global_solver.cli.streams import Stream, forgiving_streams
 from global_solver.errors import Error
-from global_solver.report.text import printable
+from global_solver.release import VERSION
+from global_solver.report.content.text import printable
 
 _COMMANDS = {
     "run": run,
@@ -53,7 +53,7 @@ def _parser() -> argparse.ArgumentParser:
         description="Solve a nonlinear DSGE model globally, from its Dynare file.",
         epilog="Exit status: 0 done, 2 bad input, 3 no solution found, 75 interrupted (resumable).",
     )
-    parser.add_argument("--version", action="version", version=f"global_solver {__version__}")
+    parser.add_argument("--version", action="version", version=f"global_solver {VERSION}")
     commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
     for name, module in _COMMANDS.items():
         module.configure(commands.add_parser(name, help=module.__doc__, description=module.__doc__))

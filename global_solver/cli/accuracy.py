@@ -34,7 +34,7 @@ def execute(arguments: argparse.Namespace) -> None:
     from global_solver.api.candidates import as_solution
     from global_solver.api.checks import accuracy, den_haan_marcet
     from global_solver.cli.console import show, warn
-    from global_solver.report.accuracy_table import accuracy_table, undefined_note
+    from global_solver.report.tables.accuracy import accuracy_table, undefined_note
 
     model = _model(arguments)
     title, candidate = _candidate(model, arguments)
@@ -67,7 +67,7 @@ def _model(arguments: argparse.Namespace) -> Model:
 
 def _candidate(model: Model, arguments: argparse.Namespace) -> tuple[str, Candidate]:
     from global_solver.api.dynare import load_dynare
-    from global_solver.api.methods import LOCAL_METHODS
+    from global_solver.api.rules.local_methods import LOCAL_METHODS
     from global_solver.api.solution import Solution
 
     if arguments.dynare:

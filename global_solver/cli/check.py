@@ -11,8 +11,8 @@ from global_solver.cli.options import add_model_options, load_model
 from global_solver.errors import ModelError
 
 if TYPE_CHECKING:
-    from global_solver.api.local import Local
-    from global_solver.report.table import Table
+    from global_solver.api.rules.local import Local
+    from global_solver.report.content.table import Table
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -20,9 +20,9 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def execute(arguments: argparse.Namespace) -> None:
-    from global_solver.api.local import local
+    from global_solver.api.rules.local import local
     from global_solver.cli.console import show
-    from global_solver.report.units import shown_variables
+    from global_solver.report.words.units import shown_variables
 
     model = load_model(arguments)
     shown_variables(model)  # a mistyped display is a fault of the file too
@@ -32,7 +32,7 @@ def execute(arguments: argparse.Namespace) -> None:
 
 
 def _overview(near: Local) -> Iterator[str]:
-    from global_solver.report.names import counted
+    from global_solver.report.words.names import counted
 
     model, core, read_outs = near.model, near.structure.core, near.structure.read_outs
     sizes = {"variable": model.variables, "shock": model.shocks, "parameter": model.parameters}
@@ -70,9 +70,9 @@ def _constraints(near: Local) -> Iterator[str]:
 
 def _obstacles(near: Local) -> Iterator[str]:
     """What perturbation puts up with, and a global solution may not."""
-    from global_solver.api.large_shocks import scaling_advice
-    from global_solver.api.local import local
-    from global_solver.api.solvable import solvable
+    from global_solver.api.inputs.large_shocks import scaling_advice
+    from global_solver.api.rules.local import local
+    from global_solver.api.rules.solvable import solvable
 
     rest = solvable(near.model)
     yield from rest.doubts[len(near.model.doubts) :]
@@ -90,7 +90,7 @@ def _obstacles(near: Local) -> Iterator[str]:
 
 
 def _variables(near: Local) -> Table:
-    from global_solver.report.table import Table
+    from global_solver.report.content.table import Table
 
     model = near.model
     columns = ["", "guess" if model.no_steady_state else "steady state"]

@@ -12,7 +12,7 @@ from rich.console import Console
 from rich.status import Status
 
 from global_solver.ranks import current_ranks
-from global_solver.report.table import plain
+from global_solver.report.content.table import plain
 
 if TYPE_CHECKING:
     from global_solver.solvers.time_iteration.record.progress import Progress

@@ -20,7 +20,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def execute(arguments: argparse.Namespace) -> None:
-    from global_solver.api.reporting import redraw
+    from global_solver.api.running.reporting import redraw
     from global_solver.cli.console import show, warn
 
     folder = user_path(arguments.folder)
@@ -36,11 +36,11 @@ def execute(arguments: argparse.Namespace) -> None:
 @contextmanager
 def _kept_from_runs(folder: Path) -> Iterator[None]:
     """Hold the folder. One that is no run's is about to be refused, and stays as it is."""
-    from global_solver.api.run_folder import FAILURE_NOTE, SUMMARY
-    from global_solver.cluster.job import claimed
+    from global_solver.api.running.job import claimed
+    from global_solver.api.running.run_folder import FAILURE_NOTE, SUMMARY
     from global_solver.files import LOCK, FolderInUse
     from global_solver.ranks import on_first_rank
-    from global_solver.report.folder import DATA
+    from global_solver.report.output.folder import DATA
 
     signs = (LOCK, SUMMARY, DATA, FAILURE_NOTE)
     with ExitStack() as stack:

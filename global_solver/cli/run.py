@@ -9,15 +9,15 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from global_solver.api.running import CHECKPOINT_SECONDS
 from global_solver.cli.options import add_model_options, load_model
 from global_solver.cli.run_options import add_run_options
-from global_solver.cluster import CHECKPOINT_SECONDS
 from global_solver.errors import InputError
 from global_solver.resources import user_path
 
 if TYPE_CHECKING:
-    from global_solver.cluster.job import Job, Results
-    from global_solver.cluster.signals import Stop
+    from global_solver.api.running.job import Job, Results
+    from global_solver.api.running.signals import Stop
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -38,8 +38,8 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 def execute(arguments: argparse.Namespace) -> None:
     started = time.perf_counter()
+    from global_solver.api.running.signals import watching_signals
     from global_solver.cluster.mpi import launched_ranks, threads_of_rank
-    from global_solver.cluster.signals import watching_signals
     from global_solver.ranks import current_ranks
 
     with watching_signals() as stop, launched_ranks():
@@ -53,11 +53,11 @@ def execute(arguments: argparse.Namespace) -> None:
 def _run(
     arguments: argparse.Namespace, threads: int, stop: Stop, started: float
 ) -> tuple[Results, Job]:
-    from global_solver.api.run import plan_run
+    from global_solver.api.running.checkpoint import Checkpoint
+    from global_solver.api.running.job import JOB_FILES, Job, claimed, prepare_checkpoint
+    from global_solver.api.running.run import plan_run
     from global_solver.cli.console import reporting
-    from global_solver.cluster.checkpoint import Checkpoint
-    from global_solver.cluster.job import JOB_FILES, Job, claimed, prepare_checkpoint
-    from global_solver.report.names import counted
+    from global_solver.report.words.names import counted
     from global_solver.workers import using_threads
 
     if not arguments.checkpoint_every >= 0:
@@ -81,8 +81,8 @@ def _run(
 
 def _show(results: Results, folder: Path, told: Sequence[str], *, quiet: bool) -> None:
     from global_solver.cli.console import show, warn
-    from global_solver.report.comparison_table import comparison_table
     from global_solver.report.findings import findings
+    from global_solver.report.tables.comparison import comparison_table
 
     summary = results.summary
     if not quiet:
@@ -99,7 +99,7 @@ def _show(results: Results, folder: Path, told: Sequence[str], *, quiet: bool) -
 
 
 def _about_the_grid(summary: dict[str, Any]) -> str:
-    from global_solver.report.names import counted
+    from global_solver.report.words.names import counted
 
     outside = summary["solutions"]["global"]["outside_domain"]
     return (

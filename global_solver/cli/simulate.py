@@ -47,9 +47,9 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def execute(arguments: argparse.Namespace) -> None:
-    from global_solver.api.path_files import check_path_file
+    from global_solver.api.stored.path_files import check_path_file
     from global_solver.cli.console import show, warn
-    from global_solver.report.names import counted, method_label
+    from global_solver.report.words.names import counted, method_label
 
     out = user_path(arguments.out)
     _check_not_needed(out, arguments)
@@ -72,7 +72,7 @@ def execute(arguments: argparse.Namespace) -> None:
 
 def _check_not_needed(out: Path, arguments: argparse.Namespace) -> None:
     """The package wrote a run's tables too, so that alone does not protect them."""
-    from global_solver.api.run_folder import RUN_FILES, SUMMARY
+    from global_solver.api.running.run_folder import RUN_FILES, SUMMARY
     from global_solver.ownership import listed
 
     target = Path(os.path.realpath(out))

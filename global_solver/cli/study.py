@@ -15,7 +15,7 @@ from global_solver.studies import STUDIES, find_study
 if TYPE_CHECKING:
     from collections.abc import Callable
 
-    from global_solver.report.document import Document
+    from global_solver.report.content.document import Document
     from global_solver.studies.bench import Bench
 
 _QUICK_NOTE = "This is the quick form, with coarse grids and few cases. Do not quote it."
@@ -39,13 +39,13 @@ def configure(parser: argparse.ArgumentParser) -> None:
 def execute(arguments: argparse.Namespace) -> None:
     started = time.perf_counter()
     run = find_study(arguments.name)
-    from global_solver.api.reporting import redraw
-    from global_solver.api.run_folder import FAILURE_NOTE
-    from global_solver.api.values import whole_number
+    from global_solver.api.inputs.arguments import whole_number
+    from global_solver.api.running.job import claimed, try_report
+    from global_solver.api.running.reporting import redraw
+    from global_solver.api.running.run_folder import FAILURE_NOTE
     from global_solver.cli.console import reporting, show, warn
-    from global_solver.cluster.job import claimed, try_report
     from global_solver.ownership import replace_own
-    from global_solver.report.folder import PAGE, write_report, write_tables
+    from global_solver.report.output.folder import PAGE, write_report, write_tables
     from global_solver.resources import user_path
     from global_solver.studies.bench import Bench
     from global_solver.workers import using_threads
@@ -86,7 +86,7 @@ def _conduct(run: Callable[[Bench], Document], bench: Bench) -> Document:
 
 def _show(document: Document) -> None:
     from global_solver.cli.console import show
-    from global_solver.report.table import Table
+    from global_solver.report.content.table import Table
 
     tables = [exhibit for exhibit in document.exhibits if isinstance(exhibit, Table)]
     for item in [*tables, *document.verdict]:

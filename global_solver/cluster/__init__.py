@@ -1,4 +1,5 @@
-"""Batch jobs: checkpoints, MPI, and sweeps on local processes or Slurm."""
+"""Many processes: MPI, and sweeps on local processes or Slurm."""
 
-# A killed job loses about this much work. Writing a checkpoint takes a small part of a second.
-CHECKPOINT_SECONDS = 60.0
+from global_solver.api.running import CHECKPOINT_SECONDS
+
+__all__ = ["CHECKPOINT_SECONDS"]

@@ -5,12 +5,12 @@ from __future__ import annotations
 import traceback
 from contextlib import suppress
 
+from global_solver.api.running import CHECKPOINT_SECONDS
+from global_solver.api.running.checkpoint import Checkpoint
+from global_solver.api.running.job import JOB_FILES, Job, claimed
+from global_solver.api.running.signals import Stop
 from global_solver.api.solution import Solution
 from global_solver.api.storage import load_solution
-from global_solver.cluster import CHECKPOINT_SECONDS
-from global_solver.cluster.checkpoint import Checkpoint
-from global_solver.cluster.job import JOB_FILES, Job, claimed
-from global_solver.cluster.signals import Stop
 from global_solver.cluster.sweep_folder import CRASHED, FAILED, MISSING, SOLVED, Sweep
 from global_solver.errors import Error, InputError, Interrupted, WriteError
 

@@ -9,7 +9,7 @@ from global_solver.cluster.sweep_figure import sweep_figure
 from global_solver.cluster.sweep_folder import FIGURES, MISSING, SOLVED, TABLE, Sweep
 from global_solver.files import holding
 from global_solver.ownership import replace_own
-from global_solver.report.csv_tables import records_to_csv
+from global_solver.report.output.csv_tables import records_to_csv
 
 Row = dict[str, Any]
 
@@ -32,7 +32,7 @@ def write_outcome(sweep: Sweep, *, always_draw: bool) -> list[Row]:
 def _files(sweep: Sweep, rows: list[Row], always_draw: bool) -> dict[str, bytes | str]:
     files: dict[str, bytes | str] = {TABLE: records_to_csv(rows)}
     if SOLVED in _statuses(rows) and (always_draw or MISSING not in _statuses(rows)):
-        from global_solver.report.drawing import draw, rendered  # matplotlib is slow to import
+        from global_solver.report.drawing.draw import draw, rendered  # matplotlib is slow to import
 
         drawn = draw(sweep_figure(sweep, rows))
         files |= {name: rendered(drawn, kind) for kind, name in FIGURES.items()}

@@ -17,8 +17,8 @@ from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor, as_completed
 from contextlib import suppress
 
+from global_solver.api.running.signals import STOP_SIGNALS, Stop
 from global_solver.cluster import worker
-from global_solver.cluster.signals import STOP_SIGNALS, Stop
 from global_solver.cluster.sweep_folder import CRASHED, Sweep
 from global_solver.errors import WriteError
 

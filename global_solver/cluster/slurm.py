@@ -49,7 +49,7 @@ class Slurm:
     cases_per_task: int = 1
 
     def __post_init__(self) -> None:
-        from global_solver.api.values import whole_number
+        from global_solver.api.inputs.arguments import whole_number
 
         whole_number("The number of cases per task", self.cases_per_task, 1)
         if not isinstance(self.options, Mapping):
@@ -84,7 +84,7 @@ def submit(
     sweep: Sweep, slurm: Slurm, task: Callable[[str, list[int]], None], at_once: int | None
 ) -> str:
     """Submit the cases that are neither done nor in the queue, and say what was done."""
-    from global_solver.api.run_folder import read_record
+    from global_solver.api.running.run_folder import read_record
 
     logs = sweep.folder.resolve() / _LOGS
     cluster = slurm.sbatch_options.get("clusters")

@@ -7,14 +7,14 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from global_solver.api.inputs.arguments import whole_number
 from global_solver.api.loading import not_derived_again
-from global_solver.api.run import plan_run
-from global_solver.api.values import whole_number
+from global_solver.api.running.run import plan_run
+from global_solver.api.running.signals import watching_signals
 from global_solver.cluster.case_files import read_cases
 from global_solver.cluster.cases import Case, case_of, crossed, varied
 from global_solver.cluster.outcome import Row, write_outcome
 from global_solver.cluster.pool import solve_locally
-from global_solver.cluster.signals import watching_signals
 from global_solver.cluster.slurm import Slurm, check_slurm, submit
 from global_solver.cluster.sweep_folder import Sweep
 from global_solver.cluster.varied_values import bounded, check_count

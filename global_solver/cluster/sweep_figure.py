@@ -9,10 +9,10 @@ from typing import Any
 import numpy as np
 
 from global_solver.cluster.sweep_folder import FAILED, SOLVED, Sweep
-from global_solver.report.constraint_names import constraint_label
-from global_solver.report.figure import Figure, Line, Panel, Points, Rule, Series
-from global_solver.report.names import method_label
-from global_solver.report.units import shown_variables
+from global_solver.report.content.figure import Figure, Line, Panel, Points, Rule, Series
+from global_solver.report.words.constraint_names import constraint_label
+from global_solver.report.words.names import method_label
+from global_solver.report.words.units import shown_variables
 
 # Beyond these counts a figure is not readable. The table has everything.
 _MOST_VARIABLES, _MOST_LINES, _MOST_NAMES = 8, 8, 6

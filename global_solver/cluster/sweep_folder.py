@@ -13,14 +13,15 @@ from typing import Any
 
 import numpy as np
 
-from global_solver.api.archive import check_format, is_intact
-from global_solver.api.orientation import check_orientation
-from global_solver.api.presets import Preset
-from global_solver.api.provenance import adjustments_identity, model_hash, provenance
-from global_solver.api.run import Run, first_difference, preset_record, recorded_preset
-from global_solver.api.run_folder import SUMMARY, check_writable, read_record
-from global_solver.api.storage import FILE_NAME, load_solution
-from global_solver.api.stored_model import model_record, stored_models
+from global_solver.api.inputs.orientation import check_orientation
+from global_solver.api.inputs.presets import Preset
+from global_solver.api.running.run import Run, first_difference, preset_record, recorded_preset
+from global_solver.api.running.run_folder import SUMMARY, check_writable, read_record
+from global_solver.api.storage import load_solution
+from global_solver.api.stored.archive import check_format, is_intact
+from global_solver.api.stored.model_text import model_record, stored_models
+from global_solver.api.stored.provenance import adjustments_identity, model_hash, provenance
+from global_solver.api.stored.solution_file import FILE_NAME
 from global_solver.cluster.cases import Case, parameters_of
 from global_solver.errors import InputError, Location
 from global_solver.files import FolderInUse, holding, remove, write_atomically

@@ -17,7 +17,7 @@ from pathlib import Path
 from queue import SimpleQueue
 from typing import TYPE_CHECKING
 
-from global_solver.cluster.signals import Stop, watching_signals
+from global_solver.api.running.signals import Stop, watching_signals
 from global_solver.errors import Error, Interrupted
 from global_solver.files import FolderInUse
 from global_solver.workers import using_threads

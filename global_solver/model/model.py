@@ -16,6 +16,7 @@ from global_solver.model.constraints import Constraint, find_constraints
 from global_solver.model.edition import LATEST, Edition
 from global_solver.model.equation import Equation, Regime
 from global_solver.model.expectations import separate
+from global_solver.model.overview import overview_html
 from global_solver.model.read_only import READ_ONLY, ReadOnlyDict, frozen
 from global_solver.model.requests import Requests
 from global_solver.model.steady_state import constant_values
@@ -152,9 +153,13 @@ class Model:
         return f"<Model {self.name}: {len(self.variables)} variables, {len(self.shocks)} shocks>"
 
     def _repr_html_(self) -> str:
-        from global_solver.model.overview import overview_html
-
-        return overview_html(self)
+        columns = {
+            "guess" if self.no_steady_state else "steady state": self.steady_state,
+            "shock's s.d.": dict(zip(self.shocks, np.sqrt(np.diag(self.covariance)), strict=True)),
+            "parameter's value": self.parameters,
+        }
+        facts = {"States": self.states, "Constraints": [c.name for c in self.constraints]}
+        return overview_html(self.name, columns, self.attributes, facts)
 
     @property
     def location(self) -> Location:

@@ -11,12 +11,12 @@ from global_solver.analysis.comparison import Comparison
 from global_solver.model.model import Model
 from global_solver.model.multipliers import Multipliers
 from global_solver.model.symbols import dates
-from global_solver.report.constraint_names import constraint_words
-from global_solver.report.digits import is_rounding, rough
-from global_solver.report.distribution_figures import most_binding
-from global_solver.report.names import called, percent, variable_words
-from global_solver.report.table import exponential, figures
-from global_solver.report.units import origin_words, shown_variables, unit_of
+from global_solver.report.content.table import exponential, figures
+from global_solver.report.figures.distributions import most_binding
+from global_solver.report.words.constraint_names import constraint_words
+from global_solver.report.words.digits import is_rounding, rough
+from global_solver.report.words.names import called, percent, variable_words
+from global_solver.report.words.units import origin_words, shown_variables, unit_of
 
 _MOST = 3
 # A gap is reported if it is this many standard errors, and this share of a standard deviation.

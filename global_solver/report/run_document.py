@@ -7,33 +7,33 @@ from collections.abc import Sequence
 from global_solver.analysis.comparison import Comparison
 from global_solver.model.model import Model
 from global_solver.model.structure import Block
-from global_solver.report.comparison_table import (
-    MOST_VARIABLES,
-    comparison_table,
-    every_variable_table,
-)
-from global_solver.report.distances import (
+from global_solver.report.content.document import Document, Section
+from global_solver.report.content.figure import Figure
+from global_solver.report.content.table import Table
+from global_solver.report.figures.distances import (
     LARGE,
     Distances,
     distance_figures,
     distances,
     distances_at_bound,
 )
-from global_solver.report.distribution_figures import distribution_figure, spell_figures
-from global_solver.report.document import Document, Section
-from global_solver.report.error_figures import errors_along_state, errors_by_equation
-from global_solver.report.figure import Figure
+from global_solver.report.figures.distributions import distribution_figure, spell_figures
+from global_solver.report.figures.errors import errors_along_state, errors_by_equation
+from global_solver.report.figures.paths import episode_figures, scenario_figures
+from global_solver.report.figures.policies import policy_figures
+from global_solver.report.figures.responses import response_figures
+from global_solver.report.figures.simulated import Simulated, varies
+from global_solver.report.figures.solver import convergence_figures, grid_figures
 from global_solver.report.findings import findings
-from global_solver.report.moment_tables import comovement_table
-from global_solver.report.names import counted, listed, method_label, variable_title
-from global_solver.report.path_figures import episode_figures, scenario_figures
-from global_solver.report.policy_figures import policy_figures
-from global_solver.report.response_figures import response_figures
-from global_solver.report.simulated import Simulated, varies
-from global_solver.report.solver_figures import convergence_figures, grid_figures
-from global_solver.report.table import Table
-from global_solver.report.units import shown_variables
+from global_solver.report.tables.comparison import (
+    MOST_VARIABLES,
+    comparison_table,
+    every_variable_table,
+)
+from global_solver.report.tables.moments import comovement_table
 from global_solver.report.verdict import verdict
+from global_solver.report.words.names import counted, listed, method_label, variable_title
+from global_solver.report.words.units import shown_variables
 from global_solver.solvers.time_iteration.record.progress import Progress
 
 _STEADY_STATES = (

@@ -7,12 +7,19 @@ import math
 import numpy as np
 
 from global_solver.analysis.comparison import Comparison
-from global_solver.report.constraint_names import constraint_words
-from global_solver.report.distances import LARGE, NEGLIGIBLE, Distances
-from global_solver.report.distribution_figures import most_binding
+from global_solver.report.figures.distances import LARGE, NEGLIGIBLE, Distances
+from global_solver.report.figures.distributions import most_binding
 from global_solver.report.findings import findings
-from global_solver.report.names import called, counted, listed, method_label, percent, two_digits
-from global_solver.report.units import shown_variables
+from global_solver.report.words.constraint_names import constraint_words
+from global_solver.report.words.names import (
+    called,
+    counted,
+    listed,
+    method_label,
+    percent,
+    two_digits,
+)
+from global_solver.report.words.units import shown_variables
 
 _NAMED = 3
 # Gaps, in percent: one not worth a mention, and one beyond which more makes no difference.

@@ -6,11 +6,8 @@ arithmetic reads like scalar code and compiles to SIMD instructions on any proce
 
 from __future__ import annotations
 
-import hashlib
 import operator
 from collections.abc import Callable
-from functools import cache
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -19,6 +16,7 @@ from numba import njit, types
 from numba.core import cgutils
 from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
 
+from global_solver.release import fingerprint
 from global_solver.simd.verified_cache import verified_caching
 
 # Two 512-bit registers: enough independent work to hide the latency of a multiply-add.
@@ -42,12 +40,9 @@ def kernel(function: Any) -> Any:
         return njit(cache=True, nogil=True, **_OPTIONS)(function)
 
 
-@cache
 def sources_digest() -> str:
     """A fingerprint of the package's files that hold compiled code."""
-    sources = sorted(path.read_bytes() for path in Path(__file__).parents[1].rglob("*.py"))
-    compiled = (source for source in sources if b"@inner_kernel" in source or b"@kernel" in source)
-    return hashlib.sha256(b"".join(compiled)).hexdigest()[:12]
+    return fingerprint(b"@inner_kernel", b"@kernel").hex()[:12]
 
 
 def lane_array(rows: int) -> np.ndarray:

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 from global_solver.errors import InputError, suggestion
 
 if TYPE_CHECKING:
-    from global_solver.report.document import Document
+    from global_solver.report.content.document import Document
     from global_solver.studies.bench import Bench
 
 # The descriptions stand here, so that listing the studies imports none of them.

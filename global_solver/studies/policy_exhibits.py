@@ -7,10 +7,10 @@ from collections.abc import Iterator, Mapping, Sequence
 import numpy as np
 
 from global_solver.analysis.moments import Control, ergodic_std
-from global_solver.api.local import local
+from global_solver.api.rules.local import local
 from global_solver.api.solving import perturb
-from global_solver.report.figure import GUIDE, Figure, Line, Panel, Rule
-from global_solver.report.table import Table, figures, never_zero
+from global_solver.report.content.figure import GUIDE, Figure, Line, Panel, Rule
+from global_solver.report.content.table import Table, figures, never_zero
 from global_solver.studies.bench import Bench
 from global_solver.studies.policy_losses import Case, Solved, exact_loss
 

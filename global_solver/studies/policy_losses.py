@@ -16,7 +16,7 @@ from scipy.linalg import solve_discrete_lyapunov
 
 from global_solver.analysis.recursion import Recursion
 from global_solver.api.loading import load
-from global_solver.api.local import local
+from global_solver.api.rules.local import local
 from global_solver.api.solution import Solution
 from global_solver.api.solving import perturb
 from global_solver.errors import AccuracyWarning, ConvergenceError

@@ -7,8 +7,8 @@ from dataclasses import replace
 from global_solver.model.model import Model
 from global_solver.model.steady_state import find_steady_state
 from global_solver.model.symbols import parameter
-from global_solver.report.document import Document, Section
-from global_solver.report.table import Table, figures
+from global_solver.report.content.document import Document, Section
+from global_solver.report.content.table import Table, figures
 from global_solver.studies import policy_exhibits as exhibits
 from global_solver.studies.bench import Bench
 from global_solver.studies.policy_losses import Case, Economy, solve_all

@@ -7,9 +7,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from global_solver.report.document import Document, Section
-from global_solver.report.figure import Figure, Line, Panel, Points, Series
-from global_solver.report.table import Table, figures
+from global_solver.report.content.document import Document, Section
+from global_solver.report.content.figure import Figure, Line, Panel, Points, Series
+from global_solver.report.content.table import Table, figures
 from global_solver.studies import policy_exhibits as exhibits
 from global_solver.studies.bench import Bench
 from global_solver.studies.policy_losses import Case, Economy, Solved, exact_loss, solve_all

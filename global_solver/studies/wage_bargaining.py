@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from dataclasses import replace
 
-from global_solver.report.document import Document, Section
+from global_solver.report.content.document import Document, Section
 from global_solver.studies import policy_exhibits as exhibits
 from global_solver.studies.bench import Bench
 from global_solver.studies.policy_losses import Case, Economy, solve_all

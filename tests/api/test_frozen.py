@@ -9,7 +9,7 @@ from pathlib import Path
 import pytest
 
 import global_solver as gs
-from global_solver.api.storage import FORMAT
+from global_solver.api.stored.solution_file import FORMAT
 from global_solver.cluster.sweep_folder import Sweep
 from global_solver.language import read_model
 from global_solver.model.edition import Edition

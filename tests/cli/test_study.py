@@ -6,9 +6,9 @@ import pytest
 
 import global_solver as gs
 from global_solver.files import holding
-from global_solver.report.document import Document, Section
-from global_solver.report.figure import Figure, Line, Panel
-from global_solver.report.table import Table
+from global_solver.report.content.document import Document, Section
+from global_solver.report.content.figure import Figure, Line, Panel
+from global_solver.report.content.table import Table
 from global_solver.studies import STUDIES, find_study
 
 FOLDER = Path("results/studies/search")

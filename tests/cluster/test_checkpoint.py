@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import global_solver as gs
-from global_solver.cluster.checkpoint import Checkpoint
+from global_solver.api.running.checkpoint import Checkpoint
 from global_solver.solvers.time_iteration.record.journal import Journal
 
 RUN = ("run", "nk", "--methods", "global", "--no-report", "--resume", "--checkpoint-every", "0")

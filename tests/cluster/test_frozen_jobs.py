@@ -8,7 +8,8 @@ import pandas as pd
 import pytest
 
 import global_solver as gs
-from global_solver.cluster import checkpoint, sweep_folder
+from global_solver.api.running import checkpoint
+from global_solver.cluster import sweep_folder
 
 FROZEN = Path(__file__).parents[1] / "data" / "frozen"
 QUICK = ("--grid", "quick", "--methods", "global", "--out", "out")

@@ -3,7 +3,7 @@
 import pytest
 
 import global_solver as gs
-from global_solver.api.presets import read_preset
+from global_solver.api.inputs.presets import read_preset
 from global_solver.language import read_text
 
 TEXT = """// Galí's model, § 3

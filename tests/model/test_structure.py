@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 import global_solver as gs
-from global_solver.api.local import local
+from global_solver.api.rules.local import local
 from global_solver.model.expectations import separate
 from global_solver.model.symbols import dates, furthest_lead
 from global_solver.model.tape import Tape

@@ -11,13 +11,13 @@ import pytest
 from matplotlib.colors import to_hex
 
 import global_solver as gs
-from global_solver.report.colours import METHODS
-from global_solver.report.document import Document, Section, from_json, to_json
-from global_solver.report.drawing import draw, rendered
-from global_solver.report.figure import Band, Bars, Figure, Line, Panel, Points, Rule
-from global_solver.report.folder import read_report, write_report
-from global_solver.report.latex import table_to_latex
-from global_solver.report.table import Table
+from global_solver.report.content.document import Document, Section, from_json, to_json
+from global_solver.report.content.figure import Band, Bars, Figure, Line, Panel, Points, Rule
+from global_solver.report.content.table import Table
+from global_solver.report.drawing.colours import METHODS
+from global_solver.report.drawing.draw import draw, rendered
+from global_solver.report.output.folder import read_report, write_report
+from global_solver.report.output.latex import table_to_latex
 
 # Markup in HTML, broken mathtext, a LaTeX command, a formula, rich's markup and a control code.
 AWKWARD = '=1+1 <script>"&</script> $\\frac{$ \\input{x} 5% a_b [red]\x1b[2J ../..'

@@ -6,10 +6,10 @@ from hypothesis import strategies as st
 from rich.console import Console
 
 import global_solver as gs
-from global_solver.report.comparison_table import comparison_table
-from global_solver.report.constraint_names import constraint_label
-from global_solver.report.digits import cells
-from global_solver.report.table import Table, figures, never_zero
+from global_solver.report.content.table import Table, figures, never_zero
+from global_solver.report.tables.comparison import comparison_table
+from global_solver.report.words.constraint_names import constraint_label
+from global_solver.report.words.digits import cells
 
 
 def printed(item, width):

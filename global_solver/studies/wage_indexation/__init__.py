@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from global_solver.report.document import Document
+from global_solver.report.content.document import Document
 from global_solver.studies.bench import Bench
 from global_solver.studies.wage_indexation.costs import costs_section
 from global_solver.studies.wage_indexation.existence import existence_section

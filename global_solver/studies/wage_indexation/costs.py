@@ -8,8 +8,8 @@ import numpy as np
 
 from global_solver.analysis.recursion import Recursion
 from global_solver.model.model import Model
-from global_solver.report.document import Section
-from global_solver.report.table import Table, figures
+from global_solver.report.content.document import Section
+from global_solver.report.content.table import Table, figures
 from global_solver.studies.wage_indexation.economy import Curves
 from global_solver.studies.wage_indexation.indexation import Column
 

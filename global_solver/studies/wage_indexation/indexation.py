@@ -7,9 +7,18 @@ from dataclasses import dataclass, replace
 from operator import attrgetter
 
 from global_solver.analysis.moments import across_paths
-from global_solver.report.document import Section
-from global_solver.report.figure import PAPER, Band, Figure, Line, Panel, Points, Rule, Series
-from global_solver.report.table import Table, figures
+from global_solver.report.content.document import Section
+from global_solver.report.content.figure import (
+    PAPER,
+    Band,
+    Figure,
+    Line,
+    Panel,
+    Points,
+    Rule,
+    Series,
+)
+from global_solver.report.content.table import Table, figures
 from global_solver.studies.bench import Bench
 from global_solver.studies.wage_indexation.economy import (
     XI,

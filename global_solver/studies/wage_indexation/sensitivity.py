@@ -7,9 +7,9 @@ from dataclasses import replace
 import numpy as np
 
 from global_solver.errors import ConvergenceError
-from global_solver.report.document import Section
-from global_solver.report.figure import PAPER, Figure, Line, Panel, Points
-from global_solver.report.table import Table, figures
+from global_solver.report.content.document import Section
+from global_solver.report.content.figure import PAPER, Figure, Line, Panel, Points
+from global_solver.report.content.table import Table, figures
 from global_solver.studies.bench import Bench
 from global_solver.studies.wage_indexation.economy import (
     Economy,

@@ -8,11 +8,11 @@ import numpy as np
 
 from global_solver.analysis.moments import Estimate
 from global_solver.api.solution import Solution
-from global_solver.report.document import Section
-from global_solver.report.figure import Band, Figure, Line, Panel, Series
-from global_solver.report.names import method_label
-from global_solver.report.table import Table, figures, never_zero
-from global_solver.report.units import unit_of
+from global_solver.report.content.document import Section
+from global_solver.report.content.figure import Band, Figure, Line, Panel, Series
+from global_solver.report.content.table import Table, figures, never_zero
+from global_solver.report.words.names import method_label
+from global_solver.report.words.units import unit_of
 from global_solver.studies.bench import Bench
 from global_solver.studies.zlb.experiment import STATES, Experiment
 

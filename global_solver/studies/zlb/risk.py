@@ -11,10 +11,10 @@ from global_solver.api.loading import load
 from global_solver.api.solution import Solution
 from global_solver.api.solving import perturb
 from global_solver.errors import ConvergenceError
-from global_solver.report.comparison_table import comparison_table
-from global_solver.report.document import Section
-from global_solver.report.figure import Figure, Line, Panel
-from global_solver.report.units import unit_of
+from global_solver.report.content.document import Section
+from global_solver.report.content.figure import Figure, Line, Panel
+from global_solver.report.tables.comparison import comparison_table
+from global_solver.report.words.units import unit_of
 from global_solver.studies.bench import Bench
 
 _SHOWN = {"pi": "Inflation", "r": "Policy rate", "y": "Output"}

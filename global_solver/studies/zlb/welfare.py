@@ -11,10 +11,10 @@ from scipy.interpolate import CubicSpline
 from global_solver.analysis.recursion import Recursion
 from global_solver.api.solution import Solution
 from global_solver.api.solving import perturb
-from global_solver.report.document import Section
-from global_solver.report.figure import Figure, Line, Panel, Rule
-from global_solver.report.names import method_label
-from global_solver.report.table import Table, figures, never_zero
+from global_solver.report.content.document import Section
+from global_solver.report.content.figure import Figure, Line, Panel, Rule
+from global_solver.report.content.table import Table, figures, never_zero
+from global_solver.report.words.names import method_label
 from global_solver.studies.bench import Bench
 from global_solver.studies.zlb.experiment import STATES, Experiment
 

@@ -8,8 +8,9 @@ from contextlib import chdir, suppress
 from pathlib import Path
 
 import global_solver as gs
-from global_solver.api.run import plan_run
-from global_solver.cluster import checkpoint, sweep_folder
+from global_solver.api.running import checkpoint
+from global_solver.api.running.run import plan_run
+from global_solver.cluster import sweep_folder
 
 HERE = Path(__file__).parent
 # Within the core's second stage, so that the journal holds a closed attempt and an open one.

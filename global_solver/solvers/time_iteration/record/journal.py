@@ -7,18 +7,16 @@ by the numbers, so it takes them only as a starting guess.
 
 from __future__ import annotations
 
-import hashlib
 import json
 import time
 from collections.abc import Callable, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
-from functools import cache
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 
+from global_solver.release import fingerprint
 from global_solver.solvers.time_iteration.problem import StepFailure
 from global_solver.solvers.time_iteration.record.storage import (
     pack_expectations,
@@ -115,7 +113,7 @@ class Journal:
             for a in self._attempts
         ]
         text = np.frombuffer(json.dumps(index).encode(), dtype=np.uint8)
-        return {"journal": text, "release": np.frombuffer(_release(), dtype=np.uint8), **arrays}
+        return {"journal": text, "release": np.frombuffer(fingerprint(), dtype=np.uint8), **arrays}
 
     @classmethod
     def from_arrays(cls, arrays: Mapping[str, np.ndarray]) -> Journal:
@@ -128,7 +126,7 @@ class Journal:
                 return unpack_expectations(arrays, f"{entry['expectations']}.")
             return arrays[entry["array"]] if "array" in entry else StepFailure(**entry["failure"])
 
-        own = "release" in arrays and arrays["release"].tobytes() == _release()
+        own = "release" in arrays and arrays["release"].tobytes() == fingerprint()
         attempts = []
         for key, start, images, outcome, *counts in json.loads(arrays["journal"].tobytes()):
             key = key if own else _INHERITED + key.removeprefix(_INHERITED)
@@ -136,10 +134,3 @@ class Journal:
                 Attempt(key, fetch(start), [*map(fetch, images)], fetch(outcome), *counts)
             )
         return cls(attempts)
-
-
-@cache
-def _release() -> bytes:
-    """A fingerprint of the package's code."""
-    sources = sorted(path.read_bytes() for path in Path(__file__).parents[3].rglob("*.py"))
-    return hashlib.sha256(b"".join(sources)).digest()

@@ -1,0 +1,1 @@
+"""What is computed from a solution: paths, moments, errors and plots."""

@@ -1,0 +1,118 @@
+"""A solution's paths: under random shocks, under given ones, and after one more shock."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from global_solver.analysis.extrapolation import far_outside
+from global_solver.analysis.responses import response_paths
+from global_solver.analysis.scenarios import requested_shocks, scenario_path
+from global_solver.analysis.simulation import draw_shocks, simulate_sample
+from global_solver.api.inputs.arguments import (
+    check_size,
+    impulse,
+    share,
+    starting_lags,
+    whole_number,
+)
+from global_solver.api.inputs.shock_tables import shock_table
+from global_solver.api.rules.local import local
+from global_solver.api.rules.solved import Solved
+from global_solver.api.values import Responses, Simulation, Values
+from global_solver.errors import ConvergenceError, InputError
+from global_solver.model.model import Model
+from global_solver.model.policy import Policy
+
+IRF_PERIODS, IRF_PATHS, IRF_BAND = 40, 1000, 0.8
+_RANDOM_PERIODS = 10_000
+# An ergodic path may be far outside the domain in this share of its periods without a warning.
+_RARE = 0.01
+
+
+def simulated_path(
+    solution: Solved,
+    periods: Any = None,
+    seed: Any = 0,
+    shocks: Any = None,
+    start: Mapping[str, float] | None = None,
+) -> tuple[Simulation, str | None]:
+    """See `Solution.simulate`. The text, if any, says that the path leaves the rule's domain."""
+    model, rule, seed = solution.model, solution.rule, whole_number("seed", seed, 0)
+    given = None if shocks is None else shock_table(model, shocks)
+    length, ergodic = _length(model, periods, given), given is None and start is None
+    if ergodic:
+        burn_in = local(model).burn_in
+        sample = simulate_sample(rule, draw_shocks(model, burn_in + length, 1, seed), burn_in)
+        values, innovations = sample.values[:, 0], sample.shocks[:, 0]
+    else:
+        lags = starting_lags(model, start, solution.resting_lags)
+        if given is None:
+            innovations = draw_shocks(model, length, 1, seed, start=lags)[:, 0]
+        else:
+            innovations = np.pad(given, [(0, length - len(given)), (0, 0)])
+        values = scenario_path(rule, lags, innovations)
+    check_paths(rule, values)
+    path = Simulation(Values.of(model.variables, values))
+    path.shocks = Values.of(model.shocks, innovations)
+    return path, far_outside(rule, values, tolerated=_RARE if ergodic else 0.0)
+
+
+def own_scenario(model: Model, periods: Any) -> np.ndarray:
+    """The innovations of the file's `shocks(surprise)` block, in its first `periods` or in all."""
+    shocks = requested_shocks(model)
+    if shocks is None:
+        raise InputError(f"{model.name} has no shocks(surprise) block that can be read.")
+    return shocks[: None if periods is None else whole_number("periods", periods, 1)]
+
+
+def responses(
+    solution: Solved,
+    shock: str,
+    size: float | None,
+    periods: Any = IRF_PERIODS,
+    start: Mapping[str, float] | None = None,
+    paths: Any = IRF_PATHS,
+    band: Any = IRF_BAND,
+    seed: Any = 0,
+) -> tuple[Responses, str | None]:
+    """See `Solution.irf`. The text, if any, says that the shock alone leaves the domain."""
+    model, rule, band = solution.model, solution.rule, share("band", band)
+    periods, paths = whole_number("periods", periods, 1), whole_number("paths", paths, 1)
+    check_size(model, f"{paths:,} paths of {periods:,} periods", 2 * paths * periods)
+    push, lags = impulse(model, shock, size), starting_lags(model, start, solution.resting_lags)
+    differences = response_paths(
+        rule, lags, push, periods=periods, paths=paths, seed=whole_number("seed", seed, 0)
+    )
+    check_paths(rule, differences)
+    result = Responses(Values.of(model.variables, differences.mean(axis=1)))
+    edges = np.quantile(differences, [(1 - band) / 2, (1 + band) / 2], axis=1)
+    result.lower, result.upper = (Values.of(model.variables, edge) for edge in edges)
+    if not solution.domain:
+        return result, None
+    alone = scenario_path(rule, lags, np.outer(np.arange(periods) == 0, push))
+    return result, far_outside(rule, alone)
+
+
+def check_paths(rule: Policy, paths: np.ndarray) -> None:
+    """Refuse paths, with periods along the first axis, that break down."""
+    whole = np.isfinite(paths).reshape(len(paths), -1).all(axis=1)
+    if not whole.all():
+        cause = getattr(rule, "failure", None)
+        raise ConvergenceError(
+            "The simulation reached a state where the solution has no values, after "
+            f"{whole.argmin():,} of {len(whole):,} periods." + (f" {cause}." if cause else "")
+        )
+
+
+def _length(model: Model, periods: Any, given: np.ndarray | None) -> int:
+    least = 0 if given is None else len(given)
+    if periods is None and given is not None and not least:
+        raise InputError("No shock is given, so say how many periods the path has.")
+    length = (least or _RANDOM_PERIODS) if periods is None else whole_number("periods", periods, 1)
+    if length < least:
+        raise InputError(f"periods is {length}, but shocks are given for {least}.")
+    check_size(model, f"{length:,} periods", length)
+    return length

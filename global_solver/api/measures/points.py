@@ -1,0 +1,35 @@
+"""A solution's values at the points that a user names."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from global_solver.analysis.extrapolation import far_outside
+from global_solver.api.inputs.arguments import policy_arguments
+from global_solver.api.rules.solved import Solved
+from global_solver.api.values import Values
+from global_solver.errors import ConvergenceError
+
+
+def policy_values(solution: Solved, inputs: Mapping[str, ArrayLike]) -> tuple[Values, str | None]:
+    """See `Solution.policy`. The text, if any, says that points are far outside the domain."""
+    model, rule = solution.model, solution.rule
+    rest = solution.resting_lags if model.no_steady_state else None
+    lags, shocks, shape = policy_arguments(model, inputs, rest)
+    if not len(lags):
+        return Values.of(model.variables, np.empty((*shape, len(model.variables)))), None
+    values = rule(lags, shocks)
+    given = np.hstack([lags, shocks])
+    failed = np.flatnonzero(np.isnan(values).any(axis=1) & np.isfinite(given).all(axis=1))
+    if failed.size:
+        where = f"at {failed.size} of {len(lags)} points, the first being number {failed[0]}"
+        if cause := getattr(rule, "failure", None):
+            raise ConvergenceError(f"There are no values {where}. {cause}.")
+        raise ConvergenceError(
+            f"The equations have no solution {where}. Are the inputs in the file's own levels?"
+        )
+    named = Values.of(model.variables, values.reshape(*shape, -1))
+    return named, far_outside(rule, values, "points")

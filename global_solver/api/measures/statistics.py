@@ -1,0 +1,136 @@
+"""The errors and the simulated statistics of one solution."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import replace
+from itertools import compress
+
+import numpy as np
+
+from global_solver.analysis.accuracy import measure_accuracy
+from global_solver.analysis.comparison import PolicyGap, Statistics
+from global_solver.analysis.episodes import Typical, typical_episode
+from global_solver.analysis.function_policy import FunctionPolicy
+from global_solver.analysis.integration import Integrator
+from global_solver.analysis.simulation import Sample
+from global_solver.analysis.spells import Spells, constraints_of, spells
+from global_solver.api.accuracy import Accuracy
+from global_solver.api.inputs.arguments import check_size, policy_arguments
+from global_solver.api.measures.ergodic import Ergodic, given_by
+from global_solver.api.rules.local import PATHS, PERIODS, local
+from global_solver.api.rules.solved import Solved, resting_point_if_any
+from global_solver.errors import ConvergenceError, InputError
+from global_solver.model.equation import Equation
+from global_solver.model.policy import Policy
+from global_solver.model.read_only import ReadOnlyDict, frozen
+from global_solver.report.words.units import shown_variables
+
+POINTS = 10_000
+# The check's quadrature level is at least this, and always above the solver's.
+_LEAST_QUADRATURE = 3
+# Nested expectations that take more evaluations of a function than this would run for hours.
+_MOST_EVALUATIONS = 10**9
+# A comparison holds the correlations among the first so many of the variables shown.
+_MOST_CORRELATED = 30
+_MOST_WITH_EPISODES = 4
+
+
+def errors_of(solution: Solved, points: int, seed: int, sample: Sample | None = None) -> Accuracy:
+    """The errors along the solution's own simulation, which `sample` may hold already."""
+    rule, near, quadrature = solution.rule, local(solution.model), _quadrature(solution)
+    check_size(rule.model, f"{points:,} points", 2 * points)
+    check_cost(rule, points * Integrator(rule, quadrature).size, "points")
+    if sample is None or rule.model.discrete_shocks:
+        sample = near.sample(rule, seed, max(PERIODS, -(-points // PATHS)), explore=True)
+    core = replace(near.structure.core, equations=core_equations(rule))
+    measured = measure_accuracy(rule, sample, core, points=points, quadrature=quadrature)
+    equations = rule.model.equations
+    checked = [not isinstance(rule, FunctionPolicy) or e in rule.checked for e in equations]
+    figures = compress(measured.by_equation.items(), checked)
+    return replace(
+        Accuracy(**vars(measured)),
+        by_equation=ReadOnlyDict((name, ReadOnlyDict(sizes)) for name, sizes in figures),
+        broken_bounds=ReadOnlyDict(measured.broken_bounds),
+        errors=frozen(measured.errors[:, checked]),
+        lags=frozen(measured.lags),
+        shocks=frozen(measured.shocks),
+    )
+
+
+def core_equations(rule: Policy) -> tuple[Equation, ...]:
+    """The equations that feed back, and that the rule could fail."""
+    core = local(rule.model).structure.core.equations
+    checked = rule.checked if isinstance(rule, FunctionPolicy) else rule.model.equations
+    return tuple(equation for equation in checked if equation in core)
+
+
+def check_cost(rule: Policy, calls: int, option: str) -> None:
+    """Refuse a check that long leads would make endless."""
+    if isinstance(rule, FunctionPolicy) and rule.depth and calls * rule.cost > _MOST_EVALUATIONS:
+        raise InputError(
+            f"With leads of {rule.depth + 1} periods, this check takes {calls * rule.cost:.0e} "
+            f"evaluations of the function, and the limit is {_MOST_EVALUATIONS:.0e}. Ask for fewer "
+            f"{option}, or let the function leave out the read-outs that have long leads."
+        )
+
+
+def _quadrature(solution: Solved) -> int:
+    """A function's solver is unknown, so it gets a finer rule where that is affordable."""
+    if isinstance(solution.rule, FunctionPolicy) and not solution.rule.depth:
+        return _LEAST_QUADRATURE + 1
+    return max(_LEAST_QUADRATURE, solution.record.quadrature + 1 if solution.record else 0)
+
+
+def statistics_of(solution: Solved, seed: int, simulate: Callable[[Policy], Sample]) -> Statistics:
+    """Moments leave out the paths that break down. `simulate` gives a rule's ergodic sample."""
+    rule, model, ergodic = solution.rule, solution.model, Ergodic.of(solution.rule, simulate)
+    if ergodic.exists:
+        at_bounds = spells(model, ergodic.sample, constraints_of(rule))
+    elif solution.record:
+        raise ConvergenceError(f"Simulations of the {solution.method} solution break down.")
+    else:  # a method that is there for comparison must not cost the others their results
+        at_bounds = {c.name: Spells(np.nan, np.nan, np.nan, ()) for c in model.constraints}
+    outside = getattr(rule, "outside_domain", None)
+    shown = [model.variables.index(name) for name in shown_variables(model)][:_MOST_CORRELATED]
+    return Statistics(
+        stochastic_steady_state=_where_known(rule, resting_point_if_any(solution)),
+        mean=ergodic.mean(),
+        std=ergodic.std(),
+        comovement=ergodic.comovement(shown, model.requests.hp_filter),
+        stationary=local(model).stationary_under(rule),
+        spells=ReadOnlyDict(at_bounds),
+        episodes=ReadOnlyDict(_episodes(rule, ergodic.sample, at_bounds)),
+        accuracy=errors_of(solution, POINTS, seed, simulate(rule)),
+        outside_domain=float(outside(ergodic.sample.values).mean()) if outside else None,
+        lost_paths=float(1 - ergodic.whole.mean()),
+        deterministic_steady_state=model.steady_values * (np.nan if model.no_steady_state else 1),
+        failure=None if ergodic.whole.all() else getattr(rule, "failure", None),
+    )
+
+
+def _episodes(rule: Policy, sample: Sample, at_bounds: dict[str, Spells]) -> dict[str, Typical]:
+    met = [name for name, found in at_bounds.items() if any(found.lengths)]
+    main = sorted(met, key=lambda name: -at_bounds[name].share)[:_MOST_WITH_EPISODES]
+    return {name: found for name in main if (found := typical_episode(rule, sample, name))}
+
+
+def policy_gap(rule: Policy, reference: Policy, found: Statistics) -> PolicyGap:
+    """How far two rules are apart, at those of the reference's points where both have values."""
+    model, other, points = rule.model, reference.model, found.accuracy
+    given = dict(
+        zip(other.lag_names + other.shocks, np.hstack([points.lags, points.shocks]).T, strict=True)
+    )
+    lags, shocks, _ = policy_arguments(
+        model, {name: given[name] for name in model.lag_names + model.shocks if name in given}
+    )
+    declared = slice(len(model.variables))
+    with np.errstate(all="ignore"):
+        own = _where_known(rule, rule(lags, shocks))[:, declared]
+        theirs = _where_known(reference, reference(points.lags, points.shocks))[:, declared]
+        gaps = np.ma.masked_invalid(np.abs(own - theirs))
+    return PolicyGap(gaps.mean(axis=0).filled(np.nan), gaps.max(axis=0).filled(np.nan))
+
+
+def _where_known(rule: Policy, values: np.ndarray) -> np.ndarray:
+    return frozen(np.where(given_by(rule), values, np.nan))

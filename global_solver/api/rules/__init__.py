@@ -1,0 +1,1 @@
+"""A model's decision rules, before they get the user's handle."""

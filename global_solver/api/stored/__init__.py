@@ -1,0 +1,1 @@
+"""The formats of solutions, checkpoints and paths on disk."""

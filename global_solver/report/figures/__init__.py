@@ -1,0 +1,1 @@
+"""Composing each figure, as data. Nothing here draws."""

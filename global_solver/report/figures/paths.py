@@ -1,0 +1,135 @@
+"""Paths in levels: the typical episode at a constraint, and a scenario of given shocks."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+
+from global_solver.analysis.comparison import Comparison
+from global_solver.analysis.episodes import BAND, Typical
+from global_solver.analysis.extrapolation import far_outside
+from global_solver.analysis.scenarios import requested_shocks, scenario_path
+from global_solver.model.model import Model
+from global_solver.report.content.figure import Band, Figure, Line, Panel, Rule, Series
+from global_solver.report.figures.simulated import Simulated
+from global_solver.report.words.constraint_names import constraint_label, constraint_words
+from global_solver.report.words.names import called, counted, listed, method_label, variable_title
+from global_solver.report.words.units import unit_of
+
+_MOST_CONSTRAINTS = 2
+# Fewer episodes than this have no typical path.
+_FEWEST = 10
+_MOST_IN_SCENARIO = 12
+_ROUNDING = 1e-15
+
+
+def episode_figures(
+    simulated: Simulated, comparison: Comparison, names: Sequence[str]
+) -> list[Figure]:
+    """One figure for each of the constraints that bind most, if the reference often meets it."""
+    figures = []
+    for constraint in [*comparison.statistics[simulated.reference].episodes][:_MOST_CONSTRAINTS]:
+        found = {
+            method: typical
+            for method, statistics in comparison.statistics.items()
+            if (typical := statistics.episodes.get(constraint))
+            and typical.count >= _FEWEST
+            and simulated.settles(method, names)
+        }
+        if simulated.reference in found:
+            subject = simulated.model, simulated.origin, constraint
+            figures.append(episode_figure(*subject, found, simulated.reference, names, BAND))
+    return figures
+
+
+def episode_figure(
+    model: Model,
+    origin: np.ndarray,
+    constraint: str,
+    found: Mapping[str, Typical],
+    main: str,
+    names: Sequence[str],
+    band: float,
+) -> Figure:
+    """Each method's median over its own episodes, and the band of the `main` one."""
+    own, x_label = found[main], "periods since it began to bind"
+    medians = {method: typical.median for method, typical in found.items()}
+    bands = {main: np.array([own.lower, own.upper])}
+    panels = [
+        _panel(model, origin, name, own.periods, x_label, medians, bands, Rule(x=0.0))
+        for name in names
+    ]
+    counts = listed([f"{typical.count:,} under {called(m)}" for m, typical in found.items()])
+    caption = (
+        f"The median across episodes, of which there are {counts}. An episode has its period 0 "
+        f"where the bound {constraint_words(model, constraint)} binds and did not just before. "
+        f"The band holds {band:.0%} of those under {called(main)}."
+    )
+    if any(method.startswith("order") for method in found):
+        caption += " Perturbation ignores the bound, and its episodes begin where it passes it."
+    return Figure(f"Episodes at the bound: {constraint_label(model, constraint)}", panels, caption)
+
+
+def scenario_figures(simulated: Simulated) -> list[Figure]:
+    """The file's own shocks(surprise) block under every method, if it has one."""
+    model, rules = simulated.model, simulated.rules
+    if (shocks := requested_shocks(model)) is None:
+        return []
+    paths = {m: scenario_path(rule, simulated.rest_of(m), shocks) for m, rule in rules.items()}
+    caption = (
+        "Under the innovations of the file's shocks(surprise) block, each of which is a surprise. "
+        "Every method starts from its own stochastic steady state."
+    )
+    if not all(np.isfinite(path).all() for path in paths.values()):
+        caption += " A line ends where the method has no values."
+    outside = getattr(rules[simulated.reference], "outside_domain", None)
+    if doubt := far_outside(rules[simulated.reference], paths[simulated.reference]):
+        caption += f" {doubt}"
+    elif outside and (count := outside(paths[simulated.reference]).sum()):
+        caption += (
+            f" The global solution is extrapolated beyond its grid in {counted(count, 'period')}."
+        )
+    names = simulated.featured(_MOST_IN_SCENARIO)
+    return [scenario_figure(model, simulated.origin, paths, names, caption)]
+
+
+def scenario_figure(
+    model: Model,
+    origin: np.ndarray,
+    paths: Mapping[str, np.ndarray],
+    names: Sequence[str],
+    caption: str = "",
+) -> Figure:
+    """From each method's path (periods, variables). Periods count from 1, as in Dynare."""
+    periods = range(1, len(next(iter(paths.values()))) + 1)
+    panels = [_panel(model, origin, name, periods, "period", paths, {}) for name in names]
+    return Figure("Scenario", panels, caption)
+
+
+def _panel(
+    model: Model,
+    origin: np.ndarray,
+    name: str,
+    periods: range,
+    x_label: str,
+    paths: Mapping[str, np.ndarray],
+    bands: Mapping[str, np.ndarray],
+    *rules: Rule,
+) -> Panel:
+    k, unit = model.variables.index(name), unit_of(model, name)
+    noise = 0.0 if origin[k] else _ROUNDING  # or the rounding of a zero would fill the panel
+
+    def shown(values: np.ndarray) -> np.ndarray:
+        with np.errstate(all="ignore"):
+            return unit.convert(
+                np.where(np.abs(values[..., k]) < noise, 0.0, values[..., k]), origin[k]
+            )
+
+    series: list[Series | Rule] = [*rules]
+    series += [Band(periods, *shown(edges), method=method) for method, edges in bands.items()]
+    series += [
+        Line(periods, shown(path), label=method_label(method), method=method, marked=len(path) < 2)
+        for method, path in paths.items()
+    ]
+    return Panel(variable_title(model, name), x_label, unit.label, series)

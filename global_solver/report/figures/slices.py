@@ -1,0 +1,125 @@
+"""Lines through the state space, along which policies and errors are drawn."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from global_solver.model.model import Model
+from global_solver.report.figures.simulated import Simulated, correlation, explained, varies
+
+POINTS = 121
+# A slice spans this many standard deviations each way, or more if the kink lies further out.
+_REACH, _PAST_THE_KINK, _FURTHEST = 3.0, 1.5, 5.0
+# A state that does not move in the simulation is varied by this share of its size.
+_STILL_RANGE = 0.1
+# An exogenous variable makes the plainest axis, so its fit counts this many times.
+_EXOGENOUS_WEIGHT = 3.0
+# A state is at a bound if this share of periods has its extreme value, up to rounding.
+_PILE, _ROUNDING = 0.002, 1e-9
+
+
+@dataclass(frozen=True, eq=False)
+class Slice:
+    """Rows of lags and shocks. `axis` names the variable, lag or shock that orders them."""
+
+    axis: str
+    inputs: np.ndarray
+    discrete: bool = False
+
+
+def main_axis(simulated: Simulated, constraint: str | None) -> str | None:
+    """What best explains a constraint's gap or, without one, the featured variables."""
+    model = simulated.model
+    featured = [name for name in simulated.featured() if name not in simulated.exogenous]
+    targets = [simulated.gaps[constraint]] if constraint else list(map(simulated.column, featured))
+    scores = {
+        name: explained(_path(simulated, name), targets) * weight
+        for names, weight in (
+            (simulated.exogenous, _EXOGENOUS_WEIGHT),
+            (model.lag_names + model.shocks, 1.0),
+        )
+        for name in names
+        if varies(_path(simulated, name))
+    }
+    return max(scores, key=scores.__getitem__, default=None)
+
+
+def position(simulated: Simulated, axis: str, inputs: np.ndarray) -> np.ndarray:
+    """Where rows of lags and shocks lie on an axis, in the unit in which it is shown."""
+    model = simulated.model
+    if axis not in model.variables:
+        return inputs[:, (model.lag_names + model.shocks).index(axis)]
+    return simulated.shown(axis, simulated.rules[simulated.reference](*split(model, inputs)))
+
+
+def split(model: Model, inputs: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The lags and the shocks that stand side by side in `inputs`."""
+    return inputs[:, : len(model.states)].copy(), inputs[:, len(model.states) :].copy()
+
+
+def typical_slice(simulated: Simulated, axis: str, constraint: str | None) -> Slice:
+    """The regression line of all inputs on a constraint's gap or, without one, on `axis`.
+
+    Unlike a line along one state, it reaches the kink without leaving the ergodic cloud.
+    """
+    inputs = simulated.inputs
+    on_chain = [d for d in simulated.model.discrete_shocks if d.state == axis]
+    path = _path(simulated, axis)
+    guide = simulated.gaps[constraint] if constraint else path
+    if on_chain:
+        reach = correlation(path, guide) * path.std() or np.inf
+        steps = (np.sort(on_chain[0].chain.values) - path.mean()) / reach
+    else:
+        kink = -guide.mean() / guide.std() if constraint else 0.0
+        below, above = np.clip(_PAST_THE_KINK + np.array([-kink, kink]), _REACH, _FURTHEST)
+        steps = np.linspace(-below, above, POINTS)
+    direction = np.array([correlation(column, guide) * column.std() for column in inputs.T])
+    line = _within_bounds(inputs.mean(axis=0) + steps[:, None] * direction, inputs)
+    return Slice(axis, _on_chains(simulated.model, line, axis), bool(on_chain))
+
+
+def plain_slice(simulated: Simulated, axis: str, rest: np.ndarray) -> Slice:
+    """One lag or shock over its simulated range, with the other lags at `rest` and no shocks."""
+    model = simulated.model
+    k, path = (model.lag_names + model.shocks).index(axis), _path(simulated, axis)
+    reach = _REACH * path.std() if varies(path) else _STILL_RANGE * (abs(path.mean()) or 1.0)
+    levels = path.mean() + np.linspace(-reach, reach, POINTS)
+    on_chain = [d for d in model.discrete_shocks if axis in (f"{d.state}(-1)", d.shock)]
+    if on_chain:
+        axis, k = on_chain[0].state, model.states.index(on_chain[0].state)
+        levels = np.sort(on_chain[0].chain.values)
+    line = np.tile(np.concatenate([rest, np.zeros(len(model.shocks))]), (len(levels), 1))
+    line[:, k] = levels
+    line[:, [k]] = _within_bounds(line[:, [k]], simulated.inputs[:, [k]])
+    return Slice(axis, _on_chains(model, line, axis), bool(on_chain))
+
+
+def _within_bounds(line: np.ndarray, inputs: np.ndarray) -> np.ndarray:
+    """A state that piles up at its least or greatest value, as at a limit, goes no further."""
+    low, high = inputs.min(axis=0), inputs.max(axis=0)
+    near = _ROUNDING * (high - low)
+    floored, capped = (
+        ((np.abs(inputs - end) <= near).mean(axis=0) > _PILE) & list(map(varies, inputs.T))
+        for end in (low, high)
+    )
+    return line.clip(np.where(floored, low, -np.inf), np.where(capped, high, np.inf))
+
+
+def _on_chains(model: Model, line: np.ndarray, axis: str) -> np.ndarray:
+    """A chain on the axis stays at each of its values in turn, and any other at just one."""
+    for discrete in model.discrete_shocks:
+        k, chain = model.states.index(discrete.state), discrete.chain
+        held = np.full(len(line), chain.values[chain.nearest(line[:, k].mean())])
+        line[:, k] = np.sort(chain.values) if discrete.state == axis else held
+        shock = len(model.states) + model.shocks.index(discrete.shock)
+        line[:, shock] = discrete.innovation(line[:, k], line[:, k])
+    return line
+
+
+def _path(simulated: Simulated, name: str) -> np.ndarray:
+    model = simulated.model
+    if name in model.variables:
+        return simulated.column(name)
+    return simulated.inputs[:, (model.lag_names + model.shocks).index(name)]

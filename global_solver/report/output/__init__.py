@@ -1,0 +1,1 @@
+"""Writing a report as HTML, CSV and LaTeX."""

@@ -1,0 +1,1 @@
+"""Composing each table."""

@@ -1,0 +1,1 @@
+"""How things are named, and how their figures are written."""
