@@ -5,6 +5,7 @@ from __future__ import annotations
 import warnings
 from collections.abc import Mapping
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -13,6 +14,7 @@ from global_solver.api.inputs.presets import read_preset
 from global_solver.api.loading import lack_of_risk
 from global_solver.api.rules.local import local
 from global_solver.api.rules.local_methods import LOCAL_METHODS
+from global_solver.api.rules.smaller_shocks import with_advice
 from global_solver.api.rules.solvable import solvable
 from global_solver.api.solution import Solution
 from global_solver.errors import AccuracyWarning, ConvergenceError, InputError
@@ -63,7 +65,7 @@ def solve(
     Raises
     ------
     ConvergenceError
-        If no solution is found. It says where, and up to what size of shocks there is one.
+        If no solution is found. It says which kind of failure it is, and what size of shocks solves.
 
     Examples
     --------
@@ -81,18 +83,34 @@ def solve(
     start = getattr(initial, "rule", initial)
     if not isinstance(start, GlobalRule | None):
         raise InputError("initial must be a global solution.")
+    chains = {**preset.chains, **(chains or {})}
     with using_threads(threads):
-        model = with_chains(solvable(model), {**preset.chains, **(chains or {})})
+        model = with_chains(given := solvable(model), chains)
         try:
             policy, record = solve_globally(
                 local(model).start, settings, initial=start, observer=progress, journal=journal
             )
         except ConvergenceError as error:
-            message = "\n".join(filter(None, (str(error), scaling_advice(model))))
-            raise ConvergenceError(message, error.details) from None
+            failure = with_advice(error, given, partial(_solves, settings, chains, progress))
+            message = "\n".join(filter(None, (str(failure), scaling_advice(model))))
+            raise ConvergenceError(message, failure.details) from None
     for message in filter(None, (lack_of_risk(model), *model.doubts, *record.warnings)):
         warnings.warn(message, AccuracyWarning, stacklevel=2)
     return Solution("global", policy, settings, record)
+
+
+def _solves(
+    settings: GridSettings,
+    chains: Mapping[str, MarkovChain | Rouwenhorst],
+    progress: Observer | None,
+    model: Model,
+    share: float,
+) -> bool:
+    """Whether a model with a `share` of the user's shocks solves at once, with no large errors."""
+    from global_solver.solvers.time_iteration.solve import solves_at_once
+
+    observer: Observer | None = progress and (lambda step: progress(replace(step, scale=share)))
+    return solves_at_once(local(with_chains(model, chains)).start, settings, observer)
 
 
 def perturb(model: Model, order: int = 2) -> Solution:

@@ -85,10 +85,15 @@ def test_paths_that_never_settle_give_no_result():
 
 
 def test_small_errors_are_not_enough_while_the_level_still_moves():
-    def world(plan):
-        return falling(plan) | {"moved": 0.1 if plan.nodes < 1000 else 0.0}
+    def stages(*moves):
+        left = iter(moves)
 
-    assert result(search(world, scope=NO_FIRST_ORDER)).nodes >= 1000
+        def world(plan):
+            return falling(plan) | {"moved": next(left, 0.0) if plan.aim is Aim.REFINE else 0.0}
+
+        return sum(found.plan.aim is Aim.REFINE for found in search(world, scope=NO_FIRST_ORDER))
+
+    assert (stages(), stages(0.1), stages(0.1, 0.1)) == (1, 2, 3)
 
 
 def test_the_quadrature_rises_as_far_as_it_limits_accuracy():

@@ -12,11 +12,14 @@ from global_solver.analysis.extrapolation import domain_of
 from global_solver.analysis.function_policy import FunctionPolicy
 from global_solver.analysis.steady_state import stochastic_steady_state
 from global_solver.api.rules.local import local
+from global_solver.api.rules.uncertainty import Uncertainty
+from global_solver.api.values import Values
 from global_solver.errors import ConvergenceError
 from global_solver.model.model import Model
 from global_solver.model.policy import Policy
 from global_solver.model.read_only import ReadOnlyDict, frozen
 from global_solver.solvers.perturbation import SecondOrder, ThirdOrder
+from global_solver.workers import using_threads
 
 if TYPE_CHECKING:
     from global_solver.solvers.time_iteration.settings import GridSettings
@@ -57,6 +60,26 @@ class Solved:
         if isinstance(rule, FunctionPolicy) and rule.resting:
             return frozen(np.where(stationary, rule.resting_point(), np.nan))
         return frozen(stochastic_steady_state(rule, stationary))
+
+    @cached_property
+    def uncertainty(self) -> Uncertainty | None:
+        """How wrong a global solution's figures may be. None for any other method.
+
+        Examples
+        --------
+        >>> gs.solve(gs.load("nk")).uncertainty.stochastic_steady_state["pi"] < 1e-5
+        True
+        """
+        from global_solver.solvers.time_iteration.today.rule import GlobalRule
+        from global_solver.solvers.time_iteration.verdict.uncertainty import error_bars
+
+        if not (isinstance(self.rule, GlobalRule) and self.record):
+            return None
+        near, rest = local(self.model), resting_point_if_any(self)
+        with using_threads(None):
+            bars = error_bars(self.rule, self.record.quadrature, rest, near.burn_in)._asdict()
+        exists, names = np.where(near.stationary, 1.0, np.nan), self.model.variables
+        return Uncertainty({kind: Values.of(names, exists * bar) for kind, bar in bars.items()})
 
     def resting_lags(self) -> np.ndarray:
         """The lags at the stochastic steady state."""

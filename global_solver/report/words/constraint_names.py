@@ -11,13 +11,13 @@ import symengine as se
 from global_solver.model.constraints import Constraint
 from global_solver.model.equation import Equation
 from global_solver.model.model import Model
+from global_solver.model.spelling import as_written
 from global_solver.model.symbols import Expr, is_constant, rivals, subexpressions
 
 # A longer formula is harder to read than the number of its line.
 _LONGEST = 36
 _UNTAGGED = re.compile(r"equation \d+( \(\w+\))*")
 _REPEAT = re.compile(r" \((\d+|lower|upper)\)$")
-_SYMBOL = re.compile(r"([A-Za-z_]\w*)(?:\((-\d+)\))?@(ss|-?\d+)")
 
 
 def constraint_label(model: Model, name: str) -> str:
@@ -101,24 +101,12 @@ def _relation(left: Expr, sign: str, right: Expr) -> str:
     if sign == "=" and left.is_Number:
         left, right = right, left
     if sign == "=" and right == 0 and left.is_Add:  # inv = floor reads better than inv - floor = 0
-        taken = se.Add(*(-term for term in left.args if _text(term).startswith("-")))
+        taken = se.Add(*(-term for term in left.args if as_written(term).startswith("-")))
         left, right = left + taken, taken
     if sign == "=" and not _is_variable(left) and (_is_variable(right) or is_constant(left)):
         left, right = right, left
-    return f"{_text(left)} {sign} {_text(right)}"
+    return f"{as_written(left)} {sign} {as_written(right)}"
 
 
 def _is_variable(expr: Expr) -> bool:
     return bool(expr.is_Symbol) and not is_constant(expr)
-
-
-def _text(expr: Expr) -> str:
-    """As the file would write it."""
-
-    def symbol(match: re.Match[str]) -> str:
-        if match[3] == "ss":
-            return f"STEADY_STATE({match[1]})"
-        date = int(match[2] or 0) + int(match[3])
-        return f"{match[1]}({date:+})" if date else match[1]
-
-    return re.sub(r"(?<=\d)\.0(?![\de])", "", _SYMBOL.sub(symbol, str(expr)).replace("**", "^"))

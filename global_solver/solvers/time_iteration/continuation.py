@@ -2,43 +2,68 @@
 
 from __future__ import annotations
 
+import math
+from collections.abc import Iterable
 from dataclasses import replace
 
-from global_solver.solvers.time_iteration.plan import LARGE, Aim
+from global_solver.solvers.time_iteration.plan import LARGE, Track
 from global_solver.solvers.time_iteration.search import Search
 
-# Continuation gives up when its step in the size of the shocks falls below this.
-SHORTEST_STEP = 0.02
+# The shares of the shocks at which a first solution is sought. The last suits shocks in percent.
+FOOTHOLDS = (0.5, 0.1, 0.01)
+# Continuation gives up when it cannot raise the shocks by this factor.
+SHORTEST_STEP = 1.04
 
 
-def continue_in_shocks(failed: Search) -> list[Search]:
-    """Raise the shocks toward their full size in steps, each solved from the last.
+def ascend(failed: Search, footholds: Iterable[float] = FOOTHOLDS) -> list[Search]:
+    """Raise the shocks from the first foothold that solves, each step solved from the last.
 
     This follows the equilibrium that shrinks to the steady state, as far as it can be found.
     """
-    settings, searches = failed.settings, [failed]
-    modest = replace(settings, kind="smolyak", level=None, points=None)
-    modest = modest.aiming_at(max(settings.target_error, LARGE - 1))
-    modest = replace(modest, max_nodes=min(settings.max_nodes, max(4 * failed.scope.opening, 400)))
-    reached, step, last = 0.0, 0.5, None
-    while reached < 1 and step >= SHORTEST_STEP:
-        scale = min(reached + step, 1.0)
-        own = settings if scale == 1 else modest
-        searches.append(
-            search := replace(failed, settings=own, scale=scale, history=[], outcomes=[])
-        )
-        if last:
-            search.begin_at(last, Aim.PREPARE)
-            search.scope = replace(search.scope, tracks=(search.history[0].plan.track,))
-        if search.run() and (scale == 1 or is_solved(search)):
-            reached, last = scale, search.result
-            step = min(step, (1 - reached) / 2) if 1 - reached > 6 * SHORTEST_STEP else step
-        else:
-            step = (scale - reached) / 2
+    searches = list[Search]()
+    for scale in footholds:
+        searches.append(last := _at(failed, scale))
+        if last.run() and is_solved(last):
+            break
+    else:
+        return searches
+    step = math.inf
+    while last.scale < 1:
+        left = 1 / last.scale
+        step = min(step, math.sqrt(left) if left > SHORTEST_STEP**4 else math.inf)
+        searches.append(search := _at(failed, min(last.scale * step, 1.0)))
+        search.follow(last.stage(-1))
+        if search.run() and is_solved(search):
+            last = search
+        elif (step := math.sqrt(search.scale / last.scale)) < SHORTEST_STEP**0.5:
+            break
     return searches
 
 
+def ascend_on_scattered_nodes(failed: Search, top: Search) -> list[Search]:
+    """Go on from just above where the grid that was asked for has stopped."""
+    tracks = tuple(track for track in failed.scope.tracks if track is not Track.NEAR)
+    scale = top.scale * SHORTEST_STEP**3
+    if top.stage(-1).expectations.habitat or not tracks or scale >= 1:
+        return []
+    return ascend(replace(failed, scope=replace(failed.scope, tracks=tracks)), [scale])
+
+
 def is_solved(search: Search) -> bool:
+    """At the full shocks, large errors are left to a warning."""
+    return search.result is not None and (search.scale == 1 or is_accurate(search))
+
+
+def is_accurate(search: Search) -> bool:
     """Whether a search's result is accurate enough to show that there is an equilibrium."""
-    result = search.result
-    return result is not None and result.error <= max(LARGE, search.settings.target_error)
+    return search.stage(-1).error <= max(LARGE, search.settings.target_error)
+
+
+def _at(failed: Search, scale: float) -> Search:
+    """Smaller shocks are only a way to the full ones, and get modest grids."""
+    settings = failed.settings
+    if scale < 1:
+        most = min(settings.max_nodes, max(4 * failed.scope.opening, 400))
+        settings = replace(settings, kind="smolyak", level=None, points=None, max_nodes=most)
+        settings = settings.aiming_at(max(settings.target_error, LARGE - 1))
+    return failed.anew(scale, settings)

@@ -137,6 +137,13 @@ def finer_grids_failed(history: History, stage: int) -> bool:
     return tried[-1].failed
 
 
+def still_moving(history: History, stage: int, settings: GridSettings) -> float:
+    """How far the last stage of this one's track moved the expectations, if that is too far."""
+    own = [f for f in history[stage:] if f.plan.track is history[stage].plan.track]
+    moved = [f.moved for f in own if f.plan.aim is Aim.REFINE and not f.failed][-1]
+    return moved if moved > _SLOW * 10**settings.target_error else 0.0
+
+
 def _trusted_error(history: History, stage: int, settings: GridSettings) -> float:
     if finer_grids_failed(history, stage):
         return max(TRUSTED, settings.target_error)
@@ -156,8 +163,7 @@ def _is_enough(history: History, best: int, settings: GridSettings) -> bool:
     found = history[best]
     if found.error > settings.target_error - MARGIN or found.unrest == math.inf:
         return False
-    latest = [f for f in history[best:] if f.plan.track is found.plan.track and not f.failed][-1]
-    if latest.moved > _SLOW * 10**settings.target_error:
+    if still_moving(history, best, settings):
         return False
     saturated = found.nodes < found.plan.nodes
     if saturated or found.nodes >= 0.8 * min(settings.nodes, settings.max_nodes):

@@ -62,6 +62,15 @@ class Search:
             self._record(Finding(plan, failed=True), failure)
             self.runner.tell(problem, plan.nodes or source.nodes, setback=str(failure))
 
+    def anew(self, scale: float, settings: GridSettings) -> Search:
+        """A search of the same block that has not begun, with the shocks multiplied by `scale`."""
+        return replace(self, settings=settings, scale=scale, history=[], outcomes=[])
+
+    def follow(self, stage: Stage) -> None:
+        """Begin at the stage of a nearby problem, and keep to its kind of nodes."""
+        self.begin_at(stage, Aim.PREPARE)
+        self.scope = replace(self.scope, tracks=(self.history[0].plan.track,))
+
     def begin_at(self, stage: Stage, aim: Aim) -> None:
         """Take up the stage of a nearby problem: on its own grid, or only to prepare the next."""
         fit, quadrature = stage.expectations, stage.problem.quadrature

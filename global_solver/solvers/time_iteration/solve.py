@@ -3,22 +3,23 @@
 from __future__ import annotations
 
 import time
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 
+from global_solver.errors import ConvergenceError
 from global_solver.solvers.time_iteration.blocks import Blocks
-from global_solver.solvers.time_iteration.continuation import continue_in_shocks
 from global_solver.solvers.time_iteration.plan import Aim, Scope, Track
 from global_solver.solvers.time_iteration.problem import Problem
 from global_solver.solvers.time_iteration.record.journal import Journal
 from global_solver.solvers.time_iteration.record.progress import Observer
 from global_solver.solvers.time_iteration.record.runner import Runner
+from global_solver.solvers.time_iteration.recovery import at_once, persevering
 from global_solver.solvers.time_iteration.search import Search
 from global_solver.solvers.time_iteration.settings import GridSettings
 from global_solver.solvers.time_iteration.stage import Stage
 from global_solver.solvers.time_iteration.start import Start
 from global_solver.solvers.time_iteration.today.policy import GlobalPolicy
 from global_solver.solvers.time_iteration.today.rule import GlobalRule
-from global_solver.solvers.time_iteration.verdict.diagnosis import diagnose
 from global_solver.solvers.time_iteration.verdict.doubts import doubts
 from global_solver.solvers.time_iteration.verdict.refusals import admitted, refuse_impossible_grid
 from global_solver.solvers.time_iteration.warm_start import warm_start
@@ -46,6 +47,7 @@ def solve_globally(
     initial: GlobalRule | None = None,
     observer: Observer | None = None,
     journal: Journal | None = None,
+    conclude: Callable[[Start, Search], Search] = persevering,
 ) -> tuple[GlobalRule, SolveRecord]:
     """Time iteration from the starting rule, or from the grids of `initial`."""
     started, blocks = time.perf_counter(), admitted(start, settings)
@@ -55,7 +57,7 @@ def solve_globally(
     problem, warnings = Problem(systems[0], GlobalPolicy((), ()), settings.quadrature), list[str]()
     for k, system in enumerate(systems):
         if system.block.terms:
-            search = _search(blocks, k, problem, settings, runner, initial)
+            search = conclude(blocks.start, _search(blocks, k, problem, settings, runner, initial))
             stage, warnings = search.stage(-1), [*warnings, *doubts(search)]
             problem = replace(stage.problem, earlier_paths=stage.paths)
             system, expectations = stage.problem.system, stage.expectations
@@ -74,6 +76,15 @@ def solve_globally(
     )
 
 
+def solves_at_once(start: Start, settings: GridSettings, observer: Observer | None) -> bool:
+    """Whether there is a solution without large errors, and with no need for smaller shocks."""
+    try:
+        solve_globally(start, settings, observer=observer, conclude=at_once)
+    except ConvergenceError:
+        return False
+    return True
+
+
 def _search(
     blocks: Blocks,
     k: int,
@@ -82,7 +93,7 @@ def _search(
     runner: Runner,
     initial: GlobalRule | None,
 ) -> Search:
-    """The search that solves block k, at the full shocks or by way of smaller ones."""
+    """The search for block k, from the start that is best known."""
 
     def first(track: Track) -> Stage:
         system = blocks.system(k, trusted=(trusted := near and track is Track.NEAR))
@@ -97,12 +108,7 @@ def _search(
     if warm := warm_start(blocks, k, before, initial, runner.journal):
         as_asked = settings.adaptive and not settings.bounds and warm.expectations.adaptive
         search.begin_at(warm, Aim.REFINE if as_asked else Aim.PREPARE)
-    if search.run():
-        return search
-    searches = continue_in_shocks(search) if blocks.start.model.shock_loadings.size else [search]
-    if searches[-1].scale == 1 and searches[-1].result:
-        return searches[-1]
-    raise diagnose(blocks, searches)
+    return search
 
 
 def _read_out_settings(settings: GridSettings, core: GlobalPolicy) -> GridSettings:

@@ -98,6 +98,13 @@ class Outcomes:
         nodes, *_, count = self._effects.shape
         return (changes.reshape(nodes, 1, -1) @ self._effects.reshape(nodes, -1, count))[:, 0]
 
+    def respond_to_each(self, functions: np.ndarray) -> np.ndarray:
+        """The same for each function (a column) of `points`, as a change in each term."""
+        (nodes, outcomes), count = self._weights.shape, self._effects.shape[2]
+        functions = functions.reshape(nodes, outcomes, -1).transpose(0, 2, 1)
+        effects = functions @ self._effects.reshape(nodes, outcomes, -1)
+        return effects.reshape(nodes, -1, count).transpose(0, 2, 1)
+
     def own_effects(self) -> np.ndarray:
         """For each term, its effect on itself, then the mean of the shocks weighted by that."""
         effects = np.einsum("pqkk->pkq", self._effects)

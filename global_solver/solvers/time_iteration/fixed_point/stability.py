@@ -6,6 +6,7 @@ that attracts the iteration is the limit of finite horizons, and continues to th
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
@@ -14,7 +15,8 @@ from global_solver.solvers.time_iteration.fixed_point.time_step import TimeStep
 from global_solver.solvers.time_iteration.problem import StepFailure
 from global_solver.solvers.time_iteration.stage import Stage
 
-_ARNOLDI_STEPS = 24
+# Of that many eigenvalues, only the largest are near the true ones.
+_ARNOLDI_STEPS, _LARGEST = 24, 8
 _DIFFERENCE = 1e-6
 # An estimated eigenvalue may be off by this many times its residual.
 _DOUBT = 3.0
@@ -26,12 +28,17 @@ _FELT = 0.01
 
 def check_attracts(stage: Stage) -> None:
     """Raise StepFailure if the stage's fixed point repels the iteration."""
-    if _repels(stage):
+    if any(root - doubt > 1 for root, doubt in _felt_roots(stage)):
         raise StepFailure("the only fixed point found repels time iteration")
 
 
-def _repels(stage: Stage) -> bool:
-    """Whether Arnoldi's method finds an eigenvalue of the step's Jacobian clearly beyond 1."""
+def leading_root(stage: Stage) -> float:
+    """The share of a change in tomorrow's expectations that can come back in today's."""
+    return next(_felt_roots(stage), (0.0, 0.0))[0]
+
+
+def _felt_roots(stage: Stage) -> Iterator[tuple[float, float]]:
+    """The step's eigenvalues by Arnoldi's method, largest first: real part and possible error."""
     fixed = stage.expectations
     step = TimeStep(stage.problem, stage.problem.integrator(fixed), fixed.states)
     image = step.scaled(fixed)
@@ -48,9 +55,7 @@ def _repels(stage: Stage) -> bool:
             break
         basis.append(response / norm)
     values, vectors = np.linalg.eig(hessenberg[: k + 1, : k + 1])
-    unstable = values.real - _DOUBT * norm * np.abs(vectors[-1]) > 1
-    modes = vectors.T[unstable] @ np.array(basis[: k + 1])
-    return any(
-        stage.mean_size(mode.reshape(image.shape)) > _FELT * np.abs(mode).max()
-        for mode in modes.real
-    )
+    for j in np.argsort(-values.real)[:_LARGEST]:
+        mode = (vectors[:, j] @ np.array(basis[: k + 1])).real
+        if stage.mean_size(mode.reshape(image.shape)) > _FELT * np.abs(mode).max():
+            yield float(values[j].real), float(_DOUBT * norm * np.abs(vectors[-1, j]))

@@ -95,6 +95,13 @@ class TimeStep:
 
         return apply
 
+    def derivative_by(
+        self, expectations: Expectations, basis: Callable[[np.ndarray], np.ndarray]
+    ) -> np.ndarray:
+        """The same as an array (nodes, terms, functions x terms), for changes along a `basis`."""
+        self._by_node(lambda own: own.linearise(expectations))
+        return self._by_node(lambda own: own.respond_to_each(basis(own.points)))
+
     def tilts(self, expectations: Expectations) -> tuple[np.ndarray, np.ndarray]:
         """How each expectation depends on its own value tomorrow. The last step was at these.
 

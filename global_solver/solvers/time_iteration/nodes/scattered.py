@@ -26,6 +26,8 @@ _UNMOVED = 0.02
 _COVERING = 0.15
 # The nodes are chosen from at most this many times as many candidates.
 CANDIDATES = 4
+# This share of the budget are further candidates, which lie between the others.
+_BETWEEN = 0.25
 # A miss counts by this power of how often the economy is near, plus this much where it never is.
 FOCUS, _UNVISITED = 0.5, 0.1
 # No more nodes are added once the mean miss is this share of the target error.
@@ -48,6 +50,7 @@ def scatter(
     """
     domain, cloud = _thickened(system, states, typical, THICKNESS if target else _FIRST_THICKNESS)
     points = cloud[_candidates(domain, cloud, before, budget)]
+    points = np.vstack([points, _between(domain, points, int(_BETWEEN * budget) if target else 0)])
     solved = np.isfinite(values := function(points)).all(axis=1)
     points, values, axes = points[solved], values[solved], points.shape[1]
     if len(points) < 2 * (axes + 1):
@@ -76,6 +79,13 @@ def _candidates(domain: Domain, cloud: np.ndarray, before: Expectations, budget:
     else:
         rows.append(np.arange(min(3 * budget, len(cloud))))
     return np.unique(np.concatenate(rows))
+
+
+def _between(domain: Domain, points: np.ndarray, count: int) -> np.ndarray:
+    """Points on lines between outlying ones, most near an end. Users ask about hollows too."""
+    outlying, rng = far_apart(domain.to_box(points), max(count // 2, 1)), np.random.default_rng(0)
+    first, second = rng.choice(points[outlying], (2, count))
+    return np.asarray(first + 0.5 * rng.random((count, 1)) ** 3 * (second - first))
 
 
 def _thickened(

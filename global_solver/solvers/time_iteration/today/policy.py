@@ -69,6 +69,10 @@ class GlobalPolicy:
         """Paths that end where Newton's method first fails."""
         return self._solve(start, shocks)
 
+    def from_guess(self, lags: np.ndarray, shocks: np.ndarray, guess: np.ndarray) -> np.ndarray:
+        """Today's values, as far as Newton's method finds them from a guess."""
+        return self._solve(lags, shocks[None], guess[None].copy())[0]
+
     @property
     def typical_lags(self) -> np.ndarray | None:
         """Where simulations start, if that is not the steady state. NaN leaves a lag there."""

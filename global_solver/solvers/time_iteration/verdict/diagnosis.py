@@ -1,57 +1,128 @@
-"""Saying why no solution was found."""
+"""Saying why no solution was found, and no more than was shown."""
 
 from __future__ import annotations
+
+from enum import StrEnum
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from global_solver.errors import ConvergenceError
 from global_solver.model.equation import Equation
+from global_solver.model.spelling import as_written
 from global_solver.model.tape import Tape
-from global_solver.solvers.time_iteration.blocks import Blocks
+from global_solver.solvers.piecewise.coherence import incoherence
 from global_solver.solvers.time_iteration.continuation import is_solved
 from global_solver.solvers.time_iteration.problem import StepFailure
 from global_solver.solvers.time_iteration.search import Search
+from global_solver.solvers.time_iteration.start import Start
 from global_solver.solvers.time_iteration.today.static_system import StaticSystem
+from global_solver.solvers.time_iteration.verdict.ending import ends
+from global_solver.solvers.time_iteration.verdict.undefined import undefined_expression
 
 # How many of the states furthest from the steady state a message names.
 _NAMED_STATES = 3
 
 
-def diagnose(blocks: Blocks, searches: list[Search]) -> ConvergenceError:
+class Kind(StrEnum):
+    EQUILIBRIUM_ENDS = "equilibrium_ends"
+    UNDEFINED = "undefined"
+    UNSOLVED = "unsolved"
+
+
+class Cause(NamedTuple):
+    """A kind of failure, with its evidence in words and as plain data."""
+
+    kind: Kind
+    text: str
+    evidence: dict[str, Any]
+
+
+def find_cause(start: Start, top: Search | None) -> Cause | None:
+    """What can be shown. `top` solved the largest share of the shocks."""
+    return _bound(start) or (top and (_end(top) or _undefined(top)))
+
+
+def diagnose(start: Start, searches: list[Search], cause: Cause | None) -> ConvergenceError:
     """The error for a block that failed at full shocks, and in the `searches` after that."""
     failures = [x for search in searches for x in search.outcomes if isinstance(x, StepFailure)]
     failure = failures[0] if failures else StepFailure("the simulated economy does not settle")
     system = searches[0].first(searches[0].scope.tracks[0]).problem.system
-    solved = [search.scale for search in searches if search.scale < 1 and is_solved(search)]
-    reached = max(solved, default=0.0) if len(searches) > 1 else None
-    model = system.model
-    lines = [f"No global solution was found: {failure}."]
-    details: dict[str, object] = {
+    reached = max((search.scale for search in searches if is_solved(search)), default=0.0)
+    cause = cause or _unsolved(failure)
+    lines = [f"No global solution was found. {cause.text}"]
+    details = {
+        "kind": cause.kind.value,
         "reason": str(failure),
         "iterations": searches[0].runner.iterations,
-        "solves_up_to": reached and round(reached, 2),
+        "solves_up_to": reached if len(searches) > 1 else None,
     }
-    if equation := _equation_at_fault(system, failure):
+    if "equation" not in cause.evidence and (equation := _equation_at_fault(system, failure)):
         details["equation"] = equation.name
-        lines.append(f"The trouble is greatest in {equation.title} ({equation.location}).")
-    if failure.lags is not None and len(system.lag_index):
+        lines.append(f"The trouble is greatest in {_named(equation)}.")
+    if "equation" not in cause.evidence and failure.lags is not None and len(system.lag_index):
         details["state"] = states = _furthest_states(system, failure.lags)
         shown = (f"{name} = {value:.5g}" for name, value in states.items())
         lines.append(f"It arises at {', '.join(shown)}, the states furthest from normal there.")
-    if reached:
-        cause = (
-            "spells at a bound can feed on themselves" if model.constraints else "sums can diverge"
-        )
-        lines.append(
-            f"The model solves up to {reached:.2f} of these shocks. Beyond that an equilibrium "
-            f"may not exist, because with large shocks {cause}. "
-            "Try smaller or less persistent shocks."
-        )
-    elif reached is None:
-        lines.append("At most coarse grids converge. An equilibrium may not exist.")
-    else:
-        lines.append("Smaller shocks did not help. An equilibrium may not exist.")
-    return ConvergenceError("\n".join(lines), details)
+    if cause.kind is Kind.UNSOLVED and start.obstacle:
+        lines.append(f"First order does not apply either: {start.obstacle}")
+    return ConvergenceError("\n".join(lines), details | cause.evidence)
+
+
+def _bound(start: Start) -> Cause | None:
+    if not (start.first and start.informed and (found := incoherence(start.first))):
+        return None
+    return Cause(
+        Kind.EQUILIBRIUM_ENDS,
+        f"The equilibrium ends at the bound in {_named(found.equation)}, even without risk. At "
+        f"first order, a push of 1 away from that bound ends up {-found.effect:.2g} nearer to it, "
+        "as when a tightening lowers the rate. So the bound cannot stop an economy that just "
+        "crosses it. Change the rule or the calibration.",
+        {"equation": found.equation.name, "effect": found.effect, "solves_up_to": None},
+    )
+
+
+def _end(top: Search) -> Cause | None:
+    if not (found := ends(top)):
+        return None
+    first, second = found
+    return Cause(
+        Kind.EQUILIBRIUM_ENDS,
+        f"The equilibrium that grows out of small shocks ends at about {first.scale:.2g} of these. "
+        f"The largest root of time iteration rises from {first.earlier_root:.3f} at "
+        f"{first.earlier_scale:.3g} to {first.root:.3f} at {first.scale:.3g}, with {first.nodes} "
+        f"nodes. With {second.nodes} on a wider domain it is {second.root:.3f} at "
+        f"{second.scale:.3g}. At a root of 1, expectations feed on themselves.",
+        {"ends": [end._asdict() for end in found]},
+    )
+
+
+def _undefined(top: Search) -> Cause | None:
+    if not (found := undefined_expression(top.stage(-1))):
+        return None
+    whole, positive = as_written(found.whole), as_written(found.positive)
+    fault = "would have to be negative" if whole == positive else f"needs {positive} to be positive"
+    return Cause(
+        Kind.UNDEFINED,
+        f"In {_named(found.equation)}, {whole} {fault}{', and it is not' * (whole != positive)} in "
+        f"{100 * found.share:.2g}% of periods. That is under these shocks, and the expectations "
+        f"that were found for {top.scale:.2g} of them.",
+        {
+            "equation": found.equation.name,
+            "expression": whole,
+            "line": found.equation.location.line,
+            "frequency": found.share,
+        },
+    )
+
+
+def _unsolved(failure: StepFailure) -> Cause:
+    text = f"The solver gave up: {failure}. This does not show that the model has none."
+    return Cause(Kind.UNSOLVED, text, {})
+
+
+def _named(equation: Equation) -> str:
+    return f"{equation.title} ({equation.location})"
 
 
 def _equation_at_fault(system: StaticSystem, failure: StepFailure) -> Equation | None:

@@ -4,7 +4,12 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
-from global_solver.solvers.time_iteration.plan import LARGE, WELL_BEYOND, finer_grids_failed
+from global_solver.solvers.time_iteration.plan import (
+    LARGE,
+    WELL_BEYOND,
+    finer_grids_failed,
+    still_moving,
+)
 from global_solver.solvers.time_iteration.search import Search
 
 
@@ -23,6 +28,11 @@ def doubts(search: Search) -> Iterator[str]:
         yield (
             f"Prices in the {name} depend on states that the economy seldom visits, where the mean "
             f"error is about {stage.error:.1f} (log10). They may depend on where the domain ends."
+        )
+    elif (moved := still_moving(search.history, source, settings)) > 10 ** (LARGE + 2):
+        yield (
+            f"Prices in the {name} depend on where the domain ends: expectations still moved by "
+            f"{moved:.0%} with the last change of nodes."
         )
     elif stage.error > LARGE:
         yield (

@@ -1,0 +1,40 @@
+"""What becomes of a block whose search may fail: a result through smaller shocks, or an error."""
+
+from __future__ import annotations
+
+from global_solver.solvers.time_iteration.continuation import (
+    ascend,
+    ascend_on_scattered_nodes,
+    is_accurate,
+    is_solved,
+)
+from global_solver.solvers.time_iteration.search import Search
+from global_solver.solvers.time_iteration.start import Start
+from global_solver.solvers.time_iteration.verdict.diagnosis import diagnose, find_cause
+
+
+def persevering(start: Start, search: Search) -> Search:
+    """A search with a result. Scattered nodes get a turn unless the failure is explained."""
+    if search.run():
+        return search
+    searches = [search, *(ascend(search) if start.model.shock_loadings.size else ())]
+    top = _highest(searches)
+    cause = None if top and top.scale == 1 else find_cause(start, top)
+    if top and top.scale < 1 and not cause:
+        searches += ascend_on_scattered_nodes(search, top)
+        if (higher := _highest(searches)) and top.scale < higher.scale < 1:
+            cause = find_cause(start, higher)
+    if searches[-1].scale == 1 and searches[-1].result:
+        return searches[-1]
+    raise diagnose(start, searches, cause)
+
+
+def at_once(start: Start, search: Search) -> Search:
+    """The search itself, if it finds a result without large errors."""
+    if search.run() and is_accurate(search):
+        return search
+    raise diagnose(start, [search], None)
+
+
+def _highest(searches: list[Search]) -> Search | None:
+    return max(filter(is_solved, searches), key=lambda search: search.scale, default=None)

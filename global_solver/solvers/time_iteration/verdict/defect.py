@@ -1,0 +1,112 @@
+"""From what a solution's expectations miss, to how wrong they are.
+
+Off its nodes, and under a finer quadrature, one more step changes a fit by a residual r. Its error
+e then solves e = r + J e, with J the derivative of the step: a slow root adds up hundreds of
+residuals, and those beyond the domain count as far as the economy or its prices look there.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+from scipy.spatial.distance import cdist
+
+from global_solver.approximation.selection import far_apart
+from global_solver.solvers.time_iteration.fixed_point.time_step import TimeStep
+from global_solver.solvers.time_iteration.problem import Problem
+from global_solver.solvers.time_iteration.today.expectations import Expectations
+from global_solver.solvers.time_iteration.today.policy import GlobalPolicy
+
+# The error is a sum of cones around some centres, and has at most this many coefficients.
+MOST_CENTRES, MOST_UNKNOWNS = 120, 1200
+# There are this many points of each kind for each centre.
+POINTS = 2
+FAR_WEIGHT = 0.1
+
+
+@dataclass(frozen=True, eq=False)
+class Defect:
+    """Of one block's `fit`. `typical` states are the economy's, led by its point of rest, and
+    `remote` ones are further out.
+    """
+
+    problem: Problem
+    fit: Expectations
+    typical: np.ndarray
+    remote: np.ndarray
+
+    def errors(self, earlier: list[GlobalPolicy]) -> np.ndarray:
+        """Estimates (draws, points, terms), one for each correction of the `earlier` blocks.
+
+        The first takes the residuals as they are. The points are few, so it can vanish by chance.
+        The others give each residual a random sign, and show how much lies in that chance.
+        """
+        signs = np.random.default_rng(0).choice([-1, 1], (len(earlier), len(self._states), 1))
+        signs[0] = 1
+        own = self._image(self.problem.quadrature + 1) - self.fit.at(self._states)
+        step = self._step(self.problem.earlier, 1)
+        image = step.scaled(self.fit)
+        residuals = signs * own
+        if self.problem.earlier.systems:
+            residuals += [self._step(policy, 1).scaled(self.fit) - image for policy in earlier]
+        known = np.isfinite(residuals + image).all(axis=(0, 2))
+        residuals[:, ~known] = 0.0
+        weights = known * np.where(np.arange(len(known)) < self._count, 1.0, FAR_WEIGHT)
+        basis = self._basis(self.fit.domain.to_box(self._states))
+        projection = np.linalg.pinv(weights[:, None] * basis, 1e-6) * weights
+        ahead = known[:, None, None] * step.derivative_by(self.fit, self._basis)
+        size = ahead.shape[2]
+        matrix = np.eye(size) - (projection @ ahead.reshape(len(ahead), -1)).reshape(size, size)
+        coefficients = np.linalg.solve(matrix, (projection @ residuals).reshape(-1, size).T)
+        return residuals + np.moveaxis(ahead @ coefficients, 2, 0)
+
+    def corrected_at_rest(self, error: np.ndarray) -> Expectations:
+        """The fit, shifted by its error at the point of rest."""
+        return replace(self.fit, values=self.fit.values + error[0])
+
+    def corrected(self, error: np.ndarray) -> Expectations:
+        """The fit, plus the linear function that is nearest to its error where the economy goes."""
+        states, error = self._states[: self._count], error[: self._count]
+        centre, spread = states.mean(axis=0), states.std(axis=0) + 1e-9
+        slope = np.linalg.lstsq((states - centre) / spread, error, 0.02)[0].T / spread
+        shift = error.mean(axis=0) - slope @ centre
+        return replace(self.fit, values=self.fit.values + shift, trend=self.fit.trend + slope)
+
+    def _step(self, earlier: GlobalPolicy, level: int) -> TimeStep:
+        problem = replace(self.problem, earlier=earlier)
+        return TimeStep(problem, self._integrator.at_level(level), self._states)
+
+    def _image(self, level: int) -> np.ndarray:
+        return self._step(self.problem.earlier, level).scaled(self.fit)
+
+    @cached_property
+    def _integrator(self):
+        return self.problem.integrator(self.fit)
+
+    @cached_property
+    def _size(self) -> int:
+        terms, axes = self.fit.trend.shape
+        return max(min(MOST_CENTRES, MOST_UNKNOWNS // terms), 2 * axes) if axes else 1
+
+    @cached_property
+    def _count(self) -> int:
+        return min(POINTS * self._size, len(self.typical))
+
+    @cached_property
+    def _states(self) -> np.ndarray:
+        rows = np.linspace(0, len(self.typical) - 1, self._count).astype(int)
+        remote = far_apart(self.fit.domain.to_box(self.remote), self._size)
+        return np.vstack([self.typical[rows], self.remote[remote]])
+
+    @cached_property
+    def _centres(self) -> np.ndarray:
+        points = self.fit.domain.to_box(self._states)
+        count = self._size - 1 - points.shape[1]
+        near = points[far_apart(points[: self._count], count // 2)]
+        far = points[self._count :][: count - len(near)]
+        return np.vstack([near, far])
+
+    def _basis(self, points: np.ndarray) -> np.ndarray:
+        return np.column_stack([np.ones(len(points)), points, cdist(points, self._centres)])

@@ -1,0 +1,74 @@
+"""Evidence that the equilibrium ends as the shocks grow.
+
+At a fold, or at the pole of a discounted sum, the largest root of time iteration reaches 1. A grid
+can have such a point of its own, so it must be found at the same place on two.
+"""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from typing import NamedTuple
+
+from global_solver.solvers.time_iteration.continuation import SHORTEST_STEP
+from global_solver.solvers.time_iteration.fixed_point.stability import leading_root
+from global_solver.solvers.time_iteration.plan import LARGE, Aim
+from global_solver.solvers.time_iteration.search import Search
+from global_solver.solvers.time_iteration.stage import Stage
+
+# The end is approached from this share of the largest shocks that were solved.
+_RUN_UP = 0.8
+# It is placed to within this share of the shocks.
+_PRECISION = 1e-3
+# The root must close this share of its distance from 1 on the way.
+_CLOSED = 0.75
+# The second domain is this much wider, and the two ends may be this factor apart.
+_WIDER, _SAME_PLACE = 1.2, 1.1
+
+
+class End(NamedTuple):
+    """Where one grid's solution ends, with its root there and on the way there."""
+
+    scale: float
+    nodes: int
+    root: float
+    earlier_scale: float
+    earlier_root: float
+
+
+def ends(top: Search) -> list[End]:
+    """The end above the largest shocks that were solved, on two grids, or else nothing."""
+    if not (first := _end_on(top, top.stage(-1))):
+        return []
+    nodes, width = 2 * first.nodes, min(_WIDER * top.settings.width, 12)
+    other = top.anew(
+        first.scale / _SAME_PLACE,
+        replace(top.settings, nodes=nodes, max_nodes=2 * nodes, width=width),
+    )
+    other.follow(top.stage(-1))
+    if not (other.run() and (second := _end_on(top, other.stage(-1)))):
+        return []
+    low, high = sorted((first.scale, second.scale))
+    return [first, second] if high < _SAME_PLACE * low and high * (high / low) < 1 else []
+
+
+def _end_on(search: Search, stage: Stage) -> End | None:
+    """Raise the shocks on the stage's own nodes, in ever shorter steps."""
+    scale, step = stage.problem.scale, SHORTEST_STEP - 1
+    if not (earlier := _rescaled(search, stage, _RUN_UP * scale)):
+        return None
+    while step > _PRECISION:
+        if (higher := stage.problem.scale * (1 + step)) > min(_SAME_PLACE**3 * scale, 1 + step):
+            return None
+        stage, step = (
+            (found, step) if (found := _rescaled(search, stage, higher)) else (stage, step / 2)
+        )
+    before, root = leading_root(earlier), leading_root(stage)
+    if before < 1 and abs(1 - root) < (1 - _CLOSED) * (1 - before) and stage.error <= LARGE:
+        return End(stage.problem.scale, stage.nodes, root, earlier.problem.scale, before)
+    return None
+
+
+def _rescaled(search: Search, stage: Stage, scale: float) -> Stage | None:
+    probe = search.anew(scale, search.settings)
+    probe.begin_at(stage, Aim.REFINE)
+    return None if probe.history[-1].failed else probe.stage(-1)

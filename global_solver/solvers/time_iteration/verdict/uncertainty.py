@@ -1,0 +1,96 @@
+"""How wrong the figures of a global solution are: their response to its estimated error."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from global_solver.analysis.simulation import draw_shocks, simulate_sample
+from global_solver.solvers.time_iteration.nodes.cloud import PATHS, SEED
+from global_solver.solvers.time_iteration.nodes.scouts import scout
+from global_solver.solvers.time_iteration.problem import Problem
+from global_solver.solvers.time_iteration.today.policy import GlobalPolicy
+from global_solver.solvers.time_iteration.today.rule import GlobalRule
+from global_solver.solvers.time_iteration.verdict.defect import Defect
+
+DRAWS = 3
+PERIODS = 150
+# Remote states are those under shocks this many times as large.
+WIDE = 1.5
+_DIFFERENCE = 1e-5
+# Today's equations are solved to about this share of a variable's size.
+_ROUNDING = 1e-12
+
+
+class ErrorBars(NamedTuple):
+    """Estimated absolute errors, over all variables."""
+
+    stochastic_steady_state: np.ndarray
+    mean: np.ndarray
+    std: np.ndarray
+
+
+def error_bars(rule: GlobalRule, quadrature: int, rest: np.ndarray, burn_in: int) -> ErrorBars:
+    """`rest` is the stochastic steady state, and is NaN for a variable that has none."""
+    model = rule.model
+    shocks = draw_shocks(model, burn_in + PERIODS, PATHS // 2, SEED + 1, explore=True)
+    with np.errstate(all="ignore"):
+        paths = simulate_sample(rule, shocks, burn_in).values
+        corrected, at_rest = _corrections(rule, quadrature, rest, paths, burn_in)
+        moments = [_moves(paths, simulate_sample(r, shocks, burn_in).values) for r in corrected]
+        moves = np.concatenate([_moves_at_rest(rule, at_rest, rest)[:, None], moments], axis=1)
+    sizes = np.hypot(moves[0], np.sqrt((moves[1:] ** 2).mean(axis=0)))
+    size = np.nan_to_num(np.ma.masked_invalid(np.abs(paths)).mean(axis=(0, 1)).filled(0.0))
+    return ErrorBars(*(sizes + _ROUNDING * size))
+
+
+def _corrections(
+    rule: GlobalRule, quadrature: int, rest: np.ndarray, paths: np.ndarray, burn_in: int
+) -> tuple[list[GlobalRule], list[GlobalRule]]:
+    """For each draw, a rule that is corrected where the economy goes, and one at rest."""
+    policy, model, earlier = rule.inner, rule.inner.model, GlobalPolicy((), ())
+    typical = rule.rewriting.completed(np.vstack([rest, *paths]))
+    shocks = draw_shocks(model, burn_in + PERIODS, PATHS // 2, SEED + 2, scale=WIDE, explore=True)
+    wide = np.vstack([*simulate_sample(policy.rough, shocks, burn_in).values])
+    overall, at_rest = [earlier] * DRAWS, [earlier] * DRAWS
+    for system, fit in zip(policy.systems, policy.expectations, strict=True):
+        fits = rested = [fit] * DRAWS
+        if system.block.terms:
+            problem, own = Problem(system, earlier, quadrature), system.states_of(typical)
+            remote = [own, system.states_of(wide)]
+            if model.shock_loadings.size and system.block.states:
+                homes = system.lags_at(own[-PATHS:])
+                if scouts := scout(problem, fit, problem.integrator(fit), homes, 1):
+                    remote.append(system.states_of(scouts.points.values))
+            defect = Defect(problem, fit, own, np.vstack(remote))
+            errors = defect.errors(overall)
+            fits, rested = map(defect.corrected, errors), map(defect.corrected_at_rest, errors)
+        earlier = earlier.extended(system, fit)
+        overall = [p.extended(system, x) for p, x in zip(overall, fits, strict=True)]
+        at_rest = [p.extended(system, x) for p, x in zip(at_rest, rested, strict=True)]
+    return [replace(rule, inner=p) for p in overall], [replace(rule, inner=p) for p in at_rest]
+
+
+def _moves(paths: np.ndarray, others: np.ndarray) -> np.ndarray:
+    """The changes in the means and the standard deviations, where both have values."""
+    both = np.isfinite(paths + others).all(axis=2)
+    paths, others = paths[both], others[both]
+    return np.array([(others - paths).mean(axis=0), others.std(axis=0) - paths.std(axis=0)])
+
+
+def _moves_at_rest(rule: GlobalRule, others: list[GlobalRule], rest: np.ndarray) -> np.ndarray:
+    """To first order: each rule's change on impact, and what the states then add."""
+    model, moving = rule.model, np.isfinite(rest[rule.model.state_index])
+    lags = np.where(np.isnan(rest), model.steady_values, rest)[model.state_index]
+    steps = _DIFFERENCE * (1 + np.abs(lags[moving]))
+    points = lags + np.vstack([0 * lags, steps[:, None] * np.eye(len(lags))[moving]])
+    calm, states = np.zeros((len(points), len(model.shocks))), model.state_index[moving]
+    values = rule(points, calm)
+    slopes = (values[1:] - values[0]) / steps[:, None]
+    impact = np.vstack([other(points[:1], calm[:1]) - values[0] for other in others])
+    return (
+        impact
+        + np.linalg.solve(np.eye(len(states)) - slopes[:, states].T, impact[:, states].T).T @ slopes
+    )
