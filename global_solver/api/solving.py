@@ -65,7 +65,7 @@ def solve(
     Raises
     ------
     ConvergenceError
-        If no solution is found. It says which kind of failure it is, and what size of shocks solves.
+        If no solution is found. It names the kind of failure, and a size of shocks that solves.
 
     Examples
     --------

@@ -23,7 +23,7 @@ FLATTEST = 0.2
 # Coordinates are judged by fits on this many nodes, at three times as many other points.
 _TRIAL_NODES = 200
 # The multiples of a warp's width that are tried first.
-_WIDER = (5.0, 25.0, np.inf)
+_WIDER = (5.0, 25.0)
 # A rival must lower the log of the miss by this much.
 _CLEAR_GAIN = 0.1
 # The search turns and stretches at most this many leading directions, for this many steps.

@@ -101,8 +101,9 @@ def test_the_liquidity_trap_of_eggertsson_and_woodford(model_file, tmp_path):
 
 
 def test_a_trap_that_lasts_too_long_has_no_equilibrium(model_file):
-    with pytest.raises(gs.ConvergenceError, match="may not exist"):
+    with pytest.raises(gs.ConvergenceError, match="No global solution was found") as raised:
         gs.solve(gs.load(model_file(TRAP)), chains=trap(0.95))
+    assert raised.value.details["solves_up_to"] is None  # a chain has no size to reduce
 
 
 def test_a_rouwenhorst_chain_from_a_preset_equals_the_matrix_solution(tmp_path):

@@ -27,7 +27,7 @@ def scaling_advice(model: Model) -> str | None:
     if not large:
         return None
     return (
-        "The shocks are so large that a global solution may not exist. Order 1 is the same at any "
-        "size, but a nonlinear model is not. If they are meant in percent, divide them by 100 "
+        "The shocks are implausibly large for a nonlinear model, which unlike order 1 is not the "
+        "same at any size. If they are meant in percent, divide them by 100 "
         f"with --scale-shocks {model.source.scale_shocks / 100:g} (scale_shocks= in gs.load)."
     )

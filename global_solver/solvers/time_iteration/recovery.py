@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
+
 from global_solver.solvers.time_iteration.continuation import (
     ascend,
     ascend_on_scattered_nodes,
@@ -10,20 +12,24 @@ from global_solver.solvers.time_iteration.continuation import (
 )
 from global_solver.solvers.time_iteration.search import Search
 from global_solver.solvers.time_iteration.start import Start
-from global_solver.solvers.time_iteration.verdict.diagnosis import diagnose, find_cause
+from global_solver.solvers.time_iteration.verdict.diagnosis import diagnose, find_cause, impossible_bound
 
 
 def persevering(start: Start, search: Search) -> Search:
     """A search with a result. Scattered nodes get a turn unless the failure is explained."""
+    if bound := impossible_bound(start):  # only a grid that hardly reaches it can converge
+        search.scope = replace(search.scope, tracks=search.scope.tracks[:1])
     if search.run():
         return search
+    if bound:
+        raise diagnose(start, [search], bound)
     searches = [search, *(ascend(search) if start.model.shock_loadings.size else ())]
     top = _highest(searches)
-    cause = None if top and top.scale == 1 else find_cause(start, top)
+    cause = find_cause(top) if top and top.scale < 1 else None
     if top and top.scale < 1 and not cause:
         searches += ascend_on_scattered_nodes(search, top)
         if (higher := _highest(searches)) and top.scale < higher.scale < 1:
-            cause = find_cause(start, higher)
+            cause = find_cause(higher)
     if searches[-1].scale == 1 and searches[-1].result:
         return searches[-1]
     raise diagnose(start, searches, cause)

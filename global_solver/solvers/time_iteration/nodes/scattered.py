@@ -20,14 +20,12 @@ from global_solver.solvers.time_iteration.today.static_system import StaticSyste
 THICKNESS = 0.04
 # While the cloud still moves, the fit must hold further from it.
 _FIRST_THICKNESS = 0.1
-# A state that has not moved yet gets noise of this share of its size.
-_UNMOVED = 0.02
+# A state that has not moved yet, or seldom leaves a bound, gets noise of this share of its size.
+_UNMOVED, _SELDOM = 0.02, 0.1
 # This share of the nodes is chosen to be far apart, and the rest where the fit is worst.
 _COVERING = 0.15
 # The nodes are chosen from at most this many times as many candidates.
 CANDIDATES = 4
-# This share of the budget are further candidates, which lie between the others.
-_BETWEEN = 0.25
 # A miss counts by this power of how often the economy is near, plus this much where it never is.
 FOCUS, _UNVISITED = 0.5, 0.1
 # No more nodes are added once the mean miss is this share of the target error.
@@ -50,7 +48,6 @@ def scatter(
     """
     domain, cloud = _thickened(system, states, typical, THICKNESS if target else _FIRST_THICKNESS)
     points = cloud[_candidates(domain, cloud, before, budget)]
-    points = np.vstack([points, _between(domain, points, int(_BETWEEN * budget) if target else 0)])
     solved = np.isfinite(values := function(points)).all(axis=1)
     points, values, axes = points[solved], values[solved], points.shape[1]
     if len(points) < 2 * (axes + 1):
@@ -81,11 +78,23 @@ def _candidates(domain: Domain, cloud: np.ndarray, before: Expectations, budget:
     return np.unique(np.concatenate(rows))
 
 
-def _between(domain: Domain, points: np.ndarray, count: int) -> np.ndarray:
-    """Points on lines between outlying ones, most near an end. Users ask about hollows too."""
-    outlying, rng = far_apart(domain.to_box(points), max(count // 2, 1)), np.random.default_rng(0)
-    first, second = rng.choice(points[outlying], (2, count))
-    return np.asarray(first + 0.5 * rng.random((count, 1)) ** 3 * (second - first))
+def _stirred(
+    system: StaticSystem, states: np.ndarray, typical: np.ndarray, rng: np.random.Generator
+) -> tuple[np.ndarray, np.ndarray]:
+    """The states with noise on those that rest, and the scale of each.
+
+    Their own spread says nothing of how far a shock could take them. On so small a scale, an error
+    of the fit would be a steep slope, which would then keep them at rest.
+    """
+    size = np.where(system.states.in_logs, 1.0, np.maximum(np.abs(system.states.steady), 0.1))
+    low, high = np.quantile(typical, [_SELDOM, 1 - _SELDOM], axis=0)
+    moves = states.std(axis=0) > 1e-6 * size
+    rests = ~moves | (~system.exogenous & (high - low < 1e-6 * size))
+    noise = rests * _UNMOVED * size * rng.standard_normal(states.shape)
+    noise = np.where(moves, np.copysign(noise, states.mean(axis=0) - low), noise)
+    noise[1::2, moves] = 0.0
+    scales = np.maximum(typical.std(axis=0), 1e-3 * states.std(axis=0))
+    return states + noise, np.where(rests, _UNMOVED * size, scales)
 
 
 def _thickened(
@@ -93,11 +102,8 @@ def _thickened(
 ) -> tuple[Domain, np.ndarray]:
     """Coordinates in which the cloud is round and has no long tail, and its points, shuffled."""
     rng = np.random.default_rng(0)
-    size = np.where(system.states.in_logs, 1.0, np.maximum(np.abs(system.states.steady), 0.1))
-    moves = states.std(axis=0) > 1e-6 * size
-    states = rng.permutation(states) + ~moves * _UNMOVED * size * rng.standard_normal(states.shape)
-    scales = np.maximum(typical.std(axis=0), 1e-3 * states.std(axis=0))
-    pivot, width = Warp.normalising(states[:2000], np.where(moves, scales, _UNMOVED * size))
+    states, scales = _stirred(system, rng.permutation(states), typical, rng)
+    pivot, width = Warp.normalising(states[:2000], scales)
     warp = Warp(pivot, np.where(system.exogenous, np.inf, width))
     warped = warp(states)
     least, most = warped.min(axis=0), warped.max(axis=0)

@@ -65,8 +65,14 @@ class GlobalRule:
     @cached_property
     def nodes(self) -> np.ndarray:
         """All variables at the core's nodes. Those that are not its states are a period on."""
+        return self._at_nodes(0.0)
+
+    def _at_nodes(self, scale: float) -> np.ndarray:
         core, states = self.inner.systems[0], self.inner.expectations[0].states
-        values = self.inner(core.lags_at(states), np.zeros((len(states), len(self.model.shocks))))
+        lags = core.lags_at(states)
+        normal = self.inner.model.shock_loadings
+        draws = np.random.default_rng(0).standard_normal((len(lags), normal.shape[1]))
+        values = self.inner(lags, scale * draws @ normal.T)
         values[:, core.state_index] = core.states.level(states)
         return self.rewriting.values(values)
 
@@ -74,7 +80,9 @@ class GlobalRule:
     def state_ranges(self) -> dict[str, tuple[float, float]]:
         """The least and the greatest level of each state that the file has, in the domain."""
         ranges, states = self.inner.state_ranges, self.blocks.declared_states
-        for name in set(states) - set(ranges):
-            levels = self.nodes[:, self.model.all_variables.index(name)]
+        if others := set(states) - set(ranges):  # they are a period on, so shocks move them too
+            shaken = np.vstack([self._at_nodes(2.0), self._at_nodes(-2.0)])
+        for name in others:
+            levels = shaken[:, self.model.all_variables.index(name)]
             ranges[name] = float(np.nanmin(levels)), float(np.nanmax(levels))
         return {name: ranges[name] for name in states}

@@ -38,9 +38,9 @@ class Cause(NamedTuple):
     evidence: dict[str, Any]
 
 
-def find_cause(start: Start, top: Search | None) -> Cause | None:
+def find_cause(top: Search) -> Cause | None:
     """What can be shown. `top` solved the largest share of the shocks."""
-    return _bound(start) or (top and (_end(top) or _undefined(top)))
+    return _end(top) or _undefined(top)
 
 
 def diagnose(start: Start, searches: list[Search], cause: Cause | None) -> ConvergenceError:
@@ -69,7 +69,8 @@ def diagnose(start: Start, searches: list[Search], cause: Cause | None) -> Conve
     return ConvergenceError("\n".join(lines), details | cause.evidence)
 
 
-def _bound(start: Start) -> Cause | None:
+def impossible_bound(start: Start) -> Cause | None:
+    """A bound that leaves no solution near it, whatever the size of the shocks."""
     if not (start.first and start.informed and (found := incoherence(start.first))):
         return None
     return Cause(
@@ -78,7 +79,7 @@ def _bound(start: Start) -> Cause | None:
         f"first order, a push of 1 away from that bound ends up {-found.effect:.2g} nearer to it, "
         "as when a tightening lowers the rate. So the bound cannot stop an economy that just "
         "crosses it. Change the rule or the calibration.",
-        {"equation": found.equation.name, "effect": found.effect, "solves_up_to": None},
+        {"equation": found.equation.name, "effect": found.effect},
     )
 
 
