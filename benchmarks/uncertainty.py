@@ -19,6 +19,7 @@ from classic_figures import REFERENCES
 from timing import print_table
 
 import global_solver as gs
+from global_solver.analysis.simulation import draw_shocks
 
 MODELS = (*REFERENCES, "burnside", "growth", "irreversible", "nk")
 GRIDS: dict[str, str | gs.GridSettings] = {
@@ -28,7 +29,7 @@ GRIDS: dict[str, str | gs.GridSettings] = {
 }
 TRUTH = gs.GridSettings(nodes=1500, target_error=-6, quadrature=3, tolerance=1e-10, width=5.5)
 FIGURES = ("stochastic_steady_state", "mean", "std")
-PERIODS, ROUNDING = 1000, 1e-10
+PERIODS, PATHS, ROUNDING = 2000, 64, 1e-10
 
 
 def solved(name: str, label: str, grid: str | gs.GridSettings, keep: Path | None) -> gs.Solution:
@@ -41,22 +42,24 @@ def solved(name: str, label: str, grid: str | gs.GridSettings, keep: Path | None
     return solution
 
 
-def figures(solution: gs.Solution) -> np.ndarray:
-    moments = solution.moments(periods=PERIODS)
-    found = solution.stochastic_steady_state(), moments.mean, moments.std
-    return np.array([[*values.values()] for values in found])
+def figures(solution: gs.Solution, finest: gs.Solution) -> np.ndarray:
+    """All solutions of a model are simulated from the same start."""
+    model, count = solution.model, len(solution.model.variables)
+    start = np.tile(finest.resting_lags(), (PATHS, 1))
+    paths = solution.rule.simulate(start, draw_shocks(model, PERIODS, PATHS, seed=0))
+    values = paths[PERIODS // 2 :, :, :count].reshape(-1, count)
+    return np.array([solution.resting_point[:count], values.mean(axis=0), values.std(axis=0)])
 
 
 def stated(solution: gs.Solution) -> np.ndarray:
     return np.array([[*solution.uncertainty[figure].values()] for figure in FIGURES])
 
 
-def ratios(solution: gs.Solution, truth: np.ndarray, doubt: np.ndarray) -> np.ndarray:
+def ratios(solution: gs.Solution, finest: gs.Solution) -> np.ndarray:
     """The true error of each figure over its uncertainty."""
-    error, bar = np.abs(figures(solution) - truth), stated(solution)
-    counts = (doubt < np.maximum(error, bar)) & (
-        np.maximum(error, bar) > ROUNDING * (1 + abs(truth))
-    )
+    truth, bar = figures(finest, finest), stated(solution)
+    error = np.abs(figures(solution, finest) - truth)
+    counts = np.maximum(error, bar) > np.maximum(stated(finest), ROUNDING * (1 + abs(truth)))
     return error[counts] / bar[counts]
 
 
@@ -78,7 +81,7 @@ def main() -> None:
     print("Within 3 uncertainties, and the median of the uncertainty over the true error")
     for name in arguments.models:
         finest = solved(name, "truth", TRUTH, arguments.keep)
-        truth, doubt, found[name], cost = figures(finest), stated(finest), {}, ""
+        found[name], cost = {}, ""
         for label, grid in GRIDS.items():
             try:
                 solution = solved(name, label, grid, arguments.keep)
@@ -87,7 +90,7 @@ def main() -> None:
             started = time.perf_counter()
             stated(solution)
             cost = f"{(time.perf_counter() - started) / solution.record.solve_seconds:.2f}"
-            found[name][label] = ratios(solution, truth, doubt)
+            found[name][label] = ratios(solution, finest)
         found[name]["cost"] = cost
         print(*row(name, found[name]), cost, sep=" | ", flush=True)
     pooled = {g: np.concatenate([own.get(g, []) for own in found.values()]) for g in GRIDS}

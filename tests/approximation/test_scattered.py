@@ -109,7 +109,7 @@ def test_a_plane_needs_no_further_node(rng):
 def test_coordinates_face_a_ridge_and_fit_it_better(rng, tune):
     points, across = rng.normal(size=(1000, 3)), np.array([2, -1, 2]) / 3
     values = np.logaddexp(0, 4 * points @ across)[:, None]
-    domain = suited(Warp.none(3), points, values, tune=tune)
+    domain = suited(Warp.none(3), points, values, np.ones(3, dtype=bool), tune=tune)
     assert abs(np.linalg.svd(domain.matrix)[2][0] @ across) > 0.99
     plain, turned = (miss(at, values, far_apart(at, 100)) for at in (points, domain.to_box(points)))
     assert turned < plain / 3

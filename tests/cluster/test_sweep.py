@@ -10,6 +10,7 @@ import numpy as np
 import pytest
 
 import global_solver as gs
+from global_solver.api.inputs.presets import read_preset
 from global_solver.cli import main
 from global_solver.cluster import outcome
 from global_solver.cluster.cases import Case, varied
@@ -167,7 +168,7 @@ def test_a_killed_worker_or_a_stopped_sweep_costs_no_other_case(start, cli, wait
     Sweep(
         cases.parent,
         gs.load("growth"),
-        gs.api.presets.read_preset("default"),
+        read_preset("default"),
         ("order1",),
         0,
         tuple(varied({"rho": "0.5:0.7:3"}, ["rho"])),

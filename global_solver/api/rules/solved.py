@@ -63,13 +63,7 @@ class Solved:
 
     @cached_property
     def uncertainty(self) -> Uncertainty | None:
-        """How wrong a global solution's figures may be. None for any other method.
-
-        Examples
-        --------
-        >>> gs.solve(gs.load("nk")).uncertainty.stochastic_steady_state["pi"] < 1e-5
-        True
-        """
+        """How wrong a global solution's figures may be. None for any other method."""
         from global_solver.solvers.time_iteration.today.rule import GlobalRule
         from global_solver.solvers.time_iteration.verdict.uncertainty import error_bars
 

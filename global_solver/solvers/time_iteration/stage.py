@@ -20,6 +20,7 @@ from global_solver.analysis.simulation import (
 )
 from global_solver.analysis.spells import gaps
 from global_solver.approximation.interpolant import interpolate
+from global_solver.approximation.selection import far_apart
 from global_solver.model.symbols import furthest_lead
 from global_solver.solvers.time_iteration.nodes.cloud import PATHS, SEED, Cloud
 from global_solver.solvers.time_iteration.nodes.scouts import scout
@@ -118,7 +119,8 @@ class Stage:
 
     def measured_as(self, other: Stage) -> None:
         """Take over the simulation and the errors of a stage that is all but the same."""
-        vars(self).update({name: getattr(other, name) for name in ("paths", "scouts", "_measured")})
+        known = "paths", "scouts", "_measured", "_unseen_far_out"
+        vars(self).update({name: getattr(other, name) for name in known})
 
     def distance(self, other: Stage) -> float:
         """How far the expectations are from another stage's, as for `mean_size`."""
@@ -163,8 +165,21 @@ class Stage:
 
     @property
     def quadrature_error(self) -> float:
-        """log10 of the part of that error which the solver's quadrature cannot see."""
-        return max(self._measured)[1]
+        """log10 of the part of that error which the quadrature cannot see, or could hide."""
+        return max(max(self._measured)[1], self._unseen_far_out)
+
+    @cached_property
+    def _unseen_far_out(self) -> float:
+        """The quadrature's error over all the ground that scouts cover, however thinly.
+
+        A rule that misses a tail lowers the price out there, and scouts then keep away from it.
+        """
+        if self.provisional or not self.scouts:
+            return -math.inf
+        points = self.scouts.points
+        at = self.expectations.domain.to_box(self.problem.system.states_of(points.values))
+        rows = far_apart(at, _TEST_POINTS // _SUBSAMPLE)
+        return self._errors_at(points.lags[rows], points.shocks[rows])[1] - _SCOUTS_LEEWAY
 
     @property
     def scouts_matter(self) -> bool:

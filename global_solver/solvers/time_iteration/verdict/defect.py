@@ -24,6 +24,7 @@ MOST_CENTRES, MOST_UNKNOWNS = 120, 1200
 # There are this many points of each kind for each centre.
 POINTS = 2
 FAR_WEIGHT = 0.1
+RCOND = 1e-9
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,9 +54,9 @@ class Defect:
             residuals += [self._step(policy, 1).scaled(self.fit) - image for policy in earlier]
         known = np.isfinite(residuals + image).all(axis=(0, 2))
         residuals[:, ~known] = 0.0
-        weights = known * np.where(np.arange(len(known)) < self._count, 1.0, FAR_WEIGHT)
+        weights = known * self._weights(np.abs(residuals[0]).max(axis=1))
         basis = self._basis(self.fit.domain.to_box(self._states))
-        projection = np.linalg.pinv(weights[:, None] * basis, 1e-6) * weights
+        projection = np.linalg.pinv(weights[:, None] * basis, RCOND) * weights
         ahead = known[:, None, None] * step.derivative_by(self.fit, self._basis)
         size = ahead.shape[2]
         matrix = np.eye(size) - (projection @ ahead.reshape(len(ahead), -1)).reshape(size, size)
@@ -73,6 +74,12 @@ class Defect:
         slope = np.linalg.lstsq((states - centre) / spread, error, 0.02)[0].T / spread
         shift = error.mean(axis=0) - slope @ centre
         return replace(self.fit, values=self.fit.values + shift, trend=self.fit.trend + slope)
+
+    def _weights(self, sizes: np.ndarray) -> np.ndarray:
+        """A fit to the large residuals at remote points must not spill over to typical ones."""
+        usual = sizes[: self._count].mean() + 1e-300
+        remote = FAR_WEIGHT * usual / (usual + sizes[self._count :])
+        return np.append(np.ones(self._count), remote)
 
     def _step(self, earlier: GlobalPolicy, level: int) -> TimeStep:
         problem = replace(self.problem, earlier=earlier)
