@@ -39,6 +39,13 @@ class Guess(NamedTuple):
         scaled = (given - given.mean(axis=0)) * weights
         # Lags that move together get one slope between them, and not two large ones that cancel.
         slope = np.linalg.lstsq(scaled, unknowns - unknowns.mean(axis=0), 1e-2)[0].T * weights
+        slope[_has_an_atom(unknowns)] = 0.0
         rows = far_apart(scaled, _ANCHORS)
         intercepts = unknowns[rows] - given[rows] @ slope.T
         return cls(*(np.array(x, order="C") for x in (slope, intercepts, given[rows], weights)))
+
+
+def _has_an_atom(unknowns: np.ndarray) -> np.ndarray:
+    """Which are often on a bound, as a multiplier is. A slope would guess the wrong regime."""
+    ends = np.quantile(unknowns, [0.01, 0.05, 0.95, 0.99], axis=0)
+    return np.asarray((ends[1::2] - ends[::2]).min(axis=0) <= 1e-6 * unknowns.std(axis=0))
