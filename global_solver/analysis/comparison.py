@@ -17,6 +17,9 @@ from global_solver.errors import suggestion
 from global_solver.model.model import Model
 from global_solver.model.read_only import ReadOnlyDict
 
+# The figures that have an uncertainty.
+FIGURES = ("stochastic_steady_state", "mean", "std")
+
 
 class PolicyGap(NamedTuple):
     """For each declared variable, the absolute difference of two rules at the same points."""
@@ -45,6 +48,8 @@ class Statistics:
         Why they did, if the method can say.
     policy_gap
         From the comparison's reference, at points of the reference's simulation.
+    uncertainty
+        For a global solution, the estimated error of each of FIGURES, over the declared variables.
     """
 
     stochastic_steady_state: np.ndarray
@@ -60,6 +65,7 @@ class Statistics:
     failure: str | None
     deterministic_steady_state: np.ndarray
     policy_gap: PolicyGap | None = None
+    uncertainty: Mapping[str, np.ndarray] | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -104,7 +110,7 @@ def origin_of(model: Model, resting: np.ndarray, mean: np.ndarray) -> np.ndarray
 
 
 def _figures(found: Statistics, k: int) -> dict[str, float]:
-    gap = found.policy_gap
+    gap, bars = found.policy_gap, found.uncertainty
     return ReadOnlyDict(
         deterministic_steady_state=float(found.deterministic_steady_state[k]),
         stochastic_steady_state=float(found.stochastic_steady_state[k]),
@@ -114,4 +120,5 @@ def _figures(found: Statistics, k: int) -> dict[str, float]:
         std_standard_error=float(found.std.standard_error[k]),
         mean_policy_gap=float(gap.mean[k]) if gap else np.nan,
         max_policy_gap=float(gap.max[k]) if gap else np.nan,
+        **{f"{name}_uncertainty": float(bars[name][k]) if bars else np.nan for name in FIGURES},
     )

@@ -63,7 +63,7 @@ class Simulation(Values):
         --------
         >>> gs.perturb(gs.load("nk")).simulate(periods=20).save(folder / "path.mat")
         """
-        from global_solver.api.stored.path_files import write_path
+        from global_solver.api.path_files import write_path
 
         write_path(user_path(path), self | self.shocks)
 

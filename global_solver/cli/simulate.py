@@ -47,7 +47,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def execute(arguments: argparse.Namespace) -> None:
-    from global_solver.api.stored.path_files import check_path_file
+    from global_solver.api.path_files import check_path_file
     from global_solver.cli.console import show, warn
     from global_solver.report.words.names import counted, method_label
 

@@ -14,12 +14,13 @@ from global_solver.model.symbols import dates
 from global_solver.report.content.table import exponential, figures
 from global_solver.report.figures.distributions import most_binding
 from global_solver.report.words.constraint_names import constraint_words
-from global_solver.report.words.digits import is_rounding, rough
+from global_solver.report.words.digits import rough
 from global_solver.report.words.names import called, percent, variable_words
+from global_solver.report.words.uncertainty import moves
 from global_solver.report.words.units import origin_words, shown_variables, unit_of
 
 _MOST = 3
-# A gap is reported if it is this many standard errors, and this share of a standard deviation.
+# A gap counts if it is this many standard errors beyond the uncertainty, and this share of an s.d.
 _SIGNIFICANT, _NOTICEABLE = 3.0, 0.01
 # What the global solution is set against: the first of these that has the figure.
 _RIVALS = ("order3", "order2", "order1", "piecewise")
@@ -40,7 +41,7 @@ def findings(comparison: Comparison) -> list[str]:
     """
     if "global" not in comparison.statistics:
         return []
-    names = [name for name in shown_variables(comparison.model) if _moves(comparison, name)]
+    names = [name for name in shown_variables(comparison.model) if moves(comparison, name)]
     multipliers = _multipliers(comparison.model)
     names = [name for name in names if name not in multipliers] or names
     means, spreads = (
@@ -59,13 +60,6 @@ def _multipliers(model: Model) -> set[str]:
     return {name for pair in pairs if pair for name, _ in dates(pair.multiplier)}
 
 
-def _moves(comparison: Comparison, name: str) -> bool:
-    found = comparison[name]
-    own = found["global"]
-    noise = is_rounding([figure["std"] for figure in found.values()])
-    return own["std"] > 1e-10 * abs(own["mean"]) and not noise
-
-
 def _bound(comparison: Comparison, constraint: str) -> str:
     own = comparison.statistics["global"].spells[constraint]
     if not own.share > 0:
@@ -81,13 +75,27 @@ def _rival(comparison: Comparison, name: str, key: str) -> tuple[str | None, flo
     for method in _RIVALS:
         if method in found and math.isfinite(found[method][key]):
             error = math.hypot(*(x[f"{key}_standard_error"] for x in (own, found[method])))
-            return method, _weight(own[key] - found[method][key], error, own["std"])
+            return method, _weight(own, key, found[method][key], error)
     return None, 0.0
 
 
-def _weight(gap: float, error: float, std: float) -> float:
-    real = abs(gap) > max(_SIGNIFICANT * error, _NOTICEABLE * std)
-    return abs(gap) / std if real else 0.0
+def _weight(own: dict[str, float], key: str, other: float, error: float) -> float:
+    gap, doubt = abs(own[key] - other), _SIGNIFICANT * error + _uncertainty(own, key)
+    return gap / own["std"] if gap > max(doubt, _NOTICEABLE * own["std"]) else 0.0
+
+
+def _uncertainty(own: dict[str, float], key: str) -> float:
+    return float(np.nan_to_num(own[f"{key}_uncertainty"]))
+
+
+def _proviso(found: dict[str, dict[str, float]], rival: str | None, key: str) -> str:
+    """For a gap that the digits show, and that the uncertainty may account for."""
+    own = found["global"]
+    if rival and _NOTICEABLE * own["std"] < abs(own[key] - found[rival][key]) < _uncertainty(
+        own, key
+    ):
+        return f" The gap to {called(rival)} is within the uncertainty."
+    return ""
 
 
 def _mean(comparison: Comparison, name: str) -> _Finding | None:
@@ -98,7 +106,7 @@ def _mean(comparison: Comparison, name: str) -> _Finding | None:
     if not unit.is_relative:
         others["at rest" if model.no_steady_state else "without risk"] = origin
     if not weight:  # the effect of risk ranks after any miss by perturbation
-        weight = _weight(own["mean"] - origin, own["mean_standard_error"], own["std"])
+        weight = _weight(own, "mean", origin, own["mean_standard_error"])
         weight = _NOTICEABLE * weight / (1 + weight) if rival else weight
     with np.errstate(all="ignore"):
         values = unit.convert(np.array([own["mean"], *others.values()]), origin)
@@ -108,7 +116,8 @@ def _mean(comparison: Comparison, name: str) -> _Finding | None:
     first, *rest = _told_apart(values, abs(spread), unit.suffix, signed=unit.is_relative)
     text = f"The mean of {variable_words(model, name)} is {first}"
     text += f" from its {origin_words(model)}" * unit.is_relative
-    return _Finding(text + _beside(first, dict(zip(others, rest, strict=True))), weight)
+    text += _beside(first, dict(zip(others, rest, strict=True)))
+    return _Finding(text + _proviso(comparison[name], rival, "mean"), weight)
 
 
 def _volatility(comparison: Comparison, name: str) -> _Finding | None:
@@ -122,9 +131,8 @@ def _volatility(comparison: Comparison, name: str) -> _Finding | None:
         return None
     first, *rest = _told_apart(values, values[0], unit.suffix)
     text = f"The standard deviation of {variable_words(model, name)} is {first}"
-    return _Finding(
-        text + _beside(first, {f"under {called(rival)}": rest[0]} if rival else {}), weight
-    )
+    text += _beside(first, {f"under {called(rival)}": rest[0]} if rival else {})
+    return _Finding(text + _proviso(found, rival, "std"), weight)
 
 
 def _beside(own: str, others: dict[str, str]) -> str:

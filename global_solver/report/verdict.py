@@ -19,6 +19,7 @@ from global_solver.report.words.names import (
     percent,
     two_digits,
 )
+from global_solver.report.words.uncertainty import uncertain_share
 from global_solver.report.words.units import shown_variables
 
 _NAMED = 3
@@ -55,7 +56,8 @@ def verdict(comparison: Comparison, found: Distances, at_bound: Distances) -> li
 
 
 def _comparison(comparison: Comparison, found: Distances, at_bound: Distances) -> list[str]:
-    shown = shown_variables(comparison.model)
+    shown, measured = shown_variables(comparison.model), found
+    found, at_bound = _beyond_doubt(comparison, found), _beyond_doubt(comparison, at_bound)
     gaps = {m: {n: x for n, x in by_name.items() if n in shown} for m, by_name in found.items()}
     if not any(gaps.values()):
         return ["The variables shown have unit roots, so their paths cannot be compared."]
@@ -72,8 +74,21 @@ def _comparison(comparison: Comparison, found: Distances, at_bound: Distances) -
         details.append(f"For comparison, the largest gap {among} is {listed(sizes)}.")
     if hidden:
         details.append(f"Among the other variables, {called(best)} is far in {listed(hidden)}.")
+    if unsure := [n for n in ranked if measured[best][n] >= NEGLIGIBLE and not found[best][n]]:
+        details.append(
+            f"In {_several(unsure)}, the gap to {called(best)} is within the uncertainty of the "
+            "global solution, and does not count."
+        )
     headline = _headline(best, gaps, ranked) + _reservations(best, gaps, at_bound)
     return [headline, " ".join(details)]
+
+
+def _beyond_doubt(comparison: Comparison, found: Distances) -> Distances:
+    """With 0 for each gap that the global solution's own error may account for."""
+    return {
+        method: {n: x if x > 100 * uncertain_share(comparison, n) else 0.0 for n, x in gaps.items()}
+        for method, gaps in found.items()
+    }
 
 
 def _reservations(best: str, gaps: Distances, at_bound: Distances) -> str:

@@ -1,4 +1,4 @@
-"""Refinement, recovery, honest failure, and the settings that steer them."""
+"""Refinement, recovery, and the settings that steer them."""
 
 import numpy as np
 import pytest
@@ -42,29 +42,6 @@ def test_large_errors_are_announced():
     with pytest.warns(gs.AccuracyWarning, match="errors of the core are large"):
         solution = gs.solve(model, gs.GridSettings(max_nodes=2))
     assert gs.accuracy(model, solution).mean > -4
-
-
-def test_shocks_beyond_the_edge_of_existence_are_diagnosed():
-    with pytest.raises(gs.ConvergenceError, match="an equilibrium may not exist") as raised:
-        gs.solve(gs.load("nk", parameters={"sd_d": 0.004}))
-    details = raised.value.details
-    assert 0.4 < details["solves_up_to"] < 0.6  # other solvers stop at 0.0019 of 0.004
-    assert details["equation"] in str(raised.value) and "d(-1)" in details["state"]
-
-
-def test_a_coarse_grid_does_not_vouch_for_an_equilibrium_that_finer_ones_lack():
-    stages = []
-    with pytest.raises(gs.ConvergenceError):
-        gs.solve(gs.load("nk", parameters={"sd_d": 0.002}), "smolyak", progress=stages.append)
-    assert any(stage.error and stage.scale == 1 for stage in stages)
-
-
-def test_a_sum_that_risk_makes_infinite_is_not_solved():
-    """beta E exp(theta x) passes 1 at 0.70 of these shocks."""
-    model = gs.load("burnside", parameters={"rho": 0, "theta": -10, "s": 0.097})
-    with pytest.raises(gs.ConvergenceError) as raised:
-        gs.solve(model)
-    assert raised.value.details["solves_up_to"] == pytest.approx(0.7, abs=0.05)
 
 
 def test_results_do_not_depend_on_the_number_of_threads(nk):

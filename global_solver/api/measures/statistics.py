@@ -93,6 +93,7 @@ def statistics_of(solution: Solved, seed: int, simulate: Callable[[Policy], Samp
         at_bounds = {c.name: Spells(np.nan, np.nan, np.nan, ()) for c in model.constraints}
     outside = getattr(rule, "outside_domain", None)
     shown = [model.variables.index(name) for name in shown_variables(model)][:_MOST_CORRELATED]
+    bars = {k: frozen(np.array([*x.values()])) for k, x in (solution.uncertainty or {}).items()}
     return Statistics(
         stochastic_steady_state=_where_known(rule, resting_point_if_any(solution)),
         mean=ergodic.mean(),
@@ -106,6 +107,7 @@ def statistics_of(solution: Solved, seed: int, simulate: Callable[[Policy], Samp
         lost_paths=float(1 - ergodic.whole.mean()),
         deterministic_steady_state=model.steady_values * (np.nan if model.no_steady_state else 1),
         failure=None if ergodic.whole.all() else getattr(rule, "failure", None),
+        uncertainty=ReadOnlyDict(bars) if bars else None,
     )
 
 

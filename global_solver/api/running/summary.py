@@ -19,6 +19,7 @@ from global_solver.errors import ConvergenceError
 from global_solver.model.model import Model
 from global_solver.ranks import current_ranks
 from global_solver.report.words.caveats import breakdown, caveats, no_steady_state
+from global_solver.report.words.uncertainty import uncertainty_warnings
 from global_solver.workers import thread_count
 
 FORMAT = 1
@@ -68,7 +69,7 @@ def warnings_about(comparison: Comparison, solved: Solution | None) -> list[str]
                 f"The economy is outside the grid in {statistics.outside_domain:.1%} of periods, "
                 "where the solution is extrapolated."
             )
-    return list(dict.fromkeys(doubts))
+    return list(dict.fromkeys([*doubts, *uncertainty_warnings(comparison)]))
 
 
 def to_json(summary: Mapping[str, Any]) -> str:
@@ -104,7 +105,7 @@ def _solution(model: Model, statistics: Statistics) -> dict[str, Any]:
         return Values.of(model.variables, array)
 
     spells = statistics.spells
-    outside, gap = statistics.outside_domain, statistics.policy_gap
+    outside, gap, bars = statistics.outside_domain, statistics.policy_gap, statistics.uncertainty
     return {
         "stochastic_steady_state": named(statistics.stochastic_steady_state),
         "mean": named(statistics.mean.value),
@@ -123,6 +124,7 @@ def _solution(model: Model, statistics: Statistics) -> dict[str, Any]:
             "std": named(statistics.std.standard_error),
             "binding": {name: found.standard_error for name, found in spells.items()},
         },
+        **({"uncertainty": {figure: named(x) for figure, x in bars.items()}} if bars else {}),
         "moments": _moments(Moments.of(model, "", statistics.mean, statistics.comovement)),
         **({} if outside is None else {"outside_domain": outside}),
         **({"policy_gap": {"mean": named(gap.mean), "max": named(gap.max)}} if gap else {}),

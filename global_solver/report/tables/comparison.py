@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from global_solver.analysis.comparison import Comparison
+from global_solver.analysis.comparison import FIGURES, Comparison
 from global_solver.report.content.table import Table, figures, never_zero
 from global_solver.report.tables.moments import error_words, filter_words, shown_error
 from global_solver.report.words.caveats import caveats
@@ -78,6 +78,11 @@ def _notes(comparison: Comparison, units: dict[str, Unit]) -> list[str]:
         f"From {comparison.periods:,} periods of shocks, the same for every method "
         f"(seed {comparison.seed}).",
     ]
+    if any(statistics.uncertainty for statistics in comparison.statistics.values()):
+        notes.append(
+            "Uncertainty: the largest estimated error of the steady state, the mean and the "
+            "standard deviation, from the grid, the quadrature and the domain."
+        )
     if others := _other_steady_states(comparison):
         notes.append(
             f"Another deterministic steady state holds for {listed(others)}. The column 'no risk' "
@@ -107,10 +112,26 @@ def _moment_sections(comparison: Comparison, units: dict[str, Unit]) -> dict[str
     spreads = {"Standard deviation": [s.std for s in found]}
     if hp_filter := comparison.model.requests.hp_filter:
         spreads[f"Standard deviation{filter_words(hp_filter)}"] = [s.comovement.std for s in found]
-    return {
+    sections = {
         title: [_variable_row(comparison, n, u, figure, title in levels) for n, u in units.items()]
         for title, figure in (levels | spreads).items()
     }
+    if any(statistics.uncertainty for statistics in found):
+        sections["Uncertainty"] = [_uncertainty_row(comparison, *item) for item in units.items()]
+    return sections
+
+
+def _uncertainty_row(comparison: Comparison, name: str, unit: Unit) -> list[str]:
+    origin = comparison.origin[comparison.model.variables.index(name)]
+
+    def cell(own: dict[str, float]) -> str:
+        largest = np.fmax.reduce([own[f"{figure}_uncertainty"] for figure in FIGURES])
+        with np.errstate(all="ignore"):
+            slope = unit.slope(np.float64(origin if np.isnan(own["mean"]) else own["mean"]), origin)
+        return rough(largest * abs(slope), 1)
+
+    found = zip(comparison[name].values(), comparison.statistics.values(), strict=True)
+    return [name, unit.label, "", *(cell(own) if s.uncertainty else "" for own, s in found)]
 
 
 def _variable_row(

@@ -12,7 +12,11 @@ from global_solver.solvers.time_iteration.continuation import (
 )
 from global_solver.solvers.time_iteration.search import Search
 from global_solver.solvers.time_iteration.start import Start
-from global_solver.solvers.time_iteration.verdict.diagnosis import diagnose, find_cause, impossible_bound
+from global_solver.solvers.time_iteration.verdict.diagnosis import (
+    diagnose,
+    find_cause,
+    impossible_bound,
+)
 
 
 def persevering(start: Start, search: Search) -> Search:

@@ -24,14 +24,23 @@ POINTS = {
 
 def main():
     model = gs.load(HERE.relative_to(Path.cwd()) / "nk_welfare.mod", parameters={"phi_pi": 2.2})
-    for solution in (gs.solve(model, "quick"), gs.perturb(model, order=2)):
-        file = HERE / f"format{FORMAT}_{solution.method}.npz"
-        if file.exists():
-            print(f"{file.name} exists, and stays as it is")
-            continue
-        solution.save(file)
-        values = {name: np.asarray(x).tolist() for name, x in solution.policy(POINTS).items()}
-        file.with_suffix(".json").write_text(json.dumps({"at": POINTS, "policy": values}) + "\n")
+    freeze("global", gs.solve(model, "quick"), POINTS)
+    freeze("order2", gs.perturb(model, order=2), POINTS)
+    saver = gs.solve(gs.load("buffer_stock"), "quick")
+    freeze("scattered", saver, {"a(-1)": [0.0, 0.02, 0.2, 0.5], "e": [-0.05, 0.0, 0.02, 0.1]})
+    bank = gs.load(HERE.parent.relative_to(Path.cwd()) / "spellings/false_alarm.mod")
+    points = {"k(-1)": [26.5, 27.0], "n(-1)": [5.7, 6.0], "c(-1)": [2.28, 2.3]}
+    freeze("rewritten", gs.solve(bank, "quick"), points)
+
+
+def freeze(kind, solution, points):
+    file = HERE / f"format{FORMAT}_{kind}.npz"
+    if file.exists():
+        print(f"{file.name} exists, and stays as it is")
+        return
+    solution.save(file)
+    values = {name: np.asarray(x).tolist() for name, x in solution.policy(points).items()}
+    file.with_suffix(".json").write_text(json.dumps({"at": points, "policy": values}) + "\n")
 
 
 if __name__ == "__main__":

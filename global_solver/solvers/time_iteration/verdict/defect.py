@@ -13,24 +13,22 @@ from functools import cached_property
 import numpy as np
 from scipy.spatial.distance import cdist
 
+from global_solver.analysis.integration import Integrator
 from global_solver.approximation.selection import far_apart
 from global_solver.solvers.time_iteration.fixed_point.time_step import TimeStep
 from global_solver.solvers.time_iteration.problem import Problem
 from global_solver.solvers.time_iteration.today.expectations import Expectations
 from global_solver.solvers.time_iteration.today.policy import GlobalPolicy
 
-# The error is a sum of cones around some centres, and has at most this many coefficients.
-MOST_CENTRES, MOST_UNKNOWNS = 120, 1200
-# There are this many points of each kind for each centre.
-POINTS = 2
-FAR_WEIGHT = 0.1
-RCOND = 1e-9
+# J acts on a sum of cones around at most this many centres, with at most this many coefficients.
+_MOST_CENTRES, _MOST_UNKNOWNS = 120, 1200
 
 
 @dataclass(frozen=True, eq=False)
 class Defect:
-    """Of one block's `fit`. `typical` states are the economy's, led by its point of rest, and
-    `remote` ones are further out.
+    """Of one block's `fit`.
+
+    `typical` states are the economy's, led by its point of rest. `remote` ones are further out.
     """
 
     problem: Problem
@@ -42,26 +40,22 @@ class Defect:
         """Estimates (draws, points, terms), one for each correction of the `earlier` blocks.
 
         The first takes the residuals as they are. The points are few, so it can vanish by chance.
-        The others give each residual a random sign, and show how much lies in that chance.
+        The others show how much lies in that chance: each residual gets a random sign, and all
+        points share the error of one of the worse among them.
         """
         signs = np.random.default_rng(0).choice([-1, 1], (len(earlier), len(self._states), 1))
         signs[0] = 1
-        own = self._image(self.problem.quadrature + 1) - self.fit.at(self._states)
+        finer = self._step(self.problem.earlier, self.problem.quadrature + 1)
+        residuals = signs * (finer.scaled(self.fit) - self.fit.at(self._states))
         step = self._step(self.problem.earlier, 1)
         image = step.scaled(self.fit)
-        residuals = signs * own
         if self.problem.earlier.systems:
             residuals += [self._step(policy, 1).scaled(self.fit) - image for policy in earlier]
-        known = np.isfinite(residuals + image).all(axis=(0, 2))
-        residuals[:, ~known] = 0.0
-        weights = known * self._weights(np.abs(residuals[0]).max(axis=1))
-        basis = self._basis(self.fit.domain.to_box(self._states))
-        projection = np.linalg.pinv(weights[:, None] * basis, RCOND) * weights
-        ahead = known[:, None, None] * step.derivative_by(self.fit, self._basis)
-        size = ahead.shape[2]
-        matrix = np.eye(size) - (projection @ ahead.reshape(len(ahead), -1)).reshape(size, size)
-        coefficients = np.linalg.solve(matrix, (projection @ residuals).reshape(-1, size).T)
-        return residuals + np.moveaxis(ahead @ coefficients, 2, 0)
+        errors = self._accumulated(residuals + 0 * image, step)
+        usual = errors[0, : self._count]
+        worst = np.argsort(-np.abs(usual).sum(axis=1))
+        errors[1:] += usual[worst[np.arange(1, len(errors)) * self._count // 8], None]
+        return errors
 
     def corrected_at_rest(self, error: np.ndarray) -> Expectations:
         """The fit, shifted by its error at the point of rest."""
@@ -75,31 +69,42 @@ class Defect:
         shift = error.mean(axis=0) - slope @ centre
         return replace(self.fit, values=self.fit.values + shift, trend=self.fit.trend + slope)
 
+    def _accumulated(self, residuals: np.ndarray, step: TimeStep) -> np.ndarray:
+        """The solution of e = r + J e for each draw. A point without a tomorrow adds nothing."""
+        known = np.isfinite(residuals).all(axis=(0, 2))
+        residuals = np.where(known[:, None], residuals, 0.0)
+        weights = known * self._weights(np.abs(residuals[0]).max(axis=1))
+        basis = self._basis(self.fit.domain.to_box(self._states))
+        projection = np.linalg.pinv(weights[:, None] * basis, 1e-9) * weights
+        ahead = np.where(known[:, None, None], step.derivative_by(self.fit, self._basis), 0.0)
+        size = ahead.shape[2]
+        matrix = np.eye(size) - (projection @ ahead.reshape(len(ahead), -1)).reshape(size, size)
+        coefficients = np.linalg.solve(matrix, (projection @ residuals).reshape(-1, size).T)
+        return np.asarray(residuals + np.moveaxis(ahead @ coefficients, 2, 0))
+
     def _weights(self, sizes: np.ndarray) -> np.ndarray:
         """A fit to the large residuals at remote points must not spill over to typical ones."""
         usual = sizes[: self._count].mean() + 1e-300
-        remote = FAR_WEIGHT * usual / (usual + sizes[self._count :])
-        return np.append(np.ones(self._count), remote)
+        return np.append(np.ones(self._count), 0.1 * usual / (usual + sizes[self._count :]))
 
     def _step(self, earlier: GlobalPolicy, level: int) -> TimeStep:
         problem = replace(self.problem, earlier=earlier)
         return TimeStep(problem, self._integrator.at_level(level), self._states)
 
-    def _image(self, level: int) -> np.ndarray:
-        return self._step(self.problem.earlier, level).scaled(self.fit)
-
     @cached_property
-    def _integrator(self):
+    def _integrator(self) -> Integrator:
         return self.problem.integrator(self.fit)
 
     @cached_property
     def _size(self) -> int:
+        """The number of basis functions."""
         terms, axes = self.fit.trend.shape
-        return max(min(MOST_CENTRES, MOST_UNKNOWNS // terms), 2 * axes) if axes else 1
+        return max(min(_MOST_CENTRES, _MOST_UNKNOWNS // terms), 2 * axes) if axes else 1
 
     @cached_property
     def _count(self) -> int:
-        return min(POINTS * self._size, len(self.typical))
+        """How many of `_states` are typical. They come first."""
+        return min(2 * self._size, len(self.typical))
 
     @cached_property
     def _states(self) -> np.ndarray:

@@ -51,7 +51,7 @@ def diagnose(start: Start, searches: list[Search], cause: Cause | None) -> Conve
     reached = max((search.scale for search in searches if is_solved(search)), default=0.0)
     cause = cause or _unsolved(failure)
     lines = [f"No global solution was found. {cause.text}"]
-    details = {
+    details: dict[str, Any] = {
         "kind": cause.kind.value,
         "reason": str(failure),
         "iterations": searches[0].runner.iterations,

@@ -15,10 +15,10 @@ from global_solver.solvers.time_iteration.today.policy import GlobalPolicy
 from global_solver.solvers.time_iteration.today.rule import GlobalRule
 from global_solver.solvers.time_iteration.verdict.defect import Defect
 
-DRAWS = 3
-PERIODS = 150
+# The estimate itself and two random variants of it, each simulated for this many periods.
+_DRAWS, _PERIODS = 3, 150
 # Remote states are those under shocks this many times as large.
-WIDE = 1.5
+_WIDE = 1.5
 _DIFFERENCE = 1e-5
 # Today's equations are solved to about this share of a variable's size.
 _ROUNDING = 1e-12
@@ -35,7 +35,7 @@ class ErrorBars(NamedTuple):
 def error_bars(rule: GlobalRule, quadrature: int, rest: np.ndarray, burn_in: int) -> ErrorBars:
     """`rest` is the stochastic steady state, and is NaN for a variable that has none."""
     model = rule.model
-    shocks = draw_shocks(model, burn_in + PERIODS, PATHS // 2, SEED + 1, explore=True)
+    shocks = draw_shocks(model, burn_in + _PERIODS, PATHS // 2, SEED + 1, explore=True)
     with np.errstate(all="ignore"):
         paths = simulate_sample(rule, shocks, burn_in).values
         corrected, at_rest = _corrections(rule, quadrature, rest, paths, burn_in)
@@ -52,11 +52,11 @@ def _corrections(
     """For each draw, a rule that is corrected where the economy goes, and one at rest."""
     policy, model, earlier = rule.inner, rule.inner.model, GlobalPolicy((), ())
     typical = rule.rewriting.completed(np.vstack([rest, *paths]))
-    shocks = draw_shocks(model, burn_in + PERIODS, PATHS // 2, SEED + 2, scale=WIDE, explore=True)
+    shocks = draw_shocks(model, burn_in + _PERIODS, PATHS // 2, SEED + 2, scale=_WIDE, explore=True)
     wide = np.vstack([*simulate_sample(policy.rough, shocks, burn_in).values])
-    overall, at_rest = [earlier] * DRAWS, [earlier] * DRAWS
+    overall, at_rest = [earlier] * _DRAWS, [earlier] * _DRAWS
     for system, fit in zip(policy.systems, policy.expectations, strict=True):
-        fits = rested = [fit] * DRAWS
+        fits = rested = [fit] * _DRAWS
         if system.block.terms:
             problem, own = Problem(system, earlier, quadrature), system.states_of(typical)
             remote = [own, system.states_of(wide)]
@@ -66,7 +66,8 @@ def _corrections(
                     remote.append(system.states_of(scouts.points.values))
             defect = Defect(problem, fit, own, np.vstack(remote))
             errors = defect.errors(overall)
-            fits, rested = map(defect.corrected, errors), map(defect.corrected_at_rest, errors)
+            fits = [defect.corrected(error) for error in errors]
+            rested = [defect.corrected_at_rest(error) for error in errors]
         earlier = earlier.extended(system, fit)
         overall = [p.extended(system, x) for p, x in zip(overall, fits, strict=True)]
         at_rest = [p.extended(system, x) for p, x in zip(at_rest, rested, strict=True)]

@@ -1,0 +1,72 @@
+"""A failure names its kind, and claims only what was shown."""
+
+import numpy as np
+import pytest
+from scipy.stats import norm
+
+import global_solver as gs
+
+SIGNED = """
+    var lr x price;  varexo e;
+    model;
+    x = 0.95*x(-1) + e;
+    exp(lr) = 0.02 + x;
+    price = (1 + 0.9*price(+1))/(1 + exp(lr));
+    end;
+    steady_state_model;  x = 0;  lr = log(0.02);  price = 1/0.12;  end;
+    shocks;  var e; stderr 0.005;  end;
+"""
+
+
+def failure_of(model, *arguments, **options):
+    with pytest.raises(gs.ConvergenceError, match="No global solution was found") as raised:
+        gs.solve(model, *arguments, **options)
+    return str(raised.value), raised.value.details
+
+
+def test_a_fold_is_found_on_two_grids_and_the_advice_solves():
+    message, details = failure_of(gs.load("nk", parameters={"sd_d": 0.004}))
+    assert details["kind"] == "equilibrium_ends"
+    first, second = details["ends"]
+    assert first["nodes"] < second["nodes"] and min(first["root"], second["root"]) > 0.97
+    assert 0.4 < details["solves_up_to"] <= first["scale"] < 0.6  # others stop at 0.0019 of 0.004
+    assert f"--scale-shocks {details['scale_shocks']:g}" in message
+    smaller = gs.load("nk", parameters={"sd_d": 0.004}, scale_shocks=details["scale_shocks"])
+    assert gs.accuracy(smaller, gs.solve(smaller)).mean < -4
+
+
+def test_a_sum_that_risk_makes_infinite_ends_at_its_pole():
+    model = gs.load("burnside", parameters={"rho": 0, "theta": -10, "s": 0.097})
+    p, (_, details) = model.parameters, failure_of(model)
+    pole = np.sqrt(-2 * (np.log(p["beta"]) + p["theta"] * p["m"])) / abs(p["theta"] * p["s"])
+    assert details["kind"] == "equilibrium_ends"
+    assert [end["scale"] for end in details["ends"]] == pytest.approx([pole, pole], rel=0.01)
+    assert 0.9 * pole < details["solves_up_to"] < pole
+
+
+def test_a_coarse_grid_does_not_vouch_for_an_equilibrium_that_finer_ones_lack():
+    stages = []
+    failure_of(gs.load("nk", parameters={"sd_d": 0.002}), "smolyak", progress=stages.append)
+    assert any(stage.error and stage.scale == 1 for stage in stages)
+
+
+def test_a_bound_that_cannot_hold_gets_no_advice_of_smaller_shocks():
+    model = gs.load("search", defines={"ZLB": 1})
+    message, details = failure_of(model)
+    assert details["kind"] == "equilibrium_ends" and details["solves_up_to"] is None
+    assert "even without risk" in message and "--scale-shocks" not in message
+    assert details["equation"] == "Taylor rule" and details["effect"] < 0
+
+
+def test_an_expression_without_a_value_is_named_with_its_line_and_frequency(model_file):
+    message, details = failure_of(gs.load(model_file(SIGNED)))
+    assert (details["kind"], details["expression"], details["line"]) == ("undefined", "exp(lr)", 4)
+    assert "exp(lr) would have to be negative" in message
+    expected = norm.cdf(-0.02, scale=0.005 / np.sqrt(1 - 0.95**2))
+    assert details["frequency"] == pytest.approx(expected, rel=0.25)
+
+
+def test_a_solver_that_is_cut_short_says_only_that_it_gave_up():
+    settings = gs.GridSettings(max_iterations=1, fallback=False)
+    message, details = failure_of(gs.load("nk"), settings)
+    assert details["kind"] == "unsolved" and "does not show that the model has none" in message
