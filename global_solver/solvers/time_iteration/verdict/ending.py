@@ -10,10 +10,15 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from global_solver.solvers.time_iteration.continuation import SHORTEST_STEP
+from global_solver.solvers.time_iteration.fixed_point.implicit import Report, settle
 from global_solver.solvers.time_iteration.fixed_point.stability import leading_root
-from global_solver.solvers.time_iteration.plan import LARGE, Aim
+from global_solver.solvers.time_iteration.fixed_point.time_step import TimeStep
+from global_solver.solvers.time_iteration.plan import LARGE
+from global_solver.solvers.time_iteration.problem import StepFailure
+from global_solver.solvers.time_iteration.record.journal import Attempt
 from global_solver.solvers.time_iteration.search import Search
 from global_solver.solvers.time_iteration.stage import Stage
+from global_solver.solvers.time_iteration.today.expectations import Expectations
 
 # The end is approached from this share of the largest shocks that were solved.
 _RUN_UP = 0.8
@@ -44,7 +49,7 @@ def ends(top: Search) -> list[End]:
         first.scale / _SAME_PLACE,
         replace(top.settings, nodes=nodes, max_nodes=2 * nodes, width=width),
     )
-    other.follow(top.stage(-1))
+    other.follow(_rescaled(top, top.stage(-1), other.scale) or top.stage(-1))
     if not (other.run() and (second := _end_on(top, other.stage(-1)))):
         return []
     low, high = sorted((first.scale, second.scale))
@@ -69,6 +74,15 @@ def _end_on(search: Search, stage: Stage) -> End | None:
 
 
 def _rescaled(search: Search, stage: Stage, scale: float) -> Stage | None:
-    probe = search.anew(scale, search.settings)
-    probe.begin_at(stage, Aim.REFINE)
-    return None if probe.history[-1].failed else probe.stage(-1)
+    """By implicit steps, which a root near 1 does not hold up."""
+    problem, settings = replace(stage.problem, scale=scale), search.settings
+
+    def drive(start: Expectations, _: Attempt, report: Report) -> Expectations:
+        step = TimeStep(problem, problem.integrator(start), start.states)
+        return settle(step, start, settings.tolerance, settings, report)
+
+    try:
+        found = search.runner.converge(problem, "end", lambda: stage.expectations, drive)
+    except StepFailure:
+        return None
+    return Stage(problem, found, settings.tolerance)
