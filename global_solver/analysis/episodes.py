@@ -8,7 +8,7 @@ import numpy as np
 
 from global_solver.analysis.simulation import Sample
 from global_solver.analysis.spells import binding_periods, constraints_of
-from global_solver.model.policy import Policy
+from global_solver.model.policy import Policy, has_values
 
 # Two years before and three after, for quarters; and the share of episodes within the band.
 BEFORE, AFTER, BAND = 8, 12, 0.8
@@ -45,7 +45,7 @@ def typical_episode(
     dates += 1
     inside = (dates >= before) & (dates + after < len(binding))
     dates, paths = dates[inside], paths[inside]
-    broken = np.pad((~np.isfinite(sample.values).all(axis=2)).cumsum(axis=0), [(1, 0), (0, 0)])
+    broken = np.pad((~has_values(policy, sample.values)).cumsum(axis=0), [(1, 0), (0, 0)])
     whole = broken[dates + after + 1, paths] == broken[dates - before, paths]
     if not whole.any():
         return None

@@ -28,6 +28,13 @@ class Policy(Protocol):
         ...
 
 
+def has_values(policy: Policy, values: np.ndarray) -> np.ndarray:
+    """Where a rule has not broken down. It may lack the variables that it calls `optional`."""
+    finite, optional = np.isfinite(values), getattr(policy, "optional", ())
+    finite[..., [name in optional for name in policy.model.all_variables]] = True
+    return np.asarray(finite.all(axis=-1))
+
+
 def iterate_policy(policy: Policy, start: np.ndarray, shocks: np.ndarray) -> np.ndarray:
     """`Policy.simulate` for a rule that has no faster way than one call a period."""
     paths = np.empty((*shocks.shape[:2], len(policy.model.all_variables)))

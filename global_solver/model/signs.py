@@ -13,14 +13,13 @@ from global_solver.model.tape import Tape
 
 
 def positive_variables(model: Model, core: Iterable[Equation]) -> set[str]:
-    """Those under a logarithm or a root, and those that equal something positive.
+    """Those under a logarithm, a root or a divisor, and those that equal something positive.
 
-    A divisor counts only in the `core`: a ratio that is merely reported lets it change sign.
+    Only the `core` counts: a log of debt that is merely reported keeps nobody from saving.
     """
     steady = dict(zip(model.all_variables, model.steady_values, strict=True))
     possible = {name for name, value in steady.items() if value > 0}
-    rooted = under_roots(model, model.equations, divisors=False)
-    positive = possible & (under_roots(model, core) | rooted)
+    positive = possible & under_roots(model, core)
     lone_sides = list(_lone_sides(model))
     while found := {
         name
@@ -32,11 +31,11 @@ def positive_variables(model: Model, core: Iterable[Equation]) -> set[str]:
     return positive
 
 
-def under_roots(model: Model, equations: Iterable[Equation], divisors: bool = True) -> set[str]:
-    """The variables of which the equations take a log or a fractional power, and `divisors`."""
+def under_roots(model: Model, equations: Iterable[Equation]) -> set[str]:
+    """The variables of which the equations take a log or a fractional power, and divisors."""
     names: set[str] = set()
     for node in _nodes(equations):
-        if isinstance(node, se.log) or (node.is_Pow and _is_root(model, node, divisors)):
+        if isinstance(node, se.log) or (node.is_Pow and _is_root(model, node)):
             factors = node.args[0].args if node.args[0].is_Mul else node.args[:1]
             names.update(name for x in factors if x.is_Symbol for name, _ in dates(x))
     return names
@@ -73,12 +72,12 @@ def _nodes(equations: Iterable[Equation]) -> Iterator[Expr]:
     return (node for equation in equations for node in subexpressions(equation.residual))
 
 
-def _is_root(model: Model, power: Expr, divisors: bool = True) -> bool:
+def _is_root(model: Model, power: Expr) -> bool:
     """Whether a power has no value, or no finite one, where its base changes sign."""
     if not is_constant(power.args[1]):
         return False
     exponent = model.steady_value(power.args[1])
-    return (divisors and exponent < 0) or not exponent.is_integer()
+    return exponent < 0 or not exponent.is_integer()
 
 
 def _lone_sides(model: Model) -> Iterator[tuple[str, list[Expr]]]:

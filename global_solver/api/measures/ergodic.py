@@ -14,7 +14,7 @@ from global_solver.analysis.moments import Control, Estimate, ergodic_mean, ergo
 from global_solver.analysis.simulation import Sample
 from global_solver.api.rules.local import local
 from global_solver.api.rules.local_methods import obstacle_to
-from global_solver.model.policy import Policy
+from global_solver.model.policy import Policy, has_values
 from global_solver.solvers.perturbation import FirstOrder, ThirdOrder
 from global_solver.solvers.piecewise import PiecewiseLinear
 
@@ -34,7 +34,7 @@ class Ergodic:
     @classmethod
     def of(cls, rule: Policy, simulate: Callable[[Policy], Sample]) -> Ergodic:
         every = simulate(rule)
-        whole = np.isfinite(every.values).all(axis=(0, 2))
+        whole = has_values(rule, every.values).all(axis=0)
         if whole.all():
             return cls(rule, simulate, whole, every)
         kept = Sample(every.lags[:, whole], every.shocks[:, whole], every.values[:, whole])

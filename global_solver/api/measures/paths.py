@@ -24,7 +24,7 @@ from global_solver.api.rules.solved import Solved
 from global_solver.api.values import Responses, Simulation, Values
 from global_solver.errors import ConvergenceError, InputError
 from global_solver.model.model import Model
-from global_solver.model.policy import Policy
+from global_solver.model.policy import Policy, has_values
 
 IRF_PERIODS, IRF_PATHS, IRF_BAND = 40, 1000, 0.8
 _RANDOM_PERIODS = 10_000
@@ -98,7 +98,7 @@ def responses(
 
 def check_paths(rule: Policy, paths: np.ndarray) -> None:
     """Refuse paths, with periods along the first axis, that break down."""
-    whole = np.isfinite(paths).reshape(len(paths), -1).all(axis=1)
+    whole = has_values(rule, paths).reshape(len(paths), -1).all(axis=1)
     if not whole.all():
         cause = getattr(rule, "failure", None)
         raise ConvergenceError(

@@ -12,6 +12,7 @@ from global_solver.api.inputs.arguments import policy_arguments
 from global_solver.api.rules.solved import Solved
 from global_solver.api.values import Values
 from global_solver.errors import ConvergenceError
+from global_solver.model.policy import has_values
 
 
 def policy_values(solution: Solved, inputs: Mapping[str, ArrayLike]) -> tuple[Values, str | None]:
@@ -23,7 +24,7 @@ def policy_values(solution: Solved, inputs: Mapping[str, ArrayLike]) -> tuple[Va
         return Values.of(model.variables, np.empty((*shape, len(model.variables)))), None
     values = rule(lags, shocks)
     given = np.hstack([lags, shocks])
-    failed = np.flatnonzero(np.isnan(values).any(axis=1) & np.isfinite(given).all(axis=1))
+    failed = np.flatnonzero(~has_values(rule, values) & np.isfinite(given).all(axis=1))
     if failed.size:
         where = f"at {failed.size} of {len(lags)} points, the first being number {failed[0]}"
         if cause := getattr(rule, "failure", None):

@@ -14,7 +14,7 @@ from global_solver.analysis.simulation import Sample, draw_shocks, simulate_samp
 from global_solver.analysis.spells import gaps
 from global_solver.errors import ConvergenceError
 from global_solver.model.model import Model
-from global_solver.model.policy import Policy
+from global_solver.model.policy import Policy, has_values
 from global_solver.model.symbols import dates, furthest_lead
 from global_solver.report.words.units import shown_variables, unit_of
 
@@ -35,7 +35,7 @@ class Simulated:
     Chains leave their absorbing states at random, so that every state is seen. A method whose
     paths often break down has no sample. The others are measured against `reference`, which is
     the global solution or else the last of the soundest. `stationaries` marks, by method, the
-    variables that are free of unit roots, and `resting` gives a method's stochastic steady state.
+    variables that have a distribution, and `resting` gives a method's stochastic steady state.
     """
 
     rules: Mapping[str, Policy]
@@ -59,7 +59,7 @@ class Simulated:
         for method, rule in rules.items():
             shocks = draw_shocks(rule.model, burn_in + PERIODS, PATHS, seed, explore=True)
             samples[method] = simulate_sample(rule, shocks, burn_in)
-        whole = {m: np.isfinite(s.values).all(axis=(0, 2)) for m, s in samples.items()}
+        whole = {m: has_values(rules[m], s.values).all(axis=0) for m, s in samples.items()}
         soundest = max(reversed(whole), key=lambda method: whole[method].sum())
         reference = "global" if "global" in rules else soundest
         if not (kept := whole[reference]).any():
@@ -69,6 +69,8 @@ class Simulated:
             for method, s in samples.items()
             if whole[method][kept].mean() >= 1 - _MOST_LOST
         }
+        lacking = ~np.isfinite(samples[reference].values).all(axis=(0, 1))
+        stationaries = {method: known & ~lacking for method, known in stationaries.items()}
         return cls(rules, samples, reference, seed, stationaries, resting)
 
     @property

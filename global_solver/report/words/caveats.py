@@ -25,6 +25,9 @@ def caveats(comparison: Comparison) -> list[str]:
     for method, found in methods.items():
         if np.isnan(found.stochastic_steady_state).all() and found.stationary.any():
             notes.append(f"Under {called(method)}, no point of rest was found without shocks.")
+        lacking = np.isnan(found.mean.value) & found.stationary
+        if method == "global" and (names := _names(model, lacking)):
+            notes.append(f"In some periods there is no value for {names}, and so no moments.")
         if found.lost_paths and "global" in methods and method != "global":
             notes.append(breakdown(method, found))
     return notes

@@ -20,7 +20,7 @@ from global_solver.solvers.time_iteration.stage import Stage
 from global_solver.solvers.time_iteration.start import Start
 from global_solver.solvers.time_iteration.today.policy import GlobalPolicy
 from global_solver.solvers.time_iteration.today.rule import GlobalRule
-from global_solver.solvers.time_iteration.verdict.doubts import doubts
+from global_solver.solvers.time_iteration.verdict.doubts import doubts, undefined_reports
 from global_solver.solvers.time_iteration.verdict.refusals import admitted, refuse_impossible_grid
 from global_solver.solvers.time_iteration.warm_start import warm_start
 
@@ -55,6 +55,7 @@ def solve_globally(
     refuse_impossible_grid(systems[0], settings)
     compiled, runner = time.perf_counter(), Runner(observer, journal or Journal())
     problem, warnings = Problem(systems[0], GlobalPolicy((), ()), settings.quadrature), list[str]()
+    stage: Stage | None = None
     for k, system in enumerate(systems):
         if system.block.terms:
             search = conclude(blocks.start, _search(blocks, k, problem, settings, runner, initial))
@@ -66,6 +67,7 @@ def solve_globally(
             system = blocks.system(k, trusted=False) if far else system
             expectations = system.first_order_expectations()
         problem = replace(problem, earlier=problem.earlier.extended(system, expectations))
+    warnings += undefined_reports(problem.earlier, stage) if stage else ()
     return GlobalRule(problem.earlier, blocks), SolveRecord(
         iterations=runner.iterations,
         nodes=len(problem.earlier.expectations[0].values),

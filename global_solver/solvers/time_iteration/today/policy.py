@@ -9,7 +9,9 @@ import numpy as np
 
 from global_solver.analysis.simulation import typical_lags
 from global_solver.model.model import Model
+from global_solver.model.structure import Block
 from global_solver.solvers.time_iteration.today.expectations import Expectations
+from global_solver.solvers.time_iteration.today.reports import Reports
 from global_solver.solvers.time_iteration.today.static_system import EXACT, StaticSystem
 
 # Newton's tolerance where errors near its square, 1e-6, do no harm.
@@ -79,9 +81,22 @@ class GlobalPolicy:
         habitats = [fit.habitat for fit in self.expectations if fit.habitat]
         return habitats[-1].lags if habitats else None
 
+    @cached_property
+    def reports(self) -> Reports:
+        last = self.systems[-1].block
+        needed = last.terms or len(self.systems) == 1
+        return Reports(self.model, Block((), (), (), ()) if needed else last)
+
     def failed(self, values: np.ndarray) -> np.ndarray:
-        """Where the equations were not solved."""
-        return np.isnan(values[..., [system.unknowns[0] for system in self.systems]]).any(axis=-1)
+        """Where the equations were not solved. A formula that has no value is no failure."""
+        return np.asarray(np.isnan(values[..., self._witnesses]).any(axis=-1))
+
+    @cached_property
+    def _witnesses(self) -> list[int]:
+        """A variable of each block, which is NaN if Newton's method fails there."""
+        names, formulas = self.model.all_variables, self.reports.formulas
+        solved = ([k for k in s.unknowns if names[k] not in formulas] for s in self.systems)
+        return [own[0] for own in solved if own]
 
     def outside_domain(self, values: np.ndarray) -> np.ndarray:
         """Where today's values leave the box on which the core's expectations were fitted."""
@@ -103,6 +118,8 @@ class GlobalPolicy:
         values = np.full(shape, np.nan) if guess is None else guess
         for system, expectations in zip(self.systems, self.expectations, strict=True):
             system.solve(expectations, values, lags, shocks, self.tolerance)
+        if self.reports.formulas and np.isnan(values[..., self.systems[-1].unknowns[0]]).any():
+            self.reports.fill_in(values, lags, shocks)
         return values
 
     def _rescue(self, lags: np.ndarray, shocks: np.ndarray) -> np.ndarray:
@@ -114,7 +131,7 @@ class GlobalPolicy:
         values = self._approach(lags, shocks)
         # An undefined read-out that looks nowhere ahead is no reason to alter the rest.
         needed = [s.unknowns[0] for k, s in enumerate(self.systems) if s.block.terms or not k]
-        for policy in self._fallbacks if self.failed(values).any() else ():
+        for policy in (self, *self._fallbacks) if self.failed(values).any() else ():
             if (failed := np.isnan(values[:, needed]).any(axis=1)).any():
                 values[failed] = policy._solve(lags[failed], shocks[None, failed])[0]
         return values

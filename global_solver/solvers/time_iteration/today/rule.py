@@ -49,6 +49,11 @@ class GlobalRule:
         today = self.inner(lags, np.zeros((len(lags), len(self.model.shocks))))
         return today[:, self.model.state_index]
 
+    @cached_property
+    def optional(self) -> tuple[str, ...]:
+        """The variables that may have no value while the economy goes on."""
+        return tuple(self.inner.reports.formulas)
+
     def outside_domain(self, values: np.ndarray) -> np.ndarray:
         """Where today's values leave the domain on which the core's expectations were fitted."""
         return self.inner.outside_domain(self.rewriting.completed(values))

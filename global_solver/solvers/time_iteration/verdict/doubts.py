@@ -4,6 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
+import numpy as np
+
 from global_solver.solvers.time_iteration.plan import (
     LARGE,
     WELL_BEYOND,
@@ -11,6 +13,23 @@ from global_solver.solvers.time_iteration.plan import (
     still_moving,
 )
 from global_solver.solvers.time_iteration.search import Search
+from global_solver.solvers.time_iteration.stage import Stage
+from global_solver.solvers.time_iteration.today.policy import GlobalPolicy
+
+
+def undefined_reports(policy: GlobalPolicy, stage: Stage) -> Iterator[str]:
+    """About the reported variables that have no value in some periods of the last stage."""
+    sample, formulas, model = stage.sample, policy.reports.formulas, policy.model
+    policy.reports.fill_in(values := sample.values.copy(), sample.lags[0], sample.shocks)
+    values = values[len(values) // 10 :]  # their lags are unknown at first
+    values = values[~stage.policy.failed(values)]
+    for name, (equation, _) in formulas.items():
+        if share := np.isnan(values[:, model.all_variables.index(name)]).mean():
+            yield (
+                f"{name} has no value in {100 * share:.2g}% of periods, where {equation.title} "
+                f"({equation.location}) leaves its domain. It is only reported, so the rest of the "
+                "solution is unaffected."
+            )
 
 
 def doubts(search: Search) -> Iterator[str]:

@@ -24,8 +24,8 @@ from global_solver.solvers.time_iteration.today.expectations import Expectations
 _RUN_UP = 0.8
 # It is placed to within this share of the shocks.
 _PRECISION = 1e-3
-# The root must close this share of its distance from 1 on the way.
-_CLOSED = 0.75
+# The root must close this share of its distance from 1 on the way. It may pass 1 a little.
+_CLOSED, _PAST = 0.75, 0.05
 # The second domain is this much wider, and the two ends may be this factor apart.
 _WIDER, _SAME_PLACE = 1.2, 1.1
 
@@ -68,7 +68,7 @@ def _end_on(search: Search, stage: Stage) -> End | None:
             (found, step) if (found := _rescaled(search, stage, higher)) else (stage, step / 2)
         )
     before, root = leading_root(earlier), leading_root(stage)
-    if before < 1 and abs(1 - root) < (1 - _CLOSED) * (1 - before) and stage.error <= LARGE:
+    if before < 1 and -_PAST < 1 - root < (1 - _CLOSED) * (1 - before) and stage.error <= LARGE:
         return End(stage.problem.scale, stage.nodes, root, earlier.problem.scale, before)
     return None
 

@@ -76,9 +76,16 @@ def _corrections(
 
 def _moves(paths: np.ndarray, others: np.ndarray) -> np.ndarray:
     """The changes in the means and the standard deviations, where both have values."""
-    both = np.isfinite(paths + others).all(axis=2)
-    paths, others = paths[both], others[both]
-    return np.array([(others - paths).mean(axis=0), others.std(axis=0) - paths.std(axis=0)])
+    both = np.isfinite(paths + others)
+    count = both.sum(axis=(0, 1))
+
+    def moments(values: np.ndarray) -> np.ndarray:
+        mean = values.sum(axis=(0, 1), where=both) / count
+        return np.array(
+            [mean, np.sqrt(((values - mean) ** 2).sum(axis=(0, 1), where=both) / count)]
+        )
+
+    return np.asarray(moments(others) - moments(paths))
 
 
 def _moves_at_rest(rule: GlobalRule, others: list[GlobalRule], rest: np.ndarray) -> np.ndarray:
