@@ -92,7 +92,8 @@ def solve(
             )
         except ConvergenceError as error:
             failure = with_advice(error, given, partial(_solves, settings, chains, progress))
-            message = "\n".join(filter(None, (str(failure), scaling_advice(model))))
+            percent = (failure.details.get("solves_up_to") or 0) < 0.1 and scaling_advice(model)
+            message = "\n".join(filter(None, (str(failure), percent)))
             raise ConvergenceError(message, failure.details) from None
     for message in filter(None, (lack_of_risk(model), *model.doubts, *record.warnings)):
         warnings.warn(message, AccuracyWarning, stacklevel=2)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import heapq
 import math
+import operator
 from collections.abc import Callable, Sequence
 from itertools import compress
 
@@ -43,7 +44,7 @@ def grow_grid(
     A node's benefit is the mean size, over the points of `sample`, of the change that it made
     to the interpolant. The next nodes are those whose parents brought most, until the budget
     is spent or the best promise is `negligible`. Only `allowed` degrees, and none above others,
-    are used.
+    are used. A node at which the function is NaN is left out likewise.
     """
     at_nodes = [hierarchical_basis(nodes, nodes).T for nodes in axis_nodes]
     at_sample = [
@@ -56,8 +57,11 @@ def grow_grid(
     surpluses: list[np.ndarray] = []
     while batch := frontier.take(min(budget - len(degrees), _round(len(degrees)))):
         new, old = np.array(batch, dtype=np.int64).reshape(len(batch), -1), len(degrees)
-        degrees = np.vstack([degrees, new])
-        values.append(function(nodes_at(axis_nodes, new)))
+        found = function(nodes_at(axis_nodes, new))
+        if not (kept := frontier.bar(~np.isfinite(found).all(axis=1))).any():
+            continue
+        new, degrees = new[kept], np.vstack([degrees, new[kept]])
+        values.append(found[kept])
         tables = [table[:, node] for table, node in zip(at_nodes, new.T, strict=True)]
         basis = _products(tables, degrees, len(new)).T
         missed = values[-1] - (basis[:, :old] @ np.vstack(surpluses) if old else 0)
@@ -97,6 +101,7 @@ class _Frontier:
         self._promise: dict[int, float] = {}
         self._queue: list[tuple[float, int]] = []
         self._batch: list[int] = []
+        self._barred: list[Degrees] = []
         self._offer(0)
 
     def take(self, count: int) -> list[Degrees]:
@@ -106,7 +111,7 @@ class _Frontier:
             priority, node = heapq.heappop(self._queue)
             if node in self._benefit or -priority != self._promise[node]:
                 continue  # taken already, or offered again since
-            if not self._allowed(self._degrees[node]):
+            if not self._allowed(self._degrees[node]) or self._is_barred(node):
                 continue
             batch.append(node)
             certain = sum(self._degrees[node]) <= 2
@@ -114,6 +119,16 @@ class _Frontier:
             self._admit_children(node)
         self._batch = batch
         return [self._degrees[node] for node in batch]
+
+    def bar(self, unusable: np.ndarray) -> np.ndarray:
+        """Give up some of the last batch, with all degrees above them, and say which are left."""
+        self._barred += [self._degrees[node] for node in compress(self._batch, unusable)]
+        kept = [not self._is_barred(node) for node in self._batch]
+        self._batch = [*compress(self._batch, kept)]
+        return np.array(kept)
+
+    def _is_barred(self, node: int) -> bool:
+        return any(all(map(operator.le, barred, self._degrees[node])) for barred in self._barred)
 
     def record(self, benefits: np.ndarray) -> None:
         """Replace the guesses for the last batch by what it brought."""

@@ -9,8 +9,8 @@ from dataclasses import replace
 from global_solver.solvers.time_iteration.plan import LARGE, Track
 from global_solver.solvers.time_iteration.search import Search
 
-# The shares of the shocks at which a first solution is sought. The last suits shocks in percent.
-FOOTHOLDS = (0.5, 0.1, 0.01)
+# The shares of the shocks at which a first solution is sought. 0.01 suits shocks in percent.
+FOOTHOLDS = (0.5, 0.1, 0.01, 0.001)
 # Continuation gives up when it cannot raise the shocks by this factor.
 SHORTEST_STEP = 1.04
 
@@ -21,6 +21,8 @@ def ascend(failed: Search, footholds: Iterable[float] = FOOTHOLDS) -> list[Searc
     This follows the equilibrium that shrinks to the steady state, as far as it can be found.
     """
     searches = list[Search]()
+    if Track.NEAR in failed.scope.tracks:  # small enough shocks keep the economy near
+        failed = replace(failed, scope=replace(failed.scope, tracks=(Track.NEAR,)))
     for scale in footholds:
         searches.append(last := _at(failed, scale))
         if last.run() and is_solved(last):

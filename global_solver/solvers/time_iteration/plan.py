@@ -9,7 +9,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from enum import StrEnum
 
 from global_solver.solvers.time_iteration.settings import GridSettings
@@ -60,6 +60,8 @@ class Plan:
         The budget of a new grid; 0 keeps the source's.
     periods
         How far the paths go on before scattered nodes are placed on them.
+    implicit
+        Whether polynomials take implicit steps, as scattered nodes always do.
     """
 
     track: Track
@@ -68,6 +70,7 @@ class Plan:
     nodes: int
     quadrature: int
     periods: int = 0
+    implicit: bool = False
 
 
 @dataclass(frozen=True)
@@ -76,6 +79,7 @@ class Finding:
 
     `unrest` is for how many periods the paths must run in all to settle; infinite if they stray.
     `moved` is the mean distance of the expectations from their source's, if scouts have nodes.
+    A failure has `stalled` if every step had a value, and the steps did not converge.
     """
 
     plan: Plan
@@ -85,6 +89,7 @@ class Finding:
     unrest: float = 0.0
     moved: float = 0.0
     failed: bool = False
+    stalled: bool = False
 
 
 @dataclass(frozen=True)
@@ -115,12 +120,13 @@ def next_plan(
         return plan
     if best is None:
         return None
-    return Plan(history[best].plan.track, Aim.FINISH, best, 0, history[best].plan.quadrature)
+    return replace(history[best].plan, aim=Aim.FINISH, source=best, nodes=0, periods=0)
 
 
 def best_finding(history: History, settings: GridSettings) -> int | None:
-    """The most accurate stage that can be trusted, and that has not failed to finish."""
-    spoilt = {f.plan.source for f in history if f.plan.aim is Aim.FINISH}
+    """The most accurate stage that can be trusted: it has not failed to finish, nor been outdated."""
+    far = _SLOW * 10**settings.target_error
+    spoilt = {f.plan.source for f in history if f.plan.aim is Aim.FINISH or f.moved > far}
     fit = [
         k
         for k, found in enumerate(history)
@@ -210,6 +216,8 @@ def _next_on(track: Track, history: History, settings: GridSettings, scope: Scop
         return _exploration(history, rows, settings, scope)
     if track is Track.SCATTERED and not (settings.fallback and settings.adaptive):
         return None
+    if own and own[-1].stalled and not (own[-1].plan.implicit or track is Track.SCATTERED):
+        return replace(own[-1].plan, implicit=True)
     if not (sources := [k for k in rows if not history[k].failed]):
         return None if own else _opening(track, history, settings, scope)
     if _setbacks(own) >= _MOST_SETBACKS or _is_spent(own[-1], settings):
@@ -217,7 +225,8 @@ def _next_on(track: Track, history: History, settings: GridSettings, scope: Scop
     source = min(reversed(sources), key=lambda k: _source_rank(history[k], settings))
     quadrature = history[source].plan.quadrature + _quadrature_limits(history[source], settings)
     periods = _MOST_PERIODS // 2 if track is Track.SCATTERED else 0
-    return Plan(track, Aim.REFINE, source, _next_budget(own[-1], settings), quadrature, periods)
+    budget, implicit = _next_budget(own[-1], settings), history[source].plan.implicit
+    return Plan(track, Aim.REFINE, source, budget, quadrature, periods, implicit)
 
 
 def _source_rank(found: Finding, settings: GridSettings) -> tuple[bool, float]:

@@ -53,13 +53,13 @@ class Search:
 
     def attempt(self, plan: Plan) -> None:
         """Run a plan, and record how it went."""
-        source = self.first(plan.track) if plan.source is None else self.stage(plan.source)
+        source = self._start(plan.track) if plan.source is None else self.stage(plan.source)
         problem = replace(source.problem, quadrature=plan.quadrature, scale=self.scale)
         try:
             stage = self._converged(plan, problem, source)
             self._record(self._measured(plan, stage, source), stage)
         except StepFailure as failure:
-            self._record(Finding(plan, failed=True), failure)
+            self._record(Finding(plan, failed=True, stalled=failure.term is not None), failure)
             self.runner.tell(problem, plan.nodes or source.nodes, setback=str(failure))
 
     def anew(self, scale: float, settings: GridSettings) -> Search:
@@ -85,6 +85,10 @@ class Search:
         stage = self.outcomes[position]
         assert isinstance(stage, Stage)
         return stage
+
+    def _start(self, track: Track) -> Stage:
+        stage = self.first(track)
+        return replace(stage, problem=replace(stage.problem, scale=self.scale))
 
     def _converged(self, plan: Plan, problem: Problem, source: Stage) -> Stage:
         tolerance, settings = _tolerance(plan, problem, self.settings), self.settings
@@ -161,12 +165,12 @@ def _drive(
     if plan.track is Track.SCATTERED and plan.source is None:
         return start  # its nodes are not yet where their own outcomes lead
     step = TimeStep(problem, problem.integrator(start), start.states)
-    if plan.track is not Track.SCATTERED:
+    if plan.track is not Track.SCATTERED and not plan.implicit:
         most = settings.max_iterations
         return iterate(
             step, start, tolerance=tolerance, max_iterations=most, attempt=attempt, report=report
         )
-    if plan.aim is Aim.PREPARE:  # agents look ahead about as far as the paths have gone
+    if plan.track is Track.SCATTERED and plan.aim is Aim.PREPARE:  # agents look ahead about as far as the paths have gone
         return advance(step, start, plan.periods, tolerance, report)
     return settle(step, start, tolerance, settings, report)
 

@@ -26,6 +26,8 @@ from global_solver.solvers.time_iteration.warm_start import warm_start
 
 # Read-outs get as many nodes as the core, up to this, even if their own error is small already.
 _READ_OUT_NODES = 800
+# With more states, scattered nodes take many minutes and stay coarser than polynomials.
+_MOST_SCATTERED_AXES = 10
 
 
 @dataclass(frozen=True)
@@ -105,7 +107,8 @@ def _search(
     settings = _read_out_settings(settings, before.earlier) if k else settings
     near = blocks.start.informed and before.earlier.typical_lags is None
     axes = len(blocks.blocks[k].states)
-    tracks = (Track.NEAR,) * near + (Track.SCATTERED, Track.FAR) * bool(axes)
+    scatters = axes > 0 and not (near and axes > _MOST_SCATTERED_AXES)
+    tracks = (Track.NEAR,) * near + (Track.SCATTERED, Track.FAR) * scatters
     search = Search(first, Scope(axes, tracks or (Track.NEAR,)), settings, runner)
     if warm := warm_start(blocks, k, before, initial, runner.journal):
         as_asked = settings.adaptive and not settings.bounds and warm.expectations.adaptive

@@ -119,7 +119,7 @@ class Stage:
 
     def measured_as(self, other: Stage) -> None:
         """Take over the simulation and the errors of a stage that is all but the same."""
-        known = "paths", "scouts", "_measured", "_unseen_far_out"
+        known = "paths", "scouts", "_measured", "_far_out"
         vars(self).update({name: getattr(other, name) for name in known})
 
     def distance(self, other: Stage) -> float:
@@ -166,20 +166,22 @@ class Stage:
     @property
     def quadrature_error(self) -> float:
         """log10 of the part of that error which the quadrature cannot see, or could hide."""
-        return max(max(self._measured)[1], self._unseen_far_out)
+        return max(max(self._measured)[1], self._far_out[1])
 
     @cached_property
-    def _unseen_far_out(self) -> float:
-        """The quadrature's error over all the ground that scouts cover, however thinly.
+    def _far_out(self) -> tuple[float, float]:
+        """The errors over all the ground that scouts cover, however thinly.
 
-        A rule that misses a tail lowers the price out there, and scouts then keep away from it.
+        A quadrature that misses a tail, or a box that ends too soon, lowers the price out there.
+        Scouts then keep away, and their mean error hides it.
         """
         if self.provisional or not self.scouts:
-            return -math.inf
+            return -math.inf, -math.inf
         points = self.scouts.points
         at = self.expectations.domain.to_box(self.problem.system.states_of(points.values))
         rows = far_apart(at, _TEST_POINTS // _SUBSAMPLE)
-        return self._errors_at(points.lags[rows], points.shocks[rows])[1] - _SCOUTS_LEEWAY
+        error, unseen = self._errors_at(points.lags[rows], points.shocks[rows])
+        return error - _SCOUTS_LEEWAY, unseen - _SCOUTS_LEEWAY
 
     @property
     def scouts_matter(self) -> bool:
@@ -190,7 +192,9 @@ class Stage:
     def _measured(self) -> list[tuple[float, float]]:
         count = _TEST_POINTS // (_SUBSAMPLE - 1 if self.provisional else 1)
         found = [self._errors_at(*self.sample.thinned(count))]
-        if not self.provisional and self.scouts:
+        if not self.expectations.scattered:
+            found.append(self._far_out)
+        elif not self.provisional and self.scouts:
             points = self.scouts.points
             rows = np.linspace(0, len(points.lags) - 1, count).astype(int)
             error, unseen = self._errors_at(points.lags[rows], points.shocks[rows], _ASTRAY)

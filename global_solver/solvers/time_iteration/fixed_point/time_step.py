@@ -19,6 +19,8 @@ T = TypeVar("T")
 
 # A node has no tomorrow if the equations have no solution with more than this probability.
 MOST_LOST = 0.5
+# At a new node they may have none with this probability, unless most nodes are worse.
+SELDOM = 3e-4
 # A tentative step has gone too far if more than this share of the outcomes fail at first.
 _FEW = 0.003
 
@@ -74,6 +76,10 @@ class TimeStep:
             raise StepFailure("today's equations have no solution", self.lags[node], shocks)
         node, term = np.argwhere(~np.isfinite(scaled))[0]
         raise StepFailure("an expectation changed sign", self.lags[node], term=int(term))
+
+    def where_sound(self, scaled: np.ndarray) -> np.ndarray:
+        """The result of `scaled`, with NaN also at the nodes that are losing their tomorrow."""
+        return np.where(self.lost > max(SELDOM, np.median(self.lost)), np.nan, scaled)
 
     def unsettled(self, residual: np.ndarray, reason: str) -> StepFailure:
         """A failure to converge, at the node and the term of the largest residual."""

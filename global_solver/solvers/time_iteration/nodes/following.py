@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from global_solver.analysis.simulation import burn_in_periods, typical_lags
-from global_solver.solvers.time_iteration.fixed_point.time_step import MOST_LOST, TimeStep
+from global_solver.solvers.time_iteration.fixed_point.time_step import MOST_LOST, SELDOM, TimeStep
 from global_solver.solvers.time_iteration.nodes.cloud import PATHS, Cloud, roam
 from global_solver.solvers.time_iteration.nodes.grids import check_memory
 from global_solver.solvers.time_iteration.nodes.scattered import CANDIDATES, scatter
@@ -18,9 +18,6 @@ from global_solver.solvers.time_iteration.today.static_system import StaticSyste
 
 # At the default width, half of the paths have shocks this much larger.
 WIDE = 1.3
-# Outcomes without a solution may have this probability at a node. Paths that are taken back in
-# more than this share of periods have not found their place.
-_SELDOM = 3e-4
 # Scouts get nodes if this share of them are beyond all other paths.
 _BEYOND = 0.02
 
@@ -46,13 +43,14 @@ def on_cloud(
         scaled = step.scaled(before, 1e-5)
         if np.isnan(scaled).any(axis=1).mean() > MOST_LOST:
             step.checked(scaled)
-        return np.where(step.lost > max(_SELDOM, np.median(step.lost)), np.nan, scaled)
+        return step.where_sound(scaled)
 
     target = 10**settings.target_error if plan.aim is Aim.REFINE else None
     typical = system.states_of(own.points.values)
     fit = scatter(system, states, typical, before, one_step, plan.nodes, target)
     every = 1 + len(values) // 10_000
-    calm = before.scattered and max(cloud.strayed for cloud in clouds) < _SELDOM
+    # Paths that are often taken back have not found their place. Wide ones always stray a little.
+    calm = before.scattered and max(own.strayed, *(c.strayed / 10 for c in clouds)) < SELDOM
     habitat = Habitat(
         guess=system.guess_through(lags[::every], shocks[::every], values[::every]),
         lags=own.ends,

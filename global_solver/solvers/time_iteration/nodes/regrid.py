@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 from dataclasses import replace
 
 import numpy as np
@@ -36,9 +37,15 @@ def on_box(problem: Problem, previous: Stage, budget: int, settings: GridSetting
     if placement.elastic.any():
         placement = _stretched(placement, previous)
 
+    batches = itertools.count()
+
     def one_step(nodes: np.ndarray) -> np.ndarray:
+        """Beyond its first nodes, an adaptive grid can do without those that have no tomorrow."""
         step = TimeStep(problem, integrator, at := placement.domain.from_box(nodes))
-        return step.checked(step.scaled(before, 1e-5)) - at @ trend.T
+        scaled, opening = step.scaled(before, 1e-5), not next(batches)
+        if opening or not settings.adaptive:
+            return step.checked(scaled) - at @ trend.T
+        return step.where_sound(scaled) - at @ trend.T
 
     grid, values = build_grid(placement, one_step, budget, settings)
     return Expectations(placement.domain, grid, values, trend, before.habitat)

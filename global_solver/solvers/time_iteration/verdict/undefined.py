@@ -36,7 +36,7 @@ class Undefined(NamedTuple):
 
 def undefined_expression(stage: Stage) -> Undefined | None:
     """The one that most often stops the economy at full shocks, under a stage's expectations."""
-    suspects = list(_suspects(stage.policy.model))
+    suspects = list(_suspects(stage.policy))
     if not suspects:
         return None
     with np.errstate(all="ignore"):
@@ -45,8 +45,9 @@ def undefined_expression(stage: Stage) -> Undefined | None:
     return suspects[shares.argmax()]._replace(share=float(shares.max())) if shares.any() else None
 
 
-def _suspects(model: Model) -> Iterator[Undefined]:
-    for equation in model.equations:
+def _suspects(policy: GlobalPolicy) -> Iterator[Undefined]:
+    model = policy.model
+    for equation in (equation for system in policy.systems for equation in system.block.equations):
         for node in subexpressions(equation.residual):
             if isinstance(node, se.log) and dates(node):
                 yield Undefined(equation, node, node.args[0])
