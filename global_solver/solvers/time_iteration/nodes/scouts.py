@@ -14,6 +14,7 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from global_solver.analysis.integration import Integrator
+from global_solver.approximation.interpolant import interpolate
 from global_solver.approximation.selection import far_apart
 from global_solver.solvers.time_iteration.fixed_point.time_step import TimeStep
 from global_solver.solvers.time_iteration.nodes.cloud import PATHS, STRETCH, Cloud, roam
@@ -22,6 +23,8 @@ from global_solver.solvers.time_iteration.today.expectations import Expectations
 
 # No scout is expected to live longer than this many periods.
 _LONGEST_LIFE = 500
+# How fast an effect dies out is measured over this many.
+_HORIZON = 20
 
 
 def scout(
@@ -35,7 +38,11 @@ def scout(
     lasting, tilts = tilts_at(system.states_at(homes[: PATHS // 4]))
     life = 1 / np.maximum(1 - lasting.mean(axis=0), 1 / _LONGEST_LIFE)
     sources = tilts @ np.linalg.pinv(problem.scale * system.model.shock_loadings).T
-    if not len(terms := np.flatnonzero((sources**2).sum(axis=2).mean(axis=0) * (life - 1) > 1)):
+    drift = (sources**2).sum(axis=2).mean(axis=0)
+    terms = np.flatnonzero(drift * (life - 1) > 1)
+    if len(terms) and not fit.scattered:
+        terms = terms[drift[terms] * (_lives(problem, fit, integrator, homes, terms) - 1) > 1]
+    if not len(terms):
         return None
     posts = far_apart(fit.grid.nodes, 2 * PATHS)
     nearest, (lasting, tilts) = KDTree(fit.grid.nodes[posts]).query, tilts_at(fit.states[posts])
@@ -53,6 +60,27 @@ def scout(
     start = living if len(living) else np.resize(homes, (PATHS, homes.shape[1]))
     periods = int(min(2 * life[terms].max(), _LONGEST_LIFE))
     return roam(problem, fit, start, periods, seed=seed, steer=steer)
+
+
+def _lives(
+    problem: Problem,
+    fit: Expectations,
+    integrator: Integrator,
+    homes: np.ndarray,
+    terms: np.ndarray,
+) -> np.ndarray:
+    """How long a rise in each term lasts once all others respond, as a policy rule makes them."""
+    step = TimeStep(problem, integrator, fit.states)
+    step.scaled(fit)
+    derivative, left = step.derivative(fit), []
+    points = fit.domain.to_box(problem.system.states_at(homes))
+    for term in terms:
+        change = np.zeros_like(fit.values)
+        change[:, term] = 1.0
+        for _ in range(_HORIZON):
+            change = np.nan_to_num(derivative(change))
+        left.append(abs(interpolate(fit.grid.fit(change), points)[:, term].mean()))
+    return np.asarray(1 / np.maximum(1 - np.array(left) ** (1 / _HORIZON), 1 / _LONGEST_LIFE))
 
 
 def _tilts(
