@@ -1,55 +1,129 @@
-"""What the split quadrature and the weighted nodes are worth on `zlb`, at 1,200 nodes.
+"""What each of the solver's devices buys: a model that needs it, solved with and without.
 
-python benchmarks/ablation.py
+python benchmarks/ablation.py [WORD ...]    only the devices whose names have these words
+
+Each solve has a process of its own, and a minute. A classic at its own calibration is also set
+beside its reference figures.
 """
 
 from __future__ import annotations
 
+import multiprocessing
+import sys
+import time
 import warnings
 from contextlib import ExitStack
+from functools import cache
+from typing import Any, NamedTuple
 from unittest.mock import patch
 
 import numpy as np
+from classic_figures import REFERENCES, measure
 from timing import print_table
 
 import global_solver as gs
-from global_solver.analysis.integration import Integrator
+from global_solver.approximation.coordinates import whitening
 from global_solver.approximation.quadrature import Rule
-from global_solver.solvers.time_iteration.nodes import grids, placement
+from global_solver.model.rewriting import Rewriting
+from global_solver.solvers.time_iteration.plan import Finding
 
-SETTINGS = gs.GridSettings(nodes=1200, max_nodes=1200, target_error=-4)
+SECONDS = 60
+SOLVER = "solvers.time_iteration"
 
 
-def evenly_spaced(self: Integrator, below: np.ndarray, above: np.ndarray) -> Rule:
+class Device(NamedTuple):
+    """`without` has what to put in place of some names in the package."""
+
+    model: str
+    without: dict[str, Any]
+    parameters: tuple[tuple[str, float], ...] = ()
+
+
+def evenly_spaced(self: object, below: np.ndarray, above: np.ndarray) -> Rule:
     nodes = np.tile(np.linspace(-4, 4, 13), (len(below), 1))
     density = np.exp(-(nodes**2) / 2)
     return Rule(nodes[..., None], density / density.sum(axis=1, keepdims=True))
 
 
-VARIANTS = {
-    "The solver as it is": [],
-    "13 evenly spaced shocks across the kink": [(Integrator, "_across_kinks", evenly_spaced)],
-    "Chebyshev nodes in their usual order, on a box of 3 s.d.": [
-        (grids, "KINK_VARIANCE", np.inf),
-        (grids, "OTHER_VARIANCE", np.inf),
-        (placement, "WIDER", 2 / 3),
-        (placement, "MARGIN", 0),
-    ],
+DEVICES = {
+    "Quadrature split at a kink": Device(
+        "zlb", {"analysis.integration.Integrator._across_kinks": evenly_spaced}
+    ),
+    "Quadrature split at a jump": Device(
+        "disasters", {"analysis.integration.jump_gaps": lambda model: []}
+    ),
+    "Chebyshev nodes in the order of a normal weight": Device(
+        "zlb", {f"{SOLVER}.nodes.grids.{name}_VARIANCE": np.inf for name in ("KINK", "OTHER")}
+    ),
+    "The fewest states": Device(
+        "portfolio", {f"{SOLVER}.blocks.rewrite": lambda model, *_: Rewriting(model, model, {})}
+    ),
+    "Implicit steps for polynomials that stall": Device(
+        "long_run_risk",
+        {f"{SOLVER}.search.Finding": lambda *given, stalled=False, **more: Finding(*given, **more)},
+    ),
+    "Long implicit steps": Device("habit_prices", {f"{SOLVER}.fixed_point.implicit._PACE": 1.01}),
+    "The leash": Device("buffer_stock", {f"{SOLVER}.nodes.cloud.LEASH": np.inf}),
+    "Scouts": Device("habit_prices", {f"{SOLVER}.stage.scout": lambda *_: None}),
+    "Errors on all the scouts' ground": Device(
+        "habit_prices", {f"{SOLVER}.stage.Stage._far_out": (-np.inf, -np.inf)}
+    ),
+    "Tails drawn in": Device("buffer_stock", {"approximation.warp._LEAST_GAIN": np.inf}),
+    "Coordinates that face the bends": Device(
+        "asset_collateral",
+        {f"{SOLVER}.nodes.scattered.suited": lambda warp, at, *_, tune: whitening(warp, at)},
+    ),
+    "Their tuning": Device("housing", {"approximation.coordinates.TUNING_STEPS": 0}),
+    "Nodes where the fit is worst": Device(
+        "sudden_stop", {f"{SOLVER}.nodes.scattered._COVERING": 1.0}
+    ),
+    "Nodes where the economy is most": Device("housing", {f"{SOLVER}.nodes.scattered.FOCUS": 0.0}),
+    "Noise on a state that rests on a bound": Device(
+        "buffer_stock", {f"{SOLVER}.nodes.scattered._SELDOM": 0.0}, (("beta", 0.8),)
+    ),
+    "No slope in the guess of a multiplier": Device(
+        "risk_sharing",
+        {f"{SOLVER}.today.guess._has_an_atom": lambda x: np.zeros(x.shape[1], dtype=bool)},
+        (("gamma", 4.4), ("limit", 0.25), ("rho", 0.84), ("sd", 0.115)),
+    ),
 }
 
 
-def row(name: str) -> list[str]:
-    model = gs.load("zlb")
-    with ExitStack() as changes, warnings.catch_warnings(action="ignore"):
-        for change in VARIANTS[name]:
-            changes.enter_context(patch.object(*change))
+def outcome(name: str, parameters: tuple[tuple[str, float], ...], device: str | None) -> str:
+    warnings.simplefilter("ignore", gs.AccuracyWarning)
+    model = gs.load(name, parameters=dict(parameters))
+    with ExitStack() as changes:
+        for target, stand_in in DEVICES[device].without.items() if device else ():
+            changes.enter_context(patch(f"global_solver.{target}", stand_in))
+        started = time.process_time()
         try:
-            solution = gs.solve(model, SETTINGS)
+            solution = gs.solve(model, threads=1)
         except gs.ConvergenceError:
-            return [name, "no convergence", ""]
-    errors = gs.accuracy(model, solution)
-    return [name, f"{errors.mean:.2f}", f"{errors.max:.2f}"]
+            return "fails"
+        seconds = time.process_time() - started
+    if name in REFERENCES and not parameters:
+        figures, error = measure(solution, REFERENCES[name])
+    else:
+        figures, error = [], gs.accuracy(model, solution).mean
+    off = ", figures off" * any(not figure.right for figure in figures)
+    return f"{error:.1f} with {solution.record.nodes} nodes in {seconds:.1f} s{off}"
+
+
+@cache
+def apart(*case: Any) -> str:
+    with multiprocessing.get_context("spawn").Pool(1) as pool:
+        try:
+            return pool.apply_async(outcome, case).get(SECONDS)
+        except multiprocessing.TimeoutError:
+            return f"nothing in {SECONDS} s"
+
+
+def row(name: str) -> list[str]:
+    model, _, parameters = DEVICES[name]
+    case = f"`{model}`" + ", recalibrated" * bool(parameters)
+    return [name, case, apart(model, parameters, None), apart(model, parameters, name)]
 
 
 if __name__ == "__main__":
-    print_table(["`zlb`, 1,200 nodes", "Mean error", "Maximum"], map(row, VARIANTS))
+    chosen = [name for name in DEVICES if all(word in name for word in sys.argv[1:])]
+    print_table(["Device", "Model", "Mean error with it", "Without"], map(row, chosen))

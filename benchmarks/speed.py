@@ -18,7 +18,8 @@ import global_solver as gs
 from global_solver.approximation.interpolant import interpolate
 from global_solver.approximation.smolyak import smolyak_grid
 from global_solver.solvers.time_iteration.fixed_point.iteration import iterate
-from global_solver.solvers.time_iteration.fixed_point.time_step import Problem, TimeStep
+from global_solver.solvers.time_iteration.fixed_point.time_step import TimeStep
+from global_solver.solvers.time_iteration.problem import Problem
 from global_solver.solvers.time_iteration.record.journal import Attempt
 from global_solver.solvers.time_iteration.today.expectations import Expectations
 from global_solver.solvers.time_iteration.today.policy import GlobalPolicy
@@ -27,6 +28,8 @@ from global_solver.workers import using_threads
 OUTPUTS = 8
 TARGET = -4.5
 ROUNDS = 5
+
+Iteration = Callable[[TimeStep, Expectations, gs.GridSettings], Expectations]
 
 
 def evaluation() -> None:
@@ -56,39 +59,32 @@ def compare_evaluation(axes: int, level: int, peak: float) -> list[str]:
     ]
 
 
-def plain_iteration(solution: gs.Solution) -> int:
+def solve_again(solution: gs.Solution, converge: Iteration) -> None:
     """From first order to the same tolerance, on the same grids, with the same kernels."""
-    rule, earlier, count = solution.rule, GlobalPolicy((), ()), 0
-    for system, final in zip(rule.systems, rule.expectations, strict=True):
-        if not system.block.terms:
-            continue
-        problem = Problem(system, earlier, solution.record.quadrature)
-        step = TimeStep(problem, problem.integrator(final), final.states)
-        current, change = replace(final, values=0 * final.values), np.inf
-        while change > solution.settings.tolerance:
-            image = step(current)
-            change, count = np.abs(image - current.values).max(), count + 1
-            current = replace(current, values=image)
-        earlier = problem.policy(current)
-    return count
+    policy, earlier = solution.rule.inner, GlobalPolicy((), ())
+    for system, final in zip(policy.systems, policy.expectations, strict=True):
+        if system.block.terms:
+            problem = Problem(system, earlier, solution.record.quadrature)
+            step = TimeStep(problem, problem.integrator(final), final.states)
+            start = replace(final, values=0 * final.values, secants=None)
+            earlier = problem.policy(converge(step, start, solution.settings))
 
 
-def accelerated_iteration(solution: gs.Solution) -> None:
-    """The same work as `plain_iteration`, by the solver's own iteration."""
-    rule, earlier = solution.rule, GlobalPolicy((), ())
-    for system, final in zip(rule.systems, rule.expectations, strict=True):
-        if not system.block.terms:
-            continue
-        problem = Problem(system, earlier, solution.record.quadrature)
-        found = iterate(
-            TimeStep(problem, problem.integrator(final), final.states),
-            Expectations(final.domain, final.grid, 0 * final.values),
-            tolerance=solution.settings.tolerance,
-            max_iterations=solution.settings.max_iterations,
-            attempt=Attempt(""),
-            report=lambda change: None,
-        )
-        earlier = problem.policy(found)
+def plain_iteration(step: TimeStep, fit: Expectations, settings: gs.GridSettings) -> Expectations:
+    while np.abs((image := step(fit)) - fit.values).max() > settings.tolerance:
+        fit = replace(fit, values=image)
+    return fit
+
+
+def own_iteration(step: TimeStep, fit: Expectations, settings: gs.GridSettings) -> Expectations:
+    return iterate(
+        step,
+        fit,
+        tolerance=settings.tolerance,
+        max_iterations=settings.max_iterations,
+        attempt=Attempt(""),
+        report=lambda change: None,
+    )
 
 
 def solver_rows() -> Iterator[list[str]]:
@@ -98,9 +94,9 @@ def solver_rows() -> Iterator[list[str]]:
         models = [gs.load("zlb", parameters={"phi_pi": phi_pi}) for _ in range(ROUNDS)]
         return lambda: gs.solve(models.pop(), **{"threads": 2, **options})
 
-    def on_threads(threads: int, work: Callable[[gs.Solution], object]) -> None:
+    def on_threads(threads: int, converge: Iteration) -> None:
         with using_threads(threads):
-            work(rough)
+            solve_again(rough, converge)
 
     rough, last = gs.solve(gs.load("zlb"), target_error=TARGET), gs.solve(gs.load("zlb"))
     chained = last
@@ -110,7 +106,7 @@ def solver_rows() -> Iterator[list[str]]:
     cases = {
         plain: lambda: on_threads(1, plain_iteration),
         f"`zlb` to {TARGET}": solving(target_error=TARGET),
-        "its iteration alone": lambda: on_threads(2, accelerated_iteration),
+        "its iteration alone": lambda: on_threads(2, own_iteration),
         scratch: solving(),
         "1 thread": solving(threads=1),
         "`zlb`, fine": solving(grid="fine"),

@@ -116,6 +116,18 @@ def test_a_grid_grows_along_the_axis_that_needs_it():
     assert 1000 * errors[0] < errors[1]
 
 
+def test_an_adaptive_grid_does_without_the_nodes_that_have_no_value():
+    def function(x):
+        return np.where(x.sum(axis=1) > 1.5, np.nan, np.exp(x[:, 0] / 2 + x[:, 1] / 3))[:, None]
+
+    nodes = [leja_order(chebyshev_extrema(129), np.exp(-8 * chebyshev_extrema(129) ** 2), 30)] * 2
+    sample = np.random.default_rng(0).uniform(-0.5, 0.5, (500, 2))
+    degrees, values = grow_grid(function, nodes, sample=sample, budget=400, negligible=1e-300)
+    grid = SparseGrid(nodes, degrees, np.zeros(2))
+    assert len(degrees) > 200 and 1.3 < grid.nodes.sum(axis=1).max() <= 1.5
+    np.testing.assert_allclose(interpolate(grid.fit(values), sample), function(sample), atol=1e-7)
+
+
 @seeded
 @given(seeds)
 def test_axes_are_white_and_face_the_first_gradient(seed):

@@ -27,6 +27,26 @@ def test_a_classic_is_right_accurate_and_without_doubt(check, name):
     assert warnings == []
 
 
+@pytest.mark.parametrize(
+    ("name", "parameters", "variable", "expected"),
+    [
+        # Its price looks to a tail that the usual quadrature misses. From benchmarks/plain.
+        (
+            "habit_prices",
+            {"g": 0.0013176, "sd": 0.0029442, "phi": 0.98793, "gamma": 1.8159},
+            "pd",
+            434.3,
+        ),
+        # Its multipliers are far larger than the distance between its two limits. It is symmetric.
+        ("risk_sharing", {"gamma": 4.4, "limit": 0.25, "rho": 0.84, "sd": 0.115}, "c1", 1.0),
+    ],
+)
+def test_a_harder_calibration(check, name, parameters, variable, expected):
+    solution, warnings = check.solve(name, parameters)
+    assert solution.stochastic_steady_state()[variable] == pytest.approx(expected, rel=0.005)
+    assert warnings == []
+
+
 def test_generations_follow_their_closed_form(check):
     solution, warnings = check.solve("generations")
     path, p = solution.simulate(500, seed=1), solution.model.parameters

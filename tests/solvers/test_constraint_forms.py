@@ -88,6 +88,24 @@ def test_a_borrowing_limit_that_binds_in_the_steady_state(model_file):
     np.testing.assert_allclose(first["c"], second["c"], atol=3e-5)
 
 
+def test_a_reported_log_of_debt_does_not_keep_the_saver_from_saving(model_file):
+    def saver(extra, reports):
+        euler, steady = f"beta*R/c(+1) = 1/c ⟂ b < y; {reports}", "log_c = log(c);" * bool(extra)
+        text = SAVER.format(extra=extra, euler=euler, steady=steady)
+        return gs.load(model_file(text), scale_shocks=4)
+
+    reports = "log_b = log(b);  log_c = log(c);  growth = log_c - log_c(-1);"
+    with pytest.warns(gs.AccuracyWarning, match=r"log_b has no value in .*% of periods"):
+        solution = gs.solve(saver(" log_b log_c growth", reports))
+    path, plain = (s.simulate(3000, seed=0) for s in (solution, gs.solve(saver("", ""))))
+    np.testing.assert_allclose(path["c"], plain["c"], atol=1e-3)
+    assert (path["b"] < 0).any() and np.array_equal(np.isnan(path["log_b"]), path["b"] < 0)
+    np.testing.assert_allclose(path["growth"][1:], np.diff(np.log(path["c"])), atol=1e-10)
+    found = gs.compare(solution)
+    assert np.isnan(found["log_b"]["global"]["mean"]) and not found.statistics["global"].lost_paths
+    assert found["log_c"]["global"]["std"] > 0 and "no value for log_b" in str(found)
+
+
 def test_a_steady_state_on_the_kink_stops_only_perturbation():
     model = gs.load("irreversible", parameters={"floor_share": 1})
     with pytest.raises(gs.ModelError, match=r"floor on investment.*exactly on its kink"):

@@ -54,6 +54,25 @@ def test_the_grid_grows_until_the_target_is_met():
     assert {found.plan.track for found in history} == {Track.NEAR}
 
 
+def test_polynomials_that_stall_are_tried_once_more_by_implicit_steps():
+    opening = next_plan([], DEFAULT, ALL)
+    stalled = Finding(opening, failed=True, stalled=True)
+    history = search(falling, history=[stalled])
+    assert history[1].plan == replace(opening, implicit=True) and result(history).plan.implicit
+    again = replace(stalled, plan=history[1].plan)
+    assert next_plan([stalled, again], DEFAULT, ALL).track is Track.SCATTERED
+
+
+def test_a_stage_that_the_next_one_moves_far_from_is_not_the_result():
+    def world(plan):
+        return {"error": -8.0, "moved": 1e-2 if plan.source < 3 else 0.0} if plan.source else {}
+
+    history = search(world, scope=NO_FIRST_ORDER)
+    chosen = result(history).plan.source
+    assert any(found.moved for found in history)
+    assert not any(found.moved for found in history if found.plan.source == chosen)
+
+
 def test_a_target_alone_spends_fewer_nodes_than_usual():
     found = result(search(falling, DEFAULT.aiming_at(-4.5)))
     assert found.error <= -4.5 and found.nodes < DEFAULT.nodes / 2

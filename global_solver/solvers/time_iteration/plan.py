@@ -124,7 +124,7 @@ def next_plan(
 
 
 def best_finding(history: History, settings: GridSettings) -> int | None:
-    """The most accurate stage that can be trusted: it has not failed to finish, nor been outdated."""
+    """The most accurate stage that is trusted, has not failed to finish, and is not outdated."""
     far = _SLOW * 10**settings.target_error
     spoilt = {f.plan.source for f in history if f.plan.aim is Aim.FINISH or f.moved > far}
     fit = [

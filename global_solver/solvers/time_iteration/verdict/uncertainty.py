@@ -81,9 +81,8 @@ def _moves(paths: np.ndarray, others: np.ndarray) -> np.ndarray:
 
     def moments(values: np.ndarray) -> np.ndarray:
         mean = values.sum(axis=(0, 1), where=both) / count
-        return np.array(
-            [mean, np.sqrt(((values - mean) ** 2).sum(axis=(0, 1), where=both) / count)]
-        )
+        variance = ((values - mean) ** 2).sum(axis=(0, 1), where=both) / count
+        return np.array([mean, np.sqrt(variance)])
 
     return np.asarray(moments(others) - moments(paths))
 
