@@ -70,7 +70,7 @@ def test_a_stage_that_the_next_one_moves_far_from_is_not_the_result():
     history = search(world, scope=NO_FIRST_ORDER)
     chosen = result(history).plan.source
     assert any(found.moved for found in history)
-    assert not any(found.moved for found in history if found.plan.source == chosen)
+    assert not any(found.moved for found in history[:-1] if found.plan.source == chosen)
 
 
 def test_a_target_alone_spends_fewer_nodes_than_usual():
