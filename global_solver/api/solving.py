@@ -92,8 +92,9 @@ def solve(
             )
         except ConvergenceError as error:
             failure = with_advice(error, given, partial(_solves, settings, chains, progress))
-            percent = (failure.details.get("solves_up_to") or 0) < 0.1 and scaling_advice(model)
-            message = "\n".join(filter(None, (str(failure), percent)))
+            far_off = (failure.details.get("solves_up_to") or 0) < 0.1
+            advice = scaling_advice(model) if far_off else None
+            message = "\n".join(filter(None, (str(failure), advice)))
             raise ConvergenceError(message, failure.details) from None
     for message in filter(None, (lack_of_risk(model), *model.doubts, *record.warnings)):
         warnings.warn(message, AccuracyWarning, stacklevel=2)

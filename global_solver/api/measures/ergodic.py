@@ -34,7 +34,7 @@ class Ergodic:
     @classmethod
     def of(cls, rule: Policy, simulate: Callable[[Policy], Sample]) -> Ergodic:
         every = simulate(rule)
-        whole = has_values(rule, every.values).all(axis=0)
+        whole = np.asarray(has_values(rule, every.values).all(axis=0))
         if whole.all():
             return cls(rule, simulate, whole, every)
         kept = Sample(every.lags[:, whole], every.shocks[:, whole], every.values[:, whole])

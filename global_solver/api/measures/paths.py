@@ -98,7 +98,7 @@ def responses(
 
 def check_paths(rule: Policy, paths: np.ndarray) -> None:
     """Refuse paths, with periods along the first axis, that break down."""
-    whole = has_values(rule, paths).reshape(len(paths), -1).all(axis=1)
+    whole = np.asarray(has_values(rule, paths).reshape(len(paths), -1).all(axis=1))
     if not whole.all():
         cause = getattr(rule, "failure", None)
         raise ConvergenceError(

@@ -59,7 +59,9 @@ class Simulated:
         for method, rule in rules.items():
             shocks = draw_shocks(rule.model, burn_in + PERIODS, PATHS, seed, explore=True)
             samples[method] = simulate_sample(rule, shocks, burn_in)
-        whole = {m: has_values(rules[m], s.values).all(axis=0) for m, s in samples.items()}
+        whole = {
+            m: np.asarray(has_values(rules[m], s.values).all(axis=0)) for m, s in samples.items()
+        }
         soundest = max(reversed(whole), key=lambda method: whole[method].sum())
         reference = "global" if "global" in rules else soundest
         if not (kept := whole[reference]).any():

@@ -305,7 +305,7 @@ def _next_budget(last: Finding, settings: GridSettings) -> int:
     if last.failed:  # another grid of like size often converges where one did not
         return min(int(1.3 * budget), most)
     if budget >= 0.8 * usual and last.error <= settings.target_error - WELL_BEYOND:
-        return budget  # it is the domain that has not settled
+        return min(budget, most)  # it is the domain that has not settled
     if budget < 0.8 * usual:
         leap = _LEAP if settings.adaptive else most
         return min(usual if usual <= leap * budget else 3 * budget, most)
