@@ -11,11 +11,12 @@
 
 // "rule": the Taylor rule. "discretion", "commitment": minimise the quadratic loss.
 // "ramsey": maximise utility itself, under commitment.
+// "price_stability": no inflation, which gives the flexible-price economy (29).
 @#ifndef POLICY
 @#define POLICY = "rule"
 @#endif
-@#if POLICY != "rule" && POLICY != "discretion" && POLICY != "commitment" && POLICY != "ramsey"
-@#error "POLICY must be rule, discretion, commitment or ramsey"
+@#if POLICY != "rule" && POLICY != "discretion" && POLICY != "commitment" && POLICY != "ramsey" && POLICY != "price_stability"
+@#error "POLICY must be rule, discretion, commitment, ramsey or price_stability"
 @#endif
 @#if ZLB == 1 && POLICY != "rule"
 @#error "ZLB = 1 needs the Taylor rule as POLICY"
@@ -25,8 +26,19 @@
 @#ifndef LOSS
 @#define LOSS = "corrected"
 @#endif
-@#if LOSS != "corrected" && (LOSS != "printed" || POLICY == "rule" || POLICY == "ramsey")
+@#if LOSS != "corrected" && (LOSS != "printed" || (POLICY != "discretion" && POLICY != "commitment"))
 @#error "LOSS must be corrected, or printed with a POLICY that uses the quadratic loss"
+@#endif
+
+// 1: vacancies use retail goods, so price dispersion makes them dearer, as in (8).
+// 0: they are exempt from it, as in section 5.1.1.
+@#ifndef RETAIL_VACANCIES
+@#define RETAIL_VACANCIES = 1
+@#endif
+
+// 1: add unemployment and its gaps to the variables.
+@#ifndef UNEMPLOYMENT
+@#define UNEMPLOYMENT = 0
 @#endif
 
 var
@@ -53,6 +65,11 @@ var
   c_gap n_gap theta_gap                 // log distances from it
   z                                     // log productivity
   b_shock                               // log deviation of the workers' share
+@#if UNEMPLOYMENT == 1
+  jobless (display='points')            // share of workers without a job after hiring
+  jobless_gap (display='points')        // its distance from the planner's
+  u_gap u_gap_next                      // log gap in job seekers, this quarter and the next
+@#endif
 ;
 
 varexo e_z e_b;
@@ -94,7 +111,11 @@ C_ss            = N_ss - kappa*rho*N_ss/q_ss + home*(1 - N_ss);
 printed_pi      = epsilon*omega/(2*(1-omega)*(1-omega*beta));
 printed_theta   = (1-alpha)/2*kappa*rho*N_ss/(q_ss*C_ss);
 printed_c       = sigma/2;
+@#if RETAIL_VACANCIES == 1
 corrected_pi    = printed_pi*N_ss/C_ss;
+@#else
+corrected_pi    = printed_pi*(1 - home*(1 - N_ss)/C_ss);
+@#endif
 corrected_theta = printed_theta;
 corrected_c     = printed_c;
 
@@ -125,7 +146,11 @@ model;
 
   // Goods market and saving
   [name='production']
+@#if RETAIL_VACANCIES == 1
   Y*Disp = exp(z)*N;
+@#else
+  (Y - kappa*V)*Disp = exp(z)*N - kappa*V;
+@#endif
   [name='resources']           // (8)
   C = Y - kappa*V + home*(1 - N);
   [name='Euler equation']
@@ -152,6 +177,9 @@ model;
 @#else
   R = Pi^phi_pi*exp(phi_theta*theta_gap)/beta;
 @#endif
+@#elseif POLICY == "price_stability"
+  [name='price stability']
+  Pi = 1;
 @#endif
   [name='welfare']
   welfare = C^(1-sigma)/(1-sigma) + beta*welfare(+1);
@@ -176,6 +204,16 @@ model;
   n_gap = log(N/N_eff);
   [name='tightness gap']
   theta_gap = log(theta/theta_eff);
+@#if UNEMPLOYMENT == 1
+  [name='unemployment']
+  jobless = 1 - N;
+  [name='unemployment gap']
+  jobless_gap = N_eff - N;
+  [name='gap in job seekers']
+  u_gap = log(U/(1 - (1-rho)*N_eff(-1)));
+  [name='gap in job seekers next quarter']
+  u_gap_next = log((1 - (1-rho)*N)/(1 - (1-rho)*N_eff));
+@#endif
 
   [name='productivity']
   z = rho_z*z(-1) + e_z;
@@ -213,6 +251,12 @@ steady_state_model;
   c_gap = 0;
   n_gap = 0;
   theta_gap = 0;
+@#if UNEMPLOYMENT == 1
+  jobless = 1 - N;
+  jobless_gap = 0;
+  u_gap = 0;
+  u_gap_next = 0;
+@#endif
 end;
 
 shocks;

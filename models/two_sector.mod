@@ -11,13 +11,15 @@
 
 // "rule": the Taylor rule. "discretion", "commitment": minimise the quadratic loss.
 // "ramsey": maximise utility itself, under commitment. "optimal_rule": the rule of section H.
+// "natural_rule": the Taylor rule, with the natural rate as its intercept.
 @#ifndef POLICY
 @#define POLICY = "rule"
 @#endif
-@#if POLICY != "rule" && POLICY != "discretion" && POLICY != "commitment" && POLICY != "ramsey" && POLICY != "optimal_rule"
-@#error "POLICY must be rule, discretion, commitment, ramsey or optimal_rule"
+@#define TAYLOR = POLICY == "rule" || POLICY == "natural_rule"
+@#if !TAYLOR && POLICY != "discretion" && POLICY != "commitment" && POLICY != "ramsey" && POLICY != "optimal_rule"
+@#error "POLICY must be rule, natural_rule, discretion, commitment, ramsey or optimal_rule"
 @#endif
-@#if ZLB == 1 && POLICY != "rule"
+@#if ZLB == 1 && !TAYLOR
 @#error "ZLB = 1 needs the Taylor rule as POLICY"
 @#endif
 
@@ -25,7 +27,7 @@
 @#ifndef LOSS
 @#define LOSS = "corrected"
 @#endif
-@#if LOSS != "corrected" && (LOSS != "printed" || POLICY == "rule" || POLICY == "ramsey")
+@#if LOSS != "corrected" && (LOSS != "printed" || TAYLOR || POLICY == "ramsey")
 @#error "LOSS must be corrected, or printed with a POLICY that uses the quadratic loss"
 @#endif
 
@@ -47,7 +49,7 @@ var
   Disp_s Disp_f                         // price dispersion
   R (display='annualised')              // gross nominal interest rate
   welfare (display='level')             // lifetime utility
-  W_flex C_flex N_flex R_flex welfare_flex  // flexible prices, which are efficient
+  W_flex C_flex N_flex R_flex welfare_flex  // flexible prices, efficient without markups
   y_gap c_gap T_gap                     // log distances from flexible prices
   z_s z_f                               // log productivity
 ;
@@ -57,6 +59,7 @@ varexo e_s e_f;
 parameters
   beta sigma phi epsilon eta chi theta_s theta_f
   phi_pi phi_y rho_s rho_f sd_s sd_f
+  mu_s mu_f mu_bar cost_share labour_share
 ;
 
 beta    = 0.99;    // discount factor
@@ -73,6 +76,13 @@ rho_s   = 0.9;
 rho_f   = 0.9;
 sd_s    = 0.01;
 sd_f    = 0.01;
+mu_s    = 1;       // gross markups after the sales subsidy (section D)
+mu_f    = 1;       // the quadratic loss holds only if both are 1
+
+// Under flexible prices: the mean markup, costs over gross output, and wages over consumption.
+mu_bar       = mu_s^eta*mu_f^(1-eta);
+cost_share   = eta/mu_s + (1-eta)/mu_f;
+labour_share = (1-chi)*cost_share/(1 - chi*cost_share);
 
 // The linear model (32)-(35) and its quadratic loss (37), in quarters of steady-state consumption.
 parameters kappa_s kappa_f kappa_1 Theta Xi
@@ -138,13 +148,13 @@ model;
   [name='resources']
   Y = C + X;
 
-  // Calvo pricing; a sales subsidy cancels the markup in each sector
+  // Calvo pricing; by default, a sales subsidy cancels the markup in each sector
   [name='Calvo costs, sector s']
   calvo_cost_s = C^(-sigma)*Y_s*mc_s + theta_s*beta*Pi_s(+1)^epsilon*calvo_cost_s(+1);
   [name='Calvo revenues, sector s']
   calvo_rev_s = C^(-sigma)*Y_s*T^(1-eta) + theta_s*beta*Pi_s(+1)^(epsilon-1)*calvo_rev_s(+1);
   [name='reset price, sector s']
-  p_reset_s = calvo_cost_s/calvo_rev_s;
+  p_reset_s = mu_s*calvo_cost_s/calvo_rev_s;
   [name='price index, sector s']
   1 = theta_s*Pi_s^(epsilon-1) + (1-theta_s)*p_reset_s^(1-epsilon);
   [name='price dispersion, sector s']   // (30)
@@ -155,18 +165,23 @@ model;
   [name='Calvo revenues, sector f']
   calvo_rev_f = C^(-sigma)*Y_f*T^(-eta) + theta_f*beta*Pi_f(+1)^(epsilon-1)*calvo_rev_f(+1);
   [name='reset price, sector f']
-  p_reset_f = calvo_cost_f/calvo_rev_f;
+  p_reset_f = mu_f*calvo_cost_f/calvo_rev_f;
   [name='price index, sector f']
   1 = theta_f*Pi_f^(epsilon-1) + (1-theta_f)*p_reset_f^(1-epsilon);
   [name='price dispersion, sector f']
   Disp_f = (1-theta_f)*p_reset_f^(-epsilon) + theta_f*Pi_f^epsilon*Disp_f(-1);
 
-@#if POLICY == "rule"
+@#if TAYLOR
+@#if POLICY == "natural_rule"
+  # intercept = R_flex;
+@#else
+  # intercept = 1/beta;
+@#endif
   [name='Taylor rule']
 @#if ZLB == 1
-  R = max(r_floor, Pi^phi_pi*exp(phi_y*y_gap)/beta);
+  R = max(r_floor, intercept*Pi^phi_pi*exp(phi_y*y_gap));
 @#else
-  R = Pi^phi_pi*exp(phi_y*y_gap)/beta;
+  R = intercept*Pi^phi_pi*exp(phi_y*y_gap);
 @#endif
 @#elseif POLICY == "optimal_rule"
   [name='optimal rule']
@@ -177,24 +192,24 @@ model;
   [name='welfare']
   welfare = C^(1-sigma)/(1-sigma) - N^(1+phi)/(1+phi) + beta*welfare(+1);
 
-  // Flexible prices, in closed form; there Y = C/(1-chi) and log T = z_f - z_s
+  // Flexible prices, in closed form
   [name='flexible wage']
-  W_flex = (chi^chi*(1-chi)^(1-chi)*exp(eta*z_s + (1-eta)*z_f))^(1/(1-chi));
+  W_flex = (chi^chi*(1-chi)^(1-chi)*exp(eta*z_s + (1-eta)*z_f)/mu_bar)^(1/(1-chi));
   [name='flexible consumption']
-  C_flex = W_flex^((1+phi)/(sigma+phi));
+  C_flex = (W_flex^(1+phi)/labour_share^phi)^(1/(sigma+phi));
   [name='flexible hours']
-  N_flex = C_flex/W_flex;
+  N_flex = labour_share*C_flex/W_flex;
   [name='natural real rate']
   1 = beta*(C_flex(+1)/C_flex)^(-sigma)*R_flex;
   [name='flexible welfare']
   welfare_flex = C_flex^(1-sigma)/(1-sigma) - N_flex^(1+phi)/(1+phi) + beta*welfare_flex(+1);
 
   [name='output gap']
-  y_gap = log((1-chi)*Y/C_flex);
+  y_gap = log((1 - chi*cost_share)*Y/C_flex);
   [name='consumption gap']
   c_gap = log(C/C_flex);
   [name='relative-price gap']
-  T_gap = log(T) - (z_f - z_s);
+  T_gap = log(T*mu_f/mu_s) - (z_f - z_s);
 
   [name='productivity, sector s']
   z_s = rho_s*z_s(-1) + e_s;
@@ -205,16 +220,16 @@ end;
 steady_state_model;
   z_s = 0;
   z_f = 0;
-  W = (chi^chi*(1-chi)^(1-chi))^(1/(1-chi));
-  C = W^((1+phi)/(sigma+phi));
-  N = C/W;
-  Y = C/(1-chi);
-  X = chi*Y;
-  Y_s = eta*Y;
-  Y_f = (1-eta)*Y;
-  T = 1;
-  mc_s = 1;
-  mc_f = 1;
+  W = (chi^chi*(1-chi)^(1-chi)/mu_bar)^(1/(1-chi));
+  C = (W^(1+phi)/labour_share^phi)^(1/(sigma+phi));
+  N = labour_share*C/W;
+  Y = C/(1 - chi*cost_share);
+  X = chi*cost_share*Y;
+  T = mu_s/mu_f;
+  Y_s = eta*T^(eta-1)*Y;
+  Y_f = (1-eta)*T^eta*Y;
+  mc_s = 1/mu_bar;
+  mc_f = 1/mu_bar;
   Pi = 1;
   Pi_s = 1;
   Pi_f = 1;
@@ -222,10 +237,10 @@ steady_state_model;
   p_reset_f = 1;
   Disp_s = 1;
   Disp_f = 1;
-  calvo_rev_s = C^(-sigma)*Y_s/(1 - theta_s*beta);
-  calvo_rev_f = C^(-sigma)*Y_f/(1 - theta_f*beta);
-  calvo_cost_s = calvo_rev_s;
-  calvo_cost_f = calvo_rev_f;
+  calvo_rev_s = C^(-sigma)*eta*Y/(1 - theta_s*beta);
+  calvo_rev_f = C^(-sigma)*(1-eta)*Y/(1 - theta_f*beta);
+  calvo_cost_s = calvo_rev_s/mu_s;
+  calvo_cost_f = calvo_rev_f/mu_f;
   R = 1/beta;
   welfare = (C^(1-sigma)/(1-sigma) - N^(1+phi)/(1+phi))/(1 - beta);
   W_flex = W;

@@ -27,6 +27,12 @@
 @#error "LOSS must be corrected, or printed with a POLICY that uses the quadratic loss"
 @#endif
 
+// What makes the steady state efficient. 0: the outside option (181).
+// 1: the subsidy on labour income (45)-(47), with the outside option (43).
+@#ifndef LABOUR_TAX
+@#define LABOUR_TAX = 0
+@#endif
+
 var
     a                                 // log technology
     y (display='percent')             // output = consumption
@@ -73,6 +79,14 @@ phi_x   = 0.125;
 rho_a   = 0.95;
 sigma_a = 0.007;
 
+@#if LABOUR_TAX == 1
+parameters income_loss job_surplus tau_w;
+income_loss = 0.6;  // share of the wage that is lost without a job: b in (43)
+// u - v less the outside option, over u'(C) Y. A bargain needs it to be positive.
+job_surplus = (1 - (1 - income_loss*(1-gamma))^(1-rho_c))/(1-rho_c) - (1-gamma)/(1+phi);
+tau_w = ((sigma-1)*(1-bargain)/bargain*job_surplus - 1)/((1-sigma)*(1-gamma));  // (46)
+@#endif
+
 // The quadratic loss (249)-(251), in quarters of steady-state consumption.
 parameters slope_p slope_w printed_x printed_pi printed_w printed_pi_w
            corrected_x corrected_pi corrected_w corrected_pi_w;
@@ -94,7 +108,13 @@ model;
     # eps_L = -(gamma + sigma*(1-gamma));       // wage elasticity of hours (14)
     # eps_I = 1 + eps_L;                        // ... of wage income, costs and profits
     # eps_V = eps_L*(1+phi);                    // ... of the disutility of work
+@#if LABOUR_TAX == 1
+    # share = job_surplus;
+    # take_home = 1 + tau_w;
+@#else
     # share = bargain/((1-bargain)*(sigma-1));
+    # take_home = 1;
+@#endif
     # l_bar = ((1-gamma)*K^(gamma*(1-rho_c))/chi)^(1/(phi+gamma+rho_c*(1-gamma)));
     # y_bar = K^gamma*l_bar^(1-gamma);
     # u_flex = y_flex^(1-rho_c)/(1-rho_c) - chi*l_flex^(1+phi)/(1+phi);
@@ -150,7 +170,8 @@ model;
 
     // (32) times the wage. The firm's payoff has constant elasticity eps_I, so its level drops out.
     [name='Nash bargain']
-    bargain*(eps_I*(1-gamma)*reset_wage^eps_I*contract_cost - eps_L*reset_wage^eps_V*contract_effort)
+    bargain*(take_home*eps_I*(1-gamma)*reset_wage^eps_I*contract_cost
+             - eps_L*reset_wage^eps_V*contract_effort)
         + (1-bargain)*eps_I*(contract_base - reset_wage^eps_V*contract_effort/(1+phi)) = 0;
 
     // Aggregation
@@ -238,7 +259,11 @@ steady_state_model;
     spell_effort = (1-gamma)*spell_cost;
     contract_cost = y^(1-rho_c)/(1-beta*alpha_w);
     contract_effort = (1-gamma)*contract_cost;
+@#if LABOUR_TAX == 1
+    contract_base = contract_effort/(1+phi) + job_surplus*contract_cost;
+@#else
     contract_base = contract_effort/(1+phi) + bargain/((1-bargain)*(sigma-1))*contract_cost;
+@#endif
     cost_disp = 1;
     output_gap = 0;
     wage_gap = 0;

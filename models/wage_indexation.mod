@@ -14,12 +14,18 @@
 @#define CALIBRATION = 2000
 @#endif
 // 0: constant inflation target (case 1). 1: random-walk target (case 2).
+// 2: a target that returns to its mean, for the responses of section E.
 @#ifndef TARGET_SHOCK
 @#define TARGET_SHOCK = 0
 @#endif
 // Growth term of the policy rule. 0: output (A.72). 1: detrended output. 2: output gap.
+// 3: output gap, outside the factor 1 - rho_R, as in Smets and Wouters (2007).
 @#ifndef RULE_GROWTH
 @#define RULE_GROWTH = 0
+@#endif
+// 1: add the moments of each group's wages and hours, which section C.2 needs.
+@#ifndef GROUP_MOMENTS
+@#define GROUP_MOMENTS = 0
 @#endif
 
 var
@@ -43,8 +49,18 @@ var
     contract_utility utility welfare (display='level');
 
 varexo e_z e_g e_m;
-@#if TARGET_SHOCK == 1
+@#if TARGET_SHOCK > 0
 varexo e_target;
+@#endif
+@#if TARGET_SHOCK == 2
+var eps_target;
+parameters rho_target;
+rho_target = 0.9;
+@#endif
+@#if GROUP_MOMENTS == 1
+@#for k in ["past", "trend"]
+var wage_mean_@{k} wage_square_@{k} hours_@{k} hours_square_@{k};
+@#endfor
 @#endif
 
 parameters
@@ -97,6 +113,9 @@ model;
 @#endif
 @#if RULE_GROWTH == 2
 # growth = (y/y_flex)/(y(-1)/y_flex(-1));
+@#endif
+@#if RULE_GROWTH == 3
+# growth = ((y/y_flex)/(y(-1)/y_flex(-1)))^(1/(1-rho_R));
 @#endif
 
 // Consumers (log utility)
@@ -175,6 +194,10 @@ eps_g = rho_g*eps_g(-1) + sigma_g*e_g;
 [name='growth of the inflation target']
 @#if TARGET_SHOCK == 1
 target_growth = exp(sigma_target*e_target);
+@#elseif TARGET_SHOCK == 2
+target_growth = exp(eps_target - eps_target(-1));
+[name='inflation target']
+eps_target = rho_target*eps_target(-1) + sigma_target*e_target;
 @#else
 target_growth = 1;
 @#endif
@@ -209,6 +232,25 @@ contract_utility = -log(habit_mu) + beta*alpha_w*contract_utility(+1);
 utility = -log(habit_mu) - psi/(1+omega)*hours^(1+omega)*(xi*vdisp_past + (1-xi)*vdisp_trend);
 [name='social welfare']
 welfare = utility + beta*welfare(+1);
+
+@#if GROUP_MOMENTS == 1
+// Means over a group's members: of the log relative wage and its square (D_k in C.2.3),
+// of hours, and of the squared log distance of hours from the steady state.
+# drift_past = log(slip_past);
+# drift_trend = log(pi_w);
+@#for k in ["past", "trend"]
+[name='mean log wage, @{k}']
+wage_mean_@{k} = (1-alpha_w)*log(reset_@{k}) + alpha_w*(wage_mean_@{k}(-1) - drift_@{k});
+[name='mean squared log wage, @{k}']
+wage_square_@{k} = (1-alpha_w)*log(reset_@{k})^2
+    + alpha_w*(wage_square_@{k}(-1) - 2*drift_@{k}*wage_mean_@{k}(-1) + drift_@{k}^2);
+[name='mean hours, @{k}']
+hours_@{k} = hours*disp_@{k};
+[name='mean squared log hours, @{k}']
+hours_square_@{k} = log(hours/hours_ss)^2 - 2*theta_w*log(hours/hours_ss)*wage_mean_@{k}
+    + theta_w^2*wage_square_@{k};
+@#endfor
+@#endif
 end;
 
 steady_state_model;
@@ -235,13 +277,21 @@ Omega_past = psi/(1+omega)*num_past;  Omega_trend = Omega_past;  Omega_gap = 0;
 contract_utility = -log(habit_mu)/(1-beta*alpha_w);
 utility = -log(habit_mu) - psi/(1+omega)*hours^(1+omega);
 welfare = utility/(1-beta);
+@#if TARGET_SHOCK == 2
+eps_target = 0;
+@#endif
+@#if GROUP_MOMENTS == 1
+@#for k in ["past", "trend"]
+wage_mean_@{k} = 0;  wage_square_@{k} = 0;  hours_@{k} = hours;  hours_square_@{k} = 0;
+@#endfor
+@#endif
 end;
 
 shocks;
 var e_z; stderr 1;
 var e_g; stderr 1;
 var e_m; stderr 1;
-@#if TARGET_SHOCK == 1
+@#if TARGET_SHOCK > 0
 var e_target; stderr 1;
 @#endif
 end;
