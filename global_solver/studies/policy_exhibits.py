@@ -3,16 +3,20 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping, Sequence
+from functools import lru_cache
 
 import numpy as np
+from scipy.special import ndtr
 
-from global_solver.analysis.moments import Control, ergodic_std
+from global_solver.analysis.moments import Control, Estimate, ergodic_mean, ergodic_std
 from global_solver.api.rules.local import local
+from global_solver.api.solution import Solution
 from global_solver.api.solving import perturb
+from global_solver.model.model import Model
 from global_solver.report.content.figure import GUIDE, Figure, Line, Panel, Rule
-from global_solver.report.content.table import Table, figures, never_zero
+from global_solver.report.content.table import Table, figures
 from global_solver.studies.bench import Bench
-from global_solver.studies.policy_losses import Case, Solved, exact_loss
+from global_solver.studies.policy_losses import DISCRETION, Case, Solved, exact_loss
 
 Parts = list[str | Table | Figure]
 
@@ -26,19 +30,21 @@ def loss_table(groups: Mapping[str, Sequence[Case]], solved: Solved) -> Table:
     def row(case: Case) -> list[str]:
         quadratic = case.quadratic_loss()
         exact = case.loss(solved[case]) if case in solved else np.nan
-        equivalent = case.consumption_equivalent(exact)
-        losses = [case.quadratic_loss(printed=True), quadratic, case.loss(), exact]
+        losses = [case.quadratic_loss(printed=True), quadratic, exact]
         excess = 100 * (exact / quadratic - 1)
-        return [case.label, *figures(losses, 5), *figures([excess], 1), *figures([equivalent], 4)]
+        return [case.label, *figures(losses, 5), *figures([excess], 1)]
 
     return Table(
         "Welfare losses",
-        ["policy", "printed", "corrected", "order 2", "global", "excess, %", "% of C"],
+        ["policy", "printed", "corrected", "global", "excess, %"],
         {heading: [row(case) for case in cases] for heading, cases in groups.items()},
         notes=[
-            "Expected discounted losses from the steady state, in quarters of consumption.",
-            "printed, corrected: the quadratic loss with either weights, at first order.",
-            "excess: global over corrected. % of C: global, as a lasting cut in C.",
+            "Expected discounted losses from the steady state, in quarters of consumption. With "
+            "beta = 0.99, that is also about the lasting cut in consumption, in %, that is as bad.",
+            "printed, corrected: the quadratic loss with either weights, at first order. The "
+            "corrected one equals welfare at order 2. excess: global over corrected.",
+            f"{DISCRETION}: the targeting rule that is optimal in the linear-quadratic problem. "
+            "The global figure is for that rule, and not for nonlinear discretion.",
         ],
     )
 
@@ -61,16 +67,14 @@ def volatility_table(bench: Bench, groups: Mapping[str, Sequence[Case]], solved:
 
     def rows(case: Case) -> Iterator[list[str]]:
         bench.say(f"simulating {case.title}")
-        near = local(case.model)
-        own, first = (
-            near.sample(rule, bench.seed, bench.periods).values
-            for rule in (solved[case].rule, near.first)
-        )
-        std, error = ergodic_std(own, Control(first, near.first.exact_std))
+        (std, error), negative = _simulated(bench, solved[case])
+        linear = local(case.model).first.exact_std
         for name, (label, factor) in case.economy.shown.items():
             k = case.model.variables.index(name)
-            levels = figures([factor * near.first.exact_std[k], factor * std[k]], 4)
-            yield [label, *levels, never_zero(factor * error[k], 4)]
+            levels = figures([factor * linear[k], factor * std[k]], 4)
+            yield [label, *levels, *figures([factor * error[k]], 4)]
+        shares = 100 * np.array([_linear_negative_share(case.model), *negative])
+        yield ["Rate below zero, % of quarters", *figures(shares, 2)]
 
     return Table(
         "Standard deviations",
@@ -82,6 +86,31 @@ def volatility_table(bench: Bench, groups: Mapping[str, Sequence[Case]], solved:
             if case in solved
         },
     )
+
+
+def negative_rate_verdict(bench: Bench, case: Case, solved: Solved) -> str:
+    """How often a Taylor rule without a floor goes below zero."""
+    share = _simulated(bench, solved[case])[1].value
+    return (
+        f"The rate has no floor: under the Taylor rule it is negative in {share:.1%} of quarters."
+    )
+
+
+@lru_cache(maxsize=4)
+def _simulated(bench: Bench, solution: Solution) -> tuple[Estimate, Estimate]:
+    """Every standard deviation, and the share of quarters with a negative rate."""
+    near, rate = local(solution.model), solution.model.variables.index("R")
+    own, first = (
+        near.sample(rule, bench.seed, bench.periods).values for rule in (solution.rule, near.first)
+    )
+    control = Control(first[..., rate] < 1, np.array(_linear_negative_share(solution.model)))
+    negative = ergodic_mean(own[..., rate] < 1, control)
+    return ergodic_std(own, Control(first, near.first.exact_std)), negative
+
+
+def _linear_negative_share(model: Model) -> float:
+    std = local(model).first.exact_std[model.variables.index("R")]
+    return float(ndtr((1 - model.steady_state["R"]) / std))
 
 
 def responses_figure(
@@ -107,7 +136,7 @@ def responses_figure(
         for unit, drawn in lines.items()
     ]
     caption = f"Mean responses to an innovation in {shock} of {size:g} standard deviations."
-    return Figure(title, panels, caption)
+    return Figure(title, panels, caption, columns=2 if len(panels) == 4 else 3)
 
 
 def risk_exhibits(

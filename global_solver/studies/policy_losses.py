@@ -27,6 +27,8 @@ from global_solver.studies.present_values import present_values
 
 # A loss is a gap of about 1e-4 of welfare, so it needs a tighter solution than a moment does.
 _FULL_ERROR, _QUICK_ERROR = -6.0, -5.0
+# Discretion is derived for the linear-quadratic problem only. Its rule then runs the exact economy.
+DISCRETION = "Discretion's linear rule"
 
 
 @dataclass(frozen=True)
@@ -35,7 +37,7 @@ class Economy:
 
     `loss` gives the two variables of each term X, whose weights are corrected_X and printed_X.
     `shown` gives each reported variable's label, and the factor that puts it in that unit.
-    `target_error` is that of the full study's solutions.
+    `target_error` is that of the full study's solutions. `defines` hold for all of its cases.
     """
 
     name: str
@@ -46,6 +48,7 @@ class Economy:
     shock_sizes: tuple[str, ...]
     shown: Mapping[str, tuple[str, float]]
     target_error: float = _FULL_ERROR
+    defines: Mapping[str, int] = field(default_factory=dict)
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,10 +60,16 @@ class Case:
     policy: str = "rule"
     parameters: Mapping[str, float] = field(default_factory=dict)
     design: str = "corrected"
+    defines: Mapping[str, int] = field(default_factory=dict)
 
     @cached_property
     def model(self) -> Model:
-        defines = {"POLICY": self.policy, "LOSS": self.design}
+        defines = {
+            "POLICY": self.policy,
+            "LOSS": self.design,
+            **self.economy.defines,
+            **self.defines,
+        }
         return load(self.economy.name, parameters=self.parameters, defines=defines)
 
     def changed(self, **parameters: float) -> Case:
@@ -70,7 +79,8 @@ class Case:
     @property
     def title(self) -> str:
         """How messages refer to the case."""
-        changes = "".join(f", {name} = {value:g}" for name, value in self.parameters.items())
+        settings = {**self.defines, **self.parameters}
+        changes = "".join(f", {name} = {value:g}" for name, value in settings.items())
         design = ", for the printed loss" if self.design == "printed" else ""
         return f"{self.economy.name}, {self.label}{design}{changes}"
 
@@ -86,12 +96,13 @@ class Case:
 
     def quadratic_loss(self, *, printed: bool = False) -> float:
         """The papers' method: the quadratic loss along the first-order solution."""
+        weights = self.weights(printed=printed)
+        return sum(weights[name] * self.moment(*pair) for name, pair in self.economy.loss.items())
+
+    def moment(self, one: str, other: str) -> float:
+        """The expected discounted sum of the product of two deviations, at first order."""
         moments = discounted_moments(local(self.model).first, self.model.parameters["beta"])
-        position = self.model.variables.index
-        return sum(
-            weight * float(moments[tuple(map(position, self.economy.loss[name]))])
-            for name, weight in self.weights(printed=printed).items()
-        )
+        return float(moments[self.model.variables.index(one), self.model.variables.index(other)])
 
     def loss(self, solution: Solution | None = None) -> float:
         """The shortfall of welfare in a global solution or, without one, at order 2."""
@@ -124,15 +135,14 @@ def solve_all(bench: Bench, needed: Sequence[Case], groups: Mapping[str, Sequenc
     solved = {case: case.solve(bench) for case in needed}
     for case in (case for cases in groups.values() for case in cases):
         if not bench.quick and case not in solved:
-            alike = (
-                s for c, s in solved.items() if (c.economy, c.policy) == (case.economy, case.policy)
-            )
+            kind = case.economy, case.policy, case.defines
+            alike = (s for c, s in solved.items() if (c.economy, c.policy, c.defines) == kind)
             if solution := _attempt(bench, case, next(alike, None)):
                 solved[case] = solution
     return solved
 
 
-def exact_loss(bench: Bench, case: Case, nearby: Solution) -> float:
+def exact_loss(bench: Bench, case: Case, nearby: Solution | None = None) -> float:
     """The global loss in one more calibration, or NaN if no solution is found."""
     solution = _attempt(bench, case, nearby)
     return case.loss(solution) if solution else np.nan

@@ -2,12 +2,15 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 from global_solver.report.content.document import Document, Section
+from global_solver.report.content.figure import Figure, Line, Panel
+from global_solver.report.content.table import Table, figures
 from global_solver.studies import policy_exhibits as exhibits
 from global_solver.studies.bench import Bench
-from global_solver.studies.policy_losses import Case, Economy, solve_all
+from global_solver.studies.policy_losses import DISCRETION, Case, Economy, solve_all
 
 EHL = Economy(
     name="ehl",
@@ -28,13 +31,25 @@ EHL = Economy(
     target_error=-8.0,  # persistent technology leaves the fourth decimal of a loss open at -6
 )
 BARGAINING = replace(EHL, name="wage_bargaining", loss={**EHL.loss, "pi_w": ("infl", "wage_infl")})
+# Bargaining in each form, by the parameters and macro variables that set it.
+_FORMS: dict[str, tuple[dict[str, float], dict[str, int]]] = {
+    "Bargaining": ({}, {}),
+    "Constant outside option": ({"index_outside": 0}, {}),
+    "Labour tax": ({}, {"LABOUR_TAX": 1}),
+}
+# Workers' bargaining power, and the elasticity of substitution between them in the EHL model.
+_POWERS, _ELASTICITIES = (0.1, 0.3, 0.5, 0.7, 0.9), (1.5, 2, 3, 4, 6)
 
 
 def run(bench: Bench) -> Document:
     """Both economies under the Taylor rule and under optimal discretion."""
     bargaining, ehl = _policies(BARGAINING), _policies(EHL)
-    constant_option = [case.changed(index_outside=0) for case in bargaining[:2]]
-    groups = {"Bargaining": bargaining, "EHL": ehl, "Constant outside option": constant_option}
+    forms = {
+        label: [replace(case, parameters=parameters, defines=defines) for case in bargaining[:2]]
+        for label, (parameters, defines) in _FORMS.items()
+    }
+    weak_ehl = [case.changed(sigma_w=2) for case in ehl[:2]]
+    groups = {**forms, "Bargaining": bargaining, "EHL": ehl, "EHL with sigma_w = 2": weak_ehl}
     main = {
         "Bargaining, rule": bargaining[0],
         "Bargaining, discretion": bargaining[1],
@@ -48,7 +63,11 @@ def run(bench: Bench) -> Document:
     weights = exhibits.weights_table({"Bargaining": bargaining[0], "EHL": ehl[0]})
     note = (
         "With a constant outside option, as in (66), bargaining is not efficient even under "
-        "flexible prices. Elsewhere the option moves with technology, so that (62) holds."
+        "flexible prices. Elsewhere the option moves with technology, so that (62) holds. With "
+        "the labour tax (45), the tax and not the outside option makes the steady state efficient."
+    )
+    weak, constant = (
+        case.loss(solved.get(case)) for case in (weak_ehl[0], forms["Constant outside option"][0])
     )
     dynamics: exhibits.Parts = [
         exhibits.responses_figure(bench, "A fall in technology", main, solved, "e_a", -2),
@@ -57,14 +76,19 @@ def run(bench: Bench) -> Document:
     return Document(
         "Staggered wage bargaining against Calvo wages",
         [
-            f"Under the Taylor rule, sticky wages and prices cost {exact['Bargaining, rule']:.4f} "
-            f"quarters of consumption with bargaining and {exact['EHL, rule']:.4f} in the EHL "
-            f"model. Under optimal discretion they cost {exact['Bargaining, discretion']:.4f} "
-            f"and {exact['EHL, discretion']:.4f}.",
+            "Do sticky wages cost less if they are bargained than if households set them (EHL)? "
+            "It depends on the calibration. Under the Taylor rule, the loss in quarters of "
+            f"consumption is {exact['Bargaining, rule']:.4f} with bargaining and "
+            f"{exact['EHL, rule']:.4f} in the EHL model. But that model loses {weak:.4f} with "
+            f"sigma_w = 2, and bargaining {constant:.4f} with the appendix's constant outside "
+            f"option. Under discretion's linear rule, the first two are "
+            f"{exact['Bargaining, discretion']:.4f} and {exact['EHL, discretion']:.4f}.",
             exhibits.accuracy_verdict(solved),
+            exhibits.negative_rate_verdict(bench, bargaining[0], solved),
         ],
         [
             Section("Welfare", [exhibits.loss_table(groups, solved), note, weights]),
+            Section("Which costs less?", _ranking(bench, forms, ehl[:2])),
             Section("Dynamics", dynamics),
             Section("Risk", exhibits.risk_exhibits(bench, scaled, solved, scales)),
         ],
@@ -72,9 +96,39 @@ def run(bench: Bench) -> Document:
     )
 
 
+def _ranking(
+    bench: Bench, forms: Mapping[str, Sequence[Case]], ehl: Sequence[Case]
+) -> tuple[Figure, Table]:
+    """The quadratic loss under both policies, as each model's own parameter moves."""
+    powers = bench.choose(full=_POWERS, quick=_POWERS[::4])
+    sweeps = {label: (cases, "bargain", powers) for label, cases in forms.items()}
+    elasticities = bench.choose(full=_ELASTICITIES, quick=_ELASTICITIES[1::2])
+    sections, panels = {}, []
+    for label, (cases, name, values) in {**sweeps, "EHL": (ehl, "sigma_w", elasticities)}.items():
+        bench.say(f"{label}: {name} from {values[0]} to {values[-1]}")
+        losses = [[case.changed(**{name: v}).quadratic_loss() for v in values] for case in cases]
+        rows = zip(values, *losses, strict=True)
+        sections[f"{label}, by {name}"] = [[f"{v:g}", *figures(row, 4)] for v, *row in rows]
+        series = []
+        for case, own, benchmark in zip(cases, losses, ehl, strict=True):
+            level = [benchmark.quadratic_loss()] * len(values)
+            series += [
+                Line(values, own, label=case.label, method=case.label, marked=True),
+                Line(values, level, label=f"{case.label}, EHL", method=case.label, dashed=True),
+            ]
+        panels.append(Panel(label, name, "loss, quarters of C", series))
+    note = "Losses at order 2. bargain: the workers' power. sigma_w: how well they substitute."
+    caption = f"{note} The dashed lines are the EHL model with its default sigma_w of 4."
+    columns = ["value", *(case.label for case in ehl)]
+    return (
+        Figure("Bargaining against Calvo wages", panels, caption, columns=2),
+        Table("The ranking", columns, sections, notes=[note]),
+    )
+
+
 def _policies(economy: Economy) -> list[Case]:
     return [
         Case(economy, "Taylor rule"),
-        Case(economy, "Discretion", "discretion"),
-        Case(economy, "Discretion, printed weights", "discretion", design="printed"),
+        Case(economy, DISCRETION, "discretion"),
+        Case(economy, "The same, printed weights", "discretion", design="printed"),
     ]

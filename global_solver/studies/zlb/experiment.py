@@ -1,11 +1,13 @@
-"""Extra government spending, in normal times and in a deep recession."""
+"""Extra government spending, in normal times and in recessions of a given depth."""
 
 from __future__ import annotations
 
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import pairwise
 
 import numpy as np
+from scipy.optimize import brentq
 
 from global_solver.analysis.moments import Estimate, across_paths
 from global_solver.analysis.recursion import Recursion
@@ -16,11 +18,17 @@ from global_solver.errors import ConvergenceError
 from global_solver.model.tape import Tape
 from global_solver.studies.bench import Bench
 
-# The quarterly spread at the outset. 0.03 is 3.6 of its standard deviations.
-STATES = {"normal times": 0.0, "deep recession": 0.03}
+# The study's economy. In a distorted one, welfare measures the distortion and not the bound.
+EFFICIENT = {"EFFICIENT": 1}
+# The fall in output, in %, for which the paper states its answer.
+DEPTH = 4.0
 # Beyond this horizon, the economy is back where the welfare read-out is accurate.
 PERIODS = 40
-_FULL_PATHS, _QUICK_PATHS = 1000, 60
+_FULL_PATHS, _QUICK_PATHS = 600, 60
+# Output is at its lowest within this many quarters.
+_TROUGH = 12
+# The search for a spread goes out in small steps, to stay near the grid.
+_SPREADS, _SPREAD_TOLERANCE = np.arange(0, 0.1, 0.005), 1e-6
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,13 +42,35 @@ class Experiment:
     spread: float
     bench: Bench
 
-    def paths(self, spending: float) -> np.ndarray:
+    @classmethod
+    def at_depth(cls, solution: Solution, depth: float, bench: Bench) -> Experiment:
+        """The recession in which mean output falls by `depth` percent at its lowest.
+
+        Without the bound a higher spread brings a boom, so order 2 takes a lower one.
+        """
+
+        def output(spread: float) -> np.ndarray:
+            trial = cls(solution, spread, bench)
+            return trial.pick(trial.paths(0.0, _TROUGH), "y").mean(axis=1)
+
+        def excess(spread: float) -> float:
+            return 100 * (1 - output(spread) / normal).max() - depth
+
+        if depth == 0:
+            return cls(solution, 0.0, bench)
+        normal = output(0.0)
+        for bracket in pairwise(-_SPREADS if solution.method == "order2" else _SPREADS):
+            if excess(bracket[1]) >= 0:
+                return cls(solution, brentq(excess, *bracket, xtol=_SPREAD_TOLERANCE), bench)
+        raise ConvergenceError(f"No spread that was tried lowers output by {depth:g}%.")
+
+    def paths(self, spending: float, periods: int = PERIODS + 1) -> np.ndarray:
         """Values (periods, paths, variables) when log spending rises by `spending` in period 0."""
         model = self.solution.model
         count = self.bench.choose(full=_FULL_PATHS, quick=_QUICK_PATHS)
         shocks = mirrored(model, draw_shocks(model, PERIODS + 1, count, self.bench.seed))
         shocks[0] = [{"e_spread": self.spread, "e_g": spending}[name] for name in model.shocks]
-        paths = self.solution.rule.simulate(np.tile(self._start, (count, 1)), shocks)
+        paths = self.solution.rule.simulate(np.tile(self._start, (count, 1)), shocks[:periods])
         if not np.isfinite(paths).all():
             raise ConvergenceError("The experiment reached a state that has no solution.")
         return paths
@@ -54,17 +84,26 @@ class Experiment:
         """One variable's values (periods, paths)."""
         return paths[..., self.solution.model.variables.index(name)]
 
+    @property
+    def quarters_at_bound(self) -> float:
+        """How long the rate stays at its floor from period 0 on, on average."""
+        floor = self.solution.model.parameters["r_floor"]
+        held = np.isclose(self.pick(self.baseline, "r"), floor, rtol=0, atol=1e-9)
+        return float(held.cumprod(axis=0).sum(axis=0).mean())
+
     def multipliers(self, spending: float, horizons: tuple[int, ...]) -> Estimate:
         """Extra output over extra spending, each summed over the first quarters."""
         level, paths = self.solution.model.parameters["g_ss"], self.paths(spending)
         output = self.pick(paths, "y") - self.pick(self.baseline, "y")
         cost = level * (np.exp(self.pick(paths, "g")) - np.exp(self.pick(self.baseline, "g")))
         rows = np.array(horizons) - 1
-        return _across_pairs(output.cumsum(axis=0)[rows].T / cost.cumsum(axis=0)[rows].mean(axis=1))
+        ratios = output.cumsum(axis=0)[rows].T / cost.cumsum(axis=0)[rows].mean(axis=1)
+        return across_paths(pair_means(ratios))
 
-    def welfare_gain(self, spending: float) -> Estimate:
-        """The change in conditional welfare, if spending is useful."""
-        return _across_pairs(self._welfare(self.paths(spending)) - self._welfare(self.baseline))
+    def welfare_gains(self, spending: float) -> np.ndarray:
+        """The change in conditional welfare along each pair of paths, if spending is useful."""
+        paths = self.paths(spending) if spending else self.baseline
+        return pair_means(self._welfare(paths) - self._welfare(self.baseline))
 
     def direct_utility(self, spending: float) -> float:
         """The part of the gain that wasteful spending lacks: chi_g times the discounted g."""
@@ -84,7 +123,3 @@ class Experiment:
         values = model.bind(today, lags, np.zeros(len(model.shocks)), paths[1:])
         discounts = recursion.discount ** np.arange(PERIODS)
         return self.pick(paths, "welfare")[0] + discounts @ Tape([recursion.flow])(values)[0]
-
-
-def _across_pairs(figures: np.ndarray) -> Estimate:
-    return across_paths(pair_means(figures))

@@ -3,18 +3,17 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 
 import numpy as np
 
 from global_solver.analysis.moments import Estimate
-from global_solver.api.solution import Solution
 from global_solver.report.content.document import Section
 from global_solver.report.content.figure import Band, Figure, Line, Panel, Series
 from global_solver.report.content.table import Table, figures, never_zero
 from global_solver.report.words.names import method_label
 from global_solver.report.words.units import unit_of
-from global_solver.studies.bench import Bench
-from global_solver.studies.zlb.experiment import STATES, Experiment
+from global_solver.studies.zlb.experiment import DEPTH, Experiment
 
 # One standard deviation of the spending shock.
 _SPENDING = 0.01
@@ -26,33 +25,36 @@ _QUARTERS = 20
 Multipliers = Mapping[str, Mapping[str, Estimate]]
 
 
-def find_multipliers(solutions: Sequence[Solution], bench: Bench) -> Multipliers:
-    """The multipliers at each of `HORIZONS`."""
+def find_multipliers(recessions: Sequence[Experiment]) -> Multipliers:
+    """The multipliers at each of `HORIZONS`, in normal times and in each method's recession."""
+    states = {
+        "Normal times": [replace(recession, spread=0.0) for recession in recessions],
+        f"Recession of {DEPTH:g}%": recessions,
+    }
     return {
-        state: {
-            s.method: Experiment(s, spread, bench).multipliers(_SPENDING, tuple(HORIZONS))
-            for s in solutions
-        }
-        for state, spread in STATES.items()
+        state: {e.solution.method: e.multipliers(_SPENDING, tuple(HORIZONS)) for e in experiments}
+        for state, experiments in states.items()
     }
 
 
-def multipliers_section(found: Multipliers, solutions: Sequence[Solution], bench: Bench) -> Section:
+def multipliers_section(found: Multipliers, recessions: Sequence[Experiment]) -> Section:
     """Their table, and the recession without extra spending."""
     sections = {
-        state.capitalize(): [
-            _row(label, k, [*by_method.values()]) for k, label in enumerate(HORIZONS.values())
-        ]
+        state: [_row(label, k, [*by_method.values()]) for k, label in enumerate(HORIZONS.values())]
         for state, by_method in found.items()
     }
+    sections["What that recession takes"] = [
+        ["spread, % p.a.", *figures((400 * e.spread for e in recessions), 1)],
+        ["quarters at the bound", *figures((e.quarters_at_bound for e in recessions), 1)],
+    ]
     notes = [
         "Extra output over extra spending, after a rise of 1% that decays at the rate rho_g.",
-        f"The recession starts with a spread of {400 * STATES['deep recession']:g}% a year.",
+        "Each method has the spread that gives it the same fall in output. Order 2 has no bound, "
+        "and there a higher spread brings a boom, so its spread is negative.",
     ]
-    headings = ["", *(method_label(s.method) for s in solutions), "s.e."]
-    recessions = [Experiment(s, STATES["deep recession"], bench) for s in solutions]
+    headings = ["", *(method_label(e.solution.method) for e in recessions), "s.e."]
     figure = Figure(
-        "The deep recession",
+        f"A recession of {DEPTH:g}% by each method",
         [_panel(name, recessions) for name in _SHOWN],
         caption="Mean paths without extra spending. The band holds 80% of the global ones.",
     )

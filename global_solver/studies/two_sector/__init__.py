@@ -12,7 +12,16 @@ from global_solver.report.content.figure import Figure, Line, Panel, Points, Ser
 from global_solver.report.content.table import Table, figures
 from global_solver.studies import policy_exhibits as exhibits
 from global_solver.studies.bench import Bench
-from global_solver.studies.policy_losses import Case, Economy, Solved, exact_loss, solve_all
+from global_solver.studies.policy_losses import (
+    DISCRETION,
+    Case,
+    Economy,
+    Solved,
+    exact_loss,
+    solve_all,
+)
+from global_solver.studies.two_sector.optimal_rule import coefficients_table, determinacy_table
+from global_solver.studies.two_sector.variants import floor_table, markups_table
 
 TWO_SECTOR = Economy(
     name="two_sector",
@@ -45,9 +54,10 @@ def run(bench: Bench) -> Document:
     strict_rule = Case(TWO_SECTOR, "Rule (3, 0)", parameters={"phi_pi": 3, "phi_y": 0})
     commitment = Case(TWO_SECTOR, "Commitment", "commitment")
     optimal_rule = Case(TWO_SECTOR, "Section H's rule", "optimal_rule")
-    discretion = Case(TWO_SECTOR, "Discretion", "discretion")
+    discretion = Case(TWO_SECTOR, DISCRETION, "discretion")
+    natural_rule = Case(TWO_SECTOR, "Natural-rate rule", "natural_rule")
     groups = {
-        "Taylor rules (inflation, output gap)": [rule, strict_rule],
+        "Taylor rules (inflation, output gap)": [rule, strict_rule, natural_rule],
         "Optimal": [discretion, commitment, optimal_rule, Case(TWO_SECTOR, "Ramsey", "ramsey")],
         "Optimal for the printed weights": [
             replace(case, design="printed") for case in (commitment, optimal_rule)
@@ -58,9 +68,12 @@ def run(bench: Bench) -> Document:
     scaled = bench.choose(full=main, quick={rule.label: rule})
     scales = bench.choose(full=(0.5, 1, 1.5), quick=(0.5, 1))
     taylor, best = (case.consumption_equivalent(case.loss(solved[case])) for case in main.values())
+    natural = natural_rule.consumption_equivalent(natural_rule.loss(solved.get(natural_rule)))
+    coefficients = optimal_rule.model.parameters
     note = (
         "Section H's rule carries out commitment to the quadratic loss, so the two agree at "
-        "first order. Ramsey maximises utility itself."
+        "first order. Ramsey maximises utility itself. The natural-rate rule is (1.5, 0.125), "
+        "with the natural rate of interest as its intercept."
     )
     welfare: exhibits.Parts = [
         exhibits.loss_table(groups, solved),
@@ -70,19 +83,28 @@ def run(bench: Bench) -> Document:
     title = "A fall in the productivity of sector s"
     dynamics: exhibits.Parts = [
         exhibits.responses_figure(bench, title, main, solved, "e_s", -2),
-        exhibits.volatility_table(bench, {"": [*main.values()]}, solved),
+        exhibits.volatility_table(bench, {"": [*main.values(), natural_rule]}, solved),
     ]
+    optimal = [coefficients_table(optimal_rule), determinacy_table(bench, rule.model)]
+    variants = [markups_table(bench, rule, solved), floor_table(bench, natural_rule, solved)]
     return Document(
         "Monetary policy in two sectors with intermediate inputs",
         [
-            f"Sticky prices cost {taylor:.4f}% of consumption for ever under the Taylor rule, "
-            f"and {best:.4f}% under section H's optimal rule.",
+            "What should policy do when sectors differ in stickiness and use each other's goods? "
+            f"Section H's optimal rule answers inflation in the sticky sector "
+            f"{coefficients['rule_s'] / coefficients['rule_f']:.0f} times as strongly as in the "
+            f"other. Under it, sticky prices cost {best:.4f}% of consumption for ever, against "
+            f"{taylor:.4f}% under the Taylor rule, and {natural:.4f}% if that rule tracks the "
+            "natural rate.",
             exhibits.accuracy_verdict(solved),
+            exhibits.negative_rate_verdict(bench, rule, solved),
         ],
         [
             Section("Welfare", welfare),
+            Section("The optimal rule", optimal),
             Section("Stickiness and inputs", _sweeps(bench, [*main.values()], solved)),
             Section("Dynamics", dynamics),
+            Section("Markups and a floor", variants),
             Section("Risk", exhibits.risk_exhibits(bench, scaled, solved, scales)),
         ],
         subtitle="After an untitled appendix, probably Singh and Beetsma's",

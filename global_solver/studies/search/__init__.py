@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import replace
 
 from global_solver.model.model import Model
@@ -11,7 +12,8 @@ from global_solver.report.content.document import Document, Section
 from global_solver.report.content.table import Table, figures
 from global_solver.studies import policy_exhibits as exhibits
 from global_solver.studies.bench import Bench
-from global_solver.studies.policy_losses import Case, Economy, solve_all
+from global_solver.studies.policy_losses import DISCRETION, Case, Economy, Solved, solve_all
+from global_solver.studies.search.unemployment import unemployment_tables
 
 SEARCH = Economy(
     name="search",
@@ -26,44 +28,53 @@ SEARCH = Economy(
     shock_sizes=("sd_z", "sd_b"),
     shown={
         "Pi": ("Inflation, % p.a.", 400),
+        "jobless": ("Unemployment, points", 100),
+        "jobless_gap": ("Unemployment gap, points", 100),
         "theta_gap": ("Tightness gap, %", 100),
         "c_gap": ("Consumption gap, %", 100),
+        "R": ("Policy rate, % p.a.", 400),
     },
+    defines={"UNEMPLOYMENT": 1},
 )
 # Beyond these the job-finding or the vacancy-filling rate nears 1.
 _SHARES = (0.35, 0.4, 0.5, 0.6, 0.65)
 
 
 def run(bench: Bench) -> Document:
-    """Rules, discretion and commitment, against the efficient allocation."""
+    """Rules, price stability, discretion and commitment, against the efficient allocation."""
     rule = Case(SEARCH, "Rule (6, 0)")
-    discretion = Case(SEARCH, "Discretion", "discretion")
+    stability = Case(SEARCH, "Price stability", "price_stability")
+    discretion = Case(SEARCH, DISCRETION, "discretion")
     commitment = Case(SEARCH, "Commitment", "commitment")
     gap_rule = Case(SEARCH, "Rule (2, 0.25)", parameters={"phi_pi": 2, "phi_theta": 0.25})
+    exempt = [replace(case, defines={"RETAIL_VACANCIES": 0}) for case in (rule, commitment)]
     groups = {
         "Taylor rules (inflation, tightness gap)": [rule, gap_rule],
+        "The flexible-price economy (29)": [stability],
         "Optimal": [discretion, commitment, Case(SEARCH, "Ramsey", "ramsey")],
         "Optimal for the printed weights": [
             replace(case, design="printed") for case in (discretion, commitment)
         ],
+        "With the resource constraint of section 5.1.1": exempt,
     }
-    solved = solve_all(bench, [rule, discretion], groups)
-    main = {case.label: case for case in (rule, discretion, commitment) if case in solved}
+    solved = solve_all(bench, [rule, stability, discretion], groups)
+    main = {c.label: c for c in (rule, stability, discretion, commitment) if c in solved}
     scaled = {case.label: case for case in bench.choose(full=[rule, discretion], quick=[rule])}
     scales = bench.choose(full=(0.5, 0.75, 1), quick=(0.5, 1))
-    costs = ", ".join(
-        f"{case.loss(solved[case]):.4f} under {label}" for label, case in main.items()
-    )
-    note = "Discretion and commitment minimise the quadratic loss. Ramsey maximises utility itself."
     welfare: exhibits.Parts = [
         exhibits.loss_table(groups, solved),
-        note,
-        exhibits.weights_table({"": rule}),
+        "Discretion and commitment minimise the quadratic loss. Ramsey maximises utility itself.",
+        exhibits.weights_table({"Resources as in (8)": rule, "As in section 5.1.1": exempt[0]}),
+        "The corrected weight on inflation replaces the resource constraint of section 5.1.1, "
+        "where dispersion spares vacancies, by (8). The printed weight fits neither.",
+        *unemployment_tables([rule, stability, discretion, commitment]),
     ]
     title = "A rise in the workers' bargaining share"
     dynamics: exhibits.Parts = [
         exhibits.responses_figure(bench, title, main, solved, "e_b", 2),
         exhibits.volatility_table(bench, {"": [*main.values()]}, solved),
+        "The rule (6, 0) lies beyond a range of indeterminacy, on a branch where a surprise "
+        "tightening lowers inflation so much that the rate itself falls.",
     ]
     hosios: exhibits.Parts = [
         hosios_table(rule.model),
@@ -72,8 +83,9 @@ def run(bench: Bench) -> Document:
     return Document(
         "Monetary policy with unemployment and sticky prices",
         [
-            f"Against the efficient allocation, the loss in quarters of consumption is {costs}.",
+            _answer([stability, commitment, discretion, rule], solved),
             exhibits.accuracy_verdict(solved),
+            exhibits.negative_rate_verdict(bench, rule, solved),
         ],
         [
             Section("Welfare", welfare),
@@ -82,6 +94,19 @@ def run(bench: Bench) -> Document:
             Section("Risk", exhibits.risk_exhibits(bench, scaled, solved, scales)),
         ],
         subtitle="Ravenna and Walsh (2011), appendix of March 2010",
+    )
+
+
+def _answer(cases: Sequence[Case], solved: Solved) -> str:
+    """Price stability against commitment, discretion and the rule, all by one method."""
+    exact = all(case in solved for case in cases)
+    stable, best, discretion, rule = (c.loss(solved[c] if exact else None) for c in cases)
+    return (
+        "Should policy give up stable prices to steady unemployment? "
+        f"{'In the global solution' if exact else 'At order 2'}, price stability loses "
+        f"{stable:.4f} quarters of consumption, {stable / best - 1:.0%} more than commitment "
+        f"({best:.4f}). Discretion's linear rule loses {discretion:.4f}, and the Taylor rule "
+        f"{rule:.4f}."
     )
 
 
