@@ -14,6 +14,9 @@ from global_solver.studies import find_study
 from global_solver.studies.bench import Bench
 from global_solver.studies.wage_indexation.economy import XI, Curves, Economy, second_order_curves
 from global_solver.studies.wage_indexation.existence import Fold
+from global_solver.studies.wage_indexation.readings import FITTED, economies
+from global_solver.studies.wage_indexation.responses import responses
+from global_solver.studies.wage_indexation.risk_terms import RULES, split, with_group_moments
 
 DATA = Path(__file__).parents[1] / "data" / "wage_indexation_reference.json"
 CASES = json.loads(DATA.read_text())["cases"]
@@ -172,8 +175,52 @@ def test_the_study_sets_both_methods_beside_the_published_shares(document, cells
 def test_the_costs_follow_section_c3(document, cells):
     case, rows = CASES["2000_case1"], cells(document, "Welfare costs")
     flow = 0.01 * (case["grid"]["welfare"][0] - case["steady_state"]["welfare"])
-    found = rows["2000, case 1, x 1.00", "order 2", "xi*"]
+    found = rows["2000, case 1", "order 2", "1.00", "xi*"]
     assert float(found["c"]) == pytest.approx(-100 * np.expm1(flow), abs=1e-4)
     for method in ("order 2", "global"):  # at an interior equilibrium, workers are indifferent
-        row = rows["1974, case 1, x 0.33", method, "xi*"]
+        row = rows["1974, case 1", method, "0.33", "xi*"]
         assert row["past"] == row["trend"]
+    late = CASES["1974_case1"]
+    flow = 0.01 * (late["grid"]["welfare"][0] - late["steady_state"]["welfare"])
+    full = rows["1974, case 1", "order 2", "1.00", "xi^S"]
+    assert float(full["c"]) == pytest.approx(-100 * np.expm1(flow), abs=1e-4)
+
+
+def test_under_the_printed_rule_the_global_share_leaves_order_2_as_shocks_grow(document, cells):
+    second, part, full = (float(r["xi*"]) for r in cells(document, "The rule as printed").values())
+    assert second == pytest.approx(0.659, abs=0.005)  # Dynare's
+    assert second > part > full and full < second / 2
+
+
+def test_the_fitted_reading_gives_the_published_shares():
+    found = [second_order_curves(e, 4).equilibrium for e in economies(FITTED, Bench()).values()]
+    assert found == pytest.approx([0, 0, 0.86, 0.87, 0.55], abs=0.02)
+
+
+def test_the_terms_of_section_c2_add_up():
+    model = with_group_moments(1974)
+    for rule in RULES:
+        disutility, dispersion = (list(terms.values()) for terms in split(model, rule).values())
+        assert sum(dispersion[:2]) == close(dispersion[2])
+        assert sum(disutility[:2]) == pytest.approx(disutility[2], abs=0.03 * disutility[1])
+
+
+def test_b6_to_b9_hold_at_rest(solved):
+    solution = solved("wage_indexation")
+    x, p = solution.stochastic_steady_state(), SimpleNamespace(**solution.model.parameters)
+    for name, power in (("index", p.theta_w - 1), ("disp", p.theta_w)):
+        drift = (1 - p.alpha_w) / (1 - p.alpha_w * x["pi_w"] ** power)
+        assert x[f"{name}_past"] == close(x["reset_past"] ** -power)
+        assert x[f"{name}_trend"] == close(drift * x["reset_trend"] ** -power)
+
+
+@pytest.mark.parametrize(
+    ("experiment", "series", "limit"),
+    [
+        ("Technology", "output", 1),
+        ("Temporary target", "inflation", 0),
+        ("Permanent target", "inflation", 2),
+    ],
+)
+def test_the_responses_of_section_e_end_where_it_says(experiment, series, limit):
+    assert responses(2000, experiment, 200)[series][-1] == pytest.approx(limit, abs=1e-6)

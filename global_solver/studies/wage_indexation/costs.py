@@ -13,7 +13,7 @@ from global_solver.report.content.table import Table, figures
 from global_solver.studies.wage_indexation.economy import Curves
 from global_solver.studies.wage_indexation.indexation import Column
 
-_HEADINGS = ("xi", "c", "labour", "past", "trend", "as printed")
+_HEADINGS = ("xi", "c", "labour", "past", "trend")
 
 
 def costs_section(columns: Sequence[Column]) -> Section:
@@ -21,19 +21,23 @@ def costs_section(columns: Sequence[Column]) -> Section:
     sections = {}
     for column in columns:
         model = column.economy.model(0.0)  # the steady state is the same for every xi
-        sections[f"{column.economy}, x {column.economy.scale:.2f}"] = [
-            [method, at, *_cells(model, curves, xi)]
-            for method, curves in column.methods.items()
+        scale = column.economy.scale
+        methods = {("order 2", 1.0): column.second.scaled(1 / scale)}
+        methods |= {(method, scale): curves for method, curves in column.methods.items()}
+        sections[str(column.economy)] = [
+            [method, f"{share:.2f}", at, *_cells(model, curves, xi)]
+            for (method, share), curves in methods.items()
             for at, xi in (("xi*", curves.equilibrium), ("xi^S", curves.optimum))
         ]
     notes = [
-        "Each heading ends with the share of the shocks in use.",
+        "shocks: the share of them in use. Compare the two years at their full shocks.",
         "c, labour: the permanent cut in steady-state consumption, or rise in labour, that is as "
         "bad as the shocks, in %.",
         "past, trend: the rise in labour for a worker on that rule, over the life of a contract.",
-        "as printed: the consumption cost without the factor 1 - beta on deterministic welfare.",
     ]
-    table = Table("Welfare costs", ["", "at", *_HEADINGS], sections, labels=2, notes=notes)
+    table = Table(
+        "Welfare costs", ["", "shocks", "at", *_HEADINGS], sections, labels=3, notes=notes
+    )
     return Section("Welfare costs", [table])
 
 
@@ -43,6 +47,4 @@ def _cells(model: Model, curves: Curves, xi: float) -> list[str]:
     for rule in ("Omega_past", "Omega_trend"):
         loss = curves.at(rule, xi) - curves.at("contract_utility", xi)
         costs.append(Recursion.of(model, rule).equivalent("hours", loss))
-    steady = model.steady_state["welfare"]
-    printed = 1 - np.exp((1 - society.discount) * (steady + gain) - steady)
-    return [f"{xi:.3f}", *figures(100 * np.array(costs), 4), f"{100 * printed:.1e}"]
+    return [f"{xi:.3f}", *figures(100 * np.array(costs), 4)]

@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
-from dataclasses import dataclass, field
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
@@ -13,6 +13,7 @@ from scipy.interpolate import BarycentricInterpolator
 from global_solver.analysis.moments import across_paths
 from global_solver.api.loading import load
 from global_solver.api.rules.local import local
+from global_solver.api.solution import Solution
 from global_solver.api.welfare import measure
 from global_solver.model.model import Model
 from global_solver.studies.bench import Bench
@@ -55,6 +56,10 @@ class Economy:
         sizes = {name: self.scale * self.calibration[name] for name in _SHOCK_SIZES[self.case]}
         return self._load({**sizes, "xi": xi})
 
+    def changed(self, **parameters: float) -> Economy:
+        """The same reading under another calibration."""
+        return replace(self, parameters={**self.parameters, **parameters})
+
     def _load(self, changes: Mapping[str, float]) -> Model:
         defines = {"CALIBRATION": self.year, "TARGET_SHOCK": self.case - 1, **self.defines}
         return load("wage_indexation", parameters={**self.parameters, **changes}, defines=defines)
@@ -69,6 +74,10 @@ class Curves:
     def at(self, variable: str, xi: float) -> float:
         """One variable's figure at one xi."""
         return float(np.interp(xi, XI, self.means[variable].mean(axis=0)))
+
+    def scaled(self, factor: float) -> Curves:
+        """With all shocks multiplied by `factor`. Exact at order 2, where means are quadratic."""
+        return Curves({name: factor**2 * means for name, means in self.means.items()})
 
     @property
     def gaps(self) -> np.ndarray:
@@ -89,8 +98,12 @@ class Curves:
         """The standard error of xi*; NaN at a corner, and where nothing was simulated."""
         if len(self.gaps) == 1 or self.equilibrium in (0, 1):
             return np.nan
-        gap, error = across_paths(self.gaps)
-        return float(np.interp(self.equilibrium, XI, error / np.abs(np.gradient(gap, XI))))
+        return self.error_in_xi(across_paths(self.gaps).standard_error)
+
+    def error_in_xi(self, error: ArrayLike) -> float:
+        """How far xi* moves for an error in the gap, which is given at each of XI."""
+        slope = np.abs(np.gradient(self.gaps.mean(axis=0), XI))
+        return float(np.interp(self.equilibrium, XI, np.divide(error, slope)))
 
     @property
     def optimum(self) -> float:
@@ -108,18 +121,34 @@ def second_order_curves(economy: Economy, points: int) -> Curves:
     return Curves(_tabulated(nodes, found))
 
 
-def global_curves(economy: Economy, second: Curves, points: int, bench: Bench) -> Curves:
-    """Order 2, plus what the global solution adds to it under the same shocks."""
-    nodes, found = _chebyshev_extrema(points), []
-    target, periods = bench.choose(full=_FULL_ERROR, quick=_QUICK_ERROR), bench.periods // 4
-    for xi in nodes:
-        label = f"{economy}, xi = {xi:.2f}"
-        solution = bench.solve(economy.model(xi), label, target_error=target)
+def solve_shares(
+    economy: Economy,
+    points: int,
+    bench: Bench,
+    *,
+    initial: Solution | None = None,
+    target_error: float | None = None,
+) -> list[Solution]:
+    """Global solutions at `points` values of xi from 0 to 1, each started from the one before."""
+    target = target_error or bench.choose(full=_FULL_ERROR, quick=_QUICK_ERROR)
+    changes = "".join(f", {name} = {value:g}" for name, value in economy.parameters.items())
+    solutions = []
+    for xi in _chebyshev_extrema(points):
+        label = f"{economy}{changes}, {economy.scale:.2f} of the shocks, xi = {xi:.2f}"
+        initial = bench.solve(economy.model(xi), label, initial=initial, target_error=target)
+        solutions.append(initial)
+    return solutions
+
+
+def global_curves(solutions: Sequence[Solution], second: Curves, bench: Bench) -> Curves:
+    """Order 2, plus what the global solutions add to it under the same shocks."""
+    nodes, found = np.array([s.model.parameters["xi"] for s in solutions]), []
+    for solution in solutions:
         measured = measure(
             solution,
             _VARIABLES,
             {},
-            periods=periods,
+            periods=bench.periods // 4,
             burn_in=_BURN_IN,
             seed=bench.seed,
             corrected=False,

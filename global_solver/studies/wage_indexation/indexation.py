@@ -3,8 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
-from operator import attrgetter
+from dataclasses import dataclass
 
 from global_solver.analysis.moments import across_paths
 from global_solver.report.content.document import Section
@@ -26,23 +25,13 @@ from global_solver.studies.wage_indexation.economy import (
     Economy,
     global_curves,
     second_order_curves,
+    solve_shares,
 )
 
 # xi* and xi^S by year and case, as Table 1 prints them.
 PUBLISHED = {(2000, 1): (0, 1), (2000, 2): (0, 1), (1974, 1): (0.86, 0), (1974, 2): (0.87, 0)}
 # The 1974 shocks are too large for an equilibrium. This share of them solves at every xi.
 SCALE = {2000: 1.0, 1974: 1 / 3}
-# What the appendix prints where the model file departs from it: parameters, and macro variables.
-_READINGS: dict[str, tuple[dict[str, float], dict[str, int]]] = {
-    "omega = 0.5 (Table 1)": ({"omega": 0.5}, {}),
-    "no gap in the rule (A.24)": ({"a_y": 0}, {}),
-    "gap growth (Table 1)": ({}, {"RULE_GROWTH": 2}),
-    "external habit (A.3)": ({"habit_internal": 0}, {}),
-}
-_SHARES = {
-    "Equilibrium xi*": attrgetter("equilibrium"),
-    "Social optimum xi^S": attrgetter("optimum"),
-}
 
 
 @dataclass(frozen=True)
@@ -69,16 +58,17 @@ def solve_columns(bench: Bench) -> list[Column]:
         if case in bench.choose(full=(1, 2), quick=(1,)):
             economy = Economy(year, case, SCALE[year])
             second = second_order_curves(economy, bench.choose(full=7, quick=4))
-            exact = global_curves(economy, second, bench.choose(full=5, quick=2), bench)
+            solutions = solve_shares(economy, bench.choose(full=5, quick=2), bench)
+            exact = global_curves(solutions, second, bench)
             columns.append(Column(economy, second, exact))
     return columns
 
 
-def indexation_section(columns: Sequence[Column], bench: Bench) -> Section:
-    """The table, the curves behind it, and how it changes with the reading of the appendix."""
+def indexation_section(columns: Sequence[Column]) -> Section:
+    """The table, and the curves behind it."""
     gaps = Figure(
         "Extra disutility of indexing to past inflation",
-        [_gap_panel(column) for column in columns],
+        [gap_panel(column) for column in columns],
         caption="Workers index while the gap is negative, so xi* is where it reaches zero. "
         "The band is two standard errors wide on each side.",
         columns=2,
@@ -89,8 +79,7 @@ def indexation_section(columns: Sequence[Column], bench: Bench) -> Section:
         caption="Less welfare in the deterministic steady state. xi^S is the highest point.",
         columns=2,
     )
-    readings = _readings(columns, bench)
-    return Section("Equilibrium and optimal indexation", [_table(columns), gaps, welfare, readings])
+    return Section("Equilibrium and optimal indexation", [_table(columns), gaps, welfare])
 
 
 def _table(columns: Sequence[Column]) -> Table:
@@ -122,23 +111,8 @@ def _table(columns: Sequence[Column]) -> Table:
     )
 
 
-def _readings(columns: Sequence[Column], bench: Bench) -> Table:
-    points = bench.choose(full=6, quick=3)
-    found = {"the model file": [column.second for column in columns]}
-    for label, (parameters, defines) in list(_READINGS.items())[: bench.choose(full=None, quick=1)]:
-        bench.say(f"order 2 with {label}")
-        economies = (replace(c.economy, parameters=parameters, defines=defines) for c in columns)
-        found[label] = [second_order_curves(economy, points) for economy in economies]
-    sections = {
-        title: [[label, *figures(map(share, curves), 2)] for label, curves in found.items()]
-        for title, share in _SHARES.items()
-    }
-    note = "The file's omega = 2 and its output gap in the rule were chosen after seeing results."
-    headings = ["", *(str(column.economy) for column in columns)]
-    return Table("Other readings, at order 2", headings, sections, notes=[note])
-
-
-def _gap_panel(column: Column) -> Panel:
+def gap_panel(column: Column) -> Panel:
+    """The gap by both methods, and the published root."""
     gap, error = across_paths(1e4 * column.exact.gaps)
     series: list[Series | Rule] = [
         Rule(y=0),

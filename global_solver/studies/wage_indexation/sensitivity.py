@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
-
 import numpy as np
 
 from global_solver.errors import ConvergenceError
@@ -15,9 +13,10 @@ from global_solver.studies.wage_indexation.economy import (
     Economy,
     global_curves,
     second_order_curves,
+    solve_shares,
 )
 
-_PUBLISHED = 0.55
+PUBLISHED_POINT = 0.55
 # The reference point has 15% more volatile technology, and no monetary shock.
 _MORE_VOLATILE = 1.15
 # The appendix's text names neither the parameters nor their ranges, so these are ours.
@@ -28,20 +27,25 @@ _RANGES = {
     "alpha_w": ("wage stickiness", 0.45, 0.65),
     "a_pi": ("response to inflation", 1.25, 2.0),
     "a_y": ("response to the gap", 0.05, 0.15),
+    "g_share": ("government's share", 0.18, 0.22),
 }
+
+
+def reference_point(economy: Economy) -> Economy:
+    """Section E's calibration, from that of 2000."""
+    return economy.changed(sigma_z=_MORE_VOLATILE * economy.calibration["sigma_z"], sigma_m=0.0)
 
 
 def sensitivity_section(bench: Bench) -> Section:
     """Curves at order 2, with global solutions at the reference point and at both ends."""
-    volatility = _MORE_VOLATILE * Economy(2000, 1).calibration["sigma_z"]
-    reference = Economy(2000, 1, parameters={"sigma_z": volatility, "sigma_m": 0.0})
+    reference = reference_point(Economy(2000, 1))
     centre = _equilibria(reference, bench, global_points=bench.choose(full=3, quick=0))
-    rows, panels = [["reference point", "", *figures([*centre, _PUBLISHED], 3)]], []
+    rows, panels = [["reference point", "", *figures([*centre, PUBLISHED_POINT], 3)]], []
     for name, (title, low, high) in list(_RANGES.items())[: bench.choose(full=None, quick=1)]:
         bench.say(f"section E: {name} from {low} to {high}")
-        values, found = np.linspace(low, high, bench.choose(full=7, quick=2)), []
+        values, found = np.linspace(low, high, bench.choose(full=5, quick=2)), []
         for value in values:
-            economy = replace(reference, parameters={**reference.parameters, name: value})
+            economy = reference.changed(**{name: value})
             at_end = value in (low, high) and not bench.quick
             found.append(_equilibria(economy, bench, global_points=2 if at_end else 0))
             rows += [[name, f"{value:g}", *figures(found[-1], 3)]] if value in (low, high) else []
@@ -50,7 +54,7 @@ def sensitivity_section(bench: Bench) -> Section:
         series = [
             Line(values, second, label="order 2", method="order2"),
             Points([*values, here], [*exact, centre[1]], label="global", method="global"),
-            Points([here], [_PUBLISHED], label="published", method=PAPER),
+            Points([here], [PUBLISHED_POINT], label="published", method=PAPER),
         ]
         panels.append(Panel(title.capitalize(), name, "xi*", series))
     note = (
@@ -67,7 +71,7 @@ def _equilibria(economy: Economy, bench: Bench, *, global_points: int) -> tuple[
     second = second_order_curves(economy, bench.choose(full=5, quick=3))
     if global_points:
         try:
-            exact = global_curves(economy, second, global_points, bench)
+            exact = global_curves(solve_shares(economy, global_points, bench), second, bench)
         except ConvergenceError:
             bench.say("no global solution there")
         else:

@@ -6,8 +6,9 @@ import pytest
 import global_solver as gs
 from global_solver.studies import find_study
 from global_solver.studies.bench import Bench
-from global_solver.studies.policy_losses import Case
+from global_solver.studies.policy_losses import DISCRETION, Case
 from global_solver.studies.search import SEARCH
+from global_solver.studies.search.unemployment import loss_by_source
 
 DISTANT = {"alpha": 0.35, "sigma": 1.5, "rho": 0.07, "omega": 0.6, "rho_z": 0.9, "rho_b": 0.6}
 DISTANT |= {"phi_pi": 2, "phi_theta": 0.25}
@@ -98,8 +99,10 @@ def test_losses_under_rules(name, reference, close):
     assert case.quadratic_loss(printed=True) == close(expected["loss_discounted_printed_weights"])
 
 
-def test_the_corrected_loss_is_second_order_welfare_elsewhere_too():
-    case = Case(SEARCH, "", parameters=DISTANT)
+@pytest.mark.parametrize("retail", [0, 1])
+def test_the_corrected_loss_is_second_order_welfare_elsewhere_too(retail):
+    case = Case(SEARCH, "", parameters=DISTANT, defines={"RETAIL_VACANCIES": retail})
+    assert sum(loss_by_source(case)) == pytest.approx(case.loss(), abs=1e-11)
     assert case.quadratic_loss() == pytest.approx(case.loss(), abs=1e-11)
     assert case.quadratic_loss(printed=True) != pytest.approx(case.loss(), rel=1e-3)
 
@@ -144,6 +147,18 @@ def test_the_taylor_principle_is_not_enough(phi_pi, fault):
         gs.perturb(gs.load("search", parameters={"phi_pi": phi_pi}))
 
 
+def test_a_tightening_lowers_the_rate_under_the_default_rule(model_file):
+    text = gs.load("search").source.text.replace("varexo e_z", "varexo e_m e_z")
+    text = text.replace("R = Pi^phi_pi*exp(phi_theta", "R = Pi^phi_pi*exp(e_m + phi_theta")
+    calm, tight = gs.perturb(gs.load(model_file(text)), order=1).policy({"e_m": [0, 0.001]})["R"]
+    assert tight < calm
+
+
+def test_stable_prices_leave_the_markup_constant_as_flexible_ones_do(log_std):
+    std = log_std(Case(SEARCH, "", "price_stability").model, ["mc", "jobless_gap"])
+    assert std["mc"] < 1e-9 < std["jobless_gap"]
+
+
 def test_the_gap_from_order_2_is_of_order_3(gaps_from_order_2):
     larger, smaller = gaps_from_order_2("search", ["sd_z", "sd_b"], ["C", "Pi", "theta"])
     assert larger / smaller == pytest.approx(8, rel=0.15)
@@ -153,16 +168,22 @@ def test_the_study(cells):
     document = find_study("search")(Bench(quick=True))
     losses = cells(document, "Welfare losses")
     for key in [
-        ("Optimal", "Discretion"),
+        ("Optimal", DISCRETION),
+        ("The flexible-price economy (29)", "Price stability"),
         ("Taylor rules (inflation, tightness gap)", "Rule (6, 0)"),
     ]:
         assert float(losses[key]["global"]) == pytest.approx(
-            float(losses[key]["order 2"]), rel=0.04
+            float(losses[key]["corrected"]), rel=0.04
         )
+    negative = cells(document, "Standard deviations")[
+        "Rule (6, 0)", "Rate below zero, % of quarters"
+    ]
+    rates = gs.perturb(gs.load("search"), order=1).simulate(100_000)["R"]
+    assert float(negative["order 1"]) == pytest.approx(100 * (rates < 1).mean(), abs=0.6)
     hosios = cells(document, "The steady state and the workers' share")
     efficient = [
         key[1] for key, row in hosios.items() if row["jobs, %"] == row["efficient jobs, %"]
     ]
     assert efficient == ["0.5"]
     calm = cells(document, "Losses without bargaining shocks")
-    assert float(calm["", "Discretion"]["global"]) == pytest.approx(0, abs=2e-5)
+    assert float(calm["", DISCRETION]["global"]) == pytest.approx(0, abs=2e-5)

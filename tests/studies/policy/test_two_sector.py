@@ -4,10 +4,12 @@ import numpy as np
 import pytest
 
 import global_solver as gs
+from global_solver.api.rules.local import local
 from global_solver.studies import find_study
 from global_solver.studies.bench import Bench
 from global_solver.studies.policy_losses import Case
 from global_solver.studies.two_sector import TWO_SECTOR
+from global_solver.studies.two_sector.optimal_rule import coefficients, roots
 
 DISTANT = {
     "chi": 0.3,
@@ -91,10 +93,37 @@ def test_ramsey_welfare_is_dynares(reference, perturbation_moments, close):
 @pytest.mark.parametrize("name", ["corrected", "printed"])
 def test_the_coefficients_of_section_h(name, reference, close):
     expected = reference["optimal_policy"]["section_H_rule"][name]["coefficients"]
-    m = SimpleNamespace(**Case(TWO_SECTOR, "", "optimal_rule", design=name).model.parameters)
-    levels = [m.rule_s, m.rule_f]
-    changes = [m.eta / m.beta, (1 - m.eta) / m.beta, m.rule_y, -1 / (m.beta * m.Xi), m.rule_T]
-    assert levels + changes == close(list(expected.values()))
+    model = Case(TWO_SECTOR, "", "optimal_rule", design=name).model
+    assert coefficients(model) == close(list(expected.values()))
+
+
+@pytest.mark.parametrize("design", ["corrected", "printed"])
+def test_the_stable_roots_of_section_i_are_those_of_commitment(design):
+    model = Case(TWO_SECTOR, "", "commitment", DISTANT, design).model
+    own = np.abs(np.linalg.eigvals(local(model).first.transition[model.state_index]))
+    found = roots(model, design)
+    assert [np.abs(own - root).min() for root in found[:3]] == pytest.approx([0] * 3, abs=1e-7)
+    assert (found[3:] > 1).all()
+
+
+def test_with_unequal_markups_the_steady_state_is_that_of_section_d():
+    model = gs.load("two_sector", parameters=DISTANT | {"mu_s": 1.3, "mu_f": 1.1})
+    m = SimpleNamespace(**model.parameters, **model.steady_state)
+    mu, price = m.mu_s**m.eta * m.mu_f ** (1 - m.eta), m.mu_s / m.mu_f
+    mix = m.eta * price ** (m.eta - 1) + (1 - m.eta) * price**m.eta
+    assert pytest.approx([price, 1 - m.chi / mu * mix], rel=1e-12) == [m.T, m.C / m.Y]
+
+
+def test_with_markups_the_gaps_vanish_as_prices_become_flexible(log_std):
+    parameters = DISTANT | {"mu_s": 1.3, "mu_f": 1.1, "theta_s": 1e-7, "theta_f": 1e-7}
+    std = log_std(gs.load("two_sector", parameters=parameters), ["y_gap", "c_gap", "T_gap", "C"])
+    assert std.pop("C") > 0.01 and max(std.values()) < 1e-6
+
+
+def test_with_equal_stickiness_the_natural_rate_rule_closes_the_output_gap(log_std):
+    case = Case(TWO_SECTOR, "", "natural_rule", {"theta_f": 0.75})
+    std = log_std(case.model, ["y_gap", "Pi", "Pi_s"])
+    assert std["y_gap"] < 1e-9 and std["Pi"] < 1e-9 < std["Pi_s"]
 
 
 def test_section_h_carries_out_commitment_elsewhere_too(log_std, close):
@@ -132,8 +161,10 @@ def test_the_study(cells):
     losses = cells(document, "Welfare losses")
     rule = losses["Taylor rules (inflation, output gap)", "Rule (1.5, 0.125)"]
     for row in (rule, losses["Optimal", "Section H's rule"]):
-        assert float(row["global"]) == pytest.approx(float(row["order 2"]), rel=0.04)
+        assert float(row["global"]) == pytest.approx(float(row["corrected"]), rel=0.04)
     sweep = cells(document, "Consumption equivalents")
     low, base = (sweep["Share of inputs, chi", "Rule (1.5, 0.125)", chi] for chi in ("0.3", "0.5"))
-    assert base["global"] == rule["% of C"]
+    assert float(base["global"]) == pytest.approx(float(rule["global"]), rel=0.005)
     assert float(low["printed"]) < float(low["corrected"]) < float(base["corrected"])
+    floor = cells(document, "A floor on the rate")["", "with the floor"]
+    assert float(floor["rate at or below zero, %"]) > 0 > float(floor["inflation"])

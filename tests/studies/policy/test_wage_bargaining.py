@@ -6,7 +6,7 @@ import pytest
 from global_solver.api.rules.local import local
 from global_solver.studies import find_study
 from global_solver.studies.bench import Bench
-from global_solver.studies.policy_losses import Case
+from global_solver.studies.policy_losses import DISCRETION, Case
 from global_solver.studies.wage_bargaining import BARGAINING, EHL
 
 DISTANT = {
@@ -109,10 +109,24 @@ def test_the_gap_from_order_2_is_of_order_3(name, gaps_from_order_2):
     assert larger / smaller == pytest.approx(8, rel=0.15)
 
 
+def test_the_labour_tax_is_that_of_45_and_keeps_the_loss_quadratic():
+    case = Case(BARGAINING, "", parameters=DISTANT | {"bargain": 0.3}, defines={"LABOUR_TAX": 1})
+    m = SimpleNamespace(**case.model.parameters, **case.model.steady_state)
+    at_work, without = np.array([m.y, m.y - m.income_loss * m.w * m.hours]) ** (1 - m.rho_c)
+    surplus = (at_work - without) / (1 - m.rho_c) - m.chi * m.hours ** (1 + m.phi) / (1 + m.phi)
+    rent = (m.sigma - 1) / at_work * (1 - m.bargain) / m.bargain * surplus
+    expected = (rent - m.gamma - m.sigma * (1 - m.gamma)) / ((1 - m.sigma) * (1 - m.gamma)) - 1
+    assert m.tau_w == pytest.approx(expected, rel=1e-10) and abs(expected) > 0.1
+    assert case.quadratic_loss() == pytest.approx(case.loss(), abs=1e-11)
+
+
 def test_the_study(cells):
-    losses = cells(find_study("wage_bargaining")(Bench(quick=True)), "Welfare losses")
+    document = find_study("wage_bargaining")(Bench(quick=True))
+    losses, ranking = (cells(document, title) for title in ("Welfare losses", "The ranking"))
+    weak = ranking["EHL, by sigma_w", "2"]["Taylor rule"]
+    assert float(weak) == pytest.approx(CASES["ehl"].changed(sigma_w=2).loss(), abs=1e-4)
     for economy in ("Bargaining", "EHL"):
-        rule, discretion = (losses[economy, policy] for policy in ("Taylor rule", "Discretion"))
+        rule, discretion = (losses[economy, policy] for policy in ("Taylor rule", DISCRETION))
         assert float(discretion["global"]) < float(rule["global"])
         for row in (rule, discretion):
-            assert float(row["global"]) == pytest.approx(float(row["order 2"]), rel=0.04)
+            assert float(row["global"]) == pytest.approx(float(row["corrected"]), rel=0.04)
