@@ -73,6 +73,6 @@ def _verdict(columns: Sequence[Column], finding: Finding, readings: Readings) ->
         finding.verdict,
         "With the gap in the rule, xi* moves as follows from order 2 to the global solution. "
         f"{moves}.",
-        f"Those figures for 1974 use {SCALE[1974]:.2f} of its shocks, because the full ones "
-        "appear to leave no equilibrium. They are not comparable with the published values.",
+        f"Those figures for 1974 use {SCALE[1974]:.2f} of its shocks, because no global "
+        "solution is found at the full ones. They are not comparable with the published values.",
     ]

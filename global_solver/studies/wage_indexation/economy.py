@@ -26,8 +26,7 @@ _SHOCK_SIZES = {
     1: ("sigma_z", "sigma_g", "sigma_m"),
     2: ("sigma_z", "sigma_g", "sigma_m", "sigma_target"),
 }
-# With this target the gap in disutility moves by under 1e-7 on finer grids: far below its noise.
-# So the means need no correction for the grid, which would double the work.
+# The means are not corrected for the grid, which would double the work: its error is shown instead.
 _FULL_ERROR, _QUICK_ERROR = -5.0, -4.0
 # The same for every xi, which keeps their shocks common.
 _BURN_IN = 100
@@ -67,9 +66,13 @@ class Economy:
 
 @dataclass(frozen=True, eq=False)
 class Curves:
-    """Ergodic means less the deterministic steady state, as arrays (independent draws, XI)."""
+    """Ergodic means less the deterministic steady state, as arrays (independent draws, XI).
+
+    `gap_uncertainty` is the solver's estimate of its own error in the mean gap, at each of XI.
+    """
 
     means: Mapping[str, np.ndarray]
+    gap_uncertainty: np.ndarray | None = None
 
     def at(self, variable: str, xi: float) -> float:
         """One variable's figure at one xi."""
@@ -99,6 +102,13 @@ class Curves:
         if len(self.gaps) == 1 or self.equilibrium in (0, 1):
             return np.nan
         return self.error_in_xi(across_paths(self.gaps).standard_error)
+
+    @property
+    def equilibrium_uncertainty(self) -> float:
+        """The error in xi* from the solver's grids; NaN at a corner, and at order 2."""
+        if self.gap_uncertainty is None or self.equilibrium in (0, 1):
+            return np.nan
+        return self.error_in_xi(self.gap_uncertainty)
 
     def error_in_xi(self, error: ArrayLike) -> float:
         """How far xi* moves for an error in the gap, which is given at each of XI."""
@@ -155,7 +165,9 @@ def global_curves(solutions: Sequence[Solution], second: Curves, bench: Bench) -
         )
         found.append([m.averages - m.control for m in measured])
     extra = _tabulated(nodes, found)
-    return Curves({name: second.means[name] + extra[name] for name in _VARIABLES})
+    means = {name: second.means[name] + extra[name] for name in _VARIABLES}
+    bars = [s.uncertainty.mean["Omega_gap"] if s.uncertainty else np.nan for s in solutions]
+    return Curves(means, np.interp(XI, nodes, bars))
 
 
 def _chebyshev_extrema(points: int) -> np.ndarray:

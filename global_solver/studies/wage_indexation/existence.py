@@ -1,4 +1,4 @@
-"""Why the 1974 calibration has no global solution at its full shocks.
+"""Why the 1974 calibration does not solve globally at its full shocks.
 
 Trend inflation lowers output, and the rule answers the gap with a lower rate. With a response to
 inflation of only 1.11, that gives a second steady state at slightly higher inflation. Risk acts
@@ -7,7 +7,9 @@ like an easier rule: it moves the two steady states together, until they meet an
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
@@ -28,6 +30,8 @@ _TRENDS = np.concatenate([[0.0, 1e-3], np.arange(0.05, 6.0, 0.05)])
 _BUMP, _TOLERANCE, _NEWTON_STEPS = 1e-7, 1e-11, 20
 # Solutions are shown at these shares of the largest shocks that solve.
 _APPROACH = (0.4, 0.6, 0.8, 0.9)
+# Enough to place a point on the figure.
+_ERROR = -4.5
 
 
 @dataclass(frozen=True, eq=False)
@@ -74,19 +78,22 @@ def existence_section(bench: Bench) -> Section:
     rows, panels = [], []
     for xi in bench.choose(full=(0.0, 0.5, 0.91), quick=(0.5,)):
         fold = Fold.of(_ECONOMY.model(xi))
-        solved = np.nan if bench.quick else _largest_shocks(xi, bench)
+        outcome = {} if bench.quick else _at_full_shocks(xi, bench)
+        solved = outcome.get("solves_up_to") or np.nan
         found = fold.second_steady_state, fold.easing.max(), fold.shift, fold.limit, solved
-        rows.append([f"{xi:g}", *figures(found, 2)])
+        rows.append([f"{xi:g}", *figures(found, 2), shown_by(outcome)])
         panels.append(_panel(xi, fold, solved, bench))
     table = Table(
         "Existence in 1974",
-        ["xi", "second steady state", "room", "risk", "predicted limit", "solves up to"],
+        ["xi", "second steady state", "room", "risk", "predicted limit", "solves up to", "beyond"],
         {"": rows},
         notes=[
             "Case 1. The first three are inflation in % a year, and the limits are shares of the "
             "shocks.",
             "risk: the rise in mean inflation at order 2. room: the largest such rise for which a "
             "steady state remains.",
+            "beyond: what the solver shows of larger shocks. 'ends at': the equilibrium that grows "
+            "out of small shocks ends there, on two grids. 'unsolved' shows nothing of the model.",
         ],
     )
     caption = (
@@ -101,6 +108,13 @@ def existence_section(bench: Bench) -> Section:
         "The predicted limit uses no grid. It is evidence, not a proof."
     )
     return Section("Existence in 1974", [text, table, figure])
+
+
+def shown_by(details: Mapping[str, Any]) -> str:
+    """What a failure's `details` show, and no more."""
+    if ends := details.get("ends"):
+        return f"ends at {ends[0]['scale']:.2f}"
+    return str(details.get("kind", "-"))
 
 
 def _rule_wedges(model: Model) -> np.ndarray:
@@ -128,12 +142,14 @@ def _rule_wedges(model: Model) -> np.ndarray:
     return np.array(wedges)
 
 
-def _largest_shocks(xi: float, bench: Bench) -> float:
+def _at_full_shocks(xi: float, bench: Bench) -> Mapping[str, Any]:
+    """The details of the failure, if there is one."""
+    label = f"{_ECONOMY}, xi = {xi:g}, with its full shocks"
     try:
-        bench.solve(_ECONOMY.model(xi), f"{_ECONOMY}, xi = {xi:g}, with its full shocks")
+        bench.solve(_ECONOMY.model(xi), label, target_error=_ERROR)
     except ConvergenceError as error:
-        return float(error.details.get("solves_up_to", np.nan))
-    return 1.0
+        return error.details
+    return {"solves_up_to": 1.0}
 
 
 def _panel(xi: float, fold: Fold, solved: float, bench: Bench) -> Panel:
@@ -152,7 +168,7 @@ def _panel(xi: float, fold: Fold, solved: float, bench: Bench) -> Panel:
 def _mean_inflation(economy: Economy, xi: float, bench: Bench) -> float:
     model, label = economy.model(xi), f"{economy}, xi = {xi:g}, {economy.scale:.2f} of the shocks"
     try:
-        rule = bench.solve(model, label, target_error=-4.5).rule
+        rule = bench.solve(model, label, target_error=_ERROR).rule
     except ConvergenceError:
         return np.nan
     near, column = local(model), model.variables.index("pi")

@@ -30,7 +30,7 @@ from global_solver.studies.wage_indexation.economy import (
 
 # xi* and xi^S by year and case, as Table 1 prints them.
 PUBLISHED = {(2000, 1): (0, 1), (2000, 2): (0, 1), (1974, 1): (0.86, 0), (1974, 2): (0.87, 0)}
-# The 1974 shocks are too large for an equilibrium. This share of them solves at every xi.
+# With the gap in the rule, 1974 does not solve at its full shocks. This share does at every xi.
 SCALE = {2000: 1.0, 1974: 1 / 3}
 
 
@@ -88,7 +88,8 @@ def _table(columns: Sequence[Column]) -> Table:
             "published": [c.published[0] for c in columns],
             "order 2": [c.second.equilibrium for c in columns],
             "global": [c.exact.equilibrium for c in columns],
-            "its standard error": [c.exact.equilibrium_error for c in columns],
+            "its sampling error": [c.exact.equilibrium_error for c in columns],
+            "its grids' error": [c.exact.equilibrium_uncertainty for c in columns],
         },
         "Social optimum xi^S": {
             "published": [c.published[1] for c in columns],

@@ -56,7 +56,10 @@ class Finding:
         """The result in words."""
         full = self.columns[1.0]
         best = self.finer or full.exact
-        errors = f"standard error {never_zero(best.equilibrium_error, 2)}"
+        errors = (
+            f"sampling error {never_zero(best.equilibrium_error, 3)}, grids' error "
+            f"{never_zero(best.equilibrium_uncertainty, 3)}"
+        )
         if self.finer:
             errors += f"; {full.exact.equilibrium:.2f} on coarser grids"
         return (
@@ -72,15 +75,14 @@ def printed_rule_section(finding: Finding) -> Section:
     found = {f"shocks x {scale:g}": column.exact for scale, column in finding.columns.items()}
     found |= {"the same, finer grids": finding.finer} if finding.finer else {}
     curves = {"order 2, any shocks": full.second, **found}
-    rows = [
-        [label, *figures([c.equilibrium, c.equilibrium_error, c.optimum], 3)]
-        for label, c in curves.items()
-    ]
+    rows = [[label, *_cells(c)] for label, c in curves.items()]
     note = (
-        "1974, case 1, with a_y = 0. s.e.: the sampling error of xi*. The finer grids have a tenth "
-        "of the error, and other values of xi."
+        "1974, case 1, with a_y = 0. s.e.: the sampling error of xi*. grids: its error from the "
+        "solver's own uncertainty. The finer grids aim at a tenth of the equations' error, at "
+        "other values of xi."
     )
-    table = Table("The rule as printed", ["", "xi*", "s.e.", "xi^S"], {"": rows}, notes=[note])
+    headings = ["", "xi*", "s.e.", "grids", "xi^S"]
+    table = Table("The rule as printed", headings, {"": rows}, notes=[note])
     shares = [full.second.equilibrium, *(c.exact.equilibrium for c in finding.columns.values())]
     lines = [
         Line([0, *scales], shares, label="global", method="global", marked=True),
@@ -96,3 +98,7 @@ def printed_rule_section(finding: Finding) -> Section:
     )
     figure = Figure("Indexation in 1974 under the rule as printed", panels, caption, columns=2)
     return Section("The rule as printed", [figure, table])
+
+
+def _cells(c: Curves) -> list[str]:
+    return figures([c.equilibrium, c.equilibrium_error, c.equilibrium_uncertainty, c.optimum], 3)

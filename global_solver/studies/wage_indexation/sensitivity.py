@@ -67,13 +67,13 @@ def sensitivity_section(bench: Bench) -> Section:
 
 
 def _equilibria(economy: Economy, bench: Bench, *, global_points: int) -> tuple[float, float]:
-    """xi* at order 2 and globally; NaN if the latter is not sought, or has no solution."""
+    """xi* at order 2 and globally; NaN if the latter is not sought, or is not found."""
     second = second_order_curves(economy, bench.choose(full=5, quick=3))
     if global_points:
         try:
             exact = global_curves(solve_shares(economy, global_points, bench), second, bench)
         except ConvergenceError:
-            bench.say("no global solution there")
+            bench.say("no global solution was found there")
         else:
             return second.equilibrium, exact.equilibrium
     return second.equilibrium, np.nan

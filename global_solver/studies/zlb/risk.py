@@ -72,7 +72,7 @@ def _spread_figure(solutions: Sequence[Solution], bench: Bench) -> Figure:
 
 
 def _resting_points(baseline: Solution, size: float, bench: Bench) -> list[np.ndarray]:
-    """The stochastic steady state at order 2 and globally; NaN where there is no solution."""
+    """The stochastic steady state at order 2 and globally; NaN where none is found."""
     changed = {"sd_spread": size * baseline.model.parameters["sd_spread"]}
     model = load("zlb", parameters=changed, defines=EFFICIENT)
     second, label = perturb(model).resting_point, f"zlb with {size:g} of the spread shock"
@@ -80,6 +80,6 @@ def _resting_points(baseline: Solution, size: float, bench: Bench) -> list[np.nd
     try:
         exact = baseline if size == 1 else bench.solve(model, label, target_error=target)
     except ConvergenceError:
-        bench.say("no global solution there")
+        bench.say("no global solution was found there")
         return [second, np.full_like(second, np.nan)]
     return [second, exact.resting_point]
