@@ -91,9 +91,8 @@ def volatility_table(bench: Bench, groups: Mapping[str, Sequence[Case]], solved:
 def negative_rate_verdict(bench: Bench, case: Case, solved: Solved) -> str:
     """How often a Taylor rule without a floor goes below zero."""
     share = _simulated(bench, solved[case])[1].value
-    return (
-        f"The rate has no floor: under the Taylor rule it is negative in {share:.1%} of quarters."
-    )
+    often = f"{share:.1%}" if share >= 0.001 else "under 0.1%"
+    return f"The rate has no floor: under the Taylor rule it is negative in {often} of quarters."
 
 
 @lru_cache(maxsize=4)

@@ -52,12 +52,12 @@ def run(bench: Bench) -> Document:
     groups = {**forms, "Bargaining": bargaining, "EHL": ehl, "EHL with sigma_w = 2": weak_ehl}
     main = {
         "Bargaining, rule": bargaining[0],
-        "Bargaining, discretion": bargaining[1],
+        "Bargaining, discretion's rule": bargaining[1],
         "EHL, rule": ehl[0],
-        "EHL, discretion": ehl[1],
+        "EHL, discretion's rule": ehl[1],
     }
     solved = solve_all(bench, [*main.values()], groups)
-    exact = {label: case.loss(solved[case]) for label, case in main.items()}
+    exact = {case: case.loss(solved[case]) for case in main.values()}
     scaled = bench.choose(full=main, quick={"EHL, rule": ehl[0]})
     scales = bench.choose(full=(0.5, 1, 1.5, 2), quick=(0.5, 1))
     weights = exhibits.weights_table({"Bargaining": bargaining[0], "EHL": ehl[0]})
@@ -78,11 +78,11 @@ def run(bench: Bench) -> Document:
         [
             "Do sticky wages cost less if they are bargained than if households set them (EHL)? "
             "It depends on the calibration. Under the Taylor rule, the loss in quarters of "
-            f"consumption is {exact['Bargaining, rule']:.4f} with bargaining and "
-            f"{exact['EHL, rule']:.4f} in the EHL model. But that model loses {weak:.4f} with "
+            f"consumption is {exact[bargaining[0]]:.4f} with bargaining and "
+            f"{exact[ehl[0]]:.4f} in the EHL model. But that model loses {weak:.4f} with "
             f"sigma_w = 2, and bargaining {constant:.4f} with the appendix's constant outside "
             f"option. Under discretion's linear rule, the first two are "
-            f"{exact['Bargaining, discretion']:.4f} and {exact['EHL, discretion']:.4f}.",
+            f"{exact[bargaining[1]]:.4f} and {exact[ehl[1]]:.4f}.",
             exhibits.accuracy_verdict(solved),
             exhibits.negative_rate_verdict(bench, bargaining[0], solved),
         ],
@@ -110,15 +110,22 @@ def _ranking(
         rows = zip(values, *losses, strict=True)
         sections[f"{label}, by {name}"] = [[f"{v:g}", *figures(row, 4)] for v, *row in rows]
         series = []
-        for case, own, benchmark in zip(cases, losses, ehl, strict=True):
+        rivals = forms["Bargaining"] if cases is ehl else ehl
+        for case, own, benchmark in zip(cases, losses, rivals, strict=True):
             level = [benchmark.quadratic_loss()] * len(values)
             series += [
                 Line(values, own, label=case.label, method=case.label, marked=True),
-                Line(values, level, label=f"{case.label}, EHL", method=case.label, dashed=True),
+                Line(
+                    values,
+                    level,
+                    label=f"{case.label}, other model",
+                    method=case.label,
+                    dashed=True,
+                ),
             ]
         panels.append(Panel(label, name, "loss, quarters of C", series))
     note = "Losses at order 2. bargain: the workers' power. sigma_w: how well they substitute."
-    caption = f"{note} The dashed lines are the EHL model with its default sigma_w of 4."
+    caption = f"{note} Dashed: the other model at its defaults, so bargaining in the last panel."
     columns = ["value", *(case.label for case in ehl)]
     return (
         Figure("Bargaining against Calvo wages", panels, caption, columns=2),

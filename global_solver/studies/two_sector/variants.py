@@ -50,16 +50,19 @@ def floor_table(bench: Bench, rule: Case, solved: Solved) -> Table:
     bounded = replace(rule, label="with the floor", defines={"ZLB": 1}).changed(r_floor=floor)
     target = bench.choose(full=_FULL_ERROR, quick=_QUICK_ERROR)
     solutions = {
-        rule: solved.get(rule),
+        rule: solved.get(rule) or rule.solve(bench),
         bounded: bench.solve(bounded.model, bounded.title, target_error=target),
     }
     rows = []
     for case, solution in solutions.items():
-        if solution:
-            paths = local(case.model).sample(solution.rule, bench.seed, bench.periods).values
-            rate, inflation = (paths[..., case.model.variables.index(x)] for x in ("R", "Pi"))
-            shown = 100 * (rate <= floor).mean(), 400 * np.log(inflation).mean()
-            rows.append([case.label, *figures([case.loss(solution)], 4), *figures(shown, 2)])
+        near, (r, pi) = local(case.model), map(case.model.variables.index, ("R", "Pi"))
+        own, first = (
+            near.sample(x, bench.seed, bench.periods).values for x in (solution.rule, near.first)
+        )
+        # First order has a mean of zero, so under the same shocks it takes out the sampling error.
+        inflation = 400 * (np.log(own[..., pi]) - (first[..., pi] - 1)).mean()
+        shown = 100 * (own[..., r] <= floor).mean(), inflation
+        rows.append([case.label, *figures([case.loss(solution)], 5), *figures(shown, 3)])
     note = (
         f"Global solutions. Prices are indexed to a target of {_TARGET}% a year, and inflation is "
         "the mean distance from it, in % a year. The loss is in quarters of consumption."

@@ -166,5 +166,6 @@ def test_the_study(cells):
     low, base = (sweep["Share of inputs, chi", "Rule (1.5, 0.125)", chi] for chi in ("0.3", "0.5"))
     assert float(base["global"]) == pytest.approx(float(rule["global"]), rel=0.005)
     assert float(low["printed"]) < float(low["corrected"]) < float(base["corrected"])
-    floor = cells(document, "A floor on the rate")["", "with the floor"]
-    assert float(floor["rate at or below zero, %"]) > 0 > float(floor["inflation"])
+    free, floor = cells(document, "A floor on the rate").values()
+    assert float(floor["rate at or below zero, %"]) >= float(free["rate at or below zero, %"]) > 0
+    assert float(floor["inflation"]) < float(free["inflation"])

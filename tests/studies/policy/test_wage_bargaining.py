@@ -125,6 +125,9 @@ def test_the_study(cells):
     losses, ranking = (cells(document, title) for title in ("Welfare losses", "The ranking"))
     weak = ranking["EHL, by sigma_w", "2"]["Taylor rule"]
     assert float(weak) == pytest.approx(CASES["ehl"].changed(sigma_w=2).loss(), abs=1e-4)
+    constant = Case(BARGAINING, "", parameters={"index_outside": 0, "bargain": 0.1})
+    shown = ranking["Constant outside option, by bargain", "0.1"]["Taylor rule"]
+    assert float(shown) == pytest.approx(constant.loss(), abs=1e-4)
     for economy in ("Bargaining", "EHL"):
         rule, discretion = (losses[economy, policy] for policy in ("Taylor rule", DISCRETION))
         assert float(discretion["global"]) < float(rule["global"])
