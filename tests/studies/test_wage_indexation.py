@@ -190,6 +190,8 @@ def test_under_the_printed_rule_the_global_share_leaves_order_2_as_shocks_grow(d
     second, part, full = (float(r["xi*"]) for r in cells(document, "The rule as printed").values())
     assert second == pytest.approx(0.659, abs=0.005)  # Dynare's
     assert second > part > full and full < second / 2
+    errors = cells(document, "The rule as printed")["", "shocks x 1"]
+    assert 0 < 3 * (float(errors["s.e."]) + float(errors["grids"])) < second - full
 
 
 def test_the_fitted_reading_gives_the_published_shares():
@@ -198,11 +200,13 @@ def test_the_fitted_reading_gives_the_published_shares():
 
 
 def test_the_terms_of_section_c2_add_up():
-    model = with_group_moments(1974)
+    """C.2.2 ignores discounting, so it is exact only as beta tends to 1."""
+    patient = Economy(1974, 1, parameters={"beta": 1 - 1e-5}, defines={"GROUP_MOMENTS": 1})
     for rule in RULES:
-        disutility, dispersion = (list(terms.values()) for terms in split(model, rule).values())
-        assert sum(dispersion[:2]) == close(dispersion[2])
-        assert sum(disutility[:2]) == pytest.approx(disutility[2], abs=0.03 * disutility[1])
+        *parts, whole = list(split(with_group_moments(1974), rule).values())[1].values()
+        assert sum(parts) == close(whole)
+        level, variance, _, whole = next(iter(split(patient.model(0.91), rule).values())).values()
+        assert level + variance == pytest.approx(whole, abs=1e-3 * variance)
 
 
 def test_b6_to_b9_hold_at_rest(solved):

@@ -26,8 +26,8 @@ _SHOCK_SIZES = {
     1: ("sigma_z", "sigma_g", "sigma_m"),
     2: ("sigma_z", "sigma_g", "sigma_m", "sigma_target"),
 }
-# The means are not corrected for the grid, which would double the work: its error is shown instead.
-_FULL_ERROR, _QUICK_ERROR = -5.0, -4.0
+# At -5, a grid inherited from another xi can pass, and yet miss welfare by enough to move xi^S.
+_FULL_ERROR, _QUICK_ERROR = -6.0, -4.0
 # The same for every xi, which keeps their shocks common.
 _BURN_IN = 100
 
@@ -68,11 +68,11 @@ class Economy:
 class Curves:
     """Ergodic means less the deterministic steady state, as arrays (independent draws, XI).
 
-    `gap_uncertainty` is the solver's estimate of its own error in the mean gap, at each of XI.
+    `uncertainty` is the solver's estimate of its own error in two of them, at each of XI.
     """
 
     means: Mapping[str, np.ndarray]
-    gap_uncertainty: np.ndarray | None = None
+    uncertainty: Mapping[str, np.ndarray] = field(default_factory=dict)
 
     def at(self, variable: str, xi: float) -> float:
         """One variable's figure at one xi."""
@@ -106,9 +106,9 @@ class Curves:
     @property
     def equilibrium_uncertainty(self) -> float:
         """The error in xi* from the solver's grids; NaN at a corner, and at order 2."""
-        if self.gap_uncertainty is None or self.equilibrium in (0, 1):
+        if not self.uncertainty or self.equilibrium in (0, 1):
             return np.nan
-        return self.error_in_xi(self.gap_uncertainty)
+        return self.error_in_xi(self.uncertainty["Omega_gap"])
 
     def error_in_xi(self, error: ArrayLike) -> float:
         """How far xi* moves for an error in the gap, which is given at each of XI."""
@@ -150,8 +150,13 @@ def solve_shares(
     return solutions
 
 
-def global_curves(solutions: Sequence[Solution], second: Curves, bench: Bench) -> Curves:
-    """Order 2, plus what the global solutions add to it under the same shocks."""
+def global_curves(
+    solutions: Sequence[Solution], second: Curves, bench: Bench, *, corrected: bool = False
+) -> Curves:
+    """Order 2, plus what the global solutions add to it under the same shocks.
+
+    `corrected` takes out the present values' own error, at twice the work. Welfare needs it most.
+    """
     nodes, found = np.array([s.model.parameters["xi"] for s in solutions]), []
     for solution in solutions:
         measured = measure(
@@ -161,13 +166,14 @@ def global_curves(solutions: Sequence[Solution], second: Curves, bench: Bench) -
             periods=bench.periods // 4,
             burn_in=_BURN_IN,
             seed=bench.seed,
-            corrected=False,
+            corrected=corrected,
         )
         found.append([m.averages - m.control for m in measured])
     extra = _tabulated(nodes, found)
     means = {name: second.means[name] + extra[name] for name in _VARIABLES}
-    bars = [s.uncertainty.mean["Omega_gap"] if s.uncertainty else np.nan for s in solutions]
-    return Curves(means, np.interp(XI, nodes, bars))
+    bars = [s.uncertainty.mean for s in solutions if s.uncertainty]
+    errors = {x: np.interp(XI, nodes, [bar[x] for bar in bars]) for x in ("Omega_gap", "welfare")}
+    return Curves(means, errors)
 
 
 def _chebyshev_extrema(points: int) -> np.ndarray:

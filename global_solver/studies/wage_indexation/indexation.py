@@ -59,7 +59,7 @@ def solve_columns(bench: Bench) -> list[Column]:
             economy = Economy(year, case, SCALE[year])
             second = second_order_curves(economy, bench.choose(full=7, quick=4))
             solutions = solve_shares(economy, bench.choose(full=5, quick=2), bench)
-            exact = global_curves(solutions, second, bench)
+            exact = global_curves(solutions, second, bench, corrected=not bench.quick)
             columns.append(Column(economy, second, exact))
     return columns
 
@@ -76,7 +76,8 @@ def indexation_section(columns: Sequence[Column]) -> Section:
     welfare = Figure(
         "Mean welfare by indexation",
         [_welfare_panel(column) for column in columns],
-        caption="Less welfare in the deterministic steady state. xi^S is the highest point.",
+        caption="Less welfare in the deterministic steady state. xi^S is the highest point. "
+        "The band is the solver's own uncertainty.",
         columns=2,
     )
     return Section("Equilibrium and optimal indexation", [_table(columns), gaps, welfare])
@@ -126,7 +127,9 @@ def gap_panel(column: Column) -> Panel:
 
 
 def _welfare_panel(column: Column) -> Panel:
-    series = [
+    exact, error = column.exact.means["welfare"].mean(axis=0), column.exact.uncertainty["welfare"]
+    series: list[Series] = [Band(XI, exact - error, exact + error, method="global")]
+    series += [
         Line(XI, curves.means["welfare"].mean(axis=0), label=label, method=label.replace(" ", ""))
         for label, curves in column.methods.items()
     ]

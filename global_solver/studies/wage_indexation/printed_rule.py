@@ -24,16 +24,16 @@ from global_solver.studies.wage_indexation.indexation import Column, gap_panel
 _ECONOMY = Economy(1974, 1, parameters={"a_y": 0})
 # Shares of the shocks. Each starts from the solution of the one before.
 _FULL_SCALES, _QUICK_SCALES = (0.3, 0.6, 0.8, 1.0), (0.6, 1.0)
-# The check on the grid: a tenth of the error, and other values of xi.
-_FINER_ERROR, _FINER_POINTS = -6.0, 6
+# The check on the grid: ten times the error, and other values of xi.
+_COARSER_ERROR, _COARSER_POINTS = -5.0, 6
 
 
 @dataclass(frozen=True)
 class Finding:
-    """`columns` by share of the shocks, and the full shocks again with `finer` solutions."""
+    """`columns` by share of the shocks, and the full shocks again with `coarser` solutions."""
 
     columns: Mapping[float, Column]
-    finer: Curves | None
+    coarser: Curves | None
 
     @classmethod
     def of(cls, bench: Bench) -> Finding:
@@ -46,22 +46,20 @@ class Finding:
             columns[scale] = Column(economy, local, global_curves(solutions, local, bench))
         if bench.quick:
             return cls(columns, None)
-        solutions = solve_shares(
-            _ECONOMY, _FINER_POINTS, bench, initial=solutions[0], target_error=_FINER_ERROR
-        )
+        solutions = solve_shares(_ECONOMY, _COARSER_POINTS, bench, target_error=_COARSER_ERROR)
         return cls(columns, global_curves(solutions, second, bench))
 
     @property
     def verdict(self) -> str:
         """The result in words."""
         full = self.columns[1.0]
-        best = self.finer or full.exact
+        best = full.exact
         errors = (
             f"sampling error {never_zero(best.equilibrium_error, 3)}, grids' error "
             f"{never_zero(best.equilibrium_uncertainty, 3)}"
         )
-        if self.finer:
-            errors += f"; {full.exact.equilibrium:.2f} on coarser grids"
+        if self.coarser:
+            errors += f"; {self.coarser.equilibrium:.2f} on coarser grids"
         return (
             "Under the rule as A.24 prints it, without the gap, 1974 solves globally at its full "
             f"shocks. There xi* falls from {full.second.equilibrium:.2f} at order 2 to "
@@ -73,13 +71,13 @@ def printed_rule_section(finding: Finding) -> Section:
     """The gap at full shocks, and xi* as the shocks grow."""
     full, scales = finding.columns[1.0], list(finding.columns)
     found = {f"shocks x {scale:g}": column.exact for scale, column in finding.columns.items()}
-    found |= {"the same, finer grids": finding.finer} if finding.finer else {}
+    found |= {"the same, coarser grids": finding.coarser} if finding.coarser else {}
     curves = {"order 2, any shocks": full.second, **found}
     rows = [[label, *_cells(c)] for label, c in curves.items()]
     note = (
         "1974, case 1, with a_y = 0. s.e.: the sampling error of xi*. grids: its error from the "
-        "solver's own uncertainty. The finer grids aim at a tenth of the equations' error, at "
-        "other values of xi."
+        "solver's own uncertainty. The coarser grids are solved afresh, to ten times the "
+        "equations' error and at other values of xi."
     )
     headings = ["", "xi*", "s.e.", "grids", "xi^S"]
     table = Table("The rule as printed", headings, {"": rows}, notes=[note])
@@ -89,7 +87,7 @@ def printed_rule_section(finding: Finding) -> Section:
         Line([0, 1], np.full(2, shares[0]), label="order 2", method="order2"),
     ]
     panels = [
-        replace(gap_panel(replace(full, exact=finding.finer or full.exact)), title="Full shocks"),
+        replace(gap_panel(full), title="Full shocks"),
         Panel("As the shocks grow", "share of the shocks", "xi*", lines),
     ]
     caption = (

@@ -35,10 +35,13 @@ def with_group_moments(year: int) -> Model:
 def split(model: Model, rule: str) -> dict[str, dict[str, float]]:
     """The terms of C.2.2 and of (C.6), and what they approximate, as shares of the steady state."""
     p, mean = SimpleNamespace(**model.parameters), _shifts(model, local(model).second.exact_mean)
+    level = (1 + p.omega) * mean[f"hours_{rule}"]
+    variance = (1 + p.omega) * p.omega / 2 * mean[f"hours_square_{rule}"]
     return {
         "Disutility of a contract (C.2.2)": {
-            "level of hours": (1 + p.omega) * mean[f"hours_{rule}"],
-            "variance of hours": (1 + p.omega) * p.omega / 2 * mean[f"hours_square_{rule}"],
+            "level of hours": level,
+            "variance of hours": variance,
+            "remainder": mean[f"Omega_{rule}"] - level - variance,
             "exact mean of Omega": mean[f"Omega_{rule}"],
         },
         "Wage dispersion (C.2.3, C.6)": {
@@ -66,7 +69,8 @@ def _split_table(models: Mapping[int, Model]) -> Table:
     }
     note = (
         "Means at order 2, in % of the deterministic steady state, at Table 1's estimates of xi. "
-        "C.2.2 ignores discounting within a contract, so its terms add up only nearly."
+        "remainder: the effect of discounting within a contract, which C.2.2 ignores. It is large "
+        "where mean inflation makes hours drift over a contract's life."
     )
     return Table("Level and variance", ["", *found], sections, notes=[note])
 
