@@ -13,7 +13,7 @@ from global_solver.api.rules.local import local
 from global_solver.studies import find_study
 from global_solver.studies.bench import Bench
 from global_solver.studies.wage_indexation.economy import XI, Curves, Economy, second_order_curves
-from global_solver.studies.wage_indexation.existence import Fold
+from global_solver.studies.wage_indexation.existence import Fold, shown_by
 from global_solver.studies.wage_indexation.readings import FITTED, economies
 from global_solver.studies.wage_indexation.responses import responses
 from global_solver.studies.wage_indexation.risk_terms import RULES, split, with_group_moments
@@ -155,9 +155,17 @@ def test_the_second_steady_state_equals_its_closed_form():
 
 def test_1974_fails_near_the_predicted_limit():
     model = Economy(1974, 1).model(0.5)
+    # Small grids fail sooner, and at the same place as the default ones.
+    small = gs.GridSettings(
+        nodes=100, max_nodes=150, max_iterations=60, target_error=-4, tolerance=1e-6, fallback=False
+    )
     with pytest.raises(gs.ConvergenceError) as failure:
-        gs.solve(model, grid="quick")
-    assert failure.value.details["solves_up_to"] == pytest.approx(Fold.of(model).limit, rel=0.25)
+        gs.solve(model, grid=small)
+    details = failure.value.details
+    assert details["solves_up_to"] == pytest.approx(Fold.of(model).limit, rel=0.25)
+    assert details["kind"] == "equilibrium_ends"
+    assert details["solves_up_to"] < float(shown_by(details).removeprefix("ends at ")) < 0.5
+    assert shown_by({"kind": "unsolved"}) == "unsolved"
 
 
 def test_the_study_sets_both_methods_beside_the_published_shares(document, cells):
