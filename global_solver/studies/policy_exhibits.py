@@ -73,7 +73,7 @@ def volatility_table(bench: Bench, groups: Mapping[str, Sequence[Case]], solved:
             k = case.model.variables.index(name)
             levels = figures([factor * linear[k], factor * std[k]], 4)
             yield [label, *levels, *figures([factor * error[k]], 4)]
-        shares = 100 * np.array([_linear_negative_share(case.model), *negative])
+        shares = 100 * np.array([linear_negative_share(case.model), *negative])
         yield ["Rate below zero, % of quarters", *figures(shares, 2)]
 
     return Table(
@@ -102,12 +102,13 @@ def _simulated(bench: Bench, solution: Solution) -> tuple[Estimate, Estimate]:
     own, first = (
         near.sample(rule, bench.seed, bench.periods).values for rule in (solution.rule, near.first)
     )
-    control = Control(first[..., rate] < 1, np.array(_linear_negative_share(solution.model)))
+    control = Control(first[..., rate] < 1, np.array(linear_negative_share(solution.model)))
     negative = ergodic_mean(own[..., rate] < 1, control)
     return ergodic_std(own, Control(first, near.first.exact_std)), negative
 
 
-def _linear_negative_share(model: Model) -> float:
+def linear_negative_share(model: Model) -> float:
+    """How often the gross rate R is below 1 at first order, where it is normal."""
     std = local(model).first.exact_std[model.variables.index("R")]
     return float(ndtr((1 - model.steady_state["R"]) / std))
 

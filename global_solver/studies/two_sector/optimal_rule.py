@@ -77,7 +77,8 @@ def roots(model: Model, design: str) -> np.ndarray:
         [0, 0, 0, 0, 1, 0],
         [0, 0, 1, 1, -1, 0],
     ]
-    return np.sort(np.abs(np.linalg.eigvals(np.linalg.solve(tomorrow, today))))
+    transition = np.linalg.solve(np.array(tomorrow), np.array(today))
+    return np.sort(np.abs(np.linalg.eigvals(transition)))
 
 
 def determinacy_table(bench: Bench, model: Model) -> Table:

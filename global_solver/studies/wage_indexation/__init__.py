@@ -6,7 +6,9 @@ from collections.abc import Sequence
 
 from global_solver.report.content.document import Document
 from global_solver.studies.bench import Bench
+from global_solver.studies.policy_exhibits import linear_negative_share
 from global_solver.studies.wage_indexation.costs import costs_section
+from global_solver.studies.wage_indexation.economy import Economy
 from global_solver.studies.wage_indexation.existence import existence_section
 from global_solver.studies.wage_indexation.indexation import (
     PUBLISHED,
@@ -63,6 +65,10 @@ def _verdict(columns: Sequence[Column], finding: Finding, readings: Readings) ->
         f"{c.economy}: {c.second.equilibrium:.2f} to {c.exact.equilibrium:.2f}" for c in columns
     )
     fitted = readings[FITTED]["1974, case 1"].equilibrium
+    late, early = (
+        linear_negative_share(Economy(year, 1).model(PUBLISHED[year, 1][0]))
+        for year in (2000, 1974)
+    )
     return [
         "How many workers index their wage to past inflation? The paper finds none in 2000 and "
         f"{PUBLISHED[1974, 1][0]:.0%} in 1974, by perturbation at order 2. That method matches "
@@ -75,4 +81,7 @@ def _verdict(columns: Sequence[Column], finding: Finding, readings: Readings) ->
         f"{moves}.",
         f"Those figures for 1974 use {SCALE[1974]:.2f} of its shocks, because no global "
         "solution is found at the full ones. They are not comparable with the published values.",
+        "The rate has no floor, and the inflation target is zero. At first order, in case 1 with "
+        f"the published xi*, it is negative in {late:.1%} of quarters in 2000, and {early:.1%} in "
+        "1974.",
     ]

@@ -29,7 +29,12 @@ from global_solver.studies.wage_indexation.economy import (
 )
 
 # xi* and xi^S by year and case, as Table 1 prints them.
-PUBLISHED = {(2000, 1): (0, 1), (2000, 2): (0, 1), (1974, 1): (0.86, 0), (1974, 2): (0.87, 0)}
+PUBLISHED: dict[tuple[int, int], tuple[float, float]] = {
+    (2000, 1): (0, 1),
+    (2000, 2): (0, 1),
+    (1974, 1): (0.86, 0),
+    (1974, 2): (0.87, 0),
+}
 # With the gap in the rule, 1974 does not solve at its full shocks. This share does at every xi.
 SCALE = {2000: 1.0, 1974: 1 / 3}
 
