@@ -32,6 +32,8 @@ _MOST_QUADRATURE = 5
 _LEAP = 5
 # Scattered nodes explore with this many times the nodes of an opening grid.
 EXPLORERS = 3
+# With more states, scattered nodes and implicit steps take many minutes, and seldom help.
+MANY_AXES = 10
 # The paths must have settled after this many rounds, in each of which they go on twice as long.
 _MOST_ROUNDS, _FIRST_PERIODS, _MOST_PERIODS = 20, 3, 400
 
@@ -216,7 +218,8 @@ def _next_on(track: Track, history: History, settings: GridSettings, scope: Scop
         return _exploration(history, rows, settings, scope)
     if track is Track.SCATTERED and not (settings.fallback and settings.adaptive):
         return None
-    if own and own[-1].stalled and not (own[-1].plan.implicit or track is Track.SCATTERED):
+    may_retry = track is not Track.SCATTERED and scope.axes <= MANY_AXES
+    if may_retry and own and own[-1].stalled and not own[-1].plan.implicit:
         return replace(own[-1].plan, implicit=True)
     if not (sources := [k for k in rows if not history[k].failed]):
         return None if own else _opening(track, history, settings, scope)

@@ -10,6 +10,7 @@ from global_solver.solvers.time_iteration.continuation import (
     is_accurate,
     is_solved,
 )
+from global_solver.solvers.time_iteration.plan import MANY_AXES
 from global_solver.solvers.time_iteration.search import Search
 from global_solver.solvers.time_iteration.start import Start
 from global_solver.solvers.time_iteration.verdict.diagnosis import (
@@ -18,9 +19,15 @@ from global_solver.solvers.time_iteration.verdict.diagnosis import (
     impossible_bound,
 )
 
+# The far ends of a box can be economies that barely exist, though the economy never goes there.
+_NARROWER = 0.7
+
 
 def persevering(start: Start, search: Search) -> Search:
-    """A search with a result. Scattered nodes get a turn unless the failure is explained."""
+    """A search with a result.
+
+    Unless a failure is explained, scattered nodes get a turn or, with many states, a narrower box.
+    """
     if bound := impossible_bound(start):  # only a grid that hardly reaches it can converge
         search.scope = replace(search.scope, tracks=search.scope.tracks[:1])
     if search.run():
@@ -34,6 +41,10 @@ def persevering(start: Start, search: Search) -> Search:
         searches += ascend_on_scattered_nodes(search, top)
         if (higher := _highest(searches)) and top.scale < higher.scale < 1:
             cause = find_cause(higher)
+        if not cause and search.scope.axes > MANY_AXES and search.settings.fallback:
+            narrower = replace(search.settings, width=max(_NARROWER * search.settings.width, 2))
+            if (last := search.anew(1.0, narrower)).run() and is_accurate(last):
+                return last
     if searches[-1].scale == 1 and searches[-1].result:
         return searches[-1]
     raise diagnose(start, searches, cause)

@@ -94,6 +94,8 @@ class Search:
         tolerance, settings = _tolerance(plan, problem, self.settings), self.settings
         if plan.aim is Aim.FINISH and source.tolerance <= tolerance:
             return source
+        if plan.aim is Aim.FINISH:  # a grid that is all but exact must not wait on the iteration
+            tolerance = min(tolerance, max(10**source.error / 100, tolerance / 1000))
         place = partial(_place, plan, problem, source, settings, len(self.history))
         drive = partial(_drive, plan, problem, tolerance, settings)
         found = self.runner.converge(problem, f"{plan} {tolerance}", place, drive)

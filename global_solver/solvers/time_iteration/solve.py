@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 
 from global_solver.errors import ConvergenceError
 from global_solver.solvers.time_iteration.blocks import Blocks
-from global_solver.solvers.time_iteration.plan import Aim, Scope, Track
+from global_solver.solvers.time_iteration.plan import MANY_AXES, Aim, Scope, Track
 from global_solver.solvers.time_iteration.problem import Problem
 from global_solver.solvers.time_iteration.record.journal import Journal
 from global_solver.solvers.time_iteration.record.progress import Observer
@@ -26,8 +26,6 @@ from global_solver.solvers.time_iteration.warm_start import warm_start
 
 # Read-outs get as many nodes as the core, up to this, even if their own error is small already.
 _READ_OUT_NODES = 800
-# With more states, scattered nodes take many minutes and stay coarser than polynomials.
-_MOST_SCATTERED_AXES = 10
 
 
 @dataclass(frozen=True)
@@ -61,7 +59,7 @@ def solve_globally(
     for k, system in enumerate(systems):
         if system.block.terms:
             search = conclude(blocks.start, _search(blocks, k, problem, settings, runner, initial))
-            stage, warnings = search.stage(-1), [*warnings, *doubts(search)]
+            stage, warnings = search.stage(-1), [*warnings, *doubts(search, settings.width)]
             problem = replace(stage.problem, earlier_paths=stage.paths)
             system, expectations = stage.problem.system, stage.expectations
         else:
@@ -107,7 +105,7 @@ def _search(
     settings = _read_out_settings(settings, before.earlier) if k else settings
     near = blocks.start.informed and before.earlier.typical_lags is None
     axes = len(blocks.blocks[k].states)
-    scatters = axes > 0 and not (near and axes > _MOST_SCATTERED_AXES)
+    scatters = axes > 0 and not (near and axes > MANY_AXES)
     tracks = (Track.NEAR,) * near + (Track.SCATTERED, Track.FAR) * scatters
     search = Search(first, Scope(axes, tracks or (Track.NEAR,)), settings, runner)
     if warm := warm_start(blocks, k, before, initial, runner.journal):
