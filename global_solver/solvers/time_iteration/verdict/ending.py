@@ -13,7 +13,7 @@ from global_solver.solvers.time_iteration.continuation import SHORTEST_STEP
 from global_solver.solvers.time_iteration.fixed_point.implicit import Report, settle
 from global_solver.solvers.time_iteration.fixed_point.stability import leading_root
 from global_solver.solvers.time_iteration.fixed_point.time_step import TimeStep
-from global_solver.solvers.time_iteration.plan import LARGE
+from global_solver.solvers.time_iteration.plan import LARGE, MANY_AXES
 from global_solver.solvers.time_iteration.problem import StepFailure
 from global_solver.solvers.time_iteration.record.journal import Attempt
 from global_solver.solvers.time_iteration.search import Search
@@ -61,13 +61,16 @@ def _end_on(search: Search, stage: Stage) -> End | None:
     scale, step = stage.problem.scale, SHORTEST_STEP - 1
     if not (earlier := _rescaled(search, stage, _RUN_UP * scale)):
         return None
+    before = leading_root(earlier)
+    if search.scope.axes > MANY_AXES and 1 - leading_root(stage) > _CLOSED * (1 - before):
+        return None  # the steps would take minutes, and the root has hardly begun to rise
     while step > _PRECISION:
         if (higher := stage.problem.scale * (1 + step)) > min(_SAME_PLACE**3 * scale, 1 + step):
             return None
         stage, step = (
             (found, step) if (found := _rescaled(search, stage, higher)) else (stage, step / 2)
         )
-    before, root = leading_root(earlier), leading_root(stage)
+    root = leading_root(stage)
     if before < 1 and -_PAST < 1 - root < (1 - _CLOSED) * (1 - before) and stage.error <= LARGE:
         return End(stage.problem.scale, stage.nodes, root, earlier.problem.scale, before)
     return None
