@@ -62,8 +62,11 @@ DEVICES = {
         "long_run_risk",
         {f"{SOLVER}.search.Finding": lambda *given, stalled=False, **more: Finding(*given, **more)},
     ),
-    "Long implicit steps": Device("habit_prices", {f"{SOLVER}.fixed_point.implicit._PACE": 1.01}),
-    "The leash": Device("buffer_stock", {f"{SOLVER}.nodes.cloud.LEASH": np.inf}),
+    "Implicit steps on scattered nodes": Device(
+        "habit_prices",
+        {f"{SOLVER}.fixed_point.implicit._change": lambda _, left, dt: np.nan_to_num(left)},
+    ),
+    "The leash": Device("asset_collateral", {f"{SOLVER}.nodes.cloud.LEASH": np.inf}),
     "Scouts": Device("habit_prices", {f"{SOLVER}.stage.scout": lambda *_: None}),
     "Errors on all the scouts' ground": Device(
         "habit_prices", {f"{SOLVER}.stage.Stage._far_out": (-np.inf, -np.inf)}
@@ -77,9 +80,8 @@ DEVICES = {
     "Nodes where the fit is worst": Device(
         "sudden_stop", {f"{SOLVER}.nodes.scattered._COVERING": 1.0}
     ),
-    "Nodes where the economy is most": Device("housing", {f"{SOLVER}.nodes.scattered.FOCUS": 0.0}),
-    "Noise on a state that rests on a bound": Device(
-        "buffer_stock", {f"{SOLVER}.nodes.scattered._SELDOM": 0.0}, (("beta", 0.8),)
+    "Nodes where the economy is most": Device(
+        "buffer_stock", {f"{SOLVER}.nodes.scattered.FOCUS": 0.0}
     ),
     "No slope in the guess of a multiplier": Device(
         "risk_sharing",
