@@ -1,4 +1,4 @@
-"""Reaching a hard problem through smaller shocks."""
+"""Reaching a hard problem through an easier one: smaller shocks, or a narrower box."""
 
 from __future__ import annotations
 
@@ -8,11 +8,14 @@ from dataclasses import replace
 
 from global_solver.solvers.time_iteration.plan import LARGE, Track
 from global_solver.solvers.time_iteration.search import Search
+from global_solver.solvers.time_iteration.settings import GridSettings
 
 # The shares of the shocks at which a first solution is sought. 0.01 suits shocks in percent.
 FOOTHOLDS = (0.5, 0.1, 0.01, 0.001)
 # Continuation gives up when it cannot raise the shocks by this factor.
 SHORTEST_STEP = 1.04
+# The ends of a box can be economies that barely exist, though the economy never goes there.
+_NARROWER = 0.7
 
 
 def ascend(failed: Search, footholds: Iterable[float] = FOOTHOLDS) -> list[Search]:
@@ -51,6 +54,13 @@ def ascend_on_scattered_nodes(failed: Search, top: Search) -> list[Search]:
     return ascend(replace(failed, scope=replace(failed.scope, tracks=tracks)), [scale])
 
 
+def on_a_narrower_box(failed: Search) -> Search:
+    """With a modest grid, whose low degrees keep to the middle of it."""
+    return failed.anew(
+        1.0, replace(_modest(failed), width=max(_NARROWER * failed.settings.width, 2))
+    )
+
+
 def is_solved(search: Search) -> bool:
     """At the full shocks, large errors are left to a warning."""
     return search.result is not None and (search.scale == 1 or is_accurate(search))
@@ -65,7 +75,10 @@ def _at(failed: Search, scale: float) -> Search:
     """Smaller shocks are only a way to the full ones, and get modest grids."""
     settings = failed.settings
     if scale < 1:
-        most = min(settings.max_nodes, max(4 * failed.scope.opening, 400))
-        settings = replace(settings, kind="smolyak", level=None, points=None, max_nodes=most)
-        settings = settings.aiming_at(max(settings.target_error, LARGE - 1))
+        settings = _modest(failed).aiming_at(max(settings.target_error, LARGE - 1))
     return failed.anew(scale, settings)
+
+
+def _modest(failed: Search) -> GridSettings:
+    most = min(failed.settings.max_nodes, max(4 * failed.scope.opening, 400))
+    return replace(failed.settings, kind="smolyak", level=None, points=None, max_nodes=most)

@@ -9,6 +9,7 @@ from global_solver.solvers.time_iteration.continuation import (
     ascend_on_scattered_nodes,
     is_accurate,
     is_solved,
+    on_a_narrower_box,
 )
 from global_solver.solvers.time_iteration.plan import MANY_AXES
 from global_solver.solvers.time_iteration.search import Search
@@ -18,9 +19,6 @@ from global_solver.solvers.time_iteration.verdict.diagnosis import (
     find_cause,
     impossible_bound,
 )
-
-# The far ends of a box can be economies that barely exist, though the economy never goes there.
-_NARROWER = 0.7
 
 
 def persevering(start: Start, search: Search) -> Search:
@@ -41,10 +39,9 @@ def persevering(start: Start, search: Search) -> Search:
         searches += ascend_on_scattered_nodes(search, top)
         if (higher := _highest(searches)) and top.scale < higher.scale < 1:
             cause = find_cause(higher)
-        if not cause and search.scope.axes > MANY_AXES and search.settings.fallback:
-            narrower = replace(search.settings, width=max(_NARROWER * search.settings.width, 2))
-            if (last := search.anew(1.0, narrower)).run() and is_accurate(last):
-                return last
+        narrow = not cause and search.scope.axes > MANY_AXES and search.settings.fallback
+        if narrow and (last := on_a_narrower_box(search)).run() and is_accurate(last):
+            return last
     if searches[-1].scale == 1 and searches[-1].result:
         return searches[-1]
     raise diagnose(start, searches, cause)
