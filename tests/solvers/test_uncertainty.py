@@ -54,7 +54,7 @@ def test_a_slow_root_multiplies_a_small_residual(solved):
     wrong = Solution("global", replace(solution.rule, inner=shifted), *solution.parts[2:])
     error = wrong.stochastic_steady_state()["y"] - solution.stochastic_steady_state()["y"]
     assert 10 ** gs.accuracy(wrong.model, wrong).mean < 1.5e-5
-    assert error < wrong.uncertainty.stochastic_steady_state["y"] < 2 * error
+    assert error < wrong.uncertainty.stochastic_steady_state["y"] < 4 * error
 
 
 def test_it_is_kept_by_a_saved_solution_and_absent_from_a_local_one(solved, tmp_path):

@@ -19,6 +19,8 @@ from global_solver.solvers.time_iteration.verdict.defect import Defect
 _DRAWS, _PERIODS = 3, 150
 # Remote states are those under shocks this many times as large.
 _WIDE = 1.5
+# The estimate is of first order, and from few points. Without this factor it is too often too low.
+_MARGIN = 2.0
 _DIFFERENCE = 1e-5
 # Today's equations are solved to about this share of a variable's size.
 _ROUNDING = 1e-12
@@ -41,7 +43,7 @@ def error_bars(rule: GlobalRule, quadrature: int, rest: np.ndarray, burn_in: int
         corrected, at_rest = _corrections(rule, quadrature, rest, paths, burn_in)
         moments = [_moves(paths, simulate_sample(r, shocks, burn_in).values) for r in corrected]
         moves = np.concatenate([_moves_at_rest(rule, at_rest, rest)[:, None], moments], axis=1)
-    sizes = np.hypot(moves[0], np.sqrt((moves[1:] ** 2).mean(axis=0)))
+    sizes = _MARGIN * np.hypot(moves[0], np.sqrt((moves[1:] ** 2).mean(axis=0)))
     size = np.nan_to_num(np.ma.masked_invalid(np.abs(paths)).mean(axis=(0, 1)).filled(0.0))
     return ErrorBars(*(sizes + _ROUNDING * size))
 
