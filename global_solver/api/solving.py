@@ -107,12 +107,13 @@ def _solves(
     progress: Observer | None,
     model: Model,
     share: float,
+    climb: bool,
 ) -> bool:
-    """Whether a model with a `share` of the user's shocks solves at once, with no large errors."""
-    from global_solver.solvers.time_iteration.solve import solves_at_once
+    """Whether a model with a `share` of the user's shocks solves with no large errors."""
+    from global_solver.solvers.time_iteration.solve import solves
 
     observer: Observer | None = progress and (lambda step: progress(replace(step, scale=share)))
-    return solves_at_once(local(with_chains(model, chains)).start, settings, observer)
+    return solves(local(with_chains(model, chains)).start, settings, observer, climb=climb)
 
 
 def perturb(model: Model, order: int = 2) -> Solution:

@@ -47,9 +47,11 @@ def persevering(start: Start, search: Search) -> Search:
     raise diagnose(start, searches, cause)
 
 
-def at_once(start: Start, search: Search) -> Search:
-    """The search itself, if it finds a result without large errors."""
-    if search.run() and is_accurate(search):
+def accurately(start: Start, search: Search, *, climb: bool) -> Search:
+    """A search with a result without large errors. It may `climb` from smaller shocks."""
+    if not search.run() and climb:
+        search = ascend(search)[-1]
+    if search.scale == 1 and search.result and is_accurate(search):
         return search
     raise diagnose(start, [search], None)
 

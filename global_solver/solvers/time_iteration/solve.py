@@ -5,6 +5,7 @@ from __future__ import annotations
 import time
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import partial
 
 from global_solver.errors import ConvergenceError
 from global_solver.solvers.time_iteration.blocks import Blocks
@@ -13,7 +14,7 @@ from global_solver.solvers.time_iteration.problem import Problem
 from global_solver.solvers.time_iteration.record.journal import Journal
 from global_solver.solvers.time_iteration.record.progress import Observer
 from global_solver.solvers.time_iteration.record.runner import Runner
-from global_solver.solvers.time_iteration.recovery import at_once, persevering
+from global_solver.solvers.time_iteration.recovery import accurately, persevering
 from global_solver.solvers.time_iteration.search import Search
 from global_solver.solvers.time_iteration.settings import GridSettings
 from global_solver.solvers.time_iteration.stage import Stage
@@ -78,10 +79,12 @@ def solve_globally(
     )
 
 
-def solves_at_once(start: Start, settings: GridSettings, observer: Observer | None) -> bool:
-    """Whether there is a solution without large errors, and with no need for smaller shocks."""
+def solves(start: Start, settings: GridSettings, observer: Observer | None, *, climb: bool) -> bool:
+    """Whether a solution without large errors is found. It may `climb` from smaller shocks."""
     try:
-        solve_globally(start, settings, observer=observer, conclude=at_once)
+        solve_globally(
+            start, settings, observer=observer, conclude=partial(accurately, climb=climb)
+        )
     except ConvergenceError:
         return False
     return True
