@@ -12,14 +12,18 @@ from global_solver.model.symbols import Expr, dates, is_constant, subexpressions
 from global_solver.model.tape import Tape
 
 
-def positive_variables(model: Model, core: Iterable[Equation]) -> set[str]:
-    """Those under a logarithm, a root or a divisor, and those that equal something positive.
+def positive_variables(
+    model: Model, core: Iterable[Equation], doubtful: Set[str] = frozenset()
+) -> set[str]:
+    """Those under a logarithm or a root, and those that equal something positive.
 
-    Only the `core` counts: a log of debt that is merely reported keeps nobody from saving.
+    A divisor counts only in the `core`: a ratio that is merely reported lets it change sign. So
+    does a log of a `doubtful` variable: reporting the log of debt keeps nobody from saving.
     """
     steady = dict(zip(model.all_variables, model.steady_values, strict=True))
     possible = {name for name, value in steady.items() if value > 0}
-    positive = possible & under_roots(model, core)
+    rooted = under_roots(model, model.equations, divisors=False) - doubtful
+    positive = possible & (under_roots(model, core) | rooted)
     lone_sides = list(_lone_sides(model))
     while found := {
         name
@@ -31,11 +35,11 @@ def positive_variables(model: Model, core: Iterable[Equation]) -> set[str]:
     return positive
 
 
-def under_roots(model: Model, equations: Iterable[Equation]) -> set[str]:
-    """The variables of which the equations take a log or a fractional power, and divisors."""
+def under_roots(model: Model, equations: Iterable[Equation], divisors: bool = True) -> set[str]:
+    """The variables of which the equations take a log or a fractional power, and `divisors`."""
     names: set[str] = set()
     for node in _nodes(equations):
-        if isinstance(node, se.log) or (node.is_Pow and _is_root(model, node)):
+        if isinstance(node, se.log) or (node.is_Pow and _is_root(model, node, divisors)):
             factors = node.args[0].args if node.args[0].is_Mul else node.args[:1]
             names.update(name for x in factors if x.is_Symbol for name, _ in dates(x))
     return names
@@ -72,12 +76,12 @@ def _nodes(equations: Iterable[Equation]) -> Iterator[Expr]:
     return (node for equation in equations for node in subexpressions(equation.residual))
 
 
-def _is_root(model: Model, power: Expr) -> bool:
+def _is_root(model: Model, power: Expr, divisors: bool = True) -> bool:
     """Whether a power has no value, or no finite one, where its base changes sign."""
     if not is_constant(power.args[1]):
         return False
     exponent = model.steady_value(power.args[1])
-    return exponent < 0 or not exponent.is_integer()
+    return (divisors and exponent < 0) or not exponent.is_integer()
 
 
 def _lone_sides(model: Model) -> Iterator[tuple[str, list[Expr]]]:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from itertools import compress
 
 import numpy as np
 
@@ -64,11 +65,12 @@ def variable_scaling(first: FirstOrder, core: Block, *, trusted: bool) -> Scalin
     If `first` is `trusted`, also for those that stay far above zero under it.
     """
     model, steady = first.model, first.model.steady_values
-    required = positive_variables(model, core.equations)
+    spread, bounded = first.spread(first.slope), _bounded(model)
+    near_zero = set(compress(model.all_variables, steady < 2 * spread))
+    required = positive_variables(model, core.equations, doubtful=bounded | near_zero)
     # A variable that stands in an exponent is a log already.
     logs = exponent_scales(model, [equation.residual for equation in model.equations])
-    unsuited = _bounded(model) | logs.keys()
-    spread = first.spread(first.slope)
+    unsuited = bounded | logs.keys()
     safe = trusted & first.stationary & (spread > _NO_SCALE) & (steady > SAFELY_POSITIVE * spread)
     required -= {d.state for d in model.discrete_shocks if d.chain.values.min() <= 0}
     unsuited |= {discrete.state for discrete in model.discrete_shocks}

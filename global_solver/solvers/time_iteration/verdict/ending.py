@@ -71,7 +71,7 @@ def _end_on(search: Search, stage: Stage) -> End | None:
             (found, step) if (found := _rescaled(search, stage, higher)) else (stage, step / 2)
         )
     root = leading_root(stage)
-    if before < 1 and -_PAST < 1 - root < (1 - _CLOSED) * (1 - before) and stage.error <= LARGE:
+    if 0 < before < 1 and -_PAST < 1 - root < (1 - _CLOSED) * (1 - before) and stage.error <= LARGE:
         return End(stage.problem.scale, stage.nodes, root, earlier.problem.scale, before)
     return None
 
