@@ -26,6 +26,8 @@ def persevering(start: Start, search: Search) -> Search:
 
     Unless a failure is explained, scattered nodes get a turn or, with many states, a narrower box.
     """
+    if search.run(pause=True):
+        return search
     if bound := impossible_bound(start):  # only a grid that hardly reaches it can converge
         search.scope = replace(search.scope, tracks=search.scope.tracks[:1])
     if search.run():

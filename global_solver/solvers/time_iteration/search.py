@@ -39,10 +39,12 @@ class Search:
     history: list[Finding] = field(default_factory=list)
     outcomes: list[Stage | StepFailure] = field(default_factory=list)
 
-    def run(self) -> Stage | None:
-        """Work until `result` is there, or nothing is left to try."""
+    def run(self, *, pause: bool = False) -> Stage | None:
+        """Work until `result` is there, or nothing is left to try. `pause` stops at a failure."""
         while plan := next_plan(self.history, self.settings, self.scope, out_of_time=self._late):
             self.attempt(plan)
+            if pause and self.history[-1].failed:
+                break
         return self.result
 
     @property

@@ -186,7 +186,9 @@ class Stage:
     @property
     def scouts_matter(self) -> bool:
         """Whether the error is theirs."""
-        return not self.provisional and max(self._measured) is not self._measured[0]
+        if self.provisional or not self.scouts:
+            return False
+        return max(self._measured) is not self._measured[0]
 
     @cached_property
     def _measured(self) -> list[tuple[float, float]]:
