@@ -68,5 +68,5 @@ def test_an_expression_without_a_value_is_named_with_its_line_and_frequency(mode
 
 def test_a_solver_that_is_cut_short_says_only_that_it_gave_up():
     settings = gs.GridSettings(max_iterations=1, fallback=False)
-    message, details = failure_of(gs.load("zlb"), settings)
+    message, details = failure_of(gs.load("nk"), settings)
     assert details["kind"] == "unsolved" and "does not show that the model has none" in message

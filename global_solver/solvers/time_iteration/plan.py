@@ -81,7 +81,7 @@ class Finding:
 
     `unrest` is for how many periods the paths must run in all to settle; infinite if they stray.
     `moved` is the mean distance of the expectations from their source's, if scouts have nodes.
-    A failure has `stalled` if every step had a value, and the steps did not converge.
+    A failure has `stalled` if the steps stopped gaining before they were used up.
     """
 
     plan: Plan

@@ -8,7 +8,7 @@ from dataclasses import dataclass, field, replace
 from functools import partial
 
 from global_solver.solvers.time_iteration.fixed_point.implicit import advance, settle
-from global_solver.solvers.time_iteration.fixed_point.iteration import iterate
+from global_solver.solvers.time_iteration.fixed_point.iteration import STALLED, iterate
 from global_solver.solvers.time_iteration.fixed_point.stability import check_attracts
 from global_solver.solvers.time_iteration.fixed_point.time_step import TimeStep
 from global_solver.solvers.time_iteration.nodes.following import on_cloud
@@ -61,7 +61,7 @@ class Search:
             stage = self._converged(plan, problem, source)
             self._record(self._measured(plan, stage, source), stage)
         except StepFailure as failure:
-            self._record(Finding(plan, failed=True, stalled=failure.term is not None), failure)
+            self._record(Finding(plan, failed=True, stalled=STALLED in str(failure)), failure)
             self.runner.tell(problem, plan.nodes or source.nodes, setback=str(failure))
 
     def anew(self, scale: float, settings: GridSettings) -> Search:

@@ -67,7 +67,8 @@ def variable_scaling(first: FirstOrder, core: Block, *, trusted: bool) -> Scalin
     model, steady = first.model, first.model.steady_values
     spread, bounded = first.spread(first.slope), _bounded(model)
     near_zero = set(compress(model.all_variables, steady < 2 * spread))
-    required = positive_variables(model, core.equations, doubtful=bounded | near_zero)
+    limited = {dates(eq.bounds.variable)[0][0] for eq in model.equations if eq.bounds}
+    required = positive_variables(model, core.equations, doubtful=bounded | limited | near_zero)
     # A variable that stands in an exponent is a log already.
     logs = exponent_scales(model, [equation.residual for equation in model.equations])
     unsuited = bounded | logs.keys()
