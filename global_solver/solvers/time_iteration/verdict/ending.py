@@ -6,11 +6,15 @@ can have such a point of its own, so it must be found at the same place on two.
 
 from __future__ import annotations
 
+from contextlib import suppress
 from dataclasses import replace
 from typing import NamedTuple
 
+import numpy as np
+
 from global_solver.solvers.time_iteration.continuation import SHORTEST_STEP
 from global_solver.solvers.time_iteration.fixed_point.implicit import Report, settle
+from global_solver.solvers.time_iteration.fixed_point.iteration import iterate
 from global_solver.solvers.time_iteration.fixed_point.stability import leading_root
 from global_solver.solvers.time_iteration.fixed_point.time_step import TimeStep
 from global_solver.solvers.time_iteration.plan import LARGE, MANY_AXES
@@ -77,12 +81,27 @@ def _end_on(search: Search, stage: Stage) -> End | None:
 
 
 def _rescaled(search: Search, stage: Stage, scale: float) -> Stage | None:
-    """By implicit steps, which a root near 1 does not hold up."""
+    """By implicit steps, which a root near 1 does not hold up, or else by Anderson's.
+
+    A fit with nodes that were held does not count: they can carry it past the end.
+    """
     problem, settings = replace(stage.problem, scale=scale), search.settings
 
-    def drive(start: Expectations, _: Attempt, report: Report) -> Expectations:
+    def drive(start: Expectations, attempt: Attempt, report: Report) -> Expectations:
         step = TimeStep(problem, problem.integrator(start), start.states)
-        return settle(step, start, settings.tolerance, settings, report)
+        with suppress(StepFailure):
+            found = settle(step, start, settings.tolerance, settings, report)
+            if np.abs(step(found) - found.values).max() < 10**settings.target_error:
+                return found
+        step = TimeStep(problem, problem.integrator(start), start.states)
+        return iterate(
+            step,
+            start,
+            tolerance=settings.tolerance,
+            max_iterations=settings.max_iterations,
+            attempt=attempt,
+            report=report,
+        )
 
     try:
         found = search.runner.converge(problem, "end", lambda: stage.expectations, drive)
