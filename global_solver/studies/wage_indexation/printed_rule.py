@@ -42,7 +42,8 @@ class Finding:
         solutions: Sequence[Solution] = ()
         for scale in bench.choose(full=_FULL_SCALES, quick=_QUICK_SCALES):
             economy, local = replace(_ECONOMY, scale=scale), second.scaled(scale)
-            solutions = solve_shares(economy, points, bench, initial=next(iter(solutions), None))
+            start, target = next(iter(solutions), None), _COARSER_ERROR if bench.quick else None
+            solutions = solve_shares(economy, points, bench, initial=start, target_error=target)
             columns[scale] = Column(economy, local, global_curves(solutions, local, bench))
         if bench.quick:
             return cls(columns, None)
