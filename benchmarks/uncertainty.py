@@ -19,6 +19,7 @@ from classic_figures import REFERENCES
 from timing import print_table
 
 import global_solver as gs
+from global_solver.analysis.comparison import FIGURES
 from global_solver.analysis.simulation import draw_shocks
 
 MODELS = (*REFERENCES, "burnside", "growth", "irreversible", "nk")
@@ -28,7 +29,6 @@ GRIDS: dict[str, str | gs.GridSettings] = {
     "default": "default",
 }
 TRUTH = gs.GridSettings(nodes=1500, target_error=-6, quadrature=3, tolerance=1e-10, width=5.5)
-FIGURES = ("stochastic_steady_state", "mean", "std")
 PERIODS, PATHS, ROUNDING = 2000, 64, 1e-10
 
 

@@ -85,8 +85,9 @@ def _comparison(comparison: Comparison, found: Distances, at_bound: Distances) -
 
 def _beyond_doubt(comparison: Comparison, found: Distances) -> Distances:
     """With 0 for each gap that the global solution's own error may account for."""
+    doubt = {n: 100 * uncertain_share(comparison, n) for n in set[str]().union(*found.values())}
     return {
-        method: {n: x if x > 100 * uncertain_share(comparison, n) else 0.0 for n, x in gaps.items()}
+        method: {n: x if x > doubt[n] else 0.0 for n, x in gaps.items()}
         for method, gaps in found.items()
     }
 

@@ -127,8 +127,7 @@ def next_plan(
 
 def best_finding(history: History, settings: GridSettings) -> int | None:
     """The most accurate stage that is trusted, has not failed to finish, and is not outdated."""
-    far = _SLOW * 10**settings.target_error
-    spoilt = {f.plan.source for f in history if f.plan.aim is Aim.FINISH or f.moved > far}
+    spoilt = {f.plan.source for f in history if f.plan.aim is Aim.FINISH or _moved_far(f, settings)}
     fit = [
         k
         for k, found in enumerate(history)
@@ -148,8 +147,12 @@ def finer_grids_failed(history: History, stage: int) -> bool:
 def still_moving(history: History, stage: int, settings: GridSettings) -> float:
     """How far the last stage of this one's track moved the expectations, if that is too far."""
     own = [f for f in history[stage:] if f.plan.track is history[stage].plan.track]
-    moved = [f.moved for f in own if f.plan.aim is Aim.REFINE and not f.failed][-1]
-    return moved if moved > _SLOW * 10**settings.target_error else 0.0
+    last = [f for f in own if f.plan.aim is Aim.REFINE and not f.failed][-1]
+    return last.moved if _moved_far(last, settings) else 0.0
+
+
+def _moved_far(found: Finding, settings: GridSettings) -> bool:
+    return found.moved > _SLOW * 10**settings.target_error
 
 
 def _trusted_error(history: History, stage: int, settings: GridSettings) -> float:

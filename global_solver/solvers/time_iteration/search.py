@@ -174,9 +174,8 @@ def _drive(
         return iterate(
             step, start, tolerance=tolerance, max_iterations=most, attempt=attempt, report=report
         )
-    if (
-        plan.track is Track.SCATTERED and plan.aim is Aim.PREPARE
-    ):  # agents look ahead about as far as the paths have gone
+    if plan.track is Track.SCATTERED and plan.aim is Aim.PREPARE:
+        # Agents look ahead about as far as the paths have gone.
         return advance(step, start, plan.periods, tolerance, report)
     return settle(step, start, tolerance, settings, report)
 
