@@ -35,4 +35,5 @@ def _means_the_same(system: StaticSystem, other: StaticSystem) -> bool:
         (other.block.states, other.block.terms) == (system.block.states, system.block.terms)
         and np.array_equal(other.states.in_logs, system.states.in_logs)
         and np.array_equal(other.terms.in_logs, system.terms.in_logs)
+        and np.array_equal(other.terms.base, system.terms.base)
     )

@@ -84,14 +84,15 @@ class Outcomes:
         for k, rise in enumerate(EXACT * np.eye(count)):
             risen = replace(expectations, values=expectations.values + rise)
             effects[k] = self._solved(risen, self._values.copy(), np.inf) - self._terms
-        per_unit = np.where(system.terms.in_logs, self.average()[:, :-1], system.terms.unit)
+        levels = self.average()[:, :-1]
         effects = effects.reshape(count, *self._weights.shape, count)
-        effects *= self._kept_weights[..., None] / (EXACT * per_unit[:, None])
+        effects *= self._kept_weights[..., None] / EXACT
+        effects = system.terms.response(levels[:, None], effects)
         # By node: (outcomes x tomorrow's terms, today's terms).
         self._effects = np.nan_to_num(effects.transpose(1, 2, 0, 3).copy(), False, 0, 0, 0)
         states = system.states.deviation(self._values[:, system.state_index])
         self.points = np.nan_to_num(expectations.domain.to_box(states), False, 0, 0, 0)
-        return per_unit
+        return levels
 
     def respond(self, changes: np.ndarray) -> np.ndarray:
         """The change in today's expectations, from that in tomorrow's at each of `points`."""

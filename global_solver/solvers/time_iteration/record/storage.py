@@ -18,7 +18,7 @@ from global_solver.solvers.time_iteration.today.expectations import Expectations
 from global_solver.solvers.time_iteration.today.guess import Guess
 from global_solver.solvers.time_iteration.today.policy import GlobalPolicy
 from global_solver.solvers.time_iteration.today.rule import GlobalRule
-from global_solver.solvers.time_iteration.today.scaling import Scaling
+from global_solver.solvers.time_iteration.today.scaling import Scaling, TermScaling
 from global_solver.solvers.time_iteration.today.static_system import StaticSystem
 
 Arrays = Mapping[str, np.ndarray]
@@ -37,6 +37,7 @@ def pack(rule: GlobalRule) -> dict[str, np.ndarray]:
             "term_steady": system.terms.steady,
             "term_in_logs": system.terms.in_logs,
             "term_unit": system.terms.unit,
+            "term_base": system.terms.base,
             **pack_expectations(fit),
         }
         arrays.update({f"block{k}.{name}": array for name, array in block.items()})
@@ -56,11 +57,14 @@ def unpack(start: Start, arrays: Arrays) -> GlobalRule:
         in_logs = _shaped(
             own["in_logs"] if "in_logs" in own else arrays["in_logs"], bool, len(steady)
         )
-        terms = Scaling(
+        terms = TermScaling(
             _shaped(own["term_steady"], float, count),
             _shaped(own["term_in_logs"], bool, count),
             _shaped(own["term_unit"], float, count),
+            _shaped(own.get("term_base", np.full(count, -1)), np.int64, count),
         )
+        if not np.isin(terms.base, [-1, *np.flatnonzero(terms.in_logs)]).all():
+            raise ValueError("a term is relative to one that is not in logs")
         variables = Scaling(steady, in_logs, np.ones_like(steady))
         system = StaticSystem(blocks.start.rule, block, variables, terms)
         fit = unpack_expectations(arrays, f"block{k}.")

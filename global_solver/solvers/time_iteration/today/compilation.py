@@ -53,11 +53,12 @@ def compile_block(scaled: ScaledBlock) -> tuple[System, np.ndarray]:
         state_columns=np.array(columns, np.int64),
         feeds_back=bool(block.terms) and any(column >= 0 for column in columns),
         term_in_logs=terms.in_logs,
+        term_base=terms.base,
         term_scale=terms.slope,
         term_steady=np.where(terms.in_logs, 0.0, terms.steady / terms.slope),
     )
     try:
-        response = np.linalg.solve(jacobian, -by_terms * terms.slope)
+        response = np.linalg.solve(jacobian, -by_terms @ terms.slopes)
     except np.linalg.LinAlgError:  # Newton's method will fail too, and say where
         response = np.zeros_like(by_terms)
     return system, response / variables.slope[unknowns, None]
@@ -79,7 +80,7 @@ def _assembled(
     size, own = len(scaled.unknowns), scaled.state_index[:, None] == scaled.unknowns
     values, present = np.zeros((2, size, size + len(scaled.slope)))
     values[tuple(source.entries.T)], present[tuple(source.entries.T)] = entries, 1
-    by_states = scaled.slope * scaled.terms.slope[:, None] / scaled.states.slope
+    by_states = scaled.terms.slopes @ scaled.slope / scaled.states.slope
     jacobian = values[:, :size] + values[:, size:] @ by_states @ own
     pattern = present[:, :size] + np.outer(present[:, size:].any(axis=1), own.any(axis=0))
     return jacobian, pattern > 0, values[:, size:]

@@ -63,6 +63,7 @@ class System(NamedTuple):
     )  # the same among the unknowns; -1 where Newton's method needs no slope
     feeds_back: bool  # whether it needs any
     term_in_logs: np.ndarray
+    term_base: np.ndarray
     term_scale: np.ndarray
     term_steady: np.ndarray  # scaled, like the interpolant's outputs
 
@@ -230,11 +231,28 @@ def _expect(system: System, fit: Fit, work: Workspace) -> None:
                     slope = slope + fit.to_box[axis, j] * load(fitted, (1 + axis) * width + k)
                 slope = slope * load(work.stretch, j) + fit.trend[k, j]
                 store(work.gradient, k * len(states) + j, outer * slope)
+    _multiply_by_bases(system, work)
     for j in range(len(states)):
         if system.in_logs[states[j]]:
             inverse = 1.0 / load(frame, states[j])
             for row in range(j, terms * len(states), len(states)):
                 store(work.gradient, row, load(work.gradient, row) * inverse)
+
+
+@inner_kernel
+def _multiply_by_bases(system: System, work: Workspace) -> None:
+    """See `TermScaling`."""
+    frame, gradient, first, axes = work.frame, work.gradient, len(system.steady), len(system.states)
+    for k in range(len(system.term_base)):
+        base = system.term_base[k]
+        if base >= 0:
+            level = load(frame, first + base)
+            share = load(frame, first + k) * (1.0 / system.term_scale[base])
+            growth = level * (1.0 / system.term_scale[base])
+            store(frame, first + k, share * level)
+            for j in range(axes):
+                own, other = load(gradient, k * axes + j), load(gradient, base * axes + j)
+                store(gradient, k * axes + j, growth * own + share * other)
 
 
 @inner_kernel

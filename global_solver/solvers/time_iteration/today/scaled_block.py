@@ -15,7 +15,7 @@ from global_solver.model.symbols import dated, shift
 from global_solver.model.tape import Tape
 from global_solver.solvers.perturbation import FirstOrder
 from global_solver.solvers.time_iteration.today.expectations import Expectations
-from global_solver.solvers.time_iteration.today.scaling import Scaling
+from global_solver.solvers.time_iteration.today.scaling import Scaling, TermScaling
 
 
 class ScaledBlock:
@@ -37,7 +37,7 @@ class ScaledBlock:
         The first-order response of each constraint's gap to lags and shocks.
     """
 
-    def __init__(self, first: FirstOrder, block: Block, variables: Scaling, terms: Scaling) -> None:
+    def __init__(self, first: FirstOrder, block: Block, variables: Scaling, terms: TermScaling) -> None:
         model = self.model = first.model
         self.first, self.block, self.variables = first, block, variables
         self.unknowns = _positions(block.variables, model.all_variables)
@@ -53,7 +53,7 @@ class ScaledBlock:
         for row, (_, formula) in zip(self._implied_index, block.implied, strict=True):
             slopes = Tape(formula.diff(dated(name)) for name in block.states)(model.steady_point)
             self.lift[row] = slopes * self.states.slope
-        self.slope = gradient[:, : len(model.states)] @ self.lift / self.terms.slope[:, None]
+        self.slope = np.linalg.solve(terms.slopes, gradient[:, : len(model.states)] @ self.lift)
         self.gap_gradients = first.gradient(
             [constraint.smooth_gap for constraint in model.constraints]
         )

@@ -53,6 +53,40 @@ class Scaling:
         return self.steady * ~self.in_logs + self.slope * ratio
 
 
+@dataclass(frozen=True, eq=False)
+class TermScaling(Scaling):
+    """A term that may change sign is first divided by the relative level of its `base`, if any.
+
+    With a volatile discount factor m, E[m x] bends as an exponential does, and E[m x] / E[m] is
+    as smooth as x. A base is the position of a term in logs, and -1 stands for none.
+    """
+
+    base: np.ndarray
+
+    @property
+    def slopes(self) -> np.ndarray:
+        """The derivatives of the levels by all deviations, in the steady state."""
+        return np.diag(self.slope) + self.steady[:, None] * self._of_base(np.eye(len(self.base))).T
+
+    def deviation(self, levels: np.ndarray) -> np.ndarray:
+        return super().deviation(levels / self._growth(levels))
+
+    def level(self, deviations: np.ndarray) -> np.ndarray:
+        return super().level(deviations) * np.exp(self._of_base(deviations))
+
+    def response(self, levels: np.ndarray, changes: np.ndarray) -> np.ndarray:
+        """The changes in the deviations, from small ones in the `levels`."""
+        per_unit = np.where(self.in_logs, levels, self.unit * self._growth(levels))
+        own = changes / per_unit
+        return own - levels / per_unit * self._of_base(own) if self.base.max() >= 0 else own
+
+    def _growth(self, levels: np.ndarray) -> np.ndarray:
+        return np.where(self.base < 0, 1.0, (levels / self.slope)[..., self.base])
+
+    def _of_base(self, values: np.ndarray) -> np.ndarray:
+        return np.where(self.base < 0, 0.0, values[..., self.base])
+
+
 def typical_size(steady: np.ndarray, spread: np.ndarray) -> np.ndarray:
     """The size of a quantity, against which its changes are judged."""
     size = np.maximum(np.abs(steady), spread)
@@ -80,7 +114,9 @@ def variable_scaling(first: FirstOrder, core: Block, *, trusted: bool) -> Scalin
     return Scaling(steady, _in_logs(positive, safe, steady, spread), np.ones_like(steady))
 
 
-def term_scaling(first: FirstOrder, variables: Scaling, block: Block, *, trusted: bool) -> Scaling:
+def term_scaling(
+    first: FirstOrder, variables: Scaling, block: Block, *, trusted: bool
+) -> TermScaling:
     """Logs for products of positive factors and, as for variables, terms far from zero."""
     model, terms = first.model, [shift(term, -1) for term in block.terms]
     spread = first.spread(first.gradient(terms))
@@ -90,7 +126,22 @@ def term_scaling(first: FirstOrder, variables: Scaling, block: Block, *, trusted
     steady = values[:, 0]
     safe = (values * np.sign(steady)[:, None]).min(axis=1) > _LEAST_SHARE * np.abs(steady)
     safe &= trusted
-    return Scaling(steady, _in_logs(signed, safe, steady, spread), typical_size(steady, spread))
+    in_logs = _in_logs(signed, safe, steady, spread)
+    base = _bases(values, in_logs) if trusted else np.full(len(terms), -1)
+    return TermScaling(steady, in_logs, typical_size(steady, spread), base)
+
+
+def _bases(values: np.ndarray, in_logs: np.ndarray) -> np.ndarray:
+    """For each term, the one in logs that makes it straightest, if that halves its bends."""
+    if not len(values):
+        return np.zeros(0, dtype=int)
+    with np.errstate(all="ignore"):
+        growth = np.vstack([(values / values[:, :1])[in_logs], np.ones(values.shape[1])])
+        ratios = values[:, None] / growth
+        up, down = np.split(ratios[..., 1:], 2, axis=2)
+        bends = np.nan_to_num(np.abs(up + down - 2 * ratios[..., :1]).sum(axis=2), nan=np.inf)
+    best = np.append(np.flatnonzero(in_logs), -1)[bends.argmin(axis=1)]
+    return np.where(~in_logs & (bends.min(axis=1) < bends[:, -1] / 2), best, -1)
 
 
 def _in_logs(

@@ -14,7 +14,7 @@ from global_solver.solvers.time_iteration.today.expectations import Expectations
 from global_solver.solvers.time_iteration.today.guess import Guess
 from global_solver.solvers.time_iteration.today.newton import Fit, Workspace, solve_points
 from global_solver.solvers.time_iteration.today.scaled_block import ScaledBlock
-from global_solver.solvers.time_iteration.today.scaling import Scaling
+from global_solver.solvers.time_iteration.today.scaling import Scaling, TermScaling
 from global_solver.workers import share_turns
 
 # Newton's method stops after a step this small, which leaves an error near its square.
@@ -26,7 +26,7 @@ _WORTH_A_THREAD = 128
 class StaticSystem(ScaledBlock):
     """Today's equations of a block, which determine its variables once expectations are given."""
 
-    def __init__(self, first: FirstOrder, block: Block, variables: Scaling, terms: Scaling) -> None:
+    def __init__(self, first: FirstOrder, block: Block, variables: Scaling, terms: TermScaling) -> None:
         super().__init__(first, block, variables, terms)
         self._system, self._risk_response = compile_block(self)
         lags, shocks = variables[self.model.state_index], np.ones(len(self.model.shocks))
