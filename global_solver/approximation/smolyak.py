@@ -16,8 +16,8 @@ import numpy as np
 from numpy.polynomial.chebyshev import chebvander
 from scipy import linalg, sparse
 
+from global_solver.approximation.basis import Basis
 from global_solver.approximation.chebyshev import ChebyshevSum
-from global_solver.approximation.interpolant import padded
 
 _TIE = 1 - 1e-6
 
@@ -36,23 +36,13 @@ class SparseGrid:
 
     def fit(self, values: np.ndarray) -> ChebyshevSum:
         """Interpolate one axis at a time, in time and memory proportional to the nodes."""
-        outputs = values.shape[1]
         for transform in self._transforms:
             values = transform @ values
-        coefficients = np.zeros((len(values), padded(outputs)))
-        coefficients[:, :outputs] = values
-        return ChebyshevSum(outputs, coefficients, *self._layout, self.overhang)
+        return self._basis.sum(values)
 
     @cached_property
-    def _below(self) -> np.ndarray:
-        """For each row and axis, the row with one degree less on that axis, or itself."""
-        row_of = {degrees.tobytes(): row for row, degrees in enumerate(self.degrees)}
-        below = np.repeat(np.arange(len(self.degrees))[:, None], self.degrees.shape[1], axis=1)
-        rows, axes = np.nonzero(self.degrees)
-        lowered = self.degrees[rows]
-        lowered[np.arange(len(rows)), axes] -= 1
-        below[rows, axes] = [row_of[degrees.tobytes()] for degrees in lowered]
-        return below
+    def _basis(self) -> Basis:
+        return Basis(self.degrees, self.overhang)
 
     @cached_property
     def _transforms(self) -> list[sparse.csr_array]:
@@ -79,24 +69,8 @@ class SparseGrid:
         while len(high):
             pairs.append((high, low))
             more = self.degrees[low, axis] > 0
-            high, low = high[more], self._below[low[more], axis]
+            high, low = high[more], self._basis.below[low[more], axis]
         return np.hstack(pairs)
-
-    @cached_property
-    def _layout(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-        """`first_factor`, `products` and `runs` of a ChebyshevSum."""
-        count = len(self.degrees)
-        first = count + np.cumsum([0, *(self.degrees.max(axis=0) + 1)])
-        values = np.zeros((count, 3), dtype=int)
-        derivatives = []
-        for axis, degree in enumerate(self.degrees.T):
-            rows = without = np.flatnonzero(degree)
-            for _ in range(degree.max()):
-                without = self._below[without, axis]
-            values[rows] = np.column_stack([rows, without, first[axis] + degree[rows]])
-            derivatives.append(values[rows] + [0, 0, first[-1] - first[0]])
-        runs = np.cumsum([0, count, *map(len, derivatives)])
-        return first, np.vstack([values, *derivatives]).astype(np.uint32), runs.astype(np.uint64)
 
 
 def nodes_at(axis_nodes: Sequence[np.ndarray], degrees: np.ndarray) -> np.ndarray:

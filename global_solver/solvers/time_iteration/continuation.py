@@ -1,14 +1,13 @@
-"""Reaching a hard problem through an easier one: smaller shocks, or a narrower box."""
+"""Reaching a hard problem through easier ones: smaller shocks, or less of the tails."""
 
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable
+from collections.abc import Sequence
 from dataclasses import replace
 
-from global_solver.solvers.time_iteration.plan import LARGE, Track
+from global_solver.solvers.time_iteration.plan import EXPLORERS, LARGE, SHOWN, Track
 from global_solver.solvers.time_iteration.search import Search
-from global_solver.solvers.time_iteration.settings import GridSettings
 
 # The shares of the shocks at which a first solution is sought. 0.01 suits shocks in percent.
 FOOTHOLDS = (0.5, 0.1, 0.01, 0.001)
@@ -18,67 +17,86 @@ SHORTEST_STEP = 1.04
 _NARROWER = 0.7
 
 
-def ascend(failed: Search, footholds: Iterable[float] = FOOTHOLDS) -> list[Search]:
-    """Raise the shocks from the first foothold that solves, each step solved from the last.
+def next_scale(tried: Sequence[tuple[float, bool]]) -> float | None:
+    """The share of the shocks to try next, given those tried and whether each was solved.
 
-    This follows the equilibrium that shrinks to the steady state, as far as it can be found.
+    A step goes half of the way that is left, in logs, and half as far as one that failed.
     """
-    searches = list[Search]()
-    if Track.NEAR in failed.scope.tracks:  # small enough shocks keep the economy near
-        failed = replace(failed, scope=replace(failed.scope, tracks=(Track.NEAR,)))
-    for scale in footholds:
-        searches.append(last := _at(failed, scale))
-        if last.run() and is_solved(last):
-            break
-    else:
-        return searches
-    step = math.inf
-    while last.scale < 1:
-        left = 1 / last.scale
-        step = min(step, math.sqrt(left) if left > SHORTEST_STEP**4 else math.inf)
-        searches.append(search := _at(failed, min(last.scale * step, 1.0)))
-        search.follow(last.stage(-1))
-        if search.run() and is_solved(search):
-            last = search
-        elif (step := math.sqrt(search.scale / last.scale)) < SHORTEST_STEP**0.5:
-            break
-    return searches
+    top, step = 0.0, math.inf
+    for scale, solved in tried:
+        top, step = (scale, step) if solved else (top, math.sqrt(scale / top) if top else step)
+    if not top:
+        return FOOTHOLDS[len(tried)] if len(tried) < len(FOOTHOLDS) else None
+    if top == 1 or step < math.sqrt(SHORTEST_STEP):
+        return None
+    return min(top * step, math.sqrt(top) if top * SHORTEST_STEP**4 < 1 else 1.0)
 
 
-def ascend_on_scattered_nodes(failed: Search, top: Search) -> list[Search]:
-    """Go on from just above where the grid that was asked for has stopped."""
-    tracks = tuple(track for track in failed.scope.tracks if track is not Track.NEAR)
-    scale = top.scale * SHORTEST_STEP**3
-    if top.stage(-1).expectations.habitat or not tracks or scale >= 1:
-        return []
-    return ascend(replace(failed, scope=replace(failed.scope, tracks=tracks)), [scale])
+def from_small_shocks(failed: Search, _: Search | None) -> list[Search]:
+    """Follow the equilibrium that shrinks to the steady state, as far as it can be found."""
+    near = Track.NEAR in failed.scope.tracks  # small enough shocks keep the economy near
+    return _ascend(failed.on(Track.NEAR) if near else failed, None)
 
 
-def on_a_narrower_box(failed: Search) -> Search:
+def on_a_narrower_box(failed: Search, top: Search | None) -> list[Search]:
     """With a modest grid, whose low degrees keep to the middle of it."""
-    return failed.anew(
-        1.0, replace(_modest(failed), width=max(_NARROWER * failed.settings.width, 2))
+    if not _may_cut_tails(failed, top):
+        return []
+    settings = replace(
+        failed.settings,
+        max_nodes=_modest(failed),
+        width=max(_NARROWER * failed.settings.width, 2),
     )
+    (search := failed.on(Track.NEAR).anew(1.0, settings)).run()
+    return [search] * is_accurate(search)
+
+
+def on_simulated_states(failed: Search, top: Search | None) -> list[Search]:
+    """Go on from the `top` with fitted polynomials, all of whose nodes are economies that occur."""
+    return _ascend(failed.on(Track.FITTED), top) if _may_cut_tails(failed, top) else []
 
 
 def is_solved(search: Search) -> bool:
-    """At the full shocks, large errors are left to a warning."""
-    return search.result is not None and (search.scale == 1 or is_accurate(search))
+    """Well enough to go on from. At the full shocks, large errors are left to a warning."""
+    return search.result is not None and (search.scale == 1 or search.result.error <= SHOWN)
 
 
 def is_accurate(search: Search) -> bool:
-    """Whether a search's result is accurate enough to show that there is an equilibrium."""
-    return search.stage(-1).error <= max(LARGE, search.settings.target_error)
+    """Whether a search has a result that is accurate enough to show an equilibrium."""
+    return bool(search.result and search.result.error <= max(LARGE, search.settings.target_error))
+
+
+def _may_cut_tails(failed: Search, top: Search | None) -> bool:
+    settings, scope = failed.settings, failed.scope
+    free = settings.fallback and settings.adaptive and not settings.bounds
+    return bool(top and free and scope.axes and Track.NEAR in scope.tracks)
+
+
+def _ascend(failed: Search, top: Search | None) -> list[Search]:
+    """Raise the shocks from the `top` or from a foothold, each step solved from the last."""
+    searches, tried = list[Search](), [(top.scale, True)] if top else []
+    while scale := next_scale(tried):
+        searches.append(search := _at(failed, scale))
+        if top:
+            search.follow(top.stage(-1))
+        search.run()
+        tried.append((scale, is_solved(search)))
+        top = search if is_solved(search) else top
+    return searches
 
 
 def _at(failed: Search, scale: float) -> Search:
     """Smaller shocks are only a way to the full ones, and get modest grids."""
-    settings = failed.settings
+    settings, fitted = failed.settings, Track.FITTED in failed.scope.tracks
     if scale < 1:
-        settings = _modest(failed).aiming_at(max(settings.target_error, LARGE - 1))
+        settings = replace(settings, kind="smolyak", level=None, points=None)
+        target = max(settings.target_error, LARGE if fitted else LARGE - 1)
+        settings = replace(settings.aiming_at(target), max_nodes=_modest(failed))
     return failed.anew(scale, settings)
 
 
-def _modest(failed: Search) -> GridSettings:
-    most = min(failed.settings.max_nodes, max(4 * failed.scope.opening, 400))
-    return replace(failed.settings, kind="smolyak", level=None, points=None, max_nodes=most)
+def _modest(failed: Search) -> int:
+    """A number of nodes."""
+    terms = max(4 * failed.scope.opening, 400)
+    nodes = EXPLORERS * terms if Track.FITTED in failed.scope.tracks else terms
+    return min(nodes, failed.settings.max_nodes)

@@ -23,6 +23,8 @@ WELL_BEYOND = 0.5
 TRUSTED = -4.8
 # Above this mean error, results can be wrong in the digits that a paper would print.
 LARGE = -4.0
+# After a failure, a result that is wrong in the second digit shows nothing.
+SHOWN = LARGE + 1
 # Where a price depends on the domain, two stages must agree to this many times the target.
 _SLOW = 100.0
 # A track ends after this many stages in a row that fail or bring nothing.
@@ -30,7 +32,7 @@ _MOST_SETBACKS = 3
 _MOST_QUADRATURE = 5
 # An adaptive grid goes straight to its usual size from one this many times smaller.
 _LEAP = 5
-# Scattered nodes explore with this many times the nodes of an opening grid.
+# Simulated states must be this many times the nodes of a grid, to tell as much of a polynomial.
 EXPLORERS = 3
 # With more states, scattered nodes and implicit steps take many minutes, and seldom help.
 MANY_AXES = 10
@@ -42,6 +44,7 @@ class Track(StrEnum):
     NEAR = "near"  # the grid asked for, from the first-order solution
     SCATTERED = "scattered"
     FAR = "far"  # the grid asked for, from scattered nodes
+    FITTED = "fitted"  # a polynomial by least squares, at simulated states
 
 
 class Aim(StrEnum):
@@ -158,8 +161,7 @@ def _moved_far(found: Finding, settings: GridSettings) -> bool:
 def _trusted_error(history: History, stage: int, settings: GridSettings) -> float:
     if finer_grids_failed(history, stage):
         return max(TRUSTED, settings.target_error)
-    # After a failure, a result that is wrong in the second digit shows nothing.
-    return max(LARGE + 1, settings.target_error) if any(f.failed for f in history) else math.inf
+    return max(SHOWN, settings.target_error) if any(f.failed for f in history) else math.inf
 
 
 def _rank(found: Finding, settings: GridSettings) -> float:
@@ -176,7 +178,7 @@ def _is_enough(history: History, best: int, settings: GridSettings) -> bool:
         return False
     if still_moving(history, best, settings):
         return False
-    saturated = found.nodes < found.plan.nodes
+    saturated = found.nodes < found.plan.nodes and found.plan.track is not Track.FITTED
     if saturated or found.nodes >= 0.8 * min(settings.nodes, settings.max_nodes):
         return True
     last = history[-1]
@@ -231,7 +233,9 @@ def _next_on(track: Track, history: History, settings: GridSettings, scope: Scop
     source = min(reversed(sources), key=lambda k: _source_rank(history[k], settings))
     quadrature = history[source].plan.quadrature + _quadrature_limits(history[source], settings)
     periods = _MOST_PERIODS // 2 if track is Track.SCATTERED else 0
-    budget, implicit = _next_budget(own[-1], settings), history[source].plan.implicit
+    least = _opening_nodes(track, settings, scope) if track is Track.FITTED else 0
+    budget = max(_next_budget(own[-1], settings), least)
+    implicit = history[source].plan.implicit
     return Plan(track, Aim.REFINE, source, budget, quadrature, periods, implicit)
 
 
@@ -249,7 +253,11 @@ def _opening(track: Track, history: History, settings: GridSettings, scope: Scop
             return None
         source = max(k for k in rows if not history[k].failed)
     quadrature = settings.quadrature if source is None else history[source].plan.quadrature
-    return Plan(track, Aim.PREPARE, source, min(scope.opening, settings.max_nodes), quadrature)
+    return Plan(track, Aim.PREPARE, source, _opening_nodes(track, settings, scope), quadrature)
+
+
+def _opening_nodes(track: Track, settings: GridSettings, scope: Scope) -> int:
+    return min(scope.opening * (EXPLORERS if track is Track.FITTED else 1), settings.max_nodes)
 
 
 def _is_settled(own: History) -> bool:
@@ -291,10 +299,8 @@ def _setbacks(own: History) -> int:
 def _is_spent(last: Finding, settings: GridSettings) -> bool:
     if last.plan.aim is not Aim.REFINE or not last.plan.nodes:
         return False
-    scattered = last.plan.track is Track.SCATTERED
-    saturated = (
-        settings.adaptive and not (scattered or last.failed) and last.nodes < last.plan.nodes
-    )
+    grown = settings.adaptive and last.plan.track in (Track.NEAR, Track.FAR)
+    saturated = grown and not last.failed and last.nodes < last.plan.nodes
     spent = settings.fixed_size or saturated or last.plan.nodes >= settings.max_nodes
     return spent and (last.failed or not _quadrature_limits(last, settings))
 

@@ -47,7 +47,10 @@ class Problem:
 
 
 class StepFailure(Exception):
-    """Time iteration broke down: at `lags` and `shocks`, and in `term`, where these are known."""
+    """Time iteration broke down: at `lags` and `shocks`, and in `term`, where these are known.
+
+    It has `stalled` if the steps stopped gaining before they were used up.
+    """
 
     def __init__(
         self,
@@ -55,12 +58,14 @@ class StepFailure(Exception):
         lags: ArrayLike | None = None,
         shocks: ArrayLike | None = None,
         term: int | None = None,
+        stalled: bool = False,
     ) -> None:
         super().__init__(reason)
         self.lags, self.shocks = (None if x is None else np.array(x) for x in (lags, shocks))
-        self.term = term
+        self.term, self.stalled = term, stalled
 
     def to_dict(self) -> dict[str, Any]:
         """The constructor's arguments as plain data."""
         lags, shocks = (None if x is None else x.tolist() for x in (self.lags, self.shocks))
-        return {"reason": str(self), "lags": lags, "shocks": shocks, "term": self.term}
+        place = {"lags": lags, "shocks": shocks, "term": self.term}
+        return {"reason": str(self), **place, "stalled": self.stalled}

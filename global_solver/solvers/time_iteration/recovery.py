@@ -1,17 +1,14 @@
-"""What becomes of a block whose search may fail: a result through smaller shocks, or an error."""
+"""What becomes of a block whose search may fail: a result through easier problems, or an error."""
 
 from __future__ import annotations
 
-from dataclasses import replace
-
 from global_solver.solvers.time_iteration.continuation import (
-    ascend,
-    ascend_on_scattered_nodes,
+    from_small_shocks,
     is_accurate,
     is_solved,
     on_a_narrower_box,
+    on_simulated_states,
 )
-from global_solver.solvers.time_iteration.plan import MANY_AXES
 from global_solver.solvers.time_iteration.search import Search
 from global_solver.solvers.time_iteration.start import Start
 from global_solver.solvers.time_iteration.verdict.diagnosis import (
@@ -20,43 +17,34 @@ from global_solver.solvers.time_iteration.verdict.diagnosis import (
     impossible_bound,
 )
 
+# Each asks less of the tails than the one before, so none is tried once a failure is explained.
+_ROUTES = (from_small_shocks, on_a_narrower_box, on_simulated_states)
+
 
 def persevering(start: Start, search: Search) -> Search:
-    """A search with a result.
-
-    Unless a failure is explained, scattered nodes get a turn or, with many states, a narrower box.
-    """
+    """A search with a result."""
     if search.run(pause=True):
         return search
-    if bound := impossible_bound(start):  # only a grid that hardly reaches it can converge
-        search.scope = replace(search.scope, tracks=search.scope.tracks[:1])
+    if cause := impossible_bound(start):  # only a grid that hardly reaches it can converge
+        search = search.on(search.scope.tracks[0])
     if search.run():
         return search
-    if bound:
-        raise diagnose(start, [search], bound)
-    searches = [search, *(ascend(search) if start.model.shock_loadings.size else ())]
-    top = _highest(searches)
-    cause = find_cause(top) if top and top.scale < 1 else None
-    if top and top.scale < 1 and not cause:
-        searches += ascend_on_scattered_nodes(search, top)
-        if (higher := _highest(searches)) and top.scale < higher.scale < 1:
-            cause = find_cause(higher)
-        narrow = not cause and search.scope.axes > MANY_AXES and search.settings.fallback
-        if narrow and (last := on_a_narrower_box(search)).run() and is_accurate(last):
-            return last
-    if searches[-1].scale == 1 and searches[-1].result:
-        return searches[-1]
+    searches, top = [search], None
+    for route in _ROUTES if start.model.shock_loadings.size else ():
+        if cause:
+            break
+        searches += (more := route(search, top))
+        for higher in [*filter(is_solved, more)][-1:]:
+            if (top := higher).scale == 1:
+                return top
+            cause = find_cause(top)
     raise diagnose(start, searches, cause)
 
 
 def accurately(start: Start, search: Search, *, climb: bool) -> Search:
-    """A search with a result without large errors. It may `climb` from smaller shocks."""
+    """A search with a result without large errors. It may `climb` from easier problems."""
     if not search.run() and climb:
-        search = ascend(search)[-1]
-    if search.scale == 1 and search.result and is_accurate(search):
+        search = persevering(start, search)
+    if is_accurate(search):
         return search
     raise diagnose(start, [search], None)
-
-
-def _highest(searches: list[Search]) -> Search | None:
-    return max(filter(is_solved, searches), key=lambda search: search.scale, default=None)

@@ -8,9 +8,10 @@ from dataclasses import dataclass, field, replace
 from functools import partial
 
 from global_solver.solvers.time_iteration.fixed_point.implicit import advance, settle
-from global_solver.solvers.time_iteration.fixed_point.iteration import STALLED, iterate
+from global_solver.solvers.time_iteration.fixed_point.iteration import iterate
 from global_solver.solvers.time_iteration.fixed_point.stability import check_attracts
 from global_solver.solvers.time_iteration.fixed_point.time_step import TimeStep
+from global_solver.solvers.time_iteration.nodes.fitted import on_sample
 from global_solver.solvers.time_iteration.nodes.following import on_cloud
 from global_solver.solvers.time_iteration.nodes.regrid import on_box
 from global_solver.solvers.time_iteration.plan import Aim, Finding, Plan, Scope, Track, next_plan
@@ -61,15 +62,19 @@ class Search:
             stage = self._converged(plan, problem, source)
             self._record(self._measured(plan, stage, source), stage)
         except StepFailure as failure:
-            self._record(Finding(plan, failed=True, stalled=STALLED in str(failure)), failure)
+            self._record(Finding(plan, failed=True, stalled=failure.stalled), failure)
             self.runner.tell(problem, plan.nodes or source.nodes, setback=str(failure))
 
     def anew(self, scale: float, settings: GridSettings) -> Search:
         """A search of the same block that has not begun, with the shocks multiplied by `scale`."""
         return replace(self, settings=settings, scale=scale, history=[], outcomes=[])
 
+    def on(self, track: Track) -> Search:
+        """The same search, with no other track."""
+        return replace(self, scope=replace(self.scope, tracks=(track,)))
+
     def follow(self, stage: Stage) -> None:
-        """Begin at the stage of a nearby problem, and keep to its kind of nodes."""
+        """Begin at the stage of a nearby problem, and keep to one kind of nodes."""
         self.begin_at(stage, Aim.PREPARE)
         self.scope = replace(self.scope, tracks=(self.history[0].plan.track,))
 
@@ -77,6 +82,7 @@ class Search:
         """Take up the stage of a nearby problem: on its own grid, or only to prepare the next."""
         fit, quadrature = stage.expectations, stage.problem.quadrature
         track = Track.SCATTERED if fit.scattered else Track.FAR if fit.habitat else Track.NEAR
+        track = Track.FITTED if fit.fitted or self.scope.tracks == (Track.FITTED,) else track
         given = Plan(track, Aim.PREPARE, None, 0, quadrature)
         self._record(Finding(given, stage.nodes, unrest=math.inf if fit.scattered else 0.0), stage)
         if aim is Aim.REFINE:
@@ -151,6 +157,8 @@ def _place(
         return given if plan.aim is Aim.REFINE else replace(given, secants=None)
     if plan.track is Track.SCATTERED:
         return on_cloud(problem, source, plan, settings, seed)
+    if plan.track is Track.FITTED:
+        return on_sample(problem, source, plan.nodes, settings)
     if plan.aim is Aim.PREPARE:
         settings = replace(settings, kind="smolyak", level=None, points=None)
     return on_box(problem, source, plan.nodes, settings)

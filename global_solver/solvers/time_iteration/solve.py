@@ -101,7 +101,7 @@ def _search(
     """The search for block k, from the start that is best known."""
 
     def first(track: Track) -> Stage:
-        system = blocks.system(k, trusted=(trusted := near and track is Track.NEAR))
+        system = blocks.system(k, trusted=(trusted := near and track in (Track.NEAR, Track.FITTED)))
         rule = replace(system.first_order_expectations(), solves=trusted)
         return Stage(replace(before, system=system), rule)
 
@@ -110,8 +110,12 @@ def _search(
     axes = len(blocks.blocks[k].states)
     scatters = axes > 0 and not (near and axes > MANY_AXES)
     tracks = (Track.NEAR,) * near + (Track.SCATTERED, Track.FAR) * scatters
+    warm = warm_start(blocks, k, before, initial, runner.journal)
+    known = [*before.earlier.expectations, *([warm.expectations] if warm else [])]
+    if near and axes and settings.adaptive and any(fit.fitted for fit in known):
+        tracks = Track.FITTED, *tracks  # a box has failed already
     search = Search(first, Scope(axes, tracks or (Track.NEAR,)), settings, runner)
-    if warm := warm_start(blocks, k, before, initial, runner.journal):
+    if warm:
         as_asked = settings.adaptive and not settings.bounds and warm.expectations.adaptive
         search.begin_at(warm, Aim.REFINE if as_asked else Aim.PREPARE)
     return search

@@ -21,7 +21,7 @@ _SETBACK = 100.0
 # Later leaps are then limited to this share of it, and the limit grows each time that it holds.
 _SHRINK, _GROW = 0.25, 1.5
 # The iteration has stalled when this many steps do not halve the change.
-_PATIENCE, STALLED = 40, "the iteration stopped converging"
+_PATIENCE = 40
 # A slow root hides a large error behind a small change. So the accelerated step, which estimates
 # that error, must be within this many tolerances too, unless the change is this much smaller.
 _LEEWAY, _SLOWEST = 20.0, 100.0
@@ -84,8 +84,7 @@ class _Watch:
             self._milestone, self._reached_at = change, self._count
         if self._count >= self._most:
             reason = f"the change was still {change:.1e} after {self._count} iterations"
-        elif self._count - self._reached_at >= _PATIENCE:
-            reason = f"{STALLED}, at a change of {change:.1e}"
-        else:
-            return
-        raise step.unsettled(residual, reason)
+            raise step.unsettled(residual, reason)
+        if self._count - self._reached_at >= _PATIENCE:
+            reason = f"the iteration stopped converging, at a change of {change:.1e}"
+            raise step.unsettled(residual, reason, stalled=True)

@@ -77,14 +77,20 @@ class TimeStep:
         node, term = np.argwhere(~np.isfinite(scaled))[0]
         raise StepFailure("an expectation changed sign", self.lags[node], term=int(term))
 
-    def where_sound(self, scaled: np.ndarray) -> np.ndarray:
-        """The result of `scaled`, with NaN also at the nodes that are losing their tomorrow."""
+    def where_sound(self, expectations: Expectations, most_lost: float = MOST_LOST) -> np.ndarray:
+        """Values for new nodes, as from `scaled`, with NaN also where a tomorrow is in doubt.
+
+        Raises StepFailure if more than the share `most_lost` of the nodes have none.
+        """
+        scaled = self.scaled(expectations, 1e-5)
+        if np.isnan(scaled).any(axis=1).mean() > most_lost:
+            self.checked(scaled)
         return np.where(self.lost > max(SELDOM, np.median(self.lost)), np.nan, scaled)
 
-    def unsettled(self, residual: np.ndarray, reason: str) -> StepFailure:
+    def unsettled(self, residual: np.ndarray, reason: str, *, stalled: bool = False) -> StepFailure:
         """A failure to converge, at the node and the term of the largest residual."""
         node, term = np.unravel_index(np.abs(np.nan_to_num(residual)).argmax(), residual.shape)
-        return StepFailure(reason, self.lags[node], term=int(term))
+        return StepFailure(reason, self.lags[node], term=int(term), stalled=stalled)
 
     def forget(self) -> None:
         """Take the outcomes back from where a bad step may have led them."""

@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from global_solver.analysis.simulation import burn_in_periods, typical_lags
-from global_solver.solvers.time_iteration.fixed_point.time_step import MOST_LOST, SELDOM, TimeStep
+from global_solver.solvers.time_iteration.fixed_point.time_step import SELDOM, TimeStep
 from global_solver.solvers.time_iteration.nodes.cloud import PATHS, Cloud, roam
 from global_solver.solvers.time_iteration.nodes.grids import check_memory
 from global_solver.solvers.time_iteration.nodes.scattered import CANDIDATES, scatter
@@ -39,11 +39,7 @@ def on_cloud(
         states = np.vstack([states, before.states])
 
     def one_step(nodes: np.ndarray) -> np.ndarray:
-        step = TimeStep(problem, integrator, nodes)
-        scaled = step.scaled(before, 1e-5)
-        if np.isnan(scaled).any(axis=1).mean() > MOST_LOST:
-            step.checked(scaled)
-        return step.where_sound(scaled)
+        return TimeStep(problem, integrator, nodes).where_sound(before)
 
     target = 10**settings.target_error if plan.aim is Aim.REFINE else None
     typical = system.states_of(own.points.values)

@@ -74,7 +74,7 @@ def place(
         pinned = dict(enumerate(_ranges(states, settings.width))) | pinned
     free = [k for k in range(count) if k not in pinned]
     dynamics = _dynamics(system)
-    covariance = _covariance(states, dynamics)
+    covariance = _covariance(states) + thickening(system, states)
     kinks = _gap_gradients(system, covariance)
     axes = np.zeros((count, count))
     axes[len(free) :] = np.eye(count)[list(pinned)]
@@ -146,15 +146,22 @@ def _dynamics(system: StaticSystem) -> np.ndarray:
     return system.first.transition[system.state_index] @ system.lift / system.states.slope[:, None]
 
 
-def _covariance(states: np.ndarray, dynamics: np.ndarray) -> np.ndarray:
+def _covariance(states: np.ndarray) -> np.ndarray:
     centred = states - states.mean(axis=0)
-    covariance = centred.T @ centred / len(states)
-    if not covariance.size:
-        return covariance
-    variance = np.maximum(NOISE**2 * np.diag(covariance), _LEAST_SPREAD**2 * NOISE**2)
+    return np.asarray(centred.T @ centred / len(states))
+
+
+def thickening(system: StaticSystem, states: np.ndarray) -> np.ndarray:
+    """The covariance of the noise that the states get."""
+    if not states.shape[1]:
+        return np.zeros((0, 0))
+    dynamics, variance = _dynamics(system), NOISE**2 * states.var(axis=0)
+    variance = np.maximum(variance, (NOISE * _LEAST_SPREAD) ** 2)
     innovation = variance * np.maximum(1 - np.diag(dynamics) ** 2, 0.02)
     extra = linalg.solve_discrete_lyapunov(dynamics, np.diag(innovation))
-    return covariance + (extra + extra.T) / 2
+    # States that share a slow root pile up one another's noise.
+    piled = np.median(np.diag(extra) / variance)
+    return np.asarray((extra + extra.T) / 2 / max(NOISE * piled, 1))
 
 
 def _gap_gradients(system: StaticSystem, covariance: np.ndarray) -> np.ndarray:

@@ -42,10 +42,9 @@ def on_box(problem: Problem, previous: Stage, budget: int, settings: GridSetting
     def one_step(nodes: np.ndarray) -> np.ndarray:
         """Beyond its first nodes, an adaptive grid can do without those that have no tomorrow."""
         step = TimeStep(problem, integrator, at := placement.domain.from_box(nodes))
-        scaled, opening = step.scaled(before, 1e-5), not next(batches)
-        if opening or not settings.adaptive:
-            return step.checked(scaled) - at @ trend.T
-        return step.where_sound(scaled) - at @ trend.T
+        if not next(batches) or not settings.adaptive:
+            return step.checked(step.scaled(before, 1e-5)) - at @ trend.T
+        return step.where_sound(before, most_lost=1.0) - at @ trend.T
 
     grid, values = build_grid(placement, one_step, budget, settings)
     return Expectations(placement.domain, grid, values, trend, before.habitat)

@@ -10,6 +10,7 @@ import numpy as np
 from global_solver.approximation.domain import Domain
 from global_solver.approximation.interpolant import Grid
 from global_solver.approximation.radial import ScatteredGrid
+from global_solver.approximation.regression import FittedGrid
 from global_solver.approximation.smolyak import SparseGrid
 from global_solver.approximation.warp import Warp
 from global_solver.solvers.time_iteration.blocks import Blocks, Layout
@@ -124,6 +125,9 @@ def _unpack_habitat(arrays: Arrays) -> Habitat:
 def _pack_grid(grid: Grid) -> dict[str, np.ndarray]:
     if isinstance(grid, ScatteredGrid):
         return {"scattered": grid.nodes}
+    if isinstance(grid, FittedGrid):
+        basis = {"overhang": grid.overhang, "degrees": grid.degrees.astype(np.int16)}
+        return {"fitted": grid.nodes, "weights": grid.weights, **basis}
     if isinstance(grid, SparseGrid):
         nodes = {f"nodes{axis}": nodes for axis, nodes in enumerate(grid.axis_nodes)}
         return {"overhang": grid.overhang, "degrees": grid.degrees.astype(np.int16), **nodes}
@@ -137,6 +141,10 @@ def _unpack_grid(arrays: Arrays, axes: int) -> Grid:
     if "scattered" in arrays:
         return ScatteredGrid(_shaped(arrays["scattered"], float, len(arrays["values"]), axes))
     overhang = _shaped(arrays["overhang"], float, axes)
+    if "fitted" in arrays:
+        count, degrees = len(arrays["values"]), arrays["degrees"]
+        at = _shaped(arrays["fitted"], float, count, axes), _shaped(arrays["weights"], float, count)
+        return FittedGrid(*at, _shaped(degrees, np.int64, min(len(degrees), count), axes), overhang)
     if "degrees" in arrays:
         nodes = [arrays[f"nodes{axis}"].astype(float) for axis in range(axes)]
         degrees = _shaped(arrays["degrees"], np.int64, len(arrays["values"]), axes)

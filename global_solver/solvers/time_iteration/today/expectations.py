@@ -11,6 +11,7 @@ import numpy as np
 from global_solver.approximation.domain import Domain
 from global_solver.approximation.interpolant import Grid, Interpolant, interpolate
 from global_solver.approximation.radial import ScatteredGrid
+from global_solver.approximation.regression import FittedGrid
 from global_solver.approximation.smolyak import SparseGrid
 from global_solver.solvers.time_iteration.fixed_point.anderson import Secants
 from global_solver.solvers.time_iteration.today.guess import Guess
@@ -76,9 +77,13 @@ class Expectations:
         return isinstance(self.grid, ScatteredGrid)
 
     @property
+    def fitted(self) -> bool:
+        return isinstance(self.grid, FittedGrid)
+
+    @property
     def adaptive(self) -> bool:
         """Whether the default settings could have made the grid."""
-        return isinstance(self.grid, ScatteredGrid | SparseGrid)
+        return isinstance(self.grid, ScatteredGrid | SparseGrid | FittedGrid)
 
     @property
     def states(self) -> np.ndarray:

@@ -12,7 +12,7 @@ from global_solver.model.equation import Equation
 from global_solver.model.spelling import as_written
 from global_solver.model.tape import Tape
 from global_solver.solvers.piecewise.coherence import incoherence
-from global_solver.solvers.time_iteration.continuation import is_solved
+from global_solver.solvers.time_iteration.continuation import is_accurate
 from global_solver.solvers.time_iteration.problem import StepFailure
 from global_solver.solvers.time_iteration.search import Search
 from global_solver.solvers.time_iteration.start import Start
@@ -48,7 +48,7 @@ def diagnose(start: Start, searches: list[Search], cause: Cause | None) -> Conve
     failures = [x for search in searches for x in search.outcomes if isinstance(x, StepFailure)]
     failure = failures[0] if failures else StepFailure("the simulated economy does not settle")
     system = searches[0].first(searches[0].scope.tracks[0]).problem.system
-    reached = max((search.scale for search in searches if is_solved(search)), default=0.0)
+    reached = max((search.scale for search in searches if is_accurate(search)), default=0.0)
     cause = cause or _unsolved(failure)
     lines = [f"No global solution was found. {cause.text}"]
     details: dict[str, Any] = {

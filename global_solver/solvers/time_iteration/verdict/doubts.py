@@ -42,6 +42,11 @@ def doubts(search: Search, width: float) -> Iterator[str]:
             f"The {name} did not converge on a box of {width:g} standard deviations, and is solved "
             f"on one of {settings.width:.2g}. Results may depend on the tails that this leaves out."
         )
+    if stage.expectations.fitted and not stage.problem.earlier.systems:
+        yield (
+            f"The {name} did not converge on a box of {width:g} standard deviations, and is fitted "
+            "where a simulation goes. Results may depend on the tails that this leaves out."
+        )
     if finer_grids_failed(search.history, source) and stage.error > target - WELL_BEYOND:
         yield (
             f"Other grids for the {name} did not converge. The calibration may be close to "

@@ -46,6 +46,8 @@ class End(NamedTuple):
 
 def ends(top: Search) -> list[End]:
     """The end above the largest shocks that were solved, on two grids, or else nothing."""
+    if top.stage(-1).expectations.fitted:  # its domain cannot be widened
+        return []
     if not (first := _end_on(top, top.stage(-1))):
         return []
     nodes, width = 2 * first.nodes, min(_WIDER * top.settings.width, 12)
