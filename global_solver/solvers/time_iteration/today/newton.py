@@ -133,7 +133,9 @@ def solve_points(
                 for i in range(shocks.shape[2]):
                     frame[first_shock + i, lane] = shocks[period, p, i]
             _guess_where_missing(system, fit.guess, work)
-            store(work.status, 0, spread(_WORKING if fit.solves else _DONE))
+            shock = magnitude(load(frame, first_shock)) if shocks.shape[2] else spread(0.0)
+            status = _WORKING if fit.solves else _DONE
+            store(work.status, 0, where_less(shock, math.inf, status, _HOPELESS))
             if fit.solves:
                 _newton(system, fit, work, tolerance)
             _finish(system, work)
