@@ -31,7 +31,8 @@ def on_sample(
     states = rng.permutation(previous.states) * problem.scale / previous.problem.scale
     placement = place(system, states, before, settings)
     noise = thickening(system, states)
-    cloud = states + rng.multivariate_normal(0 * states[0], noise, len(states), "ignore")
+    cloud = states + (states - states.mean(axis=0)) * (settings.width / GridSettings.width - 1)
+    cloud += rng.multivariate_normal(0 * states[0], noise, len(states), "ignore")
     whitened = placement.domain.to_box(cloud) / placement.unit
     covering = far_apart(whitened, budget // EXPLORERS)
     rows = np.union1d(covering, np.arange(min(budget - len(covering), len(cloud))))

@@ -18,6 +18,7 @@ from global_solver.solvers.time_iteration.search import Search
 from global_solver.solvers.time_iteration.start import Start
 from global_solver.solvers.time_iteration.today.static_system import StaticSystem
 from global_solver.solvers.time_iteration.verdict.ending import ends
+from global_solver.solvers.time_iteration.verdict.folds import fold
 from global_solver.solvers.time_iteration.verdict.undefined import undefined_expression
 
 # How many of the states furthest from the steady state a message names.
@@ -40,7 +41,8 @@ class Cause(NamedTuple):
 
 def find_cause(top: Search) -> Cause | None:
     """What can be shown. `top` solved the largest share of the shocks."""
-    return _end(top) or _undefined(top)
+    with np.errstate(all="ignore"):
+        return _end(top) or _undefined(top) or _fold(top)
 
 
 def diagnose(start: Start, searches: list[Search], cause: Cause | None) -> ConvergenceError:
@@ -95,6 +97,24 @@ def _end(top: Search) -> Cause | None:
         f"nodes. With {second.nodes} on a wider domain it is {second.root:.3f} at "
         f"{second.scale:.3g}. At a root of 1, expectations feed on themselves.",
         {"ends": [end._asdict() for end in found]},
+    )
+
+
+def _fold(top: Search) -> Cause | None:
+    if not (found := fold(top)):
+        return None
+    evidence = found._asdict() | {"constraint": found.constraint and found.constraint.name}
+    where = f"{found.variable} is about {found.value:.3g}, and their solution turns back"
+    if found.constraint:
+        place = f"'{found.constraint.name}' ({found.constraint.location})"
+        where = f"{place} starts or stops binding, and neither regime is consistent"
+    return Cause(
+        Kind.EQUILIBRIUM_ENDS,
+        f"The equilibrium that grows out of small shocks ends between {top.scale:.2g} and "
+        f"{found.scale:.2g} of these. By then, {100 * found.share:.2g}% of periods lie beyond a "
+        f"fold in today's equations, where {where}. It is at the same place with "
+        f"{found.nodes[0]} nodes, and with {found.nodes[1]} on a wider domain.",
+        {"fold": evidence},
     )
 
 

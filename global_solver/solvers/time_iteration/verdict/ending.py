@@ -31,7 +31,7 @@ _PRECISION = 1e-3
 # The root must close this share of its distance from 1 on the way. It may pass 1 a little.
 _CLOSED, _PAST = 0.75, 0.05
 # The second domain is this much wider, and the two ends may be this factor apart.
-_WIDER, _SAME_PLACE = 1.2, 1.1
+_WIDER, SAME_PLACE = 1.2, 1.1
 
 
 class End(NamedTuple):
@@ -46,20 +46,21 @@ class End(NamedTuple):
 
 def ends(top: Search) -> list[End]:
     """The end above the largest shocks that were solved, on two grids, or else nothing."""
-    if top.stage(-1).expectations.fitted:  # its domain cannot be widened
-        return []
     if not (first := _end_on(top, top.stage(-1))):
         return []
-    nodes, width = 2 * first.nodes, min(_WIDER * top.settings.width, 12)
-    other = top.anew(
-        first.scale / _SAME_PLACE,
-        replace(top.settings, nodes=nodes, max_nodes=2 * nodes, width=width),
-    )
-    other.follow(_rescaled(top, top.stage(-1), other.scale) or top.stage(-1))
-    if not (other.run() and (second := _end_on(top, other.stage(-1)))):
+    other = on_another_grid(top, first.scale / SAME_PLACE)
+    if not (other and (second := _end_on(top, other))):
         return []
     low, high = sorted((first.scale, second.scale))
-    return [first, second] if high < _SAME_PLACE * low and high * (high / low) < 1 else []
+    return [first, second] if high < SAME_PLACE * low and high * (high / low) < 1 else []
+
+
+def on_another_grid(top: Search, scale: float) -> Stage | None:
+    """A solution with twice the nodes, on a wider domain."""
+    nodes, width = 2 * top.stage(-1).nodes, min(_WIDER * top.settings.width, 12)
+    other = top.anew(scale, replace(top.settings, nodes=nodes, max_nodes=2 * nodes, width=width))
+    other.follow(_rescaled(top, top.stage(-1), scale) or top.stage(-1))
+    return other.run()
 
 
 def _end_on(search: Search, stage: Stage) -> End | None:
@@ -71,7 +72,7 @@ def _end_on(search: Search, stage: Stage) -> End | None:
     if search.scope.axes > MANY_AXES and 1 - leading_root(stage) > _CLOSED * (1 - before):
         return None  # the steps would take minutes, and the root has hardly begun to rise
     while step > _PRECISION:
-        if (higher := stage.problem.scale * (1 + step)) > min(_SAME_PLACE**3 * scale, 1 + step):
+        if (higher := stage.problem.scale * (1 + step)) > min(SAME_PLACE**3 * scale, 1 + step):
             return None
         stage, step = (
             (found, step) if (found := _rescaled(search, stage, higher)) else (stage, step / 2)

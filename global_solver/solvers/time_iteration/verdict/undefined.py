@@ -8,21 +8,16 @@ from typing import NamedTuple
 import numpy as np
 import symengine as se
 
-from global_solver.analysis.simulation import Sample, draw_shocks, typical_lags
 from global_solver.model.equation import Equation
 from global_solver.model.model import Model
 from global_solver.model.symbols import Expr, dated, dates, furthest_lead, subexpressions
 from global_solver.model.tape import Tape
-from global_solver.solvers.time_iteration.nodes.cloud import PATHS, SEED
-from global_solver.solvers.time_iteration.stage import PERIODS, Stage
+from global_solver.solvers.time_iteration.stage import Stage
 from global_solver.solvers.time_iteration.today.policy import GlobalPolicy
+from global_solver.solvers.time_iteration.verdict.edges import JUST_ABOVE, breakdowns
 
-# The edge of the states that have a solution is found by halving the way to it this often.
-_HALVINGS = 14
-# An expression is at fault if it has fallen to this share of its usual value there.
+# An expression is at fault if it has fallen to this share of its usual value at the edge.
 _VANISHED = 0.01
-# It must be so at shocks this much above the largest that were solved, to be why they are.
-_JUST_ABOVE = 1.5
 
 
 class Undefined(NamedTuple):
@@ -39,9 +34,8 @@ def undefined_expression(stage: Stage) -> Undefined | None:
     suspects = list(_suspects(stage.policy))
     if not suspects:
         return None
-    with np.errstate(all="ignore"):
-        near = _shares(stage.policy, suspects, min(_JUST_ABOVE * stage.problem.scale, 1.0))
-        shares = (near > 0) * _shares(stage.policy, suspects, 1.0) if near.any() else near
+    near = _shares(stage, suspects, min(JUST_ABOVE * stage.problem.scale, 1.0))
+    shares = (near > 0) * _shares(stage, suspects, 1.0) if near.any() else near
     return suspects[shares.argmax()]._replace(share=float(shares.max())) if shares.any() else None
 
 
@@ -57,44 +51,16 @@ def _suspects(policy: GlobalPolicy) -> Iterator[Undefined]:
                 yield Undefined(equation, node, node.args[0])
 
 
-def _shares(policy: GlobalPolicy, suspects: list[Undefined], scale: float) -> np.ndarray:
+def _shares(stage: Stage, suspects: list[Undefined], scale: float) -> np.ndarray:
     """For each suspect, the share of periods in which it is the one at fault."""
-    model, sample = policy.model, _simulate(policy, scale)
+    model, (sample, failed, edges) = stage.policy.model, breakdowns(stage, scale)
     tape = Tape(_a_period_on(model, suspect.positive) for suspect in suspects)
-    home, calm = typical_lags(policy)[:1], np.zeros((1, len(model.shocks)))
-    usual = tape(model.bind(at_home := policy(home, calm), home, calm))
-    failed = (np.isnan(sample.values) & ~np.isnan(at_home)).any(axis=1)
-    edge = _edge(policy, home, at_home, sample.lags[failed], sample.shocks[failed])
-    for whole, part in zip(vars(sample).values(), vars(edge).values(), strict=True):
+    for whole, part in zip(vars(sample).values(), vars(edges.short_of(0)).values(), strict=True):
         whole[failed] = part
-    left = tape(model.bind(sample.values, sample.lags, sample.shocks)) / usual
-    left = np.where((usual > 0) & np.isfinite(left), left, np.inf)
+    usual, left = (tape(model.bind(x.values, x.lags, x.shocks)) for x in (edges.usual, sample))
+    left = np.where((usual > 0) & np.isfinite(left / usual), left / usual, np.inf)
     guilty = left.min(axis=0) < np.where(failed, _VANISHED, 0.0)
     return np.bincount(left.argmin(axis=0)[guilty], minlength=len(suspects)) / len(guilty)
-
-
-def _simulate(policy: GlobalPolicy, scale: float) -> Sample:
-    """A row for each period of each path. The starting rule carries a path past a failure."""
-    model, rows = policy.model, []
-    lags = np.resize(typical_lags(policy), (PATHS, len(model.states)))
-    for shocks in draw_shocks(model, PERIODS, PATHS, SEED, scale=scale, explore=True):
-        rows.append((lags, shocks, values := policy(lags, shocks)))
-        linear = policy.systems[0].first(lags, shocks)
-        lags = np.where(np.isnan(values), linear, values)[:, model.state_index]
-    return Sample(*map(np.concatenate, zip(*rows, strict=True)))
-
-
-def _edge(
-    policy: GlobalPolicy, home: np.ndarray, usual: np.ndarray, lags: np.ndarray, shocks: np.ndarray
-) -> Sample:
-    """The last points with a solution on the way from `home`, where the values are `usual`."""
-    share, values = np.zeros((len(lags), 1)), np.repeat(usual, len(lags), axis=0)
-    for step in 0.5 ** np.arange(1, _HALVINGS + 1) if len(lags) else ():
-        further = share + step
-        found = policy.from_guess(home + further * (lags - home), further * shocks, values)
-        solved = (np.isnan(found) <= np.isnan(usual)).all(axis=1, keepdims=True)
-        share, values = np.where(solved, further, share), np.where(solved, found, values)
-    return Sample(home + share * (lags - home), share * shocks, values)
 
 
 def _a_period_on(model: Model, expr: Expr) -> Expr:

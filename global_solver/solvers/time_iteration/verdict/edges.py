@@ -1,0 +1,82 @@
+"""Where today's equations stop having a solution, on the way from a typical state to a failure."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from global_solver.analysis.simulation import Sample, draw_shocks, typical_lags
+from global_solver.solvers.time_iteration.nodes.cloud import SEED
+from global_solver.solvers.time_iteration.stage import Stage
+from global_solver.solvers.time_iteration.today.policy import GlobalPolicy
+from global_solver.solvers.time_iteration.today.static_system import EXACT
+
+# A fault must show at shocks this much above the largest that were solved, to be why they are.
+JUST_ABOVE = 1.5
+# The way is gone in this many steps, each half as long as the last if that failed.
+_STEPS = 56
+
+
+@dataclass(frozen=True, eq=False)
+class Edges:
+    """The ways from `home` to some rows of `lags` and `shocks`, under a policy."""
+
+    policy: GlobalPolicy
+    home: np.ndarray
+    lags: np.ndarray
+    shocks: np.ndarray
+
+    @cached_property
+    def usual(self) -> Sample:
+        """At home."""
+        calm = np.zeros((1, self.shocks.shape[1]))
+        return Sample(self.home, calm, self.policy(self.home, calm))
+
+    @property
+    def shares(self) -> np.ndarray:
+        """How much of each way has a solution."""
+        return self._followed[0][:, 0]
+
+    def short_of(self, distance: float) -> Sample:
+        """The economies at this share of the way before the last ones with a solution."""
+        share, values = self._followed
+        return self._at(share - distance, values) if distance else Sample(*self._on(share), values)
+
+    @cached_property
+    def _followed(self) -> tuple[np.ndarray, np.ndarray]:
+        share, values = np.zeros((len(self.lags), 1)), self.usual.values.repeat(len(self.lags), 0)
+        step = share + 1 / 8
+        for _ in range(_STEPS if len(share) else 0):
+            found = self._at(further := np.minimum(share + step, 1), values).values
+            solved = (np.isnan(found) <= np.isnan(self.usual.values)).all(axis=1, keepdims=True)
+            share, values = np.where(solved, further, share), np.where(solved, found, values)
+            step = np.where(solved, step, step / 2)
+        return share, values
+
+    def _on(self, share: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        return self.home + share * (self.lags - self.home), share * self.shocks
+
+    def _at(self, share: np.ndarray, guess: np.ndarray) -> Sample:
+        exact = replace(self.policy, tolerance=EXACT)
+        return Sample(*(given := self._on(share)), exact.from_guess(*given, guess))
+
+
+def breakdowns(stage: Stage, scale: float) -> tuple[Sample, np.ndarray, Edges]:
+    """A simulation of a stage at other shocks, which of its rows fail, and the ways to those.
+
+    A row may fail only for Newton's start, and then its whole way has a solution. The starting
+    rule carries a path past a failure.
+    """
+    policy, model, rows = stage.policy, stage.policy.model, []
+    home, lags = typical_lags(policy)[:1], stage.sample.lags[-1]
+    lags = np.where(np.isnan(lags), home, lags)
+    size = len(stage.sample.lags), len(lags)
+    for shocks in draw_shocks(model, *size, SEED, scale=scale, explore=True, start=lags.T):
+        rows.append((lags, shocks, values := policy.unaided(lags, shocks[None])[0]))
+        linear = policy.systems[0].first(lags, shocks)
+        lags = np.where(np.isnan(values), linear, values)[:, model.state_index]
+    sample = Sample(*map(np.concatenate, zip(*rows, strict=True)))
+    failed = policy.failed(sample.values)
+    return sample, failed, Edges(policy, home, sample.lags[failed], sample.shocks[failed])

@@ -1,0 +1,80 @@
+"""Evidence that today's equations have no solution beyond some states that the economy reaches.
+
+Their solution turns back there: smoothly, like a square root, or at a constraint on whose other
+side neither regime is consistent. A fit's own waves can do that too, but not on two grids alike.
+"""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from global_solver.model.constraints import Constraint
+from global_solver.model.tape import Tape
+from global_solver.solvers.time_iteration.search import Search
+from global_solver.solvers.time_iteration.stage import Stage
+from global_solver.solvers.time_iteration.verdict.edges import JUST_ABOVE, Edges, breakdowns
+from global_solver.solvers.time_iteration.verdict.ending import SAME_PLACE, on_another_grid
+
+# The solution is looked at this share of the way before its edge, and four times as far.
+_CLOSE = 1e-4
+
+
+class Fold(NamedTuple):
+    """`variable` turns at about `value`. It is met in a `share` of periods at the `scale`."""
+
+    constraint: Constraint | None
+    variable: str
+    value: float
+    share: float
+    scale: float
+    nodes: tuple[int, int]
+
+
+def fold(top: Search) -> Fold | None:
+    """What stops most of the paths that break down just above the largest shocks solved."""
+    stage, scale = top.stage(-1), min(JUST_ABOVE * top.scale, 1.0)
+    if stage.expectations.habitat:  # another branch may take over, as in a self-fulfilling crisis
+        return None
+    _, failed, edges = breakdowns(stage, scale)
+    if not (ending := (edges.shares < 1).sum()):
+        return None
+    turns, moves = _turns(stage, edges)
+    rows = turns[kind := turns.sum(axis=1).argmax()]
+    if rows.sum() <= ending / 2 or not (other := on_another_grid(top, top.scale)):
+        return None
+    again = replace(edges, policy=other.policy)
+    apart = np.abs(np.log(again.shares / edges.shares))
+    same = rows & _turns(other, again)[0][kind] & (apart < np.log(SAME_PLACE))
+    if same.sum() <= rows.sum() / 2:
+        return None
+    model, unknown = stage.policy.model, stage.problem.system.unknowns[moves[same].sum(0).argmax()]
+    return Fold(
+        (*model.constraints, None)[kind],
+        model.all_variables[unknown],
+        float(np.median(edges.short_of(0).values[same, unknown])),
+        float(same.sum() / len(failed)),
+        scale,
+        (stage.nodes, other.nodes),
+    )
+
+
+def _turns(stage: Stage, edges: Edges) -> tuple[np.ndarray, np.ndarray]:
+    """Which ways end at each constraint, and last in a smooth fold.
+
+    Also how far each unknown moves just before that, beside how far it usually does.
+    """
+    system, model = stage.problem.system, stage.policy.model
+    edge, close, further = (edges.short_of(k * _CLOSE) for k in (0, 1, 4))
+    usual = np.nanstd(stage.sample.values[..., system.unknowns], axis=(0, 1)) + 1e-9
+    near, far = (np.abs(x.values - edge.values)[:, system.unknowns] / usual for x in (close, further))
+    smooth = np.abs(far.max(axis=1) / near.max(axis=1) - np.sqrt(4)) < 0.5
+    gaps = Tape(constraint.gap for constraint in model.constraints)
+    at, before = (
+        gaps(model.bind(x.values, x.lags, x.shocks)).reshape(-1, len(smooth))
+        for x in (edge, further)
+    )
+    turns = np.vstack([np.abs(at) < np.abs(before - at), smooth])
+    return turns & (edges.shares < 1), np.nan_to_num(near)
