@@ -9,6 +9,7 @@ from global_solver.solvers.time_iteration.continuation import (
     on_a_narrower_box,
     on_simulated_states,
 )
+from global_solver.solvers.time_iteration.plan import Track
 from global_solver.solvers.time_iteration.search import Search
 from global_solver.solvers.time_iteration.start import Start
 from global_solver.solvers.time_iteration.verdict.diagnosis import (
@@ -43,8 +44,9 @@ def persevering(start: Start, search: Search) -> Search:
 
 def accurately(start: Start, search: Search, *, climb: bool) -> Search:
     """A search with a result without large errors. It may `climb` from easier problems."""
-    if not search.run() and climb:
-        search = persevering(start, search)
-    if is_accurate(search):
+    if climb:  # where that succeeds, it does not matter what scattered nodes would have found
+        near = Track.NEAR in search.scope.tracks
+        search = persevering(start, search.on(Track.NEAR) if near else search)
+    if search.run() and is_accurate(search):
         return search
     raise diagnose(start, [search], None)

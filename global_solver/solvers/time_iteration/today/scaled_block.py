@@ -37,7 +37,9 @@ class ScaledBlock:
         The first-order response of each constraint's gap to lags and shocks.
     """
 
-    def __init__(self, first: FirstOrder, block: Block, variables: Scaling, terms: TermScaling) -> None:
+    def __init__(
+        self, first: FirstOrder, block: Block, variables: Scaling, terms: TermScaling
+    ) -> None:
         model = self.model = first.model
         self.first, self.block, self.variables = first, block, variables
         self.unknowns = _positions(block.variables, model.all_variables)

@@ -26,7 +26,9 @@ _WORTH_A_THREAD = 128
 class StaticSystem(ScaledBlock):
     """Today's equations of a block, which determine its variables once expectations are given."""
 
-    def __init__(self, first: FirstOrder, block: Block, variables: Scaling, terms: TermScaling) -> None:
+    def __init__(
+        self, first: FirstOrder, block: Block, variables: Scaling, terms: TermScaling
+    ) -> None:
         super().__init__(first, block, variables, terms)
         self._system, self._risk_response = compile_block(self)
         lags, shocks = variables[self.model.state_index], np.ones(len(self.model.shocks))

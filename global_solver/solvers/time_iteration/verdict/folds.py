@@ -43,7 +43,7 @@ def fold(top: Search) -> Fold | None:
         return None
     turns, moves = _turns(stage, edges)
     rows = turns[kind := turns.sum(axis=1).argmax()]
-    if rows.sum() <= ending / 2 or not (other := on_another_grid(top, top.scale)):
+    if rows.sum() <= ending / 2 or not (other := on_another_grid(top, top.scale / SAME_PLACE)):
         return None
     again = replace(edges, policy=other.policy)
     apart = np.abs(np.log(again.shares / edges.shares))
@@ -69,7 +69,9 @@ def _turns(stage: Stage, edges: Edges) -> tuple[np.ndarray, np.ndarray]:
     system, model = stage.problem.system, stage.policy.model
     edge, close, further = (edges.short_of(k * _CLOSE) for k in (0, 1, 4))
     usual = np.nanstd(stage.sample.values[..., system.unknowns], axis=(0, 1)) + 1e-9
-    near, far = (np.abs(x.values - edge.values)[:, system.unknowns] / usual for x in (close, further))
+    near, far = (
+        np.abs(x.values - edge.values)[:, system.unknowns] / usual for x in (close, further)
+    )
     smooth = np.abs(far.max(axis=1) / near.max(axis=1) - np.sqrt(4)) < 0.5
     gaps = Tape(constraint.gap for constraint in model.constraints)
     at, before = (
