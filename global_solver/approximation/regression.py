@@ -40,7 +40,8 @@ class FittedGrid:
     @cached_property
     def _factors(self) -> tuple[Basis, np.ndarray, np.ndarray]:
         design = self.weights[:, None] * _products(self.nodes, self.degrees)
-        return Basis(self.degrees, self.overhang), *linalg.qr(design, mode="economic")
+        orthogonal, triangular = linalg.qr(design, mode="economic")
+        return Basis(self.degrees, self.overhang), orthogonal, triangular
 
 
 def best_degrees(

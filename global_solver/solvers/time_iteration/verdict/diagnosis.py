@@ -68,6 +68,11 @@ def diagnose(start: Start, searches: list[Search], cause: Cause | None) -> Conve
         lines.append(f"It arises at {', '.join(shown)}, the states furthest from normal there.")
     if cause.kind is Kind.UNSOLVED and start.obstacle:
         lines.append(f"First order does not apply either: {start.obstacle}")
+    if cause.kind is Kind.UNSOLVED and start.drifting:
+        lines.append(
+            f"At first order, there is a unit root in {', '.join(start.drifting)}. Unless risk or "
+            "a bound removes it, no grid can cover the economy: use stationary variables."
+        )
     return ConvergenceError("\n".join(lines), details | cause.evidence)
 
 

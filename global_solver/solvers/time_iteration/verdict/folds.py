@@ -39,26 +39,29 @@ def fold(top: Search) -> Fold | None:
     if stage.expectations.habitat:  # another branch may take over, as in a self-fulfilling crisis
         return None
     _, failed, edges = breakdowns(stage, scale)
-    if not (ending := (edges.shares < 1).sum()):
-        return None
     turns, moves = _turns(stage, edges)
-    rows = turns[kind := turns.sum(axis=1).argmax()]
-    if rows.sum() <= ending / 2 or not (other := on_another_grid(top, top.scale / SAME_PLACE)):
+    kind = _commonest(turns, edges)
+    if kind is None or not (other := on_another_grid(top, top.scale / SAME_PLACE)):
         return None
-    again = replace(edges, policy=other.policy)
-    apart = np.abs(np.log(again.shares / edges.shares))
-    same = rows & _turns(other, again)[0][kind] & (apart < np.log(SAME_PLACE))
-    if same.sum() <= rows.sum() / 2:
+    model, rows = stage.policy.model, turns[kind]
+    if constraint := (*model.constraints, None)[kind]:
+        again = breakdowns(other, scale)[2]
+    else:  # a smooth fold has no place by name, so the same ways must end as far along
+        again = replace(edges, policy=other.policy)
+        if np.median(np.abs(np.log(again.shares / edges.shares))[rows]) > np.log(SAME_PLACE):
+            return None
+    if _commonest(_turns(other, again)[0], again) != kind:
         return None
-    model, unknown = stage.policy.model, stage.problem.system.unknowns[moves[same].sum(0).argmax()]
-    return Fold(
-        (*model.constraints, None)[kind],
-        model.all_variables[unknown],
-        float(np.median(edges.short_of(0).values[same, unknown])),
-        float(same.sum() / len(failed)),
-        scale,
-        (stage.nodes, other.nodes),
-    )
+    unknown = stage.problem.system.unknowns[moves[rows].sum(axis=0).argmax()]
+    value = float(np.median(edges.short_of(0).values[rows, unknown]))
+    share, nodes = float(rows.sum() / len(failed)), (stage.nodes, other.nodes)
+    return Fold(constraint, model.all_variables[unknown], value, share, scale, nodes)
+
+
+def _commonest(turns: np.ndarray, edges: Edges) -> int | None:
+    """The row of `turns` that has most of the ways which end."""
+    counts = turns.sum(axis=1)
+    return int(counts.argmax()) if counts.max() > (edges.shares < 1).sum() / 2 else None
 
 
 def _turns(stage: Stage, edges: Edges) -> tuple[np.ndarray, np.ndarray]:
@@ -67,6 +70,8 @@ def _turns(stage: Stage, edges: Edges) -> tuple[np.ndarray, np.ndarray]:
     Also how far each unknown moves just before that, beside how far it usually does.
     """
     system, model = stage.problem.system, stage.policy.model
+    if not len(edges.lags):
+        return np.zeros((1, 0), dtype=bool), np.zeros((0, 0))
     edge, close, further = (edges.short_of(k * _CLOSE) for k in (0, 1, 4))
     usual = np.nanstd(stage.sample.values[..., system.unknowns], axis=(0, 1)) + 1e-9
     near, far = (
