@@ -30,6 +30,8 @@ _SLOW = 100.0
 # A track ends after this many stages in a row that fail or bring nothing.
 _MOST_SETBACKS = 3
 _MOST_QUADRATURE = 5
+# A grid with this share of some number of nodes counts as one of that size.
+_NEARLY = 0.8
 # An adaptive grid goes straight to its usual size from one this many times smaller.
 _LEAP = 5
 # Simulated states must be this many times the nodes of a grid, to tell as much of a polynomial.
@@ -51,6 +53,7 @@ class Aim(StrEnum):
     PREPARE = "prepare"  # only place the next grid
     REFINE = "refine"
     FINISH = "finish"  # converge fully, and make sure of the result
+    PROBE = "probe"  # see whether every node of a given grid has a fixed point
 
 
 @dataclass(frozen=True)
@@ -178,13 +181,17 @@ def _is_enough(history: History, best: int, settings: GridSettings) -> bool:
         return False
     if still_moving(history, best, settings):
         return False
-    saturated = found.nodes < found.plan.nodes and found.plan.track is not Track.FITTED
-    if saturated or found.nodes >= 0.8 * min(settings.nodes, settings.max_nodes):
+    if _is_saturated(found) or found.nodes >= _NEARLY * min(settings.nodes, settings.max_nodes):
         return True
     last = history[-1]
     before = math.inf if last.plan.source is None else history[last.plan.source].error
     at_floor = before <= settings.target_error - WELL_BEYOND
     return settings.fixed_size or (at_floor and last.error > before - WELL_BEYOND / 2)
+
+
+def _is_saturated(found: Finding) -> bool:
+    """Whether the function had no use for its budget. A few nodes may go for other reasons."""
+    return found.nodes < _NEARLY * found.plan.nodes
 
 
 def _further(
@@ -300,7 +307,7 @@ def _is_spent(last: Finding, settings: GridSettings) -> bool:
     if last.plan.aim is not Aim.REFINE or not last.plan.nodes:
         return False
     grown = settings.adaptive and last.plan.track in (Track.NEAR, Track.FAR)
-    saturated = grown and not last.failed and last.nodes < last.plan.nodes
+    saturated = grown and not last.failed and _is_saturated(last)
     spent = settings.fixed_size or saturated or last.plan.nodes >= settings.max_nodes
     return spent and (last.failed or not _quadrature_limits(last, settings))
 
@@ -316,9 +323,9 @@ def _next_budget(last: Finding, settings: GridSettings) -> int:
     budget = last.plan.nodes or last.nodes // 2  # a given grid is first placed anew at its size
     if last.failed:  # another grid of like size often converges where one did not
         return min(int(1.3 * budget), most)
-    if budget >= 0.8 * usual and last.error <= settings.target_error - WELL_BEYOND:
+    if budget >= _NEARLY * usual and last.error <= settings.target_error - WELL_BEYOND:
         return min(budget, most)  # it is the domain that has not settled
-    if budget < 0.8 * usual:
+    if budget < _NEARLY * usual:
         leap = _LEAP if settings.adaptive else most
         return min(usual if usual <= leap * budget else 3 * budget, most)
     return min(2 * budget, most)

@@ -4,10 +4,13 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from functools import partial
 
-from global_solver.solvers.time_iteration.fixed_point.implicit import advance, settle
+import numpy as np
+
+from global_solver.solvers.time_iteration.fixed_point.implicit import Report, advance, settle
 from global_solver.solvers.time_iteration.fixed_point.iteration import iterate
 from global_solver.solvers.time_iteration.fixed_point.stability import check_attracts
 from global_solver.solvers.time_iteration.fixed_point.time_step import TimeStep
@@ -87,6 +90,17 @@ class Search:
         self._record(Finding(given, stage.nodes, unrest=math.inf if fit.scattered else 0.0), stage)
         if aim is Aim.REFINE:
             self.attempt(replace(given, aim=aim, source=0))
+
+    def rescaled(self, stage: Stage, scale: float) -> Stage | None:
+        """The fixed point at other shocks, on every one of a stage's nodes."""
+        problem, tolerance = replace(stage.problem, scale=scale), self.settings.tolerance
+        for implicit in (True, False):  # a root near 1 does not hold up implicit steps
+            plan = Plan(Track.NEAR, Aim.PROBE, None, 0, problem.quadrature, implicit=implicit)
+            drive = partial(_drive, plan, problem, tolerance, self.settings)
+            with suppress(StepFailure):
+                found = self.runner.converge(problem, str(plan), lambda: stage.expectations, drive)
+                return Stage(problem, found, tolerance)
+        return None
 
     def stage(self, position: int) -> Stage:
         """The outcome of a plan that did not fail."""
@@ -171,21 +185,31 @@ def _drive(
     settings: GridSettings,
     start: Expectations,
     attempt: Attempt,
-    report: Callable[[float], None],
+    report: Report,
 ) -> Expectations:
     """Polynomials start near their fixed point, and Anderson's method needs no derivative."""
     if plan.track is Track.SCATTERED and plan.source is None:
         return start  # its nodes are not yet where their own outcomes lead
     step = TimeStep(problem, problem.integrator(start), start.states)
     if plan.track is not Track.SCATTERED and not plan.implicit:
-        most = settings.max_iterations
         return iterate(
-            step, start, tolerance=tolerance, max_iterations=most, attempt=attempt, report=report
+            step,
+            start,
+            tolerance=tolerance,
+            max_iterations=settings.max_iterations,
+            attempt=attempt,
+            report=report,
+            prune=settings.adaptive and plan.aim is not Aim.PROBE,
         )
     if plan.track is Track.SCATTERED and plan.aim is Aim.PREPARE:
         # Agents look ahead about as far as the paths have gone.
         return advance(step, start, plan.periods, tolerance, report)
-    return settle(step, start, tolerance, settings, report)
+    found = settle(step, start, tolerance, settings, report)
+    if plan.aim is Aim.PROBE:  # nodes that were held can carry a fit past the equilibrium's end
+        residual = step(found) - found.values
+        if np.abs(residual).max() >= 10**settings.target_error:
+            raise step.unsettled(residual, "some nodes did not settle")
+    return found
 
 
 def _tolerance(plan: Plan, problem: Problem, settings: GridSettings) -> float:

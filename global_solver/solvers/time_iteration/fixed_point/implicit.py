@@ -13,7 +13,12 @@ from dataclasses import replace
 import numpy as np
 from scipy.sparse.linalg import LinearOperator, gmres
 
-from global_solver.solvers.time_iteration.fixed_point.time_step import MOST_LOST, TimeStep
+from global_solver.solvers.time_iteration.fixed_point.time_step import (
+    FEW_NODES,
+    MOST_LOST,
+    TimeStep,
+    stand_out,
+)
 from global_solver.solvers.time_iteration.settings import GridSettings
 from global_solver.solvers.time_iteration.today.expectations import Expectations
 
@@ -24,8 +29,6 @@ _SHORTEST = 0.02
 # The linear system is solved to this share of the residual. Its products with a vector, times the
 # nodes, are at most the second number.
 _FORCING, _MOST_WORK = 3e-3, 150_000
-# This share of the nodes may be held, or lose their tomorrow in a step.
-_FEW_NODES = 0.08
 # A stage that only prepares takes this many steps, and twice as many must halve any residual.
 _FEW_STEPS = 6
 # Paths cannot go on under expectations whose mean residual, over as many periods, adds up to this.
@@ -82,8 +85,8 @@ def _steps(
         change = _change(derivative, residual, dt)
         left = _residual(step, moved := replace(fit, values=fit.values + change), held)
         gained = _size(left) < sizes[-1]
-        spoilers = held | _stand_out(change) | _stand_out(left)
-        local = warned and not gained and spoilers.mean() < _FEW_NODES
+        spoilers = held | stand_out(change) | stand_out(left)
+        local = warned and not gained and spoilers.mean() < FEW_NODES
         if _acceptable(left, residual) and not local:
             dt *= max(_PACE, sizes[-1] / (_size(left) + 1e-300)) if gained else 1.0
             fit, residual, derivative = moved, left, None
@@ -92,11 +95,6 @@ def _steps(
         residual, warned = np.where(held, np.nan, residual), True
         step.forget()
     return fit, residual
-
-
-def _stand_out(values: np.ndarray) -> np.ndarray:
-    sizes = np.abs(np.nan_to_num(values)).max(axis=1, keepdims=True)
-    return np.asarray(sizes > sizes.max() / _PACE)
 
 
 def _residual(step: TimeStep, expectations: Expectations, held: np.ndarray) -> np.ndarray:
@@ -122,7 +120,7 @@ def _change(
 
 def _acceptable(residual: np.ndarray, before: np.ndarray) -> bool:
     lost = np.isnan(residual).mean() - np.isnan(before).mean()
-    return bool(lost <= _FEW_NODES and _size(residual) < _PACE * _size(before))
+    return bool(lost <= FEW_NODES and _size(residual) < _PACE * _size(before))
 
 
 def _size(residual: np.ndarray) -> float:

@@ -8,8 +8,13 @@ from functools import partial
 
 import numpy as np
 
+from global_solver.approximation.smolyak import SparseGrid
 from global_solver.solvers.time_iteration.fixed_point.anderson import Anderson
-from global_solver.solvers.time_iteration.fixed_point.time_step import TimeStep
+from global_solver.solvers.time_iteration.fixed_point.time_step import (
+    FEW_NODES,
+    TimeStep,
+    stand_out,
+)
 from global_solver.solvers.time_iteration.problem import StepFailure
 from global_solver.solvers.time_iteration.record.journal import Attempt
 from global_solver.solvers.time_iteration.today.expectations import Expectations
@@ -37,10 +42,37 @@ def iterate(
     max_iterations: int,
     attempt: Attempt,
     report: Callable[[float], None],
+    prune: bool = False,
 ) -> Expectations:
-    """Expectations that one more step changes by less than `tolerance` at every node."""
+    """Expectations that one more step changes by less than `tolerance` at every node.
+
+    One far node can hold up a whole sparse grid, so a few may be pruned. Where many do not settle,
+    the fault is not theirs.
+    """
+    watch, least = _Watch(max_iterations), (1 - FEW_NODES) * len(expectations.values)
+    while True:
+        try:
+            return _accelerated(step, expectations, tolerance, watch, attempt, report)
+        except StepFailure as failure:
+            if not (prune and failure.stalled and isinstance(expectations.grid, SparseGrid)):
+                raise
+            best, spoilers = watch.restart()
+            grid, kept = expectations.grid.without(spoilers)
+            if kept.sum() < least:
+                raise
+        expectations = replace(best, grid=grid, values=best.values[kept], secants=None)
+        step = step.at(expectations.states)
+
+
+def _accelerated(
+    step: TimeStep,
+    expectations: Expectations,
+    tolerance: float,
+    watch: _Watch,
+    attempt: Attempt,
+    report: Callable[[float], None],
+) -> Expectations:
     anderson = Anderson(expectations.values.size, earlier=expectations.secants)
-    watch = _Watch(max_iterations)
     plain, change, reach = expectations.values, np.inf, np.inf
     while True:
         accelerated = expectations.values is not plain
@@ -64,7 +96,7 @@ def iterate(
         remaining = np.abs(proposal - expectations.values).max() if anderson.informed else np.inf
         if max(change, min(remaining / _LEEWAY, _SLOWEST * change)) < tolerance:
             return replace(expectations, secants=anderson.secants)
-        watch.check(step, residual)
+        watch.check(step, expectations, residual)
         if (leap := np.abs(proposal - image).max()) > reach:
             proposal, reach = image + reach / leap * (proposal - image), _GROW * reach
         expectations = replace(expectations, values=proposal)
@@ -75,16 +107,22 @@ class _Watch:
 
     def __init__(self, max_iterations: int) -> None:
         self._most, self._count = max_iterations, 0
-        self._milestone, self._reached_at = np.inf, 0
+        self._milestone = np.inf
 
-    def check(self, step: TimeStep, residual: np.ndarray) -> None:
+    def restart(self) -> tuple[Expectations, np.ndarray]:
+        """The last iterate that gained, and the nodes that have stood out since."""
+        self._milestone = np.inf
+        return self._best, stand_out(np.mean(self._since, axis=0))[:, 0]
+
+    def check(self, step: TimeStep, expectations: Expectations, residual: np.ndarray) -> None:
         self._count += 1
         change = np.abs(residual).max()
         if change < self._milestone / 2:
-            self._milestone, self._reached_at = change, self._count
+            self._milestone, self._best, self._since = change, expectations, list[np.ndarray]()
+        self._since.append(np.abs(residual))
         if self._count >= self._most:
             reason = f"the change was still {change:.1e} after {self._count} iterations"
             raise step.unsettled(residual, reason)
-        if self._count - self._reached_at >= _PATIENCE:
+        if len(self._since) > _PATIENCE:
             reason = f"the iteration stopped converging, at a change of {change:.1e}"
             raise step.unsettled(residual, reason, stalled=True)

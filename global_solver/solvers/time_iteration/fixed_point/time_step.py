@@ -23,6 +23,14 @@ MOST_LOST = 0.5
 SELDOM = 3e-4
 # A tentative step has gone too far if more than this share of the outcomes fail at first.
 _FEW = 0.003
+# This share of the nodes may be given up, or lose their tomorrow in a step.
+FEW_NODES = 0.08
+
+
+def stand_out(values: np.ndarray) -> np.ndarray:
+    """A column that says which nodes have more than half of the largest value."""
+    sizes = np.abs(np.nan_to_num(values)).max(axis=1, keepdims=True)
+    return np.asarray(sizes > sizes.max() / 2)
 
 
 class TimeStep:
@@ -63,6 +71,10 @@ class TimeStep:
         return np.where(
             self.lost > MOST_LOST, np.nan, self._problem.system.terms.deviation(expected)
         )
+
+    def at(self, states: np.ndarray) -> TimeStep:
+        """The same step at other states."""
+        return TimeStep(self._problem, self._integrator, states)
 
     def checked(self, scaled: np.ndarray) -> np.ndarray:
         """The result of `scaled`, which must have a value at every node."""

@@ -68,6 +68,7 @@ class Attempt:
         if self.outcome or not self.start:
             return self.outcome if isinstance(self.outcome, Expectations) else None
         images = [image for image in self.images if isinstance(image, np.ndarray)]
+        images = [image for image in images if image.shape == self.start.values.shape]  # unpruned
         return replace(self.start, values=images[-1]) if images else self.start
 
     def close(self, outcome: Expectations | StepFailure, iterations: int) -> None:

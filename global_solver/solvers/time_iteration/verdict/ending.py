@@ -6,23 +6,14 @@ can have such a point of its own, so it must be found at the same place on two.
 
 from __future__ import annotations
 
-from contextlib import suppress
 from dataclasses import replace
 from typing import NamedTuple
 
-import numpy as np
-
 from global_solver.solvers.time_iteration.continuation import SHORTEST_STEP
-from global_solver.solvers.time_iteration.fixed_point.implicit import Report, settle
-from global_solver.solvers.time_iteration.fixed_point.iteration import iterate
 from global_solver.solvers.time_iteration.fixed_point.stability import leading_root
-from global_solver.solvers.time_iteration.fixed_point.time_step import TimeStep
 from global_solver.solvers.time_iteration.plan import LARGE, MANY_AXES
-from global_solver.solvers.time_iteration.problem import StepFailure
-from global_solver.solvers.time_iteration.record.journal import Attempt
 from global_solver.solvers.time_iteration.search import Search
 from global_solver.solvers.time_iteration.stage import Stage
-from global_solver.solvers.time_iteration.today.expectations import Expectations
 
 # The end is approached from this share of the largest shocks that were solved.
 _RUN_UP = 0.8
@@ -59,14 +50,14 @@ def on_another_grid(top: Search, scale: float) -> Stage | None:
     """A solution with twice the nodes, on a wider domain."""
     nodes, width = 2 * top.stage(-1).nodes, min(_WIDER * top.settings.width, 12)
     other = top.anew(scale, replace(top.settings, nodes=nodes, max_nodes=2 * nodes, width=width))
-    other.follow(_rescaled(top, top.stage(-1), scale) or top.stage(-1))
+    other.follow(top.rescaled(top.stage(-1), scale) or top.stage(-1))
     return other.run()
 
 
 def _end_on(search: Search, stage: Stage) -> End | None:
     """Raise the shocks on the stage's own nodes, in ever shorter steps."""
     scale, step = stage.problem.scale, SHORTEST_STEP - 1
-    if not (earlier := _rescaled(search, stage, _RUN_UP * scale)):
+    if not (earlier := search.rescaled(stage, _RUN_UP * scale)):
         return None
     before = leading_root(earlier)
     if search.scope.axes > MANY_AXES and 1 - leading_root(stage) > _CLOSED * (1 - before):
@@ -75,39 +66,9 @@ def _end_on(search: Search, stage: Stage) -> End | None:
         if (higher := stage.problem.scale * (1 + step)) > min(SAME_PLACE**3 * scale, 1 + step):
             return None
         stage, step = (
-            (found, step) if (found := _rescaled(search, stage, higher)) else (stage, step / 2)
+            (found, step) if (found := search.rescaled(stage, higher)) else (stage, step / 2)
         )
     root = leading_root(stage)
     if 0 < before < 1 and -_PAST < 1 - root < (1 - _CLOSED) * (1 - before) and stage.error <= LARGE:
         return End(stage.problem.scale, stage.nodes, root, earlier.problem.scale, before)
     return None
-
-
-def _rescaled(search: Search, stage: Stage, scale: float) -> Stage | None:
-    """By implicit steps, which a root near 1 does not hold up, or else by Anderson's.
-
-    A fit with nodes that were held does not count: they can carry it past the end.
-    """
-    problem, settings = replace(stage.problem, scale=scale), search.settings
-
-    def drive(start: Expectations, attempt: Attempt, report: Report) -> Expectations:
-        step = TimeStep(problem, problem.integrator(start), start.states)
-        with suppress(StepFailure):
-            found = settle(step, start, settings.tolerance, settings, report)
-            if np.abs(step(found) - found.values).max() < 10**settings.target_error:
-                return found
-        step = TimeStep(problem, problem.integrator(start), start.states)
-        return iterate(
-            step,
-            start,
-            tolerance=settings.tolerance,
-            max_iterations=settings.max_iterations,
-            attempt=attempt,
-            report=report,
-        )
-
-    try:
-        found = search.runner.converge(problem, "end", lambda: stage.expectations, drive)
-    except StepFailure:
-        return None
-    return Stage(problem, found, settings.tolerance)
