@@ -21,6 +21,7 @@ import traceback
 import warnings
 from dataclasses import dataclass
 from pathlib import Path
+from unittest.mock import patch
 
 import numpy as np
 
@@ -229,7 +230,9 @@ def solve_in_child(path, options, seconds, pipe):
     resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
     resource.setrlimit(resource.RLIMIT_CPU, (seconds, resource.RLIM_INFINITY))
     try:
-        with warnings.catch_warnings(record=True) as caught:
+        # Checking the advice on smaller shocks takes several more solves, and alters no verdict.
+        no_advice = patch("global_solver.api.solving.with_advice", lambda error, *_: error)
+        with warnings.catch_warnings(record=True) as caught, no_advice:
             warnings.simplefilter("always", gs.AccuracyWarning)
             model = gs.load(path, **options)
             solution = gs.solve(model, threads=1)

@@ -31,13 +31,18 @@ def test_a_solution_of_every_format_opens_with_the_same_policy(number, method):
     assert min(found["r"]) == 1 if method == "global" else min(found["r"]) < 1
 
 
-@pytest.mark.parametrize("kind", ["scattered", "rewritten"])
+@pytest.mark.parametrize("kind", ["scattered", "rewritten", "fitted", "relative"])
 @pytest.mark.parametrize("number", range(3, FORMAT + 1))
-def test_scattered_nodes_and_rewritten_states_open_with_the_same_policy(number, kind):
+def test_every_kind_of_fit_opens_with_the_same_policy(number, kind):
     file = FROZEN / f"format{number}_{kind}.npz"
     expected, solution = json.loads(file.with_suffix(".json").read_text()), gs.load_solution(file)
-    assert solution.rule.inner.expectations[0].scattered == (kind == "scattered")
-    assert (set(solution.rule.state_names) != set(solution.domain)) == (kind == "rewritten")
+    policy = solution.rule.inner
+    assert {
+        "scattered": policy.expectations[0].scattered,
+        "rewritten": set(solution.rule.state_names) != set(solution.domain),
+        "fitted": policy.expectations[0].fitted,
+        "relative": any((system.terms.base >= 0).any() for system in policy.systems),
+    }[kind]
     for name, values in expected["policy"].items():
         assert solution.policy(expected["at"])[name] == pytest.approx(values, rel=1e-9, abs=1e-12)
 

@@ -70,3 +70,31 @@ def test_a_solver_that_is_cut_short_says_only_that_it_gave_up():
     settings = gs.GridSettings(max_iterations=1, fallback=False)
     message, details = failure_of(gs.load("nk"), settings)
     assert details["kind"] == "unsolved" and "does not show that the model has none" in message
+
+
+def test_a_fold_in_todays_equations_is_placed_and_counted(model_file):
+    text = SIGNED.replace("exp(lr) = 0.02 + x", "lr - lr^2 = 10*x").replace("log(0.02)", "0")
+    text = text.replace("/(1 + exp(lr))", " + lr(+1)").replace("1/0.12", "10")
+    message, details = failure_of(gs.load(model_file(text)))
+    fold = details["fold"]
+    assert details["kind"] == "equilibrium_ends" and "turns back" in message
+    assert (fold["variable"], fold["value"]) == ("lr", pytest.approx(0.5, abs=1e-3))
+    spread = fold["scale"] * 0.005 / np.sqrt(1 - 0.95**2)
+    assert 1 / 3 < fold["share"] / norm.sf(0.025, scale=spread) < 3
+
+
+def test_a_gap_between_two_regimes_is_named(model_file):
+    text = """
+        var x y price;  varexo e;
+        model;
+        x = 0.5*x(-1) + e;
+        [name='rule', relax='floor']  y = x;
+        [name='rule', bind='floor']  y = x + 0.05;
+        price = y + 0.9*price(+1);
+        end;
+        occbin_constraints;  name 'floor'; bind y < -0.1;  end;
+        shocks;  var e; stderr 0.1;  end;
+    """
+    message, details = failure_of(gs.load(model_file(text)))
+    assert (details["kind"], details["fold"]["constraint"]) == ("equilibrium_ends", "floor")
+    assert "neither regime is consistent" in message

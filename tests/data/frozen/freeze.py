@@ -31,6 +31,10 @@ def main():
     bank = gs.load(HERE.parent.relative_to(Path.cwd()) / "spellings/false_alarm.mod")
     points = {"k(-1)": [26.5, 27.0], "n(-1)": [5.7, 6.0], "c(-1)": [2.28, 2.3]}
     freeze("rewritten", gs.solve(bank, "quick"), points)
+    bank = gs.load(HERE.parent.relative_to(Path.cwd()) / "spellings/leverage_six_states.mod")
+    freeze("fitted", gs.solve(bank), {"e": [-0.02, 0.0, 0.01]})
+    claim = gs.solve(gs.load(HERE.relative_to(Path.cwd()) / "discounted.mod"), "quick")
+    freeze("relative", claim, {"e": [-0.05, 0.0, 0.03]})
 
 
 def freeze(kind, solution, points):
