@@ -8,6 +8,8 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from dataclasses import replace
+from itertools import islice
+from typing import NamedTuple
 
 import numpy as np
 
@@ -28,17 +30,29 @@ _FELT = 0.01
 
 def check_attracts(stage: Stage) -> None:
     """Raise StepFailure if the stage's fixed point repels the iteration."""
-    if any(root - doubt > 1 for root, doubt in _felt_roots(stage)):
+    if any(root.value - root.doubt > 1 and root.is_felt(stage) for root in _roots(stage)):
         raise StepFailure("the only fixed point found repels time iteration")
 
 
 def leading_root(stage: Stage) -> float:
     """The share of a change in tomorrow's expectations that can come back in today's."""
-    return next(_felt_roots(stage), (0.0, 0.0))[0]
+    felt = (root.value for root in islice(_roots(stage), _LARGEST) if root.is_felt(stage))
+    return next(felt, 0.0)
 
 
-def _felt_roots(stage: Stage) -> Iterator[tuple[float, float]]:
-    """The step's eigenvalues by Arnoldi's method, largest first: real part and possible error."""
+class _Root(NamedTuple):
+    """The real part of an eigenvalue, its possible error, and its mode at the nodes."""
+
+    value: float
+    doubt: float
+    mode: np.ndarray
+
+    def is_felt(self, stage: Stage) -> bool:
+        return bool(stage.mean_size(self.mode) > _FELT * np.abs(self.mode).max())
+
+
+def _roots(stage: Stage) -> Iterator[_Root]:
+    """The step's eigenvalues by Arnoldi's method, largest first."""
     fixed = stage.expectations
     step = TimeStep(stage.problem, stage.problem.integrator(fixed), fixed.states)
     image = step.scaled(fixed)
@@ -55,7 +69,6 @@ def _felt_roots(stage: Stage) -> Iterator[tuple[float, float]]:
             break
         basis.append(response / norm)
     values, vectors = np.linalg.eig(hessenberg[: k + 1, : k + 1])
-    for j in np.argsort(-values.real)[:_LARGEST]:
-        mode = (vectors[:, j] @ np.array(basis[: k + 1])).real
-        if stage.mean_size(mode.reshape(image.shape)) > _FELT * np.abs(mode).max():
-            yield float(values[j].real), float(_DOUBT * norm * np.abs(vectors[-1, j]))
+    for j in np.argsort(-values.real):
+        mode = (vectors[:, j] @ np.array(basis[: k + 1])).real.reshape(image.shape)
+        yield _Root(float(values[j].real), float(_DOUBT * norm * np.abs(vectors[-1, j])), mode)
