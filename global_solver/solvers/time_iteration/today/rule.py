@@ -10,6 +10,7 @@ import numpy as np
 from global_solver.analysis.simulation import typical_lags
 from global_solver.model.model import Model
 from global_solver.model.rewriting import Rewriting
+from global_solver.model.spelling import as_written
 from global_solver.solvers.time_iteration.blocks import Blocks
 from global_solver.solvers.time_iteration.today.policy import GlobalPolicy
 
@@ -62,10 +63,8 @@ class GlobalRule:
     def state_names(self) -> list[str]:
         """The axes of the core's grid. A combination of variables is named by its formula."""
         formulas = self.rewriting.added
-        return [
-            str(formulas[name]).replace("@0", "").replace("**", "^") if name in formulas else name
-            for name in self.inner.systems[0].block.states
-        ]
+        states = self.inner.systems[0].block.states
+        return [as_written(formulas[name]) if name in formulas else name for name in states]
 
     @cached_property
     def nodes(self) -> np.ndarray:
