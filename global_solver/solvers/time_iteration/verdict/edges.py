@@ -17,6 +17,8 @@ from global_solver.solvers.time_iteration.today.static_system import EXACT
 JUST_ABOVE = 1.5
 # The way is gone in this many steps, each half as long as the last if that failed.
 _STEPS = 56
+# What stops a solve can be as rare as one period in 10,000, and must be seen several times.
+_POINTS = 80_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -71,8 +73,9 @@ def breakdowns(stage: Stage, scale: float) -> tuple[Sample, np.ndarray, Edges]:
     """
     policy, model, rows = stage.policy, stage.policy.model, []
     home, lags = typical_lags(policy)[:1], stage.sample.lags[-1]
-    lags = np.where(np.isnan(lags), home, lags)
-    size = len(stage.sample.lags), len(lags)
+    periods = len(stage.sample.lags)
+    size = periods, max(_POINTS // periods, len(lags))
+    lags = np.resize(np.where(np.isnan(lags), home, lags), (size[1], lags.shape[1]))
     for shocks in draw_shocks(model, *size, SEED, scale=scale, explore=True, start=lags.T):
         rows.append((lags, shocks, values := policy.unaided(lags, shocks[None])[0]))
         linear = policy.systems[0].first(lags, shocks)
