@@ -8,6 +8,9 @@
 @#ifndef ZLB
 @#define ZLB = 0
 @#endif
+@#if ZLB != 0 && ZLB != 1
+@#error "ZLB must be 0 or 1"
+@#endif
 
 // "rule": the Taylor rule. "discretion", "commitment": minimise the quadratic loss.
 // "ramsey": maximise utility itself, under commitment.
@@ -35,10 +38,16 @@
 @#ifndef RETAIL_VACANCIES
 @#define RETAIL_VACANCIES = 1
 @#endif
+@#if RETAIL_VACANCIES != 0 && RETAIL_VACANCIES != 1
+@#error "RETAIL_VACANCIES must be 0 or 1"
+@#endif
 
 // 1: add unemployment and its gaps to the variables.
 @#ifndef UNEMPLOYMENT
 @#define UNEMPLOYMENT = 0
+@#endif
+@#if UNEMPLOYMENT != 0 && UNEMPLOYMENT != 1
+@#error "UNEMPLOYMENT must be 0 or 1"
 @#endif
 
 var

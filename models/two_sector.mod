@@ -8,6 +8,9 @@
 @#ifndef ZLB
 @#define ZLB = 0
 @#endif
+@#if ZLB != 0 && ZLB != 1
+@#error "ZLB must be 0 or 1"
+@#endif
 
 // "rule": the Taylor rule. "discretion", "commitment": minimise the quadratic loss.
 // "ramsey": maximise utility itself, under commitment. "optimal_rule": the rule of section H.

@@ -32,6 +32,9 @@
 @#ifndef LABOUR_TAX
 @#define LABOUR_TAX = 0
 @#endif
+@#if LABOUR_TAX != 0 && LABOUR_TAX != 1
+@#error "LABOUR_TAX must be 0 or 1"
+@#endif
 
 var
     a                                 // log technology

@@ -27,6 +27,15 @@
 @#ifndef GROUP_MOMENTS
 @#define GROUP_MOMENTS = 0
 @#endif
+@#if TARGET_SHOCK != 0 && TARGET_SHOCK != 1 && TARGET_SHOCK != 2
+@#error "TARGET_SHOCK must be 0, 1 or 2"
+@#endif
+@#if RULE_GROWTH != 0 && RULE_GROWTH != 1 && RULE_GROWTH != 2 && RULE_GROWTH != 3
+@#error "RULE_GROWTH must be 0, 1, 2 or 3"
+@#endif
+@#if GROUP_MOMENTS != 0 && GROUP_MOMENTS != 1
+@#error "GROUP_MOMENTS must be 0 or 1"
+@#endif
 
 var
     y (display='percent')              // output
