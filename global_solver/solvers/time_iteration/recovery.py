@@ -32,7 +32,7 @@ def persevering(start: Start, search: Search) -> Search:
         return search
     searches, top = [search], None
     for route in _ROUTES if start.model.shock_loadings.size else ():
-        if cause:
+        if cause and not cause.rare:
             break
         searches += (more := route(search, top))
         for higher in [*filter(is_solved, more)][-1:]:

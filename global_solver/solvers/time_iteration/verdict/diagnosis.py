@@ -13,6 +13,7 @@ from global_solver.model.spelling import as_written
 from global_solver.model.tape import Tape
 from global_solver.solvers.piecewise.coherence import incoherence
 from global_solver.solvers.time_iteration.continuation import is_accurate
+from global_solver.solvers.time_iteration.plan import SHOWN
 from global_solver.solvers.time_iteration.problem import StepFailure
 from global_solver.solvers.time_iteration.search import Search
 from global_solver.solvers.time_iteration.start import Start
@@ -32,11 +33,15 @@ class Kind(StrEnum):
 
 
 class Cause(NamedTuple):
-    """A kind of failure, with its evidence in words and as plain data."""
+    """A kind of failure, with its evidence in words and as plain data.
+
+    One that is `rare` spoils too few periods to rule out a useful solution of the rest.
+    """
 
     kind: Kind
     text: str
     evidence: dict[str, Any]
+    rare: bool = False
 
 
 def find_cause(top: Search) -> Cause | None:
@@ -120,6 +125,7 @@ def _fold(top: Search) -> Cause | None:
         f"fold in today's equations, where {where}. It is at the same place with "
         f"{found.nodes[0]} nodes, and with {found.nodes[1]} on a wider domain.",
         {"fold": evidence},
+        rare=found.share < 10**SHOWN,
     )
 
 
@@ -139,6 +145,7 @@ def _undefined(top: Search) -> Cause | None:
             "line": found.equation.location.line,
             "frequency": found.share,
         },
+        rare=found.share < 10**SHOWN,
     )
 
 
