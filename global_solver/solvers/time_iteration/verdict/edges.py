@@ -8,6 +8,7 @@ from functools import cached_property
 import numpy as np
 
 from global_solver.analysis.simulation import Sample, draw_shocks, typical_lags
+from global_solver.model.exogenous import exogenous_processes
 from global_solver.solvers.time_iteration.nodes.cloud import SEED
 from global_solver.solvers.time_iteration.stage import Stage
 from global_solver.solvers.time_iteration.today.policy import GlobalPolicy
@@ -68,17 +69,18 @@ class Edges:
 def breakdowns(stage: Stage, scale: float) -> tuple[Sample, np.ndarray, Edges]:
     """A simulation of a stage at other shocks, which of its rows fail, and the ways to those.
 
-    A row may fail only for Newton's start, and then its whole way has a solution. The starting
-    rule carries a path past a failure.
+    A row may fail only for Newton's start, and then its whole way has a solution. After a
+    failure only the exogenous states go on, lest made-up values of the others cause the next.
     """
     policy, model, rows = stage.policy, stage.policy.model, []
     home, lags = typical_lags(policy)[:1], stage.sample.lags[-1]
+    exogenous = np.isin(model.states, list(exogenous_processes(model)))
     periods = len(stage.sample.lags)
     size = periods, max(_POINTS // periods, len(lags))
     lags = np.resize(np.where(np.isnan(lags), home, lags), (size[1], lags.shape[1]))
     for shocks in draw_shocks(model, *size, SEED, scale=scale, explore=True, start=lags.T):
         rows.append((lags, shocks, values := policy.unaided(lags, shocks[None])[0]))
-        linear = policy.systems[0].first(lags, shocks)
+        linear = policy.systems[0].first(np.where(exogenous, lags, home), shocks)
         lags = np.where(np.isnan(values), linear, values)[:, model.state_index]
     sample = Sample(*map(np.concatenate, zip(*rows, strict=True)))
     failed = policy.failed(sample.values)

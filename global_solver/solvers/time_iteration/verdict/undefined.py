@@ -16,8 +16,9 @@ from global_solver.solvers.time_iteration.stage import Stage
 from global_solver.solvers.time_iteration.today.policy import GlobalPolicy
 from global_solver.solvers.time_iteration.verdict.edges import JUST_ABOVE, breakdowns
 
-# An expression is at fault if it has fallen to this share of its usual value at the edge.
-_VANISHED = 0.01
+# An expression is at fault if it falls to this share of itself on the last stretch of the way to
+# the edge. To be small there is not enough: a power of utility can be, far from zero in logs.
+_VANISHED, _LAST_STRETCH = 0.01, 0.1
 
 
 class Undefined(NamedTuple):
@@ -55,10 +56,13 @@ def _shares(stage: Stage, suspects: list[Undefined], scale: float) -> np.ndarray
     """For each suspect, the share of periods in which it is the one at fault."""
     model, (sample, failed, edges) = stage.policy.model, breakdowns(stage, scale)
     tape = Tape(_a_period_on(model, suspect.positive) for suspect in suspects)
-    for whole, part in zip(vars(sample).values(), vars(edges.short_of(0)).values(), strict=True):
-        whole[failed] = part
-    usual, left = (tape(model.bind(x.values, x.lags, x.shocks)) for x in (edges.usual, sample))
-    left = np.where((usual > 0) & np.isfinite(left / usual), left / usual, np.inf)
+    usual, left, edge, before = (
+        tape(model.bind(x.values, x.lags, x.shocks))
+        for x in (edges.usual, sample, edges.short_of(0), edges.short_of(_LAST_STRETCH))
+    )
+    left /= usual
+    left[:, failed] = edge / np.minimum(usual, before)
+    left = np.where((usual > 0) & np.isfinite(left), left, np.inf)
     guilty = left.min(axis=0) < np.where(failed, _VANISHED, 0.0)
     return np.bincount(left.argmin(axis=0)[guilty], minlength=len(suspects)) / len(guilty)
 
