@@ -7,7 +7,7 @@ from typing import Any, Protocol
 import numpy as np
 from numba.extending import overload
 
-from global_solver.simd.lanes import LANES, kernel, lane_array
+from global_solver.simd.lanes import INNER_OPTIONS, LANES, kernel, lane_array
 from global_solver.workers import share_rows
 
 # Outputs are accumulated this many at a time, which fills the registers.
@@ -50,7 +50,7 @@ def evaluate_lanes(interpolant: Any, point: Any, out: Any, scratch: Any, gradien
     raise NotImplementedError("Only kernels can call this; use interpolate().")
 
 
-@overload(evaluate_lanes, strict=False, jit_options={"error_model": "numpy", "_nrt": False})
+@overload(evaluate_lanes, strict=False, jit_options=INNER_OPTIONS)
 def _dispatch(interpolant: Any, point: Any, out: Any, scratch: Any, gradient: Any) -> Any:
     return interpolant.instance_class.evaluate
 

@@ -17,6 +17,7 @@ from numba.core import cgutils
 from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
 
 from global_solver.release import fingerprint
+from global_solver.simd.link_only import LinkOnly
 from global_solver.simd.verified_cache import verified_caching
 
 # Two 512-bit registers: enough independent work to hide the latency of a multiply-add.
@@ -25,8 +26,9 @@ _CACHE_LINE = 64
 VECTOR = ir.VectorType(ir.DoubleType(), LANES)
 
 # Kernels allocate nothing, so they need no reference counts, over which threads would contend.
-_OPTIONS: dict[str, Any] = {"error_model": "numpy", "_nrt": False}
-inner_kernel = njit(no_cpython_wrapper=True, no_cfunc_wrapper=True, **_OPTIONS)
+_OPTIONS: dict[str, Any] = {"error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
+INNER_OPTIONS = {**_OPTIONS, "no_cpython_wrapper": True, "pipeline_class": LinkOnly}
+inner_kernel = njit(**INNER_OPTIONS)
 
 
 def kernel(function: Any) -> Any:
