@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from functools import cached_property
+from collections.abc import Callable
+from functools import cached_property, partial
 from itertools import product
 
 import numpy as np
@@ -12,7 +13,7 @@ from global_solver.model.policy import iterate_policy
 from global_solver.solvers.perturbation.first_order import FirstOrder
 from global_solver.solvers.piecewise.regimes import Regimes
 from global_solver.solvers.piecewise.rules import Rules
-from global_solver.solvers.piecewise.search import MANNERS, search
+from global_solver.solvers.piecewise.search import MANNERS, Manner, search
 
 # Points are taken in batches, so that their forecasts stay in the CPU's cache.
 _BATCH = 1024
@@ -39,17 +40,25 @@ class PiecewiseLinear:
         """The model's constraints, each binding just where this solution has it bind."""
         return tuple(map(self._rules[0].regimes.as_seen, self.model.constraints))
 
+    @cached_property
+    def _searches(self) -> list[Callable[[np.ndarray, Manner], np.ndarray]]:
+        from global_solver.solvers.piecewise.linear_search import LinearSearch  # Numba is slow
+
+        return [LinearSearch(r) if r.regimes.linear else partial(search, r) for r in self._rules]
+
     def __call__(self, lags: np.ndarray, shocks: np.ndarray) -> np.ndarray:
         steady = self.model.steady_values
         w = np.column_stack([np.ones(len(lags)), lags - steady[self.model.state_index], shocks])
         deviations = np.full((len(w), len(steady)), np.nan)
         finite = np.isfinite(w).all(axis=1)
-        for manner, rules in product(MANNERS, self._rules):
+        for manner, find in product(MANNERS, self._searches):
             unsolved = np.flatnonzero(finite & np.isnan(deviations[:, 0]))
+            if not unsolved.size:
+                break
             for start in range(0, len(unsolved), _BATCH):
                 rows = unsolved[start : start + _BATCH]
                 with np.errstate(all="ignore"):
-                    deviations[rows] = search(rules, w[rows], manner)
+                    deviations[rows] = find(w[rows], manner)
         return steady + deviations
 
     def simulate(self, start: np.ndarray, shocks: np.ndarray) -> np.ndarray:

@@ -62,6 +62,11 @@ class Regimes:
     def __len__(self) -> int:
         return len(self._switches)
 
+    @property
+    def linear(self) -> bool:
+        """Whether the signals are the margins themselves."""
+        return not self._curved
+
     def margins(self, signals: np.ndarray) -> np.ndarray:
         """From signals along the last axis, what is negative for each switch that is thrown."""
         margins, inputs = signals[..., : len(self)], signals[..., len(self) :]

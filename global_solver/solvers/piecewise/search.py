@@ -10,9 +10,9 @@ import numpy as np
 from global_solver.solvers.piecewise.rules import Rules
 
 # A guess that stays away from the steady state's regime for longer than this has diverged.
-_LONGEST_ABSENCE = 500
+LONGEST_ABSENCE = 500
 # A margin smaller than this agrees with either side of its switch.
-_ROUNDING = 1e-12
+ROUNDING = 1e-12
 
 
 class Manner(NamedTuple):
@@ -38,8 +38,8 @@ def search(rules: Rules, w: np.ndarray, manner: Manner) -> np.ndarray:
     """
     deviations = np.full((len(w), len(rules.model.all_variables)), np.nan)
     waiting = defaultdict(list, {b"": list(range(len(w)))})
-    tried: list[set[bytes]] = [set() for _ in w]
-    longest = _LONGEST_ABSENCE * len(rules.regimes)
+    tried: dict[int, set[bytes]] = defaultdict(set)
+    longest = LONGEST_ABSENCE * len(rules.regimes)
     while waiting:
         rows = np.array(waiting.pop(guess := min(waiting, key=len)))
         if len(guess) > longest or _spells(guess, len(rules.regimes)) > manner.most_spells:
@@ -67,7 +67,7 @@ def _verify(
     signals = (w @ forecast.reshape(-1, w.shape[1]).T).reshape(len(w), *forecast.shape[:2])
     margins = rules.regimes.margins(signals.swapaxes(1, 2)).reshape(len(w), -1)
     guessed = np.frombuffer(guess.ljust(margins.shape[1], b"\0"), dtype=bool)
-    wrong = (margins >= np.where(guessed, _ROUNDING, -_ROUNDING)) == guessed
+    wrong = (margins >= np.where(guessed, ROUNDING, -ROUNDING)) == guessed
     right = ~wrong.any(axis=1)
     wrong = wrong[~right]
     if not bold:
