@@ -17,6 +17,7 @@ import symengine as se
 
 from global_solver.analysis.integration import Integrator
 from global_solver.analysis.outcomes import expectation
+from global_solver.analysis.screening import screened_errors
 from global_solver.analysis.simulation import Sample
 from global_solver.analysis.spells import spells
 from global_solver.model.equation import Equation, additive_terms, distinct
@@ -87,7 +88,11 @@ def measure_accuracy(
     """The errors at `points` points of a sample; `core` holds the headline equations."""
     model = policy.model
     lags, shocks = sample.thinned(points)
-    errors = equation_errors(Integrator(policy, quadrature), model.equations, lags, shocks)
+    errors = screened_errors(
+        Integrator(policy, quadrature),
+        lambda rule, rows: equation_errors(rule, model.equations, lags[rows], shocks[rows]),
+        policy(lags, shocks)[:, model.state_index],
+    )
     sizes = np.where(np.isfinite(errors), np.abs(errors), 1.0)
     headline = headline_equations(model, core)
     names = distinct([equation.name for equation in model.equations])
