@@ -96,19 +96,24 @@ def _leaving_one_out(paths: np.ndarray, among: list[int]) -> Shape:
         total = by_path.sum(axis=0, keepdims=True)
         return np.concatenate([total / len(by_path), (total - by_path) / (len(by_path) - 1)])
 
-    def mean_product(first: np.ndarray, second: np.ndarray) -> np.ndarray:
-        return pooled(np.einsum("tpv,tpv->pv", first, second) / len(first))
+    def sum_of_products(*factors: np.ndarray) -> np.ndarray:
+        return np.asarray(np.einsum(",".join(["tpv"] * len(factors)) + "->pv", *factors))
+
+    def squared_change(lag: int) -> np.ndarray:
+        ends = (x[:lag] ** 2).sum(axis=0) + (x[-lag:] ** 2).sum(axis=0)
+        return pooled((2 * (squares - sum_of_products(x[lag:], x[:-lag])) - ends) / len(x[lag:]))
 
     with np.errstate(all="ignore"):
-        x = paths - paths.mean(axis=(0, 1))
-        x /= np.abs(x).max(axis=(0, 1))  # or the cube of an extreme level would overflow
+        x = np.subtract(paths, paths.mean(axis=0).mean(axis=0), order="C")
+        # Or the cube of an extreme level would overflow.
+        x /= np.maximum(x.max(axis=0), -x.min(axis=0)).max(axis=0)
         mean = pooled(x.mean(axis=0))
-        variance = mean_product(x, x) - mean**2
-        third = mean_product(x, x * x) - 3 * mean * variance - mean**3
-        # Mean squared changes keep the digits of an autocorrelation that is near 1.
-        changes = (x[lag:] - x[:-lag] for lag in range(1, LAGS + 1))
-        distances = np.stack([mean_product(change, change) for change in changes], axis=-1)
-        some = np.ascontiguousarray(x[..., among].swapaxes(0, 1))
+        squares = sum_of_products(x, x)
+        variance = pooled(squares / len(x)) - mean**2
+        third = pooled(sum_of_products(x, x, x) / len(x)) - 3 * mean * variance - mean**3
+        # Mean squared changes keep a path's ends from biasing an autocorrelation that is near 1.
+        distances = np.stack([squared_change(lag) for lag in range(1, LAGS + 1)], axis=-1)
+        some = x.take(among, axis=2).swapaxes(0, 1)
         covariance = pooled(some.swapaxes(1, 2) @ some / len(x))
         covariance -= mean[:, among, None] * mean[:, None, among]
         std = np.sqrt(np.diagonal(covariance, axis1=1, axis2=2))

@@ -70,13 +70,15 @@ def moving(paths: np.ndarray) -> np.ndarray:
 
     A tiny variable that keeps well away from zero is taken at its own size.
     """
-    rows = paths.reshape(-1, paths.shape[-1])
-    size, std = np.abs(rows.mean(axis=0)), rows.std(axis=0)
+    paths = paths.reshape(len(paths), -1, paths.shape[-1])
+    size, std = np.abs(paths.mean(axis=0).mean(axis=0)), np.sqrt(_variances(paths).mean(axis=0))
     return std > _ROUNDING * np.where(size > 3 * std, size, np.maximum(size, _NO_SIZE))
 
 
 def _variances(paths: np.ndarray) -> np.ndarray:
-    return ((paths - paths.mean(axis=(0, 1))) ** 2).mean(axis=0)
+    """Of each path, about the mean of all. NumPy is quickest along the first axis alone."""
+    deviations = paths - paths.mean(axis=0).mean(axis=0)
+    return np.asarray(np.einsum("t...,t...->...", deviations, deviations) / len(paths))
 
 
 def _better(plain: np.ndarray, controlled: np.ndarray) -> Estimate:

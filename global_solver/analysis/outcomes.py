@@ -26,7 +26,7 @@ def expectation(
     if (missing := np.isnan(tomorrow)).any():
         tomorrow, weights = _without_remote_failures(tomorrow, missing, weights)
     outcomes = model.bind(today[:, None], lags[:, None], shocks[:, None], tomorrow)
-    return lambda tape: (tape(outcomes) * weights).sum(axis=2)
+    return lambda tape: np.einsum("tpq,pq->tp", tape(outcomes), weights)
 
 
 def _without_remote_failures(

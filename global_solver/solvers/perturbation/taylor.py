@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import combinations_with_replacement, permutations
@@ -46,8 +47,9 @@ class Taylor:
         """
         states = len(self.state_index)
         deviation = start - self.steady[self.state_index]
-        paths, first = self._propagate(deviation, shocks @ self.slope[:, states:].T)
+        paths, first = self._propagate(deviation, _times(shocks, self.slope[:, states:].T))
         z, none = np.concatenate([first, shocks], axis=2), np.zeros_like(start)
+        del first
         if self.curvature is not None:
             effect, second = self._propagate(none, self._second_order_terms(z))
             paths += effect
@@ -56,7 +58,8 @@ class Taylor:
             w = np.concatenate([second, np.zeros_like(shocks)], axis=2)
             cross = (self._square(z + w) - self._square(z - w)) / 4
             paths += self._propagate(none, cross + self._third_order_terms(z))[0]
-        return self.steady + paths
+        paths += self.steady
+        return paths
 
     def resting_point(self) -> np.ndarray:
         """Where a pruned simulation without shocks ends. It means nothing for a unit root."""
@@ -69,17 +72,22 @@ class Taylor:
         return self.steady + self.risk / 2 + transition @ lags
 
     def _propagate(self, start: np.ndarray, pushes: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """The paths of x = transition lags + push, and of the lags."""
+        """The paths of x = transition lags + push, in the place of `pushes`, and of the lags."""
         transition = self.slope[:, : len(self.state_index)].T
-        own, own_pushes = transition[:, self.state_index], pushes[..., self.state_index]
-        lags = np.empty(own_pushes.shape)
-        for period, push in enumerate(own_pushes):
+        own, lags = transition[:, self.state_index], pushes.take(self.state_index, axis=2)
+        for period, push in enumerate(lags):
             lags[period], start = start, start @ own + push
-        return lags @ transition + pushes, lags
+        step = max(1, _BATCH // max(math.prod(pushes.shape[1:]), 1))
+        for first in range(0, len(lags), step):
+            pushes[first : first + step] += _times(lags[first : first + step], transition)
+        return pushes, lags
 
     def _second_order_terms(self, z: np.ndarray) -> np.ndarray:
         assert self.risk is not None
-        return (self._square(z) + self.risk) / 2
+        terms = self._square(z)
+        terms += self.risk
+        terms /= 2
+        return terms
 
     def _third_order_terms(self, z: np.ndarray) -> np.ndarray:
         assert self.risk_slope is not None
@@ -94,6 +102,13 @@ class Taylor:
     def _cube(self) -> _Form:
         assert self.cubic is not None
         return _Form(self.cubic)
+
+
+def _times(paths: np.ndarray, matrix: np.ndarray) -> np.ndarray:
+    """paths @ matrix as one product, where NumPy would take one for each period."""
+    periods, count, width = paths.shape
+    rows = paths.reshape(periods * count, width) @ matrix
+    return rows.reshape(periods, count, matrix.shape[1])
 
 
 class _Form:
