@@ -26,6 +26,13 @@ def user_path(path: object) -> Path:
     return Path(os.path.expanduser(text))
 
 
+def cache_folder() -> Path:
+    """Where compiled models, and all else that can be made again, are kept."""
+    if chosen := os.environ.get("GLOBAL_SOLVER_CACHE"):
+        return Path(chosen)
+    return user_path(os.environ.get("XDG_CACHE_HOME") or "~/.cache") / "global_solver"
+
+
 def locate(name: str | Path, built_in: dict[str, Path], kind: str) -> Path:
     """The file that a built-in name or a path stands for."""
     if isinstance(name, str) and name in built_in:

@@ -3,25 +3,16 @@
 from __future__ import annotations
 
 import hashlib
-import os
 import sys
 from contextlib import suppress
 from functools import cache
-from pathlib import Path
 from types import ModuleType
 
 from global_solver.errors import WriteError
 from global_solver.files import write_atomically
-from global_solver.resources import user_path
+from global_solver.resources import cache_folder
 from global_solver.simd.lanes import sources_digest
 from global_solver.simd.verified_cache import verified_caching
-
-
-def cache_folder() -> Path:
-    """Where compiled models are kept."""
-    if chosen := os.environ.get("GLOBAL_SOLVER_CACHE"):
-        return Path(chosen)
-    return user_path(os.environ.get("XDG_CACHE_HOME") or "~/.cache") / "global_solver"
 
 
 @cache
