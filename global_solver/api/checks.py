@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 import warnings
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import replace
 from functools import lru_cache
 
 import numpy as np
 
+from global_solver.analysis.comparison import Statistics
 from global_solver.analysis.den_haan_marcet import forecast_error_tests
 from global_solver.analysis.extrapolation import FAR_OUTSIDE
 from global_solver.analysis.simulation import Sample, draw_shocks, simulate_sample
@@ -22,7 +23,7 @@ from global_solver.api.measures.statistics import (
     check_cost,
     core_equations,
     errors_of,
-    policy_gap,
+    policy_gaps,
     statistics_of,
 )
 from global_solver.api.rules.local import PATHS, PERIODS, local
@@ -38,6 +39,14 @@ from global_solver.workers import using_threads
 
 # On shorter paths, the statistic of den Haan and Marcet is far from chi-squared.
 _FEWEST_PERIODS = 100
+
+
+@contextmanager
+def _checking() -> Iterator[None]:
+    """A rule that is checked may overflow or go far out. The figures then say so."""
+    with using_threads(None), np.errstate(all="ignore"), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", FAR_OUTSIDE, AccuracyWarning)
+        yield
 
 
 def accuracy(model: Model, policy: Candidate, *, points: int = POINTS, seed: int = 0) -> Accuracy:
@@ -117,23 +126,35 @@ def compare(*solutions: Candidate, seed: int = 0) -> Comparison:
         raise InputError("Solutions can be compared only if their models have the same variables.")
     with _checking():
         found = [c if isinstance(c, Solution) else as_solution(models[0], c) for c in candidates]
-        named = dict(zip(distinct([solution.method for solution in found]), found, strict=True))
-        return _comparison(models[0], named, seed)
+    named = dict(zip(distinct([solution.method for solution in found]), found, strict=True))
+    return comparison_of(models[0], named, seed, {})
 
 
-def _comparison(model: Model, solutions: dict[str, Solution], seed: int) -> Comparison:
-    # Room for a method's own sample, and for those of orders 1 and 2, which are its controls.
-    simulate: Callable[..., Sample] = lru_cache(maxsize=3)(
-        lambda rule: local(rule.model).sample(rule, seed)
-    )
+@_checking()
+def statistics_by_method(solutions: Mapping[str, Solution], seed: int) -> dict[str, Statistics]:
+    """The part of a comparison for which no other solution is needed."""
+    simulate = _simulator(seed)
+    return {name: statistics_of(solution, seed, simulate) for name, solution in solutions.items()}
+
+
+@_checking()
+def comparison_of(
+    model: Model,
+    solutions: Mapping[str, Solution],
+    seed: int,
+    prepared: Mapping[str, Statistics],
+) -> Comparison:
+    """`prepared` has what `statistics_by_method` gave for any of the solutions."""
     reference = max(solutions, key=lambda name: solutions[name].record is not None)
-    rule, statistics = solutions[reference].rule, {}
+    simulate, statistics = _simulator(seed), {}
     missing = {method: why for method, why in left_out(model).items() if method not in solutions}
     against = statistics_of(solutions[reference], seed, simulate)
+    gap = policy_gaps(solutions[reference].rule, against)
+    known = {**prepared, reference: against}
     for name, solution in solutions.items():
         try:
-            found = against if name == reference else statistics_of(solution, seed, simulate)
-            statistics[name] = replace(found, policy_gap=policy_gap(solution.rule, rule, against))
+            found = known.get(name) or statistics_of(solution, seed, simulate)
+            statistics[name] = replace(found, policy_gap=gap(solution.rule))
         except (ConvergenceError, ArithmeticError, np.linalg.LinAlgError) as error:
             if name not in LOCAL_METHODS or not solutions[reference].record:
                 raise
@@ -144,9 +165,6 @@ def _comparison(model: Model, solutions: dict[str, Solution], seed: int) -> Comp
     )
 
 
-@contextmanager
-def _checking() -> Iterator[None]:
-    """A rule that is checked may overflow or go far out. The figures then say so."""
-    with using_threads(None), np.errstate(all="ignore"), warnings.catch_warnings():
-        warnings.filterwarnings("ignore", FAR_OUTSIDE, AccuracyWarning)
-        yield
+def _simulator(seed: int) -> Callable[..., Sample]:
+    """With room for a method's own sample, and for those of orders 1 and 2, its controls."""
+    return lru_cache(maxsize=3)(lambda rule: local(rule.model).sample(rule, seed))

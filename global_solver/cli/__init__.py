@@ -8,8 +8,10 @@ from __future__ import annotations
 import argparse
 import sys
 from collections.abc import Sequence
+from contextlib import nullcontext
 
 from global_solver.cli import accuracy, check, models, report, run, simulate, study, sweep
+from global_solver.cli.process import owning_the_process
 from global_solver.cli.streams import Stream, forgiving_streams
 from global_solver.errors import Error
 from global_solver.release import VERSION
@@ -29,8 +31,8 @@ _INTERRUPTED = 130  # 128 + SIGINT, as a shell reports it
 
 
 def main(argv: Sequence[str] | None = None) -> int:
-    """Run a command, and return its exit status."""
-    with forgiving_streams() as output:
+    """Run a command, and return its exit status. Without `argv`, it is the process's own."""
+    with forgiving_streams() as output, owning_the_process() if argv is None else nullcontext():
         return _execute(_parser().parse_args(argv), output)
 
 

@@ -30,7 +30,7 @@ def show(item: Any) -> None:
         console.print(plain(item) if isinstance(item, str) else item)
     lines = "\n".join(line.rstrip() for line in captured.get().splitlines())
     encoding = sys.stdout.encoding or "utf-8"
-    print(lines.encode(encoding, "replace").decode(encoding))
+    print(lines.encode(encoding, "replace").decode(encoding), flush=True)
 
 
 def warn(message: str) -> None:

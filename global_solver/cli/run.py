@@ -5,7 +5,7 @@ from __future__ import annotations
 import argparse
 import textwrap
 import time
-from collections.abc import Sequence
+from contextlib import nullcontext
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -14,9 +14,10 @@ from global_solver.cli.options import add_model_options, load_model
 from global_solver.cli.run_options import add_run_options
 from global_solver.errors import InputError
 from global_solver.resources import user_path
+from global_solver.workers import using_threads
 
 if TYPE_CHECKING:
-    from global_solver.api.running.job import Job, Results
+    from global_solver.api.running.job import Results
     from global_solver.api.running.signals import Stop
 
 
@@ -40,25 +41,24 @@ def execute(arguments: argparse.Namespace) -> None:
     started = time.perf_counter()
     from global_solver.api.running.signals import watching_signals
     from global_solver.cluster.mpi import launched_ranks, threads_of_rank
-    from global_solver.ranks import current_ranks
+    from global_solver.report.output.pictures import painter_standing_by
 
     with watching_signals() as stop, launched_ranks():
-        first, granted = current_ranks().rank == 0, threads_of_rank()
+        granted = threads_of_rank()
         threads = granted if arguments.threads is None else arguments.threads
-        results, job = _run(arguments, threads, stop, started)
-    if first:
-        _show(results, job.folder, job.run.given.doubts, quiet=arguments.quiet)
+        with (
+            using_threads(threads),
+            nullcontext() if arguments.no_report else painter_standing_by(),
+        ):
+            _run(arguments, stop, started)
 
 
-def _run(
-    arguments: argparse.Namespace, threads: int, stop: Stop, started: float
-) -> tuple[Results, Job]:
+def _run(arguments: argparse.Namespace, stop: Stop, started: float) -> None:
     from global_solver.api.running.checkpoint import Checkpoint
     from global_solver.api.running.job import JOB_FILES, Job, claimed, prepare_checkpoint
     from global_solver.api.running.run import plan_run
-    from global_solver.cli.console import reporting
+    from global_solver.cli.console import reporting, show, warn
     from global_solver.report.words.names import counted
-    from global_solver.workers import using_threads
 
     if not arguments.checkpoint_every >= 0:
         raise InputError(f"--checkpoint-every cannot be {arguments.checkpoint_every:g}.")
@@ -66,36 +66,35 @@ def _run(
     run = plan_run(model, arguments.grid, arguments.target_error, arguments.methods, arguments.seed)
     folder = user_path(arguments.out or Path("results") / model.name)
     states = counted(len(run.states), "state")
-    with (
-        using_threads(threads),
-        claimed(folder, JOB_FILES),
-        reporting(quiet=arguments.quiet) as report,
-    ):
-        checkpoint = Checkpoint(folder, run.problem, arguments.checkpoint_every)
-        prepare_checkpoint(checkpoint, report, resume=arguments.resume)
-        if "global" in run.methods:
-            report.say(f"{model.name}: {states}; compiling what is not in the cache")
-        job = Job(run, folder, checkpoint, stop, report, not arguments.no_report, started)
-        return job.perform(), job
+    with using_threads(None), claimed(folder, JOB_FILES):
+        with reporting(quiet=arguments.quiet) as report:
+            checkpoint = Checkpoint(folder, run.problem, arguments.checkpoint_every)
+            prepare_checkpoint(checkpoint, report, resume=arguments.resume)
+            if "global" in run.methods:
+                report.say(f"{model.name}: {states}; compiling what is not in the cache")
+            job = Job(run, folder, checkpoint, stop, report, not arguments.no_report, started)
+            results = job.perform()
+        if not arguments.quiet:
+            _show(results)
+        for message in results.summary["warnings"]:
+            if message not in model.doubts:  # those were told as it was read
+                warn(message)
+        page = job.report(results)
+    if not arguments.quiet:
+        where = f"Results are in {folder} ({time.perf_counter() - started:.0f} s)."
+        show(f"{where} The report is {page}" if page else where)
 
 
-def _show(results: Results, folder: Path, told: Sequence[str], *, quiet: bool) -> None:
-    from global_solver.cli.console import show, warn
+def _show(results: Results) -> None:
+    from global_solver.cli.console import show
     from global_solver.report.findings import findings
     from global_solver.report.tables.comparison import comparison_table
 
-    summary = results.summary
-    if not quiet:
-        show(comparison_table(results.comparison))
-        if found := findings(results.comparison):
-            show("\n" + "\n".join(textwrap.fill(text, 80) for text in found) + "\n")
-        if "global" in results.solutions:
-            show(_about_the_grid(summary))
-        page = f" The report is {results.page}" if results.page else ""
-        show(f"Results are in {folder} ({summary['seconds']['total']:.0f} s).{page}")
-    for message in summary["warnings"]:
-        if message not in told:
-            warn(message)
+    show(comparison_table(results.comparison))
+    if found := findings(results.comparison):
+        show("\n" + "\n".join(textwrap.fill(text, 80) for text in found) + "\n")
+    if "global" in results.solutions:
+        show(_about_the_grid(results.summary))
 
 
 def _about_the_grid(summary: dict[str, Any]) -> str:

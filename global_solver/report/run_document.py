@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import chain
 
 from global_solver.analysis.comparison import Comparison
 from global_solver.model.model import Model
@@ -42,46 +44,68 @@ _STEADY_STATES = (
 )
 
 
+@dataclass(frozen=True, eq=False)
+class Sketch:
+    """What a report has from the solutions alone, and can draw while they are being compared.
+
+    `names` are the featured variables. `behaviour` has figures by section.
+    """
+
+    simulated: Simulated
+    distances: Distances
+    names: list[str]
+    behaviour: dict[str, list[Figure]]
+    solver: list[Figure]
+
+    @classmethod
+    def of(cls, simulated: Simulated, history: Sequence[Progress]) -> Sketch:
+        found, reference = distances(simulated), simulated.reference
+        names = _with_furthest(simulated, found)
+        moving = [n for n in names if simulated.stationary(n) and varies(simulated.column(n))]
+        distance = f"Distance from the {method_label(reference)} solution"
+        behaviour = {
+            "Scenario": scenario_figures(simulated),
+            distance: distance_figures(found, reference),
+            "Policy functions": policy_figures(simulated, names),
+            "Impulse responses": response_figures(simulated),
+            "Ergodic distributions": [distribution_figure(simulated, moving)] if moving else [],
+        }
+        solver = [*grid_figures(simulated), *convergence_figures(history)]
+        return cls(simulated, found, names, behaviour, solver)
+
+    @property
+    def figures(self) -> list[Figure]:
+        return [*chain(*self.behaviour.values()), *self.solver]
+
+
 def run_document(
-    simulated: Simulated,
-    comparison: Comparison,
-    *,
-    core: Block,
-    history: Sequence[Progress],
-    warnings: Sequence[str],
+    sketch: Sketch, comparison: Comparison, *, core: Block, warnings: Sequence[str]
 ) -> Document:
     """The verdict and every exhibit that the model allows."""
-    model, found = simulated.model, distances(simulated)
-    shown, names = list(shown_variables(model)), _with_furthest(simulated, found)
+    simulated, names, model = sketch.simulated, sketch.names, sketch.simulated.model
+    shown = list(shown_variables(model))
     tabled = shown if len(shown) <= MOST_VARIABLES else names
-    moving = [n for n in names if simulated.stationary(n) and varies(simulated.column(n))]
     parts: dict[str, Sequence[str | Table | Figure]] = {
         "Steady states and moments": [
             _STEADY_STATES,
             comparison_table(comparison, tabled),
             comovement_table(comparison, names),
         ],
-        "Scenario": scenario_figures(simulated),
-        f"Distance from the {method_label(simulated.reference)} solution": distance_figures(
-            found, simulated.reference
-        ),
-        "Policy functions": policy_figures(simulated, names),
-        "Impulse responses": response_figures(simulated),
-        "Ergodic distributions": [distribution_figure(simulated, moving)] if moving else [],
+        **sketch.behaviour,
         "Episodes": episode_figures(simulated, comparison, names),
         "Spell lengths": spell_figures(comparison),
         "Accuracy": [
             errors_by_equation(comparison, simulated.reference),
             *errors_along_state(simulated, comparison, core),
         ],
-        "Grid and convergence": [*grid_figures(simulated), *convergence_figures(history)],
+        "Grid and convergence": sketch.solver,
         "All variables": _all_variables(comparison, tabled),
         "Calibration": _calibration(model),
     }
     sections = [Section(title, content) for title, content in parts.items() if content]
     return Document(
         model.name,
-        verdict(comparison, found, distances_at_bound(simulated)),
+        verdict(comparison, sketch.distances, distances_at_bound(simulated)),
         sections,
         warnings,
         _subtitle(model, core),

@@ -94,6 +94,9 @@ def statistics_of(solution: Solved, seed: int, simulate: Callable[[Policy], Samp
     outside = getattr(rule, "outside_domain", None)
     shown = [model.variables.index(name) for name in shown_variables(model)][:_MOST_CORRELATED]
     bars = {k: frozen(np.array([*x.values()])) for k, x in (solution.uncertainty or {}).items()}
+    # Before the moments, whose control variates take as much memory again.
+    accuracy = errors_of(solution, POINTS, seed, simulate(rule))
+    outside_domain = float(outside(ergodic.sample.values).mean()) if outside else None
     return Statistics(
         stochastic_steady_state=_where_known(rule, resting_point_if_any(solution)),
         mean=ergodic.mean(),
@@ -102,8 +105,8 @@ def statistics_of(solution: Solved, seed: int, simulate: Callable[[Policy], Samp
         stationary=local(model).stationary_under(rule),
         spells=ReadOnlyDict(at_bounds),
         episodes=ReadOnlyDict(_episodes(rule, ergodic.sample, at_bounds)),
-        accuracy=errors_of(solution, POINTS, seed, simulate(rule)),
-        outside_domain=float(outside(ergodic.sample.values).mean()) if outside else None,
+        accuracy=accuracy,
+        outside_domain=outside_domain,
         lost_paths=float(1 - ergodic.whole.mean()),
         deterministic_steady_state=model.steady_values * (np.nan if model.no_steady_state else 1),
         failure=None if ergodic.whole.all() else getattr(rule, "failure", None),
@@ -117,21 +120,27 @@ def _episodes(rule: Policy, sample: Sample, at_bounds: dict[str, Spells]) -> dic
     return {name: found for name in main if (found := typical_episode(rule, sample, name))}
 
 
-def policy_gap(rule: Policy, reference: Policy, found: Statistics) -> PolicyGap:
-    """How far two rules are apart, at those of the reference's points where both have values."""
-    model, other, points = rule.model, reference.model, found.accuracy
+def policy_gaps(reference: Policy, found: Statistics) -> Callable[[Policy], PolicyGap]:
+    """How far a rule is from the reference, at those of its points where both have values."""
+    other, points = reference.model, found.accuracy
     given = dict(
         zip(other.lag_names + other.shocks, np.hstack([points.lags, points.shocks]).T, strict=True)
     )
-    lags, shocks, _ = policy_arguments(
-        model, {name: given[name] for name in model.lag_names + model.shocks if name in given}
-    )
-    declared = slice(len(model.variables))
-    with np.errstate(all="ignore"):
-        own = _where_known(rule, rule(lags, shocks))[:, declared]
-        theirs = _where_known(reference, reference(points.lags, points.shocks))[:, declared]
-        gaps = np.ma.masked_invalid(np.abs(own - theirs))
-    return PolicyGap(gaps.mean(axis=0).filled(np.nan), gaps.max(axis=0).filled(np.nan))
+
+    def values(rule: Policy) -> np.ndarray:
+        inputs = rule.model.lag_names + rule.model.shocks
+        lags, shocks, _ = policy_arguments(rule.model, {n: given[n] for n in inputs if n in given})
+        return _where_known(rule, rule(lags, shocks))[:, : len(other.variables)]
+
+    theirs = values(reference)
+
+    def gap(rule: Policy) -> PolicyGap:
+        gaps = np.ma.masked_invalid(
+            np.abs((theirs if rule is reference else values(rule)) - theirs)
+        )
+        return PolicyGap(gaps.mean(axis=0).filled(np.nan), gaps.max(axis=0).filled(np.nan))
+
+    return gap
 
 
 def _where_known(rule: Policy, values: np.ndarray) -> np.ndarray:

@@ -6,14 +6,14 @@ import shlex
 import time
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import ExitStack, contextmanager
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, Protocol
 
 from global_solver.analysis.comparison import Comparison
-from global_solver.api.checks import compare
+from global_solver.api.checks import comparison_of, statistics_by_method
 from global_solver.api.running.checkpoint import CHECKPOINT_FILES, Checkpoint
-from global_solver.api.running.reporting import redraw, run_report
+from global_solver.api.running.reporting import begin_report, redraw, run_report
 from global_solver.api.running.run import Run, preset_record
 from global_solver.api.running.run_folder import RUN_FILES, check_writable, write_failure, write_run
 from global_solver.api.running.signals import Stop
@@ -21,9 +21,11 @@ from global_solver.api.running.summary import summarise, summarise_failure
 from global_solver.api.solution import Solution
 from global_solver.errors import ConvergenceError, Error, Interrupted, WriteError
 from global_solver.files import holding
+from global_solver.forks import ahead
 from global_solver.ownership import ForeignFile, check_replaceable
 from global_solver.ranks import on_first_rank
 from global_solver.report.output.folder import DATA, PAGE, report_files, write_report
+from global_solver.report.run_document import Sketch
 from global_solver.solvers.time_iteration.record.progress import Progress
 
 JOB_FILES = (*RUN_FILES, *CHECKPOINT_FILES)
@@ -46,7 +48,7 @@ class Results:
     solutions: dict[str, Solution]
     comparison: Comparison
     summary: dict[str, Any]
-    page: Path | None = None
+    sketch: Sketch | None
 
 
 @contextmanager
@@ -104,9 +106,15 @@ class Job:
             summary |= preset_record(self.run.preset)
             self._write_failure(summary)
             raise
-        return replace(results, page=self._write(results))
+        self._write(results)
+        return results
 
-    def _write(self, results: Results) -> Path | None:
+    def report(self, results: Results) -> Path | None:
+        """Draw the page of the results, if it was asked for."""
+        parts = results.solutions, results.comparison, self.checkpoint.history.steps, results.sketch
+        return self._report(lambda: write_report(self.folder, run_report(*parts)))
+
+    def _write(self, results: Results) -> None:
         solutions, comparison = results.solutions, results.comparison
         last, steps = solutions[self.run.methods[-1]], self.checkpoint.history.steps
         try:
@@ -115,9 +123,6 @@ class Job:
             self.checkpoint.save()
             raise ForeignFile(f"{error} The solve is kept: go on with --resume.") from None
         self.checkpoint.discard()
-        return self._report(
-            lambda: write_report(self.folder, run_report(solutions, comparison, steps))
-        )
 
     def _write_failure(self, summary: dict[str, Any]) -> None:
         steps = self.checkpoint.history.steps
@@ -136,12 +141,18 @@ class Job:
         return time.perf_counter() - self.started
 
     def _compute(self, initial: Solution | None) -> Results:
-        solutions = self.run.solve(self._observe, self.checkpoint.journal, initial)
-        self._keep()
-        self.listener.say("simulating, and measuring errors")
-        comparison = compare(*solutions.values(), seed=self.run.seed)
+        run = self.run
+        rivals = run.local_solutions if "global" in run.methods else {}
+        with ahead(lambda: statistics_by_method(rivals, run.seed)) as prepared:
+            solutions = run.solve(self._observe, self.checkpoint.journal, initial)
+            self._keep()
+            self.listener.say("simulating, and measuring errors")
+            steps, model = self.checkpoint.history.steps, solutions[run.methods[0]].model
+            sketch = begin_report(solutions, run.seed, steps) if self.draw else None
+            known = prepared() or {}  # now, so that the fork's memory is free for what follows
+        comparison = comparison_of(model, solutions, run.seed, known)
         summary = summarise(comparison, solutions.get("global"), self._seconds)
-        return Results(solutions, comparison, summary | preset_record(self.run.preset))
+        return Results(solutions, comparison, summary | preset_record(run.preset), sketch)
 
     def _observe(self, progress: Progress) -> None:
         self.checkpoint.history.add(progress)

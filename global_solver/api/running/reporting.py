@@ -5,6 +5,7 @@ from __future__ import annotations
 import json
 import os
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -24,7 +25,8 @@ from global_solver.errors import ConvergenceError, InputError
 from global_solver.report.content.document import Document
 from global_solver.report.output.folder import DATA, read_report, write_notice, write_report
 from global_solver.report.output.history import read_history
-from global_solver.report.run_document import failure_document, run_document, table_document
+from global_solver.report.output.pictures import current_painter
+from global_solver.report.run_document import Sketch, failure_document, run_document, table_document
 from global_solver.solvers.time_iteration.record.progress import Progress
 
 
@@ -59,19 +61,39 @@ def redraw(folder: Path) -> tuple[Path, str | None]:
     return write_report(folder, _rebuilt(folder, summary)), None
 
 
+def begin_report(
+    solutions: Mapping[str, Solution], seed: int, history: Sequence[Progress]
+) -> Sketch | None:
+    """If a painter stands by, give it the figures that need no comparison."""
+    # The comparison will leave out a method that breaks down, and the report then starts anew.
+    with suppress(ConvergenceError, ArithmeticError, np.linalg.LinAlgError):
+        if painter := current_painter():
+            with np.errstate(all="ignore"):
+                sketch = Sketch.of(simulated_together(solutions, seed), history)
+            painter.begin(sketch.figures)
+            return sketch
+    return None
+
+
 def run_report(
-    solutions: Mapping[str, Solution], comparison: Comparison, history: Sequence[Progress]
+    solutions: Mapping[str, Solution],
+    comparison: Comparison,
+    history: Sequence[Progress],
+    sketch: Sketch | None = None,
 ) -> Document:
-    """The report of a run, as plain data."""
+    """The report of a run, as plain data. `sketch` is what `begin_report` gave."""
     warnings = warnings_about(comparison, solutions.get("global"))
     solutions = {m: solution for m, solution in solutions.items() if m in comparison.statistics}
+    if sketch and list(sketch.simulated.rules) != list(solutions):
+        sketch = None
     try:
-        simulated = simulated_together(solutions, comparison.seed)
+        simulated = sketch.simulated if sketch else simulated_together(solutions, comparison.seed)
     except ConvergenceError as error:
         return table_document(comparison, [*warnings, f"There are no figures. {error}"])
     core = local(simulated.model).structure.core
     with np.errstate(all="ignore"):  # a local method may overflow
-        return run_document(simulated, comparison, core=core, history=history, warnings=warnings)
+        sketch = sketch or Sketch.of(simulated, history)
+        return run_document(sketch, comparison, core=core, warnings=warnings)
 
 
 def _failure_note(folder: Path) -> str:

@@ -61,12 +61,17 @@ class Run:
             **preset_record(self.preset),
         }
 
+    @cached_property
+    def local_solutions(self) -> dict[str, Solution]:
+        """The solution of each method but the global one."""
+        return {m: local_solution(m, self.model) for m in self.methods if m != "global"}
+
     def solve(
         self, progress: Observer, journal: Journal, initial: Solution | None = None
     ) -> dict[str, Solution]:
         """The solution of each method."""
         model, settings = self.model, self.preset.settings
-        found = {m: local_solution(m, model) for m in self.methods if m != "global"}
+        found = dict(self.local_solutions)
         if "global" in self.methods:
             with warnings.catch_warnings(action="ignore", category=AccuracyWarning):  # summarised
                 found["global"] = solve(

@@ -9,13 +9,14 @@ from pathlib import Path
 
 from global_solver.errors import InputError
 from global_solver.ownership import adopt_exhibits, listed, replace_own
-from global_solver.ranks import map_items, on_first_rank
+from global_solver.ranks import on_first_rank
 from global_solver.report.content.document import Document, from_json, to_json
 from global_solver.report.content.figure import Figure
 from global_solver.report.content.table import Table
 from global_solver.report.output.csv_tables import table_to_csv
 from global_solver.report.output.latex import table_to_latex
 from global_solver.report.output.page import page
+from global_solver.report.output.pictures import pictures
 
 PAGE, DATA = "report.html", "report.json"
 _LONGEST_STEM = 60
@@ -75,17 +76,10 @@ def report_files(folder: Path) -> list[str]:
     return [PAGE, *(name for name in exhibits if (folder / name).exists()), DATA]
 
 
-def _svg_and_pdf(figure: Figure) -> tuple[bytes, bytes]:
-    from global_solver.report.drawing.draw import draw, rendered  # matplotlib is slow to import
-
-    drawn = draw(figure)
-    return rendered(drawn, "svg"), rendered(drawn, "pdf")
-
-
 def _contents(document: Document, links: list[dict[str, str]]) -> dict[str, str | bytes]:
     contents: dict[str, str | bytes] = {}
     figures = [exhibit for exhibit in document.exhibits if not isinstance(exhibit, Table)]
-    drawn = iter(map_items(_svg_and_pdf, figures))
+    drawn = iter(pictures(figures))
     images = []
     for exhibit, paths in zip(document.exhibits, links, strict=True):
         if isinstance(exhibit, Table):

@@ -1,0 +1,31 @@
+"""Settings of a whole process, which only a command that has it to itself may change."""
+
+from __future__ import annotations
+
+import atexit
+import ctypes
+import gc
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+
+from global_solver.forks import allowing_forks
+
+# Imports and Numba make many objects that last, which Python would scan again and again.
+_OBJECTS_PER_COLLECTION = 50_000
+# glibc's M_MMAP_THRESHOLD and M_TRIM_THRESHOLD. By default it gives each of NumPy's temporaries
+# back to the system, and the next one pays a fault for every page.
+_ALLOCATOR = {-3: 2**23, -1: 2**25}
+
+
+@contextmanager
+def owning_the_process() -> Iterator[None]:
+    """Allow forks, collect garbage seldom, and keep freed memory at hand."""
+    gc.set_threshold(_OBJECTS_PER_COLLECTION)
+    atexit.register(gc.freeze)  # which spares the last collection
+    if sys.platform == "linux":
+        with suppress(AttributeError, OSError):  # another C library
+            for option, size in _ALLOCATOR.items():
+                ctypes.CDLL(None).mallopt(option, size)
+    with allowing_forks():
+        yield
