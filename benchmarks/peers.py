@@ -2,8 +2,8 @@
 
     python benchmarks/peers.py [--environment DIR] [--out DIR]
 
-dolo needs NumPy 1, so it is installed in an environment of its own. The table goes to standard
-output, and the figure of error against time to peers.png.
+dolo needs NumPy 1, so it is installed in an environment of its own. Times are CPU seconds. The
+table goes to standard output, and the figure of error against time to peers.png.
 """
 
 from __future__ import annotations
@@ -14,6 +14,7 @@ import sys
 import tempfile
 import venv
 from pathlib import Path
+from time import process_time
 from typing import NamedTuple
 
 import numpy as np
@@ -82,7 +83,9 @@ def run_dolo(python: Path, scratch: Path, points: str, quadrature: int) -> Run:
 
 def run_ours(target: float) -> Run:
     models = [gs.load("nk") for _ in range(5)]  # fresh ones, so that nothing is remembered
-    seconds = best_of(5, lambda: gs.solve(models.pop(), target_error=target, threads=1))
+    seconds = best_of(
+        5, lambda: gs.solve(models.pop(), target_error=target, threads=1), process_time
+    )
     solution = gs.solve(gs.load("nk"), target_error=target, threads=1)
     setting = f"target {target}: {solution.record.nodes} nodes"
     return Run("global_solver", setting, seconds, gs.accuracy(solution.model, solution))
@@ -91,11 +94,12 @@ def run_ours(target: float) -> Run:
 def start_to_solution(python: Path, scratch: Path) -> list[list[str]]:
     points, quadrature = DOLO_GRIDS[1]
     command = [python, DRIVER, scratch / "dolo.npz", points, quadrature, "--once"]
-    theirs = measure_process(command, ONE_THREAD).seconds
+    theirs = measure_process(command, ONE_THREAD).cpu_seconds
     caches = {"GLOBAL_SOLVER_CACHE": f"{scratch}/models", "NUMBA_CACHE_DIR": f"{scratch}/numba"}
     rows = [["dolo", f"{theirs:.1f}", "1"]]
     for cache in ("empty", "warm"):
-        ours = measure_process([sys.executable, "-c", FIRST_SOLUTION], ONE_THREAD | caches).seconds
+        command = [sys.executable, "-c", FIRST_SOLUTION]
+        ours = measure_process(command, ONE_THREAD | caches).cpu_seconds
         rows.append([f"global_solver, cache {cache}", f"{ours:.1f}", f"{theirs / ours:.1f}"])
     return rows
 

@@ -1,18 +1,17 @@
-"""Ratios of speed within one run, and the time and memory of the commands.
+"""Ratios of speed within one run.
 
-python benchmarks/speed.py [evaluation] [solver] [commands]
+python benchmarks/speed.py [evaluation] [solver]
 """
 
 from __future__ import annotations
 
 import sys
-import tempfile
 import warnings
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 
 import numpy as np
-from timing import best_of, measure_process, print_table
+from timing import best_of, print_table
 
 import global_solver as gs
 from global_solver.approximation.interpolant import interpolate
@@ -132,31 +131,7 @@ def solver() -> None:
     print_table(["Work, on 2 threads", "Seconds", "Against", "Seconds", "Ratio"], solver_rows())
 
 
-def commands() -> None:
-    with tempfile.TemporaryDirectory() as scratch:
-        caches = {"GLOBAL_SOLVER_CACHE": f"{scratch}/models", "NUMBA_CACHE_DIR": f"{scratch}/numba"}
-        run = ["run", "zlb", "--quiet", "--out", f"{scratch}/out"]
-        cases = {
-            "`--help`": ["--help"],
-            "`models`": ["models"],
-            "`run zlb`, cache empty": run,
-            "`run zlb`, cache warm": run,
-        }
-        usages = (
-            (name, measure_process([sys.executable, "-m", "global_solver", *words], caches))
-            for name, words in cases.items()
-        )
-        # A child's peak memory starts at this process's, so it says nothing of small commands.
-        print_table(
-            ["Command", "Seconds", "Peak MB"],
-            (
-                [name, f"{u.seconds:.2f}", f"{u.megabytes:.0f}" if "zlb" in name else ""]
-                for name, u in usages
-            ),
-        )
-
-
 if __name__ == "__main__":
-    parts = {"evaluation": evaluation, "solver": solver, "commands": commands}
+    parts = {"evaluation": evaluation, "solver": solver}
     for chosen in sys.argv[1:] or parts:
         parts[chosen]()

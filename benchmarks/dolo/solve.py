@@ -31,9 +31,9 @@ def main() -> None:
     if "--once" not in sys.argv:  # compile on a small grid, with the same model's functions
         small = model.exogenous.discretize(N=2)
         improved_time_iteration(model, dprocess=small, verbose=False, maxit=3)
-    started = time.perf_counter()
+    started = time.process_time()
     rule = solve().dr
-    seconds, grid = time.perf_counter() - started, model.endo_grid
+    seconds, grid = time.process_time() - started, model.endo_grid
     controls = rule(grid.nodes).reshape(*grid.n, -1)
     np.savez(output, seconds=seconds, lower=grid.min, upper=grid.max, controls=controls)
 
