@@ -23,8 +23,6 @@ from global_solver.solvers.time_iteration.today.static_system import EXACT
 # An accelerated iterate is rejected if its change is this many times the last one. Less is no
 # cause: far nodes magnify an error that the next steps remove.
 _SETBACK = 100.0
-# Later leaps are then limited to this share of it, and the limit grows each time that it holds.
-_SHRINK, _GROW = 0.25, 1.5
 # The iteration has stalled when this many steps do not halve the change.
 _PATIENCE = 40
 # A slow root hides a large error behind a small change. So the accelerated step, which estimates
@@ -73,7 +71,7 @@ def _accelerated(
     report: Callable[[float], None],
 ) -> Expectations:
     anderson = Anderson(expectations.values.size, earlier=expectations.secants)
-    plain, change, reach = expectations.values, np.inf, np.inf
+    plain, change = expectations.values, np.inf
     while True:
         accelerated = expectations.values is not plain
         try:
@@ -87,7 +85,6 @@ def _accelerated(
                 raise
             anderson.restart()
             step.forget()
-            reach = _SHRINK * np.abs(expectations.values - plain).max()
             expectations = replace(expectations, values=plain)
             continue
         plain, change = image, float(np.abs(residual).max())
@@ -97,8 +94,6 @@ def _accelerated(
         if max(change, min(remaining / _LEEWAY, _SLOWEST * change)) < tolerance:
             return replace(expectations, secants=anderson.secants)
         watch.check(step, expectations, residual)
-        if (leap := np.abs(proposal - image).max()) > reach:
-            proposal, reach = image + reach / leap * (proposal - image), _GROW * reach
         expectations = replace(expectations, values=proposal)
 
 

@@ -11,9 +11,6 @@ from global_solver.solvers.time_iteration.problem import Problem
 from global_solver.solvers.time_iteration.today.expectations import Expectations
 from global_solver.solvers.time_iteration.today.static_system import EXACT
 
-# If the expectations move by more than this, a fresh guess is better than the last solution.
-_LEAP = 0.5
-
 
 class Outcomes:
     """They are kept to warm-start the next step. Every result has a row for each node."""
@@ -32,14 +29,10 @@ class Outcomes:
             self._values, self._lost = (array.copy() for array in self._linearised)
             return
         self._values = self._earlier_values(slice(None))
-        self._central = np.full(len(self._system.block.terms), np.nan)
         self._lost = np.zeros(len(self._lags), dtype=bool)
 
     def solve(self, expectations: Expectations, tolerance: float) -> np.ndarray:
         """Solve tomorrow's equations, and give the share of outcomes that newly fail."""
-        if np.abs(expectations.central - self._central).max() > _LEAP:
-            self._values = self._earlier_values(slice(None))
-        self._central = expectations.central
         self._terms = self._solved(expectations, self._values, tolerance)
         if np.isfinite(self._terms).all():
             return np.zeros(len(self._weights))

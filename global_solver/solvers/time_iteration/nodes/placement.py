@@ -32,8 +32,6 @@ NARROWER = 2 / 3
 _FURTHEST_SIMULATED = 3.7
 # The normal scores of the two quantiles that measure a tail.
 _TAIL_SCORES = (1.0, 2.7)
-# How many periods ahead a constraint's gap is followed, to order the axes.
-_HORIZONS = 12
 # Beyond the box, the fit is continued for about this many half-widths, except along a kink's
 # axis. There it is held: with unbounded shocks, an equilibrium need not exist.
 OVERHANG = 1.0
@@ -51,8 +49,6 @@ class Placement:
         As for a ChebyshevSum.
     discrete
         For the axis of each Markov chain, its values.
-    elastic
-        The axes that may be widened: not a kink's, nor one with given bounds.
     """
 
     domain: Domain
@@ -60,7 +56,6 @@ class Placement:
     unit: np.ndarray
     overhang: np.ndarray
     discrete: Mapping[int, np.ndarray]
-    elastic: np.ndarray
 
 
 def place(
@@ -105,9 +100,8 @@ def place(
             discrete[axis] = 2 * (values - values.min()) / np.ptp(values) - 1
     domain = Domain.from_bounds(axes, lower, upper)
     overhang = np.where(faces_kink, 0.0, OVERHANG)
-    elastic = settings.adaptive & ~faces_kink & (np.arange(count) < len(free))
     cloud, unit = domain.to_box(states), 2 * unit / (upper - lower)
-    return Placement(domain, cloud, unit, overhang, discrete, elastic)
+    return Placement(domain, cloud, unit, overhang, discrete)
 
 
 def _ranges(states: np.ndarray, width: float) -> np.ndarray:
@@ -192,6 +186,5 @@ def _curved_directions(
         slopes *= previous.domain.warp.slope(states)[:, None]
         slopes -= slopes.mean(axis=0)
         return np.asarray(np.linalg.qr(slopes.reshape(-1, len(dynamics)), mode="r"))
-    ahead = [kinks @ np.linalg.matrix_power(dynamics, horizon) for horizon in range(_HORIZONS)]
     spread = np.sqrt(((system.slope @ covariance) * system.slope).sum(axis=1, keepdims=True))
-    return np.vstack([*ahead, 0.01 * system.slope / np.maximum(spread, 1e-300)])
+    return np.vstack([kinks @ dynamics, 0.01 * system.slope / np.maximum(spread, 1e-300)])
