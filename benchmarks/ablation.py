@@ -14,6 +14,7 @@ import time
 import warnings
 from contextlib import ExitStack
 from functools import cache
+from pathlib import Path
 from typing import Any, NamedTuple
 from unittest.mock import patch
 
@@ -25,10 +26,16 @@ import global_solver as gs
 from global_solver.approximation.coordinates import whitening
 from global_solver.approximation.quadrature import Rule
 from global_solver.model.rewriting import Rewriting
+from global_solver.solvers.time_iteration.continuation import from_small_shocks, on_a_narrower_box
 from global_solver.solvers.time_iteration.plan import Finding
 
 SECONDS = 60
 SOLVER = "solvers.time_iteration"
+DATA = Path(__file__).parents[1] / "tests" / "data"
+LEVERAGE, DISCOUNTED = (
+    str(DATA / "spellings/leverage_six_states.mod"),
+    str(DATA / "frozen/discounted.mod"),
+)
 
 
 class Device(NamedTuple):
@@ -61,6 +68,12 @@ DEVICES = {
     "Implicit steps for polynomials that stall": Device(
         "long_run_risk",
         {f"{SOLVER}.search.Finding": lambda *given, stalled=False, **more: Finding(*given, **more)},
+    ),
+    "Fitted polynomials": Device(
+        LEVERAGE, {f"{SOLVER}.recovery._ROUTES": (from_small_shocks, on_a_narrower_box)}
+    ),
+    "Terms relative to the discount factor's": Device(
+        DISCOUNTED, {f"{SOLVER}.today.scaling._bases": lambda _, logs: np.full(len(logs), -1)}
     ),
     "Implicit steps on scattered nodes": Device(
         "habit_prices",
@@ -122,7 +135,7 @@ def apart(*case: Any) -> str:
 
 def row(name: str) -> list[str]:
     model, _, parameters = DEVICES[name]
-    case = f"`{model}`" + ", recalibrated" * bool(parameters)
+    case = f"`{Path(model).stem}`" + ", recalibrated" * bool(parameters)
     return [name, case, apart(model, parameters, None), apart(model, parameters, name)]
 
 
