@@ -12,7 +12,7 @@ from global_solver.solvers.time_iteration.fixed_point.time_step import TimeStep
 from global_solver.solvers.time_iteration.nodes.grids import check_memory
 from global_solver.solvers.time_iteration.nodes.placement import place, thickening
 from global_solver.solvers.time_iteration.plan import EXPLORERS
-from global_solver.solvers.time_iteration.problem import Problem
+from global_solver.solvers.time_iteration.problem import Problem, StepFailure
 from global_solver.solvers.time_iteration.settings import GridSettings
 from global_solver.solvers.time_iteration.stage import Stage
 from global_solver.solvers.time_iteration.today.expectations import Expectations
@@ -38,6 +38,8 @@ def on_sample(
     rows = np.union1d(covering, np.arange(min(budget - len(covering), len(cloud))))
     values = TimeStep(problem, integrator, cloud[rows]).where_sound(before)
     rows, values = rows[sound := np.isfinite(values).all(axis=1)], values[sound]
+    if len(rows) < EXPLORERS * (1 + states.shape[1]):
+        raise StepFailure("there are too few nodes to fit a polynomial")
 
     nearest = ScatteredGrid(whitened[rows]).nearest(placement.cloud / placement.unit)[1]
     visits = np.bincount(nearest, minlength=len(rows))
