@@ -18,7 +18,7 @@ from global_solver.solvers.time_iteration.verdict.edges import JUST_ABOVE, break
 
 # An expression is at fault if it falls to this share of itself on the last stretch of the way to
 # the edge. To be small there is not enough: a power of utility can be, far from zero in logs.
-_VANISHED, _LAST_STRETCH = 0.01, 0.1
+_VANISHED, _LAST_STRETCH = 0.2, 0.1
 
 
 class Undefined(NamedTuple):
