@@ -33,7 +33,7 @@ SECONDS = 60
 SOLVER = "solvers.time_iteration"
 DATA = Path(__file__).parents[1] / "tests" / "data"
 LEVERAGE, DISCOUNTED = (
-    str(DATA / "spellings/leverage_six_states.mod"),
+    str(DATA / "spellings/leverage_three_states.mod"),
     str(DATA / "frozen/discounted.mod"),
 )
 

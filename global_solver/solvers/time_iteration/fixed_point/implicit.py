@@ -33,8 +33,8 @@ _FORCING, _MOST_WORK = 3e-3, 150_000
 _FEW_STEPS = 6
 # Paths cannot go on under expectations whose mean residual, over as many periods, adds up to this.
 _ASTRAY = 1.0
-# The first dt near a fixed point.
-_LONG = 500.0
+# The first dt near a fixed point, unless that times the largest residual exceeds the second number.
+_LONG, _FURTHEST = 500.0, 0.5
 
 Report = Callable[[float], None]
 
@@ -70,7 +70,10 @@ def _steps(
     """
     held = np.zeros((len(fit.values), 1), dtype=bool)
     residual, sizes, derivative = _residual(step, fit, held), list[float](), None
-    warned = False
+    dt, warned = (
+        min(dt, max(_FURTHEST / np.abs(np.nan_to_num(residual)).max(initial=1e-9), 1)),
+        False,
+    )
     while len(sizes) < most and dt > _SHORTEST:
         if np.isnan(residual).mean() > MOST_LOST:
             step.checked(residual)

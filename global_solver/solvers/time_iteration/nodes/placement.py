@@ -49,6 +49,8 @@ class Placement:
         As for a ChebyshevSum.
     discrete
         For the axis of each Markov chain, its values.
+    elastic
+        The axes that may be widened: not a kink's, nor one with given bounds.
     """
 
     domain: Domain
@@ -56,6 +58,7 @@ class Placement:
     unit: np.ndarray
     overhang: np.ndarray
     discrete: Mapping[int, np.ndarray]
+    elastic: np.ndarray
 
 
 def place(
@@ -100,8 +103,9 @@ def place(
             discrete[axis] = 2 * (values - values.min()) / np.ptp(values) - 1
     domain = Domain.from_bounds(axes, lower, upper)
     overhang = np.where(faces_kink, 0.0, OVERHANG)
+    elastic = settings.adaptive & ~faces_kink & (np.arange(count) < len(free))
     cloud, unit = domain.to_box(states), 2 * unit / (upper - lower)
-    return Placement(domain, cloud, unit, overhang, discrete)
+    return Placement(domain, cloud, unit, overhang, discrete, elastic)
 
 
 def _ranges(states: np.ndarray, width: float) -> np.ndarray:

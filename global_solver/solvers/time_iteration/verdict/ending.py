@@ -59,16 +59,18 @@ def _end_on(search: Search, stage: Stage) -> End | None:
     scale, step = stage.problem.scale, SHORTEST_STEP - 1
     if not (earlier := search.rescaled(stage, _RUN_UP * scale)):
         return None
-    before = leading_root(earlier)
-    if search.scope.axes > MANY_AXES and 1 - leading_root(stage) > _CLOSED * (1 - before):
+    before, root = leading_root(earlier), leading_root(stage)
+    if search.scope.axes > MANY_AXES and 1 - root > _CLOSED * (1 - before):
         return None  # the steps would take minutes, and the root has hardly begun to rise
     while step > _PRECISION:
         if (higher := stage.problem.scale * (1 + step)) > min(SAME_PLACE**3 * scale, 1 + step):
             return None
-        stage, step = (
-            (found, step) if (found := search.rescaled(stage, higher)) else (stage, step / 2)
-        )
-    root = leading_root(stage)
+        # A fixed point with a lower root is on another branch, to which the step has leapt.
+        found = search.rescaled(stage, higher)
+        if found and (risen := leading_root(found)) > root - _PRECISION:
+            stage, root = found, risen
+        else:
+            step /= 2
     if 0 < before < 1 and -_PAST < 1 - root < (1 - _CLOSED) * (1 - before) and stage.error <= LARGE:
         return End(stage.problem.scale, stage.nodes, root, earlier.problem.scale, before)
     return None
