@@ -73,7 +73,9 @@ DEVICES = {
         LEVERAGE, {f"{SOLVER}.recovery._ROUTES": (from_small_shocks, on_a_narrower_box)}
     ),
     "Terms relative to the discount factor's": Device(
-        DISCOUNTED, {f"{SOLVER}.today.scaling._bases": lambda _, logs: np.full(len(logs), -1)}
+        DISCOUNTED,
+        {f"{SOLVER}.today.scaling._bases": lambda _, logs: np.full(len(logs), -1)},
+        (("gamma", 120),),
     ),
     "Implicit steps on scattered nodes": Device(
         "habit_prices",
