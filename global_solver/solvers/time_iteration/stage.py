@@ -32,8 +32,9 @@ from global_solver.solvers.time_iteration.today.policy import GlobalPolicy
 PERIODS = 300
 # How many of its points estimate the error, and of how many one also judges the quadrature.
 _TEST_POINTS, _SUBSAMPLE = 768, 5
-# Scouts go further out than the economy, so their error may be this much larger (log10).
-_SCOUTS_LEEWAY = 0.5
+# Scouts go further out than the economy, so their error may be this much larger (log10), after
+# leaving out this share of them that went astray.
+_SCOUTS_LEEWAY, _ASTRAY = 0.5, 0.01
 # A constraint that is slack in the steady state cannot bind this often near it.
 _TRAPPED = 0.85
 
@@ -198,15 +199,21 @@ class Stage:
         elif not self.provisional and self.scouts:
             points = self.scouts.points
             rows = np.linspace(0, len(points.lags) - 1, count).astype(int)
-            error, unseen = self._errors_at(points.lags[rows], points.shocks[rows])
+            error, unseen = self._errors_at(points.lags[rows], points.shocks[rows], _ASTRAY)
             found.append((error - _SCOUTS_LEEWAY, unseen - _SCOUTS_LEEWAY))
         return found
 
-    def _errors_at(self, lags: np.ndarray, shocks: np.ndarray) -> tuple[float, float]:
-        """What a finer quadrature sees is measured on fewer points."""
+    def _errors_at(
+        self, lags: np.ndarray, shocks: np.ndarray, spared: float = 0.0
+    ) -> tuple[float, float]:
+        """What a finer quadrature sees is measured on fewer points. The worst share is `spared`."""
         equations = self.problem.system.block.equations
         forward = [equation for equation in equations if furthest_lead(equation.residual)]
         own = equation_errors(self.integrator, forward, lags, shocks)
+        if spared:
+            sizes = np.nan_to_num(np.abs(own), nan=1.0).max(axis=1)
+            kept = sizes <= np.quantile(sizes, 1 - spared)
+            own, lags, shocks = own[kept], lags[kept], shocks[kept]
         finer = self.integrator.at_level(self.problem.quadrature + 1)
         seen = equation_errors(finer, forward, lags[::_SUBSAMPLE], shocks[::_SUBSAMPLE])
         unseen = _mean_error(np.where(np.isnan(own[::_SUBSAMPLE]), 0.0, seen - own[::_SUBSAMPLE]))
