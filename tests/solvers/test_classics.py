@@ -66,6 +66,6 @@ def test_generations_follow_their_closed_form(check):
 
 
 def test_a_price_that_looks_far_ahead_is_much_nearer_than_the_references_tolerance():
-    """400.015 is from the plain method of benchmarks/plain, on its finest grid."""
+    """400.015 is from the plain method in benchmarks/plain."""
     price = gs.solve(gs.load("habit_prices")).stochastic_steady_state()["pd"]
     assert price == pytest.approx(400.015, abs=0.2)
