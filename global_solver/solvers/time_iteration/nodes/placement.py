@@ -32,6 +32,8 @@ NARROWER = 2 / 3
 _FURTHEST_SIMULATED = 3.7
 # The normal scores of the two quantiles that measure a tail.
 _TAIL_SCORES = (1.0, 2.7)
+# How many periods ahead a constraint's gap is followed, to order the axes.
+_HORIZONS = 12
 # Beyond the box, the fit is continued for about this many half-widths, except along a kink's
 # axis. There it is held: with unbounded shocks, an equilibrium need not exist.
 OVERHANG = 1.0
@@ -190,5 +192,6 @@ def _curved_directions(
         slopes *= previous.domain.warp.slope(states)[:, None]
         slopes -= slopes.mean(axis=0)
         return np.asarray(np.linalg.qr(slopes.reshape(-1, len(dynamics)), mode="r"))
+    ahead = [kinks @ np.linalg.matrix_power(dynamics, horizon) for horizon in range(_HORIZONS)]
     spread = np.sqrt(((system.slope @ covariance) * system.slope).sum(axis=1, keepdims=True))
-    return np.vstack([kinks @ dynamics, 0.01 * system.slope / np.maximum(spread, 1e-300)])
+    return np.vstack([*ahead, 0.01 * system.slope / np.maximum(spread, 1e-300)])
