@@ -7,6 +7,8 @@ from pathlib import Path
 import numpy as np
 import pytest
 
+import global_solver as gs
+
 ROOT = Path(__file__).parents[2]
 CLASSICS = json.loads((ROOT / "tests/data/classics_reference.json").read_text(encoding="utf-8"))
 

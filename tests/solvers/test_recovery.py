@@ -84,8 +84,10 @@ def test_one_node_that_holds_up_a_grid_is_pruned_but_not_many():
 
 
 @pytest.mark.filterwarnings("ignore::global_solver.AccuracyWarning")
-def test_a_bank_that_no_box_holds_is_fitted_and_has_one_solution_in_both_spellings():
+def test_a_bank_that_no_box_holds_is_fitted_and_has_one_solution_in_both_spellings(monkeypatch):
     """The full shocks are at the edge of the method, where rounding decides whether it arrives."""
+    # As in a large model, scattered nodes get no turn.
+    monkeypatch.setattr("global_solver.solvers.time_iteration.solve.MANY_AXES", 0)
     model, other = (
         gs.load(SPELLINGS / f"leverage_{name}_states.mod", scale_shocks=0.85)
         for name in ("three", "six")
