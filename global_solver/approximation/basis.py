@@ -37,17 +37,19 @@ class Basis:
         return below
 
     @cached_property
-    def _layout(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-        """`first_factor`, `products` and `runs` of a ChebyshevSum."""
-        count = len(self.degrees)
-        first = count + np.cumsum([0, *(self.degrees.max(axis=0) + 1)])
-        values = np.zeros((count, 3), dtype=int)
-        derivatives = []
-        for axis, degree in enumerate(self.degrees.T):
-            rows = without = np.flatnonzero(degree)
-            for _ in range(degree.max()):
-                without = self.below[without, axis]
-            values[rows] = np.column_stack([rows, without, first[axis] + degree[rows]])
-            derivatives.append(values[rows] + [0, 0, first[-1] - first[0]])
-        runs = np.cumsum([0, count, *map(len, derivatives)])
-        return first, np.vstack([values, *derivatives]).astype(np.uint32), runs.astype(np.uint64)
+    def _layout(self) -> tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray]:
+        """`first_factor`, `stems`, `members` and `runs` of a ChebyshevSum."""
+        rows, axes = np.nonzero(self.degrees)
+        without = rows
+        for _ in range(self.degrees.max(initial=0)):
+            without = self.below[without, axes]
+        kept = np.union1d(without, [0])
+        first = np.cumsum([0, *(self.degrees.max(axis=0) + 1)])
+        stem, factor = np.searchsorted(kept, without), first[axes] + self.degrees[rows, axes]
+        last = np.diff(rows, append=-1) != 0
+        products = np.zeros((len(self.degrees), 2), dtype=np.uint32)
+        products[rows[last]] = np.column_stack([stem, len(kept) + factor])[last]
+        order = np.argsort(key := 2 * factor + ~last, kind="stable")
+        members = np.column_stack([rows, stem])[order].astype(np.uint32)
+        runs = np.searchsorted(key[order], 2 * np.arange(first[-1])[:, None] + np.arange(3))
+        return len(kept) + first, products[kept], members, runs.astype(np.uint64)

@@ -18,9 +18,12 @@ from global_solver.simd.lanes import (
 
 
 class ChebyshevSum(NamedTuple):
-    """Basis function n is an earlier one times one factor, and so is each of its derivatives.
+    """A basis function is any one of its factors T_k(x) times a stem, the product of the others.
 
-    Scratch space holds the basis, then each axis's polynomials, then their derivatives.
+    Those that share a factor are summed without it. That sum gives their derivative by x and,
+    as far as x is their last axis, their value too.
+
+    Scratch space holds the stems, then each axis's polynomials, then their derivatives.
 
     Attributes
     ----------
@@ -30,11 +33,12 @@ class ChebyshevSum(NamedTuple):
         (basis functions, padded outputs).
     first_factor
         The scratch row of each axis's T_0, and the row after the last axis.
-    products
-        Rows (basis function, scratch row, scratch row): a run for the values, then a run for
-        the derivative by each axis.
+    stems
+        For each, the two scratch rows whose product it is. The first stem is 1.
+    members
+        Rows (basis function, stem), with a run for each factor.
     runs
-        Where each run starts, and where the last ends.
+        For each factor: where its run starts, where those end whose last axis it is, and its end.
     overhang
         Beyond its box, each axis continues along the tangent and levels off smoothly after
         about this distance; 0 holds the value at the edge.
@@ -43,7 +47,8 @@ class ChebyshevSum(NamedTuple):
     outputs: int
     coefficients: np.ndarray
     first_factor: np.ndarray
-    products: np.ndarray
+    stems: np.ndarray
+    members: np.ndarray
     runs: np.ndarray
     overhang: np.ndarray
 
@@ -53,14 +58,14 @@ class ChebyshevSum(NamedTuple):
 
     @staticmethod
     def evaluate(series: Any, point: Any, out: Any, scratch: Any, gradient: Any) -> None:
-        first, products = series.first_factor, series.products
+        stems = series.stems
         for axis in range(len(point)):
             _fill_factors(series, axis, load(point, axis), scratch)
         store(scratch, 0, spread(1.0))
-        for n in range(1, first[0]):
-            store(scratch, n, load(scratch, products[n, 1]) * load(scratch, products[n, 2]))
-        for run in range(1 + len(point) if gradient else 1):
-            _sum_run(series, run, scratch, out)
+        for n in range(1, len(stems)):
+            store(scratch, n, load(scratch, stems[n, 0]) * load(scratch, stems[n, 1]))
+        for group in range(0, series.coefficients.shape[1], OUTPUT_GROUP):
+            _sum_group(series, group, scratch, out, gradient)
 
 
 @inner_kernel
@@ -82,21 +87,49 @@ def _fill_factors(series: ChebyshevSum, axis: int, x: Any, scratch: np.ndarray) 
 
 
 @inner_kernel
-def _sum_run(series: ChebyshevSum, run: int, scratch: np.ndarray, out: np.ndarray) -> None:
-    coefficients, products = series.coefficients, series.products
-    width = coefficients.shape[1]
-    for group in range(0, width, OUTPUT_GROUP):
-        j = np.uint64(group)  # unsigned indices need no test for wrapping around
-        a = b = c = d = spread(0.0)
-        for entry in range(series.runs[run], series.runs[run + np.int64(1)]):
-            n = products[entry, 0]
-            term = load(scratch, products[entry, 1]) * load(scratch, products[entry, 2])
-            a = a + coefficients[n, j] * term
-            b = b + coefficients[n, j + np.uint64(1)] * term
-            c = c + coefficients[n, j + np.uint64(2)] * term
-            d = d + coefficients[n, j + np.uint64(3)] * term
-        row = run * width + group
-        store(out, row, a)
-        store(out, row + 1, b)
-        store(out, row + 2, c)
-        store(out, row + 3, d)
+def _sum_group(
+    series: ChebyshevSum, group: int, scratch: np.ndarray, out: np.ndarray, gradient: bool
+) -> None:
+    first, runs, width = series.first_factor, series.runs, series.coefficients.shape[1]
+    zeros = spread(0.0), spread(0.0), spread(0.0), spread(0.0)
+    values = _plus(zeros, _coefficients(series, 0, group), spread(1.0))
+    for axis in range(len(first) - 1):
+        slopes = zeros
+        for row in range(first[axis] + 1, first[axis + 1]):
+            run = np.uint64(row - first[0])
+            sums = _plus_members(zeros, series, group, scratch, runs[run, 0], runs[run, 1])
+            values = _plus(values, sums, load(scratch, row))
+            if gradient:
+                sums = _plus_members(sums, series, group, scratch, runs[run, 1], runs[run, 2])
+                slopes = _plus(slopes, sums, load(scratch, row + len(runs)))
+        if gradient:
+            _store_group(out, (1 + axis) * width + group, slopes)
+    _store_group(out, group, values)
+
+
+@inner_kernel
+def _plus_members(
+    sums: Any, series: ChebyshevSum, group: int, scratch: np.ndarray, start: int, end: int
+) -> Any:
+    for n in range(start, end):
+        coefficients = _coefficients(series, series.members[n, 0], group)
+        sums = _plus(sums, coefficients, load(scratch, series.members[n, 1]))
+    return sums
+
+
+@inner_kernel
+def _coefficients(series: ChebyshevSum, function: int, group: int) -> Any:
+    row, j = series.coefficients[function], np.uint64(group)  # unsigned indices cannot wrap around
+    return row[j], row[j + np.uint64(1)], row[j + np.uint64(2)], row[j + np.uint64(3)]
+
+
+@inner_kernel
+def _plus(sums: Any, x: Any, y: Any) -> Any:
+    """sums + x y, for a group of outputs."""
+    return sums[0] + x[0] * y, sums[1] + x[1] * y, sums[2] + x[2] * y, sums[3] + x[3] * y
+
+
+@inner_kernel
+def _store_group(out: np.ndarray, row: int, group: Any) -> None:
+    for k in range(OUTPUT_GROUP):
+        store(out, row + k, group[k])
