@@ -152,6 +152,17 @@ def any_less(typing: Any, a: Any, b: Any) -> Any:
     return types.boolean(a, b), generate
 
 
+@intrinsic
+def claim(typing: Any, counter: Any) -> Any:
+    """counter[0], which goes up by LANES in the same instant, so that threads can share it."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        data = context.make_array(signature.args[0])(context, builder, arguments[0]).data
+        return builder.atomic_rmw("add", data, ir.IntType(64)(LANES), "monotonic")
+
+    return types.int64(counter), generate
+
+
 def _define_operator(function: Callable[..., Any], instruction: str) -> None:
     @type_callable(function)
     def result_type(context: Any) -> Any:

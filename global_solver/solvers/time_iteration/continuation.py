@@ -34,8 +34,7 @@ def next_scale(tried: Sequence[tuple[float, bool]]) -> float | None:
 
 def from_small_shocks(failed: Search, _: Search | None) -> list[Search]:
     """Follow the equilibrium that shrinks to the steady state, as far as it can be found."""
-    near = Track.NEAR in failed.scope.tracks  # small enough shocks keep the economy near
-    return _ascend(failed.on(Track.NEAR) if near else failed, None)
+    return _ascend(failed.near(), None)  # small enough shocks keep the economy near
 
 
 def on_a_narrower_box(failed: Search, top: Search | None) -> list[Search]:

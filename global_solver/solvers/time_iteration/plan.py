@@ -53,7 +53,6 @@ class Aim(StrEnum):
     PREPARE = "prepare"  # only place the next grid
     REFINE = "refine"
     FINISH = "finish"  # converge fully, and make sure of the result
-    PROBE = "probe"  # see whether every node of a given grid has a fixed point
 
 
 @dataclass(frozen=True)

@@ -9,7 +9,6 @@ from global_solver.solvers.time_iteration.continuation import (
     on_a_narrower_box,
     on_simulated_states,
 )
-from global_solver.solvers.time_iteration.plan import Track
 from global_solver.solvers.time_iteration.search import Search
 from global_solver.solvers.time_iteration.start import Start
 from global_solver.solvers.time_iteration.verdict.diagnosis import (
@@ -35,18 +34,17 @@ def persevering(start: Start, search: Search) -> Search:
         if cause and not cause.rare:
             break
         searches += (more := route(search, top))
-        for higher in [*filter(is_solved, more)][-1:]:
-            if (top := higher).scale == 1:
+        if solved := [*filter(is_solved, more)]:
+            if (top := solved[-1]).scale == 1:
                 return top
-            cause = find_cause(top)
+            cause = find_cause(top, search.settings.max_nodes)
     raise diagnose(start, searches, cause)
 
 
 def accurately(start: Start, search: Search, *, climb: bool) -> Search:
     """A search with a result without large errors. It may `climb` from easier problems."""
     if climb:  # where that succeeds, it does not matter what scattered nodes would have found
-        near = Track.NEAR in search.scope.tracks
-        search = persevering(start, search.on(Track.NEAR) if near else search)
+        search = persevering(start, search.near())
     if search.run() and is_accurate(search):
         return search
     raise diagnose(start, [search], None)

@@ -76,17 +76,20 @@ class Search:
         """The same search, with no other track."""
         return replace(self, scope=replace(self.scope, tracks=(track,)))
 
+    def near(self) -> Search:
+        """The same search, near the first-order solution alone if it has one."""
+        return self.on(Track.NEAR) if Track.NEAR in self.scope.tracks else self
+
     def follow(self, stage: Stage) -> None:
         """Begin at the stage of a nearby problem, and keep to one kind of nodes."""
-        self.begin_at(stage, Aim.PREPARE)
-        self.scope = replace(self.scope, tracks=(self.history[0].plan.track,))
+        if len(self.scope.tracks) > 1:
+            self.scope = replace(self.scope, tracks=(_track_of(stage.expectations),))
+        self.begin_at(stage, Aim.PREPARE, *self.scope.tracks)
 
-    def begin_at(self, stage: Stage, aim: Aim) -> None:
+    def begin_at(self, stage: Stage, aim: Aim, track: Track | None = None) -> None:
         """Take up the stage of a nearby problem: on its own grid, or only to prepare the next."""
-        fit, quadrature = stage.expectations, stage.problem.quadrature
-        track = Track.SCATTERED if fit.scattered else Track.FAR if fit.habitat else Track.NEAR
-        track = Track.FITTED if fit.fitted or self.scope.tracks == (Track.FITTED,) else track
-        given = Plan(track, Aim.PREPARE, None, 0, quadrature)
+        fit = stage.expectations
+        given = Plan(track or _track_of(fit), Aim.PREPARE, None, 0, stage.problem.quadrature)
         self._record(Finding(given, stage.nodes, unrest=math.inf if fit.scattered else 0.0), stage)
         if aim is Aim.REFINE:
             self.attempt(replace(given, aim=aim, source=0))
@@ -95,10 +98,9 @@ class Search:
         """The fixed point at other shocks, on every one of a stage's nodes."""
         problem, tolerance = replace(stage.problem, scale=scale), self.settings.tolerance
         for implicit in (True, False):  # a root near 1 does not hold up implicit steps
-            plan = Plan(Track.NEAR, Aim.PROBE, None, 0, problem.quadrature, implicit=implicit)
-            drive = partial(_drive, plan, problem, tolerance, self.settings)
+            drive, key = partial(_probe, problem, self.settings, implicit), f"probe {implicit}"
             with suppress(StepFailure):
-                found = self.runner.converge(problem, str(plan), lambda: stage.expectations, drive)
+                found = self.runner.converge(problem, key, lambda: stage.expectations, drive)
                 return Stage(problem, found, tolerance)
         return None
 
@@ -163,6 +165,12 @@ class Search:
         return self.runner.seconds > self.settings.max_seconds
 
 
+def _track_of(fit: Expectations) -> Track:
+    if fit.scattered or fit.fitted:
+        return Track.SCATTERED if fit.scattered else Track.FITTED
+    return Track.FAR if fit.habitat else Track.NEAR
+
+
 def _place(
     plan: Plan, problem: Problem, source: Stage, settings: GridSettings, seed: int
 ) -> Expectations:
@@ -192,23 +200,29 @@ def _drive(
         return start  # its nodes are not yet where their own outcomes lead
     step = TimeStep(problem, problem.integrator(start), start.states)
     if plan.track is not Track.SCATTERED and not plan.implicit:
-        return iterate(
-            step,
-            start,
-            tolerance=tolerance,
-            max_iterations=settings.max_iterations,
-            attempt=attempt,
-            report=report,
-            prune=settings.adaptive and plan.aim is not Aim.PROBE,
-        )
+        most = settings.max_iterations
+        return iterate(step, start, tolerance, most, attempt, report, prune=settings.adaptive)
     if plan.track is Track.SCATTERED and plan.aim is Aim.PREPARE:
         # Agents look ahead about as far as the paths have gone.
         return advance(step, start, plan.periods, tolerance, report)
-    found = settle(step, start, tolerance, settings, report)
-    if plan.aim is Aim.PROBE:  # nodes that were held can carry a fit past the equilibrium's end
-        residual = step(found) - found.values
-        if np.abs(residual).max() >= 10**settings.target_error:
-            raise step.unsettled(residual, "some nodes did not settle")
+    return settle(step, start, tolerance, settings, report)
+
+
+def _probe(
+    problem: Problem,
+    settings: GridSettings,
+    implicit: bool,
+    start: Expectations,
+    attempt: Attempt,
+    report: Report,
+) -> Expectations:
+    """No node is pruned or held, since that can carry a fit past the equilibrium's end."""
+    step = TimeStep(problem, problem.integrator(start), start.states)
+    if not implicit:
+        return iterate(step, start, settings.tolerance, settings.max_iterations, attempt, report)
+    found = settle(step, start, settings.tolerance, settings, report)
+    if np.abs(residual := step(found) - found.values).max() >= 10**settings.target_error:
+        raise step.unsettled(residual, "some nodes did not settle")
     return found
 
 

@@ -35,11 +35,11 @@ _LOOSEST_NEWTON = 1e-3
 def iterate(
     step: TimeStep,
     expectations: Expectations,
-    *,
     tolerance: float,
     max_iterations: int,
     attempt: Attempt,
     report: Callable[[float], None],
+    *,
     prune: bool = False,
 ) -> Expectations:
     """Expectations that one more step changes by less than `tolerance` at every node.

@@ -19,6 +19,7 @@ from global_solver.simd.elementary import exp, log
 from global_solver.simd.lanes import (
     LANES,
     any_less,
+    claim,
     inner_kernel,
     kernel,
     load,
@@ -109,18 +110,18 @@ def solve_points(
     shocks: np.ndarray,
     terms: np.ndarray,
     tolerance: float,
-    turn: int,
-    turns: int,
+    taken: np.ndarray,
 ) -> None:
     """Complete `values` (periods, points, variables), and give the realised `terms`.
 
     The first period starts from `lags`, and each later one from the period before. The block's
     entries of `values` are the starting guess, unless they are NaN. They end as NaN on failure.
-    Threads take the points in `turns`, LANES at a time, which evens out the costly ones.
+    Threads share the count of points `taken`, so that none waits for a slower one.
     """
     periods, points, variables = values.shape
     frame, first_shock = work.frame, variables + lags.shape[1]
-    for start in range(turn * LANES, points, turns * LANES):
+    start = claim(taken)
+    while start < points:
         count = min(LANES, points - start)
         for period in range(periods):
             for lane in range(LANES):
@@ -144,6 +145,7 @@ def solve_points(
                     values[period, start + lane, i] = frame[i, lane]
                 for k in range(terms.shape[1]):
                     terms[start + lane, k] = work.out[len(system.bounded) + k, lane]
+        start = claim(taken)
 
 
 @inner_kernel

@@ -46,12 +46,12 @@ class StaticSystem(ScaledBlock):
     ) -> np.ndarray:
         """Complete `values` in place, as `newton.solve_points` does, and return the terms."""
         fit = self._fit(expectations)
-        terms = np.empty((len(lags), len(self.block.terms)))
+        terms, taken = np.empty((len(lags), len(self.block.terms))), np.zeros(1, np.int64)
         lags, shocks, own = (np.require(x, float, ["C", "W"]) for x in (lags, shocks, values))
 
-        def work(*turn: int) -> None:
+        def work(*_: int) -> None:
             space = self._workspace(fit.interpolant.scratch_rows)
-            solve_points(self._system, fit, space, own, lags, shocks, terms, tolerance, *turn)
+            solve_points(self._system, fit, space, own, lags, shocks, terms, tolerance, taken)
 
         share_turns(work, min(-(-len(lags) // LANES), len(values) * len(lags) // _WORTH_A_THREAD))
         if own is not values:

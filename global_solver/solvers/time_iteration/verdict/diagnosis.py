@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from enum import StrEnum
 from typing import Any, NamedTuple
 
@@ -18,12 +19,15 @@ from global_solver.solvers.time_iteration.problem import StepFailure
 from global_solver.solvers.time_iteration.search import Search
 from global_solver.solvers.time_iteration.start import Start
 from global_solver.solvers.time_iteration.today.static_system import StaticSystem
+from global_solver.solvers.time_iteration.verdict.edges import Breakdowns
 from global_solver.solvers.time_iteration.verdict.ending import ends
 from global_solver.solvers.time_iteration.verdict.folds import fold
 from global_solver.solvers.time_iteration.verdict.undefined import undefined_expression
 
 # How many of the states furthest from the steady state a message names.
 _NAMED_STATES = 3
+# A fault must show at shocks this much above the largest that were solved, to be why they are.
+_JUST_ABOVE = 1.5
 
 
 class Kind(StrEnum):
@@ -44,10 +48,12 @@ class Cause(NamedTuple):
     rare: bool = False
 
 
-def find_cause(top: Search) -> Cause | None:
+def find_cause(top: Search, most_nodes: int) -> Cause | None:
     """What can be shown. `top` solved the largest share of the shocks."""
+    top = replace(top, settings=replace(top.settings, max_nodes=most_nodes))
+    above = Breakdowns(top.stage(-1), min(_JUST_ABOVE * top.scale, 1.0))
     with np.errstate(all="ignore"):
-        return _end(top) or _undefined(top) or _fold(top)
+        return _end(top) or _undefined(above) or _fold(top, above)
 
 
 def diagnose(start: Start, searches: list[Search], cause: Cause | None) -> ConvergenceError:
@@ -110,8 +116,8 @@ def _end(top: Search) -> Cause | None:
     )
 
 
-def _fold(top: Search) -> Cause | None:
-    if not (found := fold(top)):
+def _fold(top: Search, above: Breakdowns) -> Cause | None:
+    if not (found := fold(top, above)):
         return None
     evidence = found._asdict() | {"constraint": found.constraint and found.constraint.name}
     where = f"{found.variable} is about {found.value:.3g}, and their solution turns back"
@@ -129,8 +135,8 @@ def _fold(top: Search) -> Cause | None:
     )
 
 
-def _undefined(top: Search) -> Cause | None:
-    if not (found := undefined_expression(top.stage(-1))):
+def _undefined(above: Breakdowns) -> Cause | None:
+    if not (found := undefined_expression(above)):
         return None
     whole, positive = as_written(found.whole), as_written(found.positive)
     fault = "would have to be negative" if whole == positive else f"needs {positive} to be positive"
@@ -138,7 +144,7 @@ def _undefined(top: Search) -> Cause | None:
         Kind.UNDEFINED,
         f"In {_named(found.equation)}, {whole} {fault}{', and it is not' * (whole != positive)} in "
         f"{100 * found.share:.2g}% of periods. That is under these shocks, and the expectations "
-        f"that were found for {top.scale:.2g} of them.",
+        f"that were found for {above.stage.problem.scale:.2g} of them.",
         {
             "equation": found.equation.name,
             "expression": whole,

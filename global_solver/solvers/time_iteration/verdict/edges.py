@@ -14,8 +14,6 @@ from global_solver.solvers.time_iteration.stage import Stage
 from global_solver.solvers.time_iteration.today.policy import GlobalPolicy
 from global_solver.solvers.time_iteration.today.static_system import EXACT
 
-# A fault must show at shocks this much above the largest that were solved, to be why they are.
-JUST_ABOVE = 1.5
 # The way is gone in this many steps, each half as long as the last if that failed.
 _STEPS = 56
 # What stops a solve can be as rare as one period in 10,000, and must be seen several times.
@@ -66,22 +64,37 @@ class Edges:
         return Sample(*(given := self._on(share)), exact.from_guess(*given, guess))
 
 
-def breakdowns(stage: Stage, scale: float) -> tuple[Sample, np.ndarray, Edges]:
-    """A simulation of a stage at other shocks, which of its rows fail, and the ways to those.
+@dataclass(frozen=True, eq=False)
+class Breakdowns:
+    """A simulation of a stage at another `scale` of the shocks, and where it fails."""
 
-    A row may fail only for Newton's start, and then its whole way has a solution. After a
-    failure only the exogenous states go on, lest made-up values of the others cause the next.
-    """
-    policy, model, rows = stage.policy, stage.policy.model, []
-    home, lags = typical_lags(policy)[:1], stage.sample.lags[-1]
-    exogenous = np.isin(model.states, list(exogenous_processes(model)))
-    periods = len(stage.sample.lags)
-    size = periods, max(_POINTS // periods, len(lags))
-    lags = np.resize(np.where(np.isnan(lags), home, lags), (size[1], lags.shape[1]))
-    for shocks in draw_shocks(model, *size, SEED, scale=scale, explore=True, start=lags.T):
-        rows.append((lags, shocks, values := policy.unaided(lags, shocks[None])[0]))
-        linear = policy.systems[0].first(np.where(exogenous, lags, home), shocks)
-        lags = np.where(np.isnan(values), linear, values)[:, model.state_index]
-    sample = Sample(*map(np.concatenate, zip(*rows, strict=True)))
-    failed = policy.failed(sample.values)
-    return sample, failed, Edges(policy, home, sample.lags[failed], sample.shocks[failed])
+    stage: Stage
+    scale: float
+
+    @cached_property
+    def sample(self) -> Sample:
+        """After a failure only the exogenous states go on, lest made-up values cause the next."""
+        policy, model, home = self.stage.policy, self.stage.policy.model, self._home
+        exogenous = np.isin(model.states, list(exogenous_processes(model)))
+        periods, lags, rows = len(self.stage.sample.lags), self.stage.sample.lags[-1], []
+        size = periods, max(_POINTS // periods, len(lags))
+        lags = np.resize(np.where(np.isnan(lags), home, lags), (size[1], lags.shape[1]))
+        for shocks in draw_shocks(model, *size, SEED, scale=self.scale, explore=True, start=lags.T):
+            rows.append((lags, shocks, values := policy.unaided(lags, shocks[None])[0]))
+            linear = policy.systems[0].first(np.where(exogenous, lags, home), shocks)
+            lags = np.where(np.isnan(values), linear, values)[:, model.state_index]
+        return Sample(*map(np.concatenate, zip(*rows, strict=True)))
+
+    @cached_property
+    def failed(self) -> np.ndarray:
+        return self.stage.policy.failed(self.sample.values)
+
+    @cached_property
+    def edges(self) -> Edges:
+        """A row may fail only for Newton's start, and then its whole way has a solution."""
+        lags, shocks = self.sample.lags[self.failed], self.sample.shocks[self.failed]
+        return Edges(self.stage.policy, self._home, lags, shocks)
+
+    @property
+    def _home(self) -> np.ndarray:
+        return typical_lags(self.stage.policy)[:1]

@@ -47,9 +47,10 @@ def ends(top: Search) -> list[End]:
 
 
 def on_another_grid(top: Search, scale: float) -> Stage | None:
-    """A solution with twice the nodes, on a wider domain."""
+    """A solution on a wider domain, with twice the nodes if so many are allowed."""
     nodes, width = 2 * top.stage(-1).nodes, min(_WIDER * top.settings.width, 12)
-    other = top.anew(scale, replace(top.settings, nodes=nodes, max_nodes=2 * nodes, width=width))
+    most = min(2 * nodes, top.settings.max_nodes)
+    other = top.anew(scale, replace(top.settings, nodes=nodes, max_nodes=most, width=width))
     other.follow(top.rescaled(top.stage(-1), scale) or top.stage(-1))
     return other.run()
 

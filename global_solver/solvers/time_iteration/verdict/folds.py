@@ -15,7 +15,7 @@ from global_solver.model.constraints import Constraint
 from global_solver.model.tape import Tape
 from global_solver.solvers.time_iteration.search import Search
 from global_solver.solvers.time_iteration.stage import Stage
-from global_solver.solvers.time_iteration.verdict.edges import JUST_ABOVE, Edges, breakdowns
+from global_solver.solvers.time_iteration.verdict.edges import Breakdowns, Edges
 from global_solver.solvers.time_iteration.verdict.ending import SAME_PLACE, on_another_grid
 
 # The solution is looked at this share of the way before its edge, and four times as far.
@@ -33,19 +33,18 @@ class Fold(NamedTuple):
     nodes: tuple[int, int]
 
 
-def fold(top: Search) -> Fold | None:
-    """What stops most of the paths that break down just above the largest shocks solved."""
-    stage, scale = top.stage(-1), min(JUST_ABOVE * top.scale, 1.0)
+def fold(top: Search, above: Breakdowns) -> Fold | None:
+    """What stops most of the paths that break down just `above` the largest shocks solved."""
+    stage, scale = above.stage, above.scale
     if stage.expectations.habitat:  # another branch may take over, as in a self-fulfilling crisis
         return None
-    _, failed, edges = breakdowns(stage, scale)
-    turns, moves = _turns(stage, edges)
+    turns, moves = _turns(stage, edges := above.edges)
     kind = _commonest(turns, edges)
     if kind is None or not (other := on_another_grid(top, top.scale / SAME_PLACE)):
         return None
     model, rows = stage.policy.model, turns[kind]
     if constraint := (*model.constraints, None)[kind]:
-        again = breakdowns(other, scale)[2]
+        again = Breakdowns(other, scale).edges
     else:  # a smooth fold has no place by name, so the same ways must end as far along
         again = replace(edges, policy=other.policy)
         if np.median(np.abs(np.log(again.shares / edges.shares))[rows]) > np.log(SAME_PLACE):
@@ -54,7 +53,7 @@ def fold(top: Search) -> Fold | None:
         return None
     unknown = stage.problem.system.unknowns[moves[rows].sum(axis=0).argmax()]
     value = float(np.median(edges.short_of(0).values[rows, unknown]))
-    share, nodes = float(rows.sum() / len(failed)), (stage.nodes, other.nodes)
+    share, nodes = float(rows.sum() / len(above.failed)), (stage.nodes, other.nodes)
     return Fold(constraint, model.all_variables[unknown], value, share, scale, nodes)
 
 

@@ -12,9 +12,8 @@ from global_solver.model.equation import Equation
 from global_solver.model.model import Model
 from global_solver.model.symbols import Expr, dated, dates, furthest_lead, subexpressions
 from global_solver.model.tape import Tape
-from global_solver.solvers.time_iteration.stage import Stage
 from global_solver.solvers.time_iteration.today.policy import GlobalPolicy
-from global_solver.solvers.time_iteration.verdict.edges import JUST_ABOVE, breakdowns
+from global_solver.solvers.time_iteration.verdict.edges import Breakdowns
 
 # An expression is at fault if it falls to this share of itself on the last stretch of the way to
 # the edge. To be small there is not enough: a power of utility can be, far from zero in logs.
@@ -30,13 +29,14 @@ class Undefined(NamedTuple):
     share: float = 0.0
 
 
-def undefined_expression(stage: Stage) -> Undefined | None:
-    """The one that most often stops the economy at full shocks, under a stage's expectations."""
-    suspects = list(_suspects(stage.policy))
+def undefined_expression(above: Breakdowns) -> Undefined | None:
+    """Of those at fault just `above` the shocks solved, the commonest at full shocks."""
+    suspects = list(_suspects(above.stage.policy))
     if not suspects:
         return None
-    near = _shares(stage, suspects, min(JUST_ABOVE * stage.problem.scale, 1.0))
-    shares = (near > 0) * _shares(stage, suspects, 1.0) if near.any() else near
+    shares = _shares(above, suspects)
+    if shares.any() and above.scale < 1:
+        shares = (shares > 0) * _shares(Breakdowns(above.stage, 1.0), suspects)
     return suspects[shares.argmax()]._replace(share=float(shares.max())) if shares.any() else None
 
 
@@ -52,9 +52,9 @@ def _suspects(policy: GlobalPolicy) -> Iterator[Undefined]:
                 yield Undefined(equation, node, node.args[0])
 
 
-def _shares(stage: Stage, suspects: list[Undefined], scale: float) -> np.ndarray:
+def _shares(found: Breakdowns, suspects: list[Undefined]) -> np.ndarray:
     """For each suspect, the share of periods in which it is the one at fault."""
-    model, (sample, failed, edges) = stage.policy.model, breakdowns(stage, scale)
+    model, sample, failed, edges = found.stage.policy.model, found.sample, found.failed, found.edges
     tape = Tape(_a_period_on(model, suspect.positive) for suspect in suspects)
     usual, left, edge, before = (
         tape(model.bind(x.values, x.lags, x.shocks))
