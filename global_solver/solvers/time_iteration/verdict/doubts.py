@@ -6,6 +6,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from global_solver.analysis.simulation import burn_in_periods, draw_shocks, simulate_sample
+from global_solver.solvers.time_iteration.nodes.cloud import PATHS
 from global_solver.solvers.time_iteration.plan import (
     LARGE,
     WELL_BEYOND,
@@ -15,6 +17,9 @@ from global_solver.solvers.time_iteration.plan import (
 from global_solver.solvers.time_iteration.search import Search
 from global_solver.solvers.time_iteration.stage import Stage
 from global_solver.solvers.time_iteration.today.policy import GlobalPolicy
+
+# As long as the simulation from which moments are reported.
+_PERIODS = 2000
 
 
 def undefined_reports(policy: GlobalPolicy, stage: Stage) -> Iterator[str]:
@@ -32,11 +37,29 @@ def undefined_reports(policy: GlobalPolicy, stage: Stage) -> Iterator[str]:
             )
 
 
+def _breakdowns(search: Search) -> Iterator[str]:
+    """A stage's own simulation is short. Where a box has failed, a long one is worth its time."""
+    stage = search.stage(-1)
+    fit, policy = stage.expectations, stage.policy.rough
+    if not (fit.habitat or fit.fitted or any(found.failed for found in search.history)):
+        return
+    burn_in = burn_in_periods(stage.problem.system.first.persistence)
+    shocks = draw_shocks(policy.model, burn_in + _PERIODS, PATHS, 0, explore=True)
+    failed = policy.failed(simulate_sample(policy, shocks, 1).values)
+    if lost := failed.any(axis=0).sum():
+        yield (
+            f"The solution of the {stage.problem.name} has no value in some rare states, which "
+            f"{lost} of {PATHS} paths reach within {len(failed):,} periods. Moments leave such "
+            "paths out, and may depend on those tails."
+        )
+
+
 def doubts(search: Search, width: float) -> Iterator[str]:
     """About the stage that a search has finished. `width` is the one that was asked for."""
     stage, settings, source = search.stage(-1), search.settings, search.history[-1].plan.source
     name, target = stage.problem.name, settings.target_error
     assert source is not None
+    yield from _breakdowns(search)
     if settings.width < width:
         yield (
             f"The {name} did not converge on a box of {width:g} standard deviations, and is solved "
