@@ -26,7 +26,7 @@ import global_solver as gs
 from global_solver.approximation.coordinates import whitening
 from global_solver.approximation.quadrature import Rule
 from global_solver.model.rewriting import Rewriting
-from global_solver.solvers.time_iteration.continuation import from_small_shocks, on_a_narrower_box
+from global_solver.solvers.time_iteration.continuation import from_small_shocks
 from global_solver.solvers.time_iteration.plan import Finding
 
 SECONDS = 60
@@ -69,9 +69,7 @@ DEVICES = {
         "long_run_risk",
         {f"{SOLVER}.search.Finding": lambda *given, stalled=False, **more: Finding(*given, **more)},
     ),
-    "Fitted polynomials": Device(
-        LEVERAGE, {f"{SOLVER}.recovery._ROUTES": (from_small_shocks, on_a_narrower_box)}
-    ),
+    "Fitted polynomials": Device(LEVERAGE, {f"{SOLVER}.recovery._ROUTES": (from_small_shocks,)}),
     "Terms relative to the discount factor's": Device(
         DISCOUNTED,
         {f"{SOLVER}.today.scaling._bases": lambda _, logs: np.full(len(logs), -1)},

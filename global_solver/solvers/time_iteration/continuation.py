@@ -13,8 +13,6 @@ from global_solver.solvers.time_iteration.search import Search
 FOOTHOLDS = (0.5, 0.1, 0.01, 0.001)
 # Continuation gives up when it cannot raise the shocks by this factor.
 SHORTEST_STEP = 1.04
-# The ends of a box can be economies that barely exist, though the economy never goes there.
-_NARROWER = 0.7
 
 
 def next_scale(tried: Sequence[tuple[float, bool]]) -> float | None:
@@ -37,22 +35,12 @@ def from_small_shocks(failed: Search, _: Search | None) -> list[Search]:
     return _ascend(failed.near(), None)  # small enough shocks keep the economy near
 
 
-def on_a_narrower_box(failed: Search, top: Search | None) -> list[Search]:
-    """With a modest grid, whose low degrees keep to the middle of it."""
-    if not _may_cut_tails(failed, top):
-        return []
-    settings = replace(
-        failed.settings,
-        max_nodes=_modest(failed),
-        width=max(_NARROWER * failed.settings.width, 2),
-    )
-    (search := failed.on(Track.NEAR).anew(1.0, settings)).run()
-    return [search] * is_accurate(search)
-
-
 def on_simulated_states(failed: Search, top: Search | None) -> list[Search]:
     """Go on from the `top` with fitted polynomials, all of whose nodes are economies that occur."""
-    return _ascend(failed.on(Track.FITTED), top) if _may_cut_tails(failed, top) else []
+    settings, scope = failed.settings, failed.scope
+    free = settings.fallback and settings.adaptive and not settings.bounds
+    applies = top and free and scope.axes and Track.NEAR in scope.tracks
+    return _ascend(failed.on(Track.FITTED), top) if applies else []
 
 
 def is_solved(search: Search) -> bool:
@@ -63,12 +51,6 @@ def is_solved(search: Search) -> bool:
 def is_accurate(search: Search) -> bool:
     """Whether a search has a result that is accurate enough to show an equilibrium."""
     return bool(search.result and search.result.error <= max(LARGE, search.settings.target_error))
-
-
-def _may_cut_tails(failed: Search, top: Search | None) -> bool:
-    settings, scope = failed.settings, failed.scope
-    free = settings.fallback and settings.adaptive and not settings.bounds
-    return bool(top and free and scope.axes and Track.NEAR in scope.tracks)
 
 
 def _ascend(failed: Search, top: Search | None) -> list[Search]:
@@ -86,16 +68,13 @@ def _ascend(failed: Search, top: Search | None) -> list[Search]:
 
 def _at(failed: Search, scale: float) -> Search:
     """Smaller shocks are only a way to the full ones, and get modest grids."""
-    settings, fitted = failed.settings, Track.FITTED in failed.scope.tracks
-    if scale < 1:
-        settings = replace(settings, kind="smolyak", level=None, points=None)
-        target = max(settings.target_error, LARGE if fitted else LARGE - 1)
-        settings = replace(settings.aiming_at(target), max_nodes=_modest(failed))
-    return failed.anew(scale, settings)
-
-
-def _modest(failed: Search) -> int:
-    """A number of nodes."""
-    terms = max(4 * failed.scope.opening, 400)
-    nodes = EXPLORERS * terms if Track.FITTED in failed.scope.tracks else terms
-    return min(nodes, failed.settings.max_nodes)
+    settings, nodes, target = failed.settings, max(4 * failed.scope.opening, 400), LARGE - 1
+    if scale == 1:
+        return failed.anew(scale, settings)
+    if Track.FITTED in failed.scope.tracks:
+        nodes, target = EXPLORERS * nodes, LARGE
+    settings = settings.aiming_at(max(settings.target_error, target))
+    most = min(nodes, settings.max_nodes)
+    return failed.anew(
+        scale, replace(settings, kind="smolyak", level=None, points=None, max_nodes=most)
+    )

@@ -6,7 +6,6 @@ from global_solver.solvers.time_iteration.continuation import (
     from_small_shocks,
     is_accurate,
     is_solved,
-    on_a_narrower_box,
     on_simulated_states,
 )
 from global_solver.solvers.time_iteration.search import Search
@@ -17,8 +16,8 @@ from global_solver.solvers.time_iteration.verdict.diagnosis import (
     impossible_bound,
 )
 
-# Each asks less of the tails than the one before, so none is tried once a failure is explained.
-_ROUTES = (from_small_shocks, on_a_narrower_box, on_simulated_states)
+# The second asks less of the tails, so it is not tried once a failure is explained.
+_ROUTES = (from_small_shocks, on_simulated_states)
 
 
 def persevering(start: Start, search: Search) -> Search:

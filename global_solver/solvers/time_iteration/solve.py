@@ -60,7 +60,7 @@ def solve_globally(
     for k, system in enumerate(systems):
         if system.block.terms:
             search = conclude(blocks.start, _search(blocks, k, problem, settings, runner, initial))
-            stage, warnings = search.stage(-1), [*warnings, *doubts(search, settings.width)]
+            stage, warnings = search.stage(-1), [*warnings, *doubts(search)]
             problem = replace(stage.problem, earlier_paths=stage.paths)
             system, expectations = stage.problem.system, stage.expectations
         else:

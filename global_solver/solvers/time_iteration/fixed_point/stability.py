@@ -23,21 +23,20 @@ _DIFFERENCE = 1e-6
 # An estimated eigenvalue may be off by this many times its residual.
 _DOUBT = 3.0
 # Interpolation has unstable modes of its own, at far nodes. A mode is the economy's if its mean
-# size at simulated states is this share of its largest. Those found so far had over 0.04 or
-# under 0.006.
-_FELT = 0.01
+# size at simulated states is this share of its largest.
+FELT = 0.01
 
 
 def check_attracts(stage: Stage) -> None:
     """Raise StepFailure if the stage's fixed point repels the iteration."""
-    if any(root.value - root.doubt > 1 and root.is_felt(stage) for root in _roots(stage)):
+    if any(root.value - root.doubt > 1 and root.reach(stage) > FELT for root in _roots(stage)):
         raise StepFailure("the only fixed point found repels time iteration")
 
 
-def leading_root(stage: Stage) -> float:
+def leading_root(stage: Stage, felt: float = FELT) -> float:
     """The share of a change in tomorrow's expectations that can come back in today's."""
-    felt = (root.value for root in islice(_roots(stage), _LARGEST) if root.is_felt(stage))
-    return next(felt, 0.0)
+    roots = islice(_roots(stage), _LARGEST)
+    return next((root.value for root in roots if root.reach(stage) > felt), 0.0)
 
 
 class _Root(NamedTuple):
@@ -47,8 +46,8 @@ class _Root(NamedTuple):
     doubt: float
     mode: np.ndarray
 
-    def is_felt(self, stage: Stage) -> bool:
-        return bool(stage.mean_size(self.mode) > _FELT * np.abs(self.mode).max())
+    def reach(self, stage: Stage) -> float:
+        return float(stage.mean_size(self.mode) / (np.abs(self.mode).max() + 1e-300))
 
 
 def _roots(stage: Stage) -> Iterator[_Root]:

@@ -54,21 +54,17 @@ def _breakdowns(search: Search) -> Iterator[str]:
         )
 
 
-def doubts(search: Search, width: float) -> Iterator[str]:
-    """About the stage that a search has finished. `width` is the one that was asked for."""
+def doubts(search: Search) -> Iterator[str]:
+    """About the stage that a search has finished."""
     stage, settings, source = search.stage(-1), search.settings, search.history[-1].plan.source
     name, target = stage.problem.name, settings.target_error
     assert source is not None
     yield from _breakdowns(search)
-    if settings.width < width:
-        yield (
-            f"The {name} did not converge on a box of {width:g} standard deviations, and is solved "
-            f"on one of {settings.width:.2g}. Results may depend on the tails that this leaves out."
-        )
     if stage.expectations.fitted and not stage.problem.earlier.systems:
         yield (
-            f"The {name} did not converge on a box of {width:g} standard deviations, and is fitted "
-            "where a simulation goes. Results may depend on the tails that this leaves out."
+            f"The {name} did not converge on a box of {settings.width:g} standard deviations, and "
+            "is fitted where a simulation goes. Results may depend on the tails that this leaves "
+            "out."
         )
     if finer_grids_failed(search.history, source) and stage.error > target - WELL_BEYOND:
         yield (

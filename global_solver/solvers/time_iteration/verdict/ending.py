@@ -10,7 +10,7 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from global_solver.solvers.time_iteration.continuation import SHORTEST_STEP
-from global_solver.solvers.time_iteration.fixed_point.stability import leading_root
+from global_solver.solvers.time_iteration.fixed_point.stability import FELT, leading_root
 from global_solver.solvers.time_iteration.plan import LARGE, MANY_AXES
 from global_solver.solvers.time_iteration.search import Search
 from global_solver.solvers.time_iteration.stage import Stage
@@ -37,10 +37,11 @@ class End(NamedTuple):
 
 def ends(top: Search) -> list[End]:
     """The end above the largest shocks that were solved, on two grids, or else nothing."""
-    if not (first := _end_on(top, top.stage(-1))):
+    if not (first := _end_on(top, top.stage(-1), FELT)):
         return []
     other = on_another_grid(top, first.scale / SAME_PLACE)
-    if not (other and (second := _end_on(top, other))):
+    # The same mode is far larger at the ends of a wider domain, and so seems less felt.
+    if not (other and (second := _end_on(top, other, FELT / 10))):
         return []
     low, high = sorted((first.scale, second.scale))
     return [first, second] if high < SAME_PLACE * low and high * (high / low) < 1 else []
@@ -55,12 +56,12 @@ def on_another_grid(top: Search, scale: float) -> Stage | None:
     return other.run()
 
 
-def _end_on(search: Search, stage: Stage) -> End | None:
+def _end_on(search: Search, stage: Stage, felt: float) -> End | None:
     """Raise the shocks on the stage's own nodes, in ever shorter steps."""
     scale, step = stage.problem.scale, SHORTEST_STEP - 1
     if not (earlier := search.rescaled(stage, _RUN_UP * scale)):
         return None
-    before, root = leading_root(earlier), leading_root(stage)
+    before, root = leading_root(earlier, felt), leading_root(stage, felt)
     if search.scope.axes > MANY_AXES and 1 - root > _CLOSED * (1 - before):
         return None  # the steps would take minutes, and the root has hardly begun to rise
     while step > _PRECISION:
@@ -68,7 +69,7 @@ def _end_on(search: Search, stage: Stage) -> End | None:
             return None
         # A fixed point with a lower root is on another branch, to which the step has leapt.
         found = search.rescaled(stage, higher)
-        if found and (risen := leading_root(found)) > root - _PRECISION:
+        if found and (risen := leading_root(found, felt)) > root - _PRECISION:
             stage, root = found, risen
         else:
             step /= 2
