@@ -6,7 +6,7 @@ to the next (Tsitsiklis and Van Roy, 1997). An interpolant can, through its furt
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -36,6 +36,10 @@ class FittedGrid:
         basis, orthogonal, triangular = self._factors
         projected = orthogonal.T @ (self.weights[:, None] * values)
         return basis.sum(linalg.solve_triangular(triangular, projected, check_finite=False))
+
+    def without(self, nodes: np.ndarray) -> tuple[FittedGrid, np.ndarray]:
+        """The grid less some nodes, and which it keeps."""
+        return replace(self, nodes=self.nodes[~nodes], weights=self.weights[~nodes]), ~nodes
 
     @cached_property
     def _factors(self) -> tuple[Basis, np.ndarray, np.ndarray]:

@@ -8,6 +8,7 @@ from functools import partial
 
 import numpy as np
 
+from global_solver.approximation.regression import FittedGrid
 from global_solver.approximation.smolyak import SparseGrid
 from global_solver.solvers.time_iteration.fixed_point.anderson import Anderson
 from global_solver.solvers.time_iteration.fixed_point.time_step import (
@@ -44,18 +45,21 @@ def iterate(
 ) -> Expectations:
     """Expectations that one more step changes by less than `tolerance` at every node.
 
-    One far node can hold up a whole sparse grid, so a few may be pruned. Where many do not settle,
-    the fault is not theirs.
+    One far node can hold up a whole sparse grid, or lead a fitted one astray, so a few may be
+    pruned. Where many do not settle, the fault is not theirs.
     """
     watch, least = _Watch(max_iterations), (1 - FEW_NODES) * len(expectations.values)
     while True:
         try:
             return _accelerated(step, expectations, tolerance, watch, attempt, report)
         except StepFailure as failure:
-            if not (prune and failure.stalled and isinstance(expectations.grid, SparseGrid)):
+            grid, may_prune = expectations.grid, prune and watch.can_restart
+            if not (may_prune and isinstance(grid, SparseGrid | FittedGrid)):
+                raise
+            if not (failure.stalled or expectations.fitted):
                 raise
             best, spoilers = watch.restart()
-            grid, kept = expectations.grid.without(spoilers)
+            grid, kept = grid.without(spoilers)
             if kept.sum() < least:
                 raise
         expectations = replace(best, grid=grid, values=best.values[kept], secants=None)
@@ -103,6 +107,11 @@ class _Watch:
     def __init__(self, max_iterations: int) -> None:
         self._most, self._count = max_iterations, 0
         self._milestone = np.inf
+
+    @property
+    def can_restart(self) -> bool:
+        """Whether a step has been seen since the last start, and steps are left."""
+        return self._milestone < np.inf and self._count < self._most
 
     def restart(self) -> tuple[Expectations, np.ndarray]:
         """The last iterate that gained, and the nodes that have stood out since."""
