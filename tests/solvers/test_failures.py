@@ -1,8 +1,10 @@
 """A failure names its kind, and claims only what was shown."""
 
+import re
+
 import numpy as np
 import pytest
-from scipy.stats import norm
+from scipy.stats import norm, poisson
 
 import global_solver as gs
 
@@ -35,6 +37,15 @@ def test_a_fold_is_found_on_two_grids_and_the_advice_solves():
     assert gs.accuracy(smaller, gs.solve(smaller)).mean < -4
 
 
+def test_an_end_is_at_the_same_risk_from_nearer_by_and_is_found_within_the_nodes_allowed():
+    stages, settings = [], gs.GridSettings(max_nodes=100)
+    model = gs.load("nk", parameters={"sd_d": 0.0025})
+    _, details = failure_of(model, settings, progress=stages.append)
+    assert details["kind"] == "equilibrium_ends"
+    assert all(0.0019 < 0.0025 * end["scale"] < 0.0023 for end in details["ends"])
+    assert max(stage.nodes for stage in stages) <= 100
+
+
 def test_a_sum_that_risk_makes_infinite_ends_at_its_pole():
     model = gs.load("burnside", parameters={"rho": 0, "theta": -10, "s": 0.097})
     p, (_, details) = model.parameters, failure_of(model)
@@ -64,6 +75,19 @@ def test_an_expression_without_a_value_is_named_with_its_line_and_frequency(mode
     assert "exp(lr) would have to be negative" in message
     expected = norm.cdf(-0.02, scale=0.005 / np.sqrt(1 - 0.95**2))
     assert details["frequency"] == pytest.approx(expected, rel=0.25)
+
+
+@pytest.mark.filterwarnings("ignore:The errors of the core are large")
+def test_a_breakdown_that_only_a_long_simulation_meets_is_warned_of(model_file):
+    text, distance = SIGNED.replace("0.95*x", "0.5*x"), 4.2
+    model = gs.load(model_file(text), scale_shocks=0.02 / distance * np.sqrt(1 - 0.5**2) / 0.005)
+    with pytest.warns(gs.AccuracyWarning, match="has no value in some rare states") as caught:
+        gs.solve(model)
+    lost, paths, periods = re.search(
+        r"(\d+) of (\d+) .* (\S+) periods", str(caught[0].message)
+    ).groups()
+    expected = int(paths) * int(periods.replace(",", "")) * norm.sf(distance)
+    assert int(lost) <= poisson.isf(0.01, expected)
 
 
 def test_a_solver_that_is_cut_short_says_only_that_it_gave_up():

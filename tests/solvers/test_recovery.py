@@ -7,6 +7,7 @@ import pytest
 
 import global_solver as gs
 from global_solver.approximation.domain import Domain
+from global_solver.approximation.regression import FittedGrid
 from global_solver.approximation.smolyak import smolyak_grid
 from global_solver.solvers.time_iteration.continuation import FOOTHOLDS, SHORTEST_STEP, next_scale
 from global_solver.solvers.time_iteration.fixed_point.iteration import iterate
@@ -81,6 +82,28 @@ def test_one_node_that_holds_up_a_grid_is_pruned_but_not_many():
     for restless, prune in ((last, False), (lambda states: states[:, :1] > 0.5, True)):
         with pytest.raises(StepFailure, match="stopped converging"):
             iterated(restless, prune)
+
+
+def test_a_node_that_leads_a_fitted_polynomial_astray_is_left_out():
+    class Exploding(Step):
+        def __call__(self, fit, *_, **__):
+            far = self.restless(self.states)
+            if (np.abs(fit.values) * far).max() > 1e3:
+                raise StepFailure("today's equations have no solution")
+            return np.where(far, fit.values**2 + 1, self.states[:, :1] ** 2)
+
+        def at(self, states):
+            return Exploding(states, self.restless)
+
+    nodes, box = (
+        np.linspace(-1, 1, 40)[:, None],
+        Domain.from_bounds(np.eye(1), -np.ones(1), np.ones(1)),
+    )
+    grid = FittedGrid(nodes, np.ones(40), np.arange(3)[:, None], np.ones(1))
+    start = Expectations(box, grid, nodes**2, np.zeros((1, 1)))
+    step, limits = Exploding(nodes, lambda states: states == 1), (1e-10, 300, Attempt(""), print)
+    found = iterate(step, start, *limits, prune=True)
+    assert len(found.values) == 39 and found.at(np.array([[0.5]]))[0, 0] == pytest.approx(0.25)
 
 
 @pytest.mark.filterwarnings("ignore::global_solver.AccuracyWarning")
