@@ -7,8 +7,9 @@ from typing import Protocol
 
 import numpy as np
 
-from global_solver.analysis.comovement import LAGS, Shape
+from global_solver.analysis.comovement import Shape
 from global_solver.analysis.hp_filter import gain, reach
+from global_solver.analysis.tally import LAGS
 from global_solver.model.model import Model
 
 # The midpoint rule over (0, pi) is exact but for the autocovariances of twice this order.

@@ -42,19 +42,26 @@ def across_paths(figures: np.ndarray) -> Estimate:
 
 def ergodic_mean(paths: np.ndarray, control: Control | None = None) -> Estimate:
     """The long-run average of each variable."""
-    figures = paths.mean(axis=0)
-    if control:
-        return _better(figures, figures - control.paths.mean(axis=0) + control.exact)
-    return across_paths(figures)
+    means = paths.mean(axis=0)
+    return best_mean(means, means - control.paths.mean(axis=0) + control.exact if control else None)
 
 
 def ergodic_std(paths: np.ndarray, control: Control | None = None) -> Estimate:
     """The long-run standard deviation of each variable."""
-    figures = _variances(paths)
-    if control:
-        variance, error = _better(figures, figures - _variances(control.paths) + control.exact**2)
-    else:
-        variance, error = across_paths(figures)
+    own = _variances(paths)
+    return best_std(own, own - _variances(control.paths) + control.exact**2 if control else None)
+
+
+def best_mean(plain: np.ndarray, controlled: np.ndarray | None) -> Estimate:
+    """From one figure a path, and the same corrected by a control if there is one."""
+    if controlled is None:
+        return across_paths(plain)
+    return more_precise(across_paths(plain), across_paths(controlled))
+
+
+def best_std(plain: np.ndarray, controlled: np.ndarray | None) -> Estimate:
+    """The same for a standard deviation, from one variance a path."""
+    variance, error = best_mean(plain, controlled)
     std = np.sqrt(np.maximum(variance, 0.0))
     return Estimate(std, error / np.maximum(2 * std, 1e-300))
 
@@ -66,12 +73,17 @@ def more_precise(plain: Estimate, controlled: Estimate) -> Estimate:
 
 
 def moving(paths: np.ndarray) -> np.ndarray:
-    """Which variables (the last axis) move by more than rounding.
+    """Which variables (the last axis) move by more than rounding."""
+    paths = paths.reshape(len(paths), -1, paths.shape[-1])
+    return beyond_rounding(paths.mean(axis=0), _variances(paths))
+
+
+def beyond_rounding(means: np.ndarray, variances: np.ndarray) -> np.ndarray:
+    """The same from figures (paths, variables).
 
     A tiny variable that keeps well away from zero is taken at its own size.
     """
-    paths = paths.reshape(len(paths), -1, paths.shape[-1])
-    size, std = np.abs(paths.mean(axis=0).mean(axis=0)), np.sqrt(_variances(paths).mean(axis=0))
+    size, std = np.abs(means.mean(axis=0)), np.sqrt(variances.mean(axis=0))
     return std > _ROUNDING * np.where(size > 3 * std, size, np.maximum(size, _NO_SIZE))
 
 
@@ -79,7 +91,3 @@ def _variances(paths: np.ndarray) -> np.ndarray:
     """Of each path, about the mean of all. NumPy is quickest along the first axis alone."""
     deviations = paths - paths.mean(axis=0).mean(axis=0)
     return np.asarray(np.einsum("t...,t...->...", deviations, deviations) / len(paths))
-
-
-def _better(plain: np.ndarray, controlled: np.ndarray) -> Estimate:
-    return more_precise(across_paths(plain), across_paths(controlled))

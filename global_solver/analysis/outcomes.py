@@ -26,7 +26,14 @@ def expectation(
     if (missing := np.isnan(tomorrow)).any():
         tomorrow, weights = _without_remote_failures(tomorrow, missing, weights)
     outcomes = model.bind(today[:, None], lags[:, None], shocks[:, None], tomorrow)
-    return lambda tape: np.einsum("tpq,pq->tp", tape(outcomes), weights)
+    total = weights.sum(axis=1)
+
+    def expected(values: np.ndarray) -> np.ndarray:
+        if values.shape == weights.shape:
+            return np.asarray(np.vecdot(values, weights))
+        return values.ravel() * total  # it is known today
+
+    return lambda tape: np.reshape([*map(expected, tape.separately(outcomes))], (-1, len(today)))
 
 
 def _without_remote_failures(

@@ -6,7 +6,6 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from scipy.optimize import newton
 
 from global_solver.errors import ConvergenceError, InputError, suggestion
 from global_solver.model.equation import Equation
@@ -53,6 +52,8 @@ class Recursion:
 
     def equivalent(self, quantity: str, gain: float) -> float:
         """The permanent change in the steady state's `quantity`, as a share, that gives `gain`."""
+        from scipy.optimize import newton  # which is slow to import
+
         _check_declared(self.model, quantity)
         model, flow = self.model, self._flow_in_terms_of(quantity)
         # Long lags and leads have no value in the model's own steady point.

@@ -3,17 +3,18 @@
 from __future__ import annotations
 
 import warnings
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import replace
-from functools import lru_cache
+from typing import NamedTuple
 
 import numpy as np
 
 from global_solver.analysis.comparison import Statistics
 from global_solver.analysis.den_haan_marcet import forecast_error_tests
 from global_solver.analysis.extrapolation import FAR_OUTSIDE
-from global_solver.analysis.simulation import Sample, draw_shocks, simulate_sample
+from global_solver.analysis.simulation import draw_shocks, simulate_sample
+from global_solver.analysis.tally import Tally
 from global_solver.api.accuracy import Accuracy, DenHaanMarcet, ForecastTests
 from global_solver.api.candidates import Candidate, as_solution, owner
 from global_solver.api.comparison import Comparison
@@ -32,6 +33,7 @@ from global_solver.api.solution import Solution
 from global_solver.errors import AccuracyWarning, ConvergenceError, InputError
 from global_solver.model.equation import distinct
 from global_solver.model.model import Model
+from global_solver.model.policy import Policy
 from global_solver.model.read_only import ReadOnlyDict
 from global_solver.model.symbols import furthest_lead
 from global_solver.report.content.text import first_sentence
@@ -130,41 +132,51 @@ def compare(*solutions: Candidate, seed: int = 0) -> Comparison:
     return comparison_of(models[0], named, seed, {})
 
 
+class Prepared(NamedTuple):
+    """What a comparison needs of one solution. Its tally may be another's control."""
+
+    statistics: Statistics
+    tally: Tally | None
+
+
 @_checking()
-def statistics_by_method(solutions: Mapping[str, Solution], seed: int) -> dict[str, Statistics]:
+def statistics_by_method(solutions: Mapping[str, Solution], seed: int) -> dict[str, Prepared]:
     """The part of a comparison for which no other solution is needed."""
-    simulate = _simulator(seed)
-    return {name: statistics_of(solution, seed, simulate) for name, solution in solutions.items()}
+    tallies: dict[Policy, Tally] = {}
+    return {
+        name: Prepared(statistics_of(solution, seed, tallies), tallies.get(solution.rule))
+        for name, solution in solutions.items()
+    }
 
 
 @_checking()
 def comparison_of(
-    model: Model,
-    solutions: Mapping[str, Solution],
-    seed: int,
-    prepared: Mapping[str, Statistics],
+    model: Model, solutions: Mapping[str, Solution], seed: int, prepared: Mapping[str, Prepared]
 ) -> Comparison:
     """`prepared` has what `statistics_by_method` gave for any of the solutions."""
     reference = max(solutions, key=lambda name: solutions[name].record is not None)
-    simulate, statistics = _simulator(seed), {}
     missing = {method: why for method, why in left_out(model).items() if method not in solutions}
-    against = statistics_of(solutions[reference], seed, simulate)
-    gap = policy_gaps(solutions[reference].rule, against)
-    known = {**prepared, reference: against}
-    for name, solution in solutions.items():
+    found = {name: own.statistics for name, own in prepared.items()}
+    tallies = {solutions[name].rule: own.tally for name, own in prepared.items() if own.tally}
+
+    @contextmanager
+    def dispensable(name: str) -> Iterator[None]:
         try:
-            found = known.get(name) or statistics_of(solution, seed, simulate)
-            statistics[name] = replace(found, policy_gap=gap(solution.rule))
+            yield
         except (ConvergenceError, ArithmeticError, np.linalg.LinAlgError) as error:
             if name not in LOCAL_METHODS or not solutions[reference].record:
                 raise
             missing[name] = f"It broke down in the simulation: {first_sentence(str(error))}"
+
+    # The local methods come first, since they are the controls of the others.
+    for name in sorted(solutions, key=lambda name: name not in LOCAL_METHODS):
+        with dispensable(name):
+            found[name] = found.get(name) or statistics_of(solutions[name], seed, tallies)
+    gap, statistics = policy_gaps(solutions[reference].rule, found[reference]), {}
+    for name in filter(found.__contains__, solutions):
+        with dispensable(name):
+            statistics[name] = replace(found[name], policy_gap=gap(solutions[name].rule))
     periods = PATHS * PERIODS
     return Comparison(
         model, ReadOnlyDict(statistics), seed, periods, reference, ReadOnlyDict(missing)
     )
-
-
-def _simulator(seed: int) -> Callable[..., Sample]:
-    """With room for a method's own sample, and for those of orders 1 and 2, its controls."""
-    return lru_cache(maxsize=3)(lambda rule: local(rule.model).sample(rule, seed))

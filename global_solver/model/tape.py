@@ -9,6 +9,7 @@ from __future__ import annotations
 import math
 import operator
 from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -75,20 +76,40 @@ class Tape:
 
     def __call__(self, values: Mapping[Expr, ArrayLike]) -> np.ndarray:
         """The expressions along axis 0, broadcast over the values; NaN outside a domain."""
-        results: list[Any] = []
-        with np.errstate(all="ignore"):
-            for kind, arguments in self.steps:
-                if kind == "input":
-                    results.append(np.asarray(values[arguments[0]], dtype=float))
-                elif kind == "number":
-                    results.append(np.float64(arguments[0]))
-                else:
-                    results.append(OPERATIONS[kind](*[results[i] for i in arguments]))
-        outputs = [results[i] for i in self.outputs]
+        outputs = self.separately(values)
         stacked = np.empty((len(outputs), *np.broadcast_shapes(*{x.shape for x in outputs})))
         for row, output in enumerate(outputs):
             stacked[row] = output
         return stacked
+
+    def separately(self, values: Mapping[Expr, ArrayLike]) -> list[np.ndarray]:
+        """The same, each broadcast over its own inputs alone. One may be an input itself."""
+        results: list[Any] = []
+        with np.errstate(all="ignore"):
+            for (kind, arguments), spent in zip(self.steps, self._spent, strict=True):
+                if kind == "input":  # a column of a wide array is slow to read again and again
+                    results.append(np.asarray(values[arguments[0]], dtype=float, order="C"))
+                elif kind == "number":
+                    results.append(np.float64(arguments[0]))
+                else:
+                    results.append(OPERATIONS[kind](*[results[i] for i in arguments]))
+                for position in spent:
+                    results[position] = None
+        return [results[i] for i in self.outputs]
+
+    @cached_property
+    def _spent(self) -> list[list[int]]:
+        """For each step, the results that it is the last to need, whose memory is then reused."""
+        last = {
+            position: step
+            for step, (kind, arguments) in enumerate(self.steps)
+            if kind not in ("input", "number")
+            for position in arguments
+        }
+        spent: list[list[int]] = [[] for _ in self.steps]
+        for position in last.keys() - self.outputs:
+            spent[last[position]].append(position)
+        return spent
 
     def _step(self, kind: str, *arguments: Any) -> int:
         return self._positions.setdefault((kind, arguments), len(self._positions))

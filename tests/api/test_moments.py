@@ -9,6 +9,7 @@ import pytest
 import global_solver as gs
 from global_solver.analysis.comovement import comovement
 from global_solver.analysis.hp_filter import cycle
+from global_solver.analysis.tally import Tally
 
 DATA = Path(__file__).parents[1] / "data" / "paper"
 DYNARE = json.loads((DATA / "dynare.json").read_text())["moments"]
@@ -44,7 +45,7 @@ def test_order_1_equals_dynare(linear, hp_filter):
 def test_without_a_control_the_simulation_finds_dynares_filtered_moments(linear):
     expected = DYNARE["1600"]
     paths = np.stack([linear.simulate(1500, seed).to_pandas() for seed in range(8)], axis=1)
-    found = comovement(paths[..., :7], np.ones(7, bool), range(7), 1600)
+    found = comovement(Tally.of(paths[..., :7], range(7), 1600), np.ones(7, bool))
     for key in ("std", "autocorrelations", "correlation"):
         value, error = getattr(found, key)
         assert (np.abs(value - expected[key]) <= 5 * error + 1e-12).all()

@@ -3,15 +3,17 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from typing import NamedTuple
 
 import numpy as np
 
-from global_solver.analysis.comovement import LAGS, Comovement, Yardstick, comovement
+from global_solver.analysis.comovement import Comovement, Yardstick, comovement
 from global_solver.analysis.function_policy import FunctionPolicy
 from global_solver.analysis.linear_moments import linear_moments
-from global_solver.analysis.moments import Control, Estimate, ergodic_mean, ergodic_std
+from global_solver.analysis.moments import Estimate, best_mean, best_std
 from global_solver.analysis.simulation import Sample
+from global_solver.analysis.tally import LAGS, Tally
 from global_solver.api.rules.local import local
 from global_solver.api.rules.local_methods import obstacle_to
 from global_solver.model.policy import Policy, has_values
@@ -21,24 +23,19 @@ from global_solver.solvers.piecewise import PiecewiseLinear
 
 @dataclass(frozen=True, eq=False)
 class Ergodic:
-    """The paths of a rule that do not break down. `simulate` gives any rule's, on the same shocks.
-
-    Perturbation serves as a control variate wherever it exists and helps.
-    """
+    """The paths of a rule that do not break down."""
 
     rule: Policy
-    simulate: Callable[[Policy], Sample]
     whole: np.ndarray
     sample: Sample
 
     @classmethod
-    def of(cls, rule: Policy, simulate: Callable[[Policy], Sample]) -> Ergodic:
-        every = simulate(rule)
+    def of(cls, rule: Policy, every: Sample) -> Ergodic:
         whole = np.asarray(has_values(rule, every.values).all(axis=0))
         if whole.all():
-            return cls(rule, simulate, whole, every)
+            return cls(rule, whole, every)
         kept = Sample(every.lags[:, whole], every.shocks[:, whole], every.values[:, whole])
-        return cls(rule, simulate, whole, kept)
+        return cls(rule, whole, kept)
 
     @property
     def exists(self) -> bool:
@@ -46,55 +43,76 @@ class Ergodic:
         least = len(self.whole) / 2 if isinstance(self.rule, PiecewiseLinear) else 2
         return bool(self.whole.sum() >= least)
 
-    def mean(self) -> Estimate:
-        near, control = local(self.rule.model), None
-        if not self.exists:
-            return self._unknown()
-        if isinstance(self.rule, FirstOrder) and self._has_control("order1"):
-            control = Control(self._paths_of(near.first), near.first.exact_mean)
-        elif self._has_control("order2"):
+
+class LongRun(NamedTuple):
+    """The mean and the standard deviation are never filtered."""
+
+    mean: Estimate
+    std: Estimate
+    comovement: Comovement
+
+
+@dataclass(frozen=True, eq=False)
+class Estimator:
+    """Moments under the shocks of `simulate`, with correlations among some positions.
+
+    Perturbation serves as a control variate wherever it exists and helps. `tallies` spares a
+    second simulation of any rule that is in it, and gains those that are simulated.
+    """
+
+    simulate: Callable[[Policy], Sample]
+    among: Sequence[int]
+    hp_filter: float | None
+    tallies: dict[Policy, Tally] = field(default_factory=dict)
+
+    def __call__(self, ergodic: Ergodic) -> LongRun:
+        rule, near = ergodic.rule, local(ergodic.rule.model)
+        if not ergodic.exists:
+            return self._unknown(len(rule.model.all_variables))
+        own = Tally.of(ergodic.sample.values, self.among, self.hp_filter)
+        if ergodic.whole.all():
+            self.tallies[rule] = own
+
+        def control(other: Policy) -> Tally:
+            return own if other is rule else self._tally(other).among_paths(ergodic.whole)
+
+        means = variances = yardstick = None
+        if _has_control("order1", rule):
+            first = control(near.first)
+            variances = own.variances() - first.variances() + near.first.exact_std**2
+            yardstick = Yardstick(first, *linear_moments(near.first, self.among, self.hp_filter))
+        if isinstance(rule, FirstOrder) and yardstick:
+            means = own.means - yardstick.tally.means + near.first.exact_mean
+        elif _has_control("order2", rule):
             # Pruned terms of order 3 are odd in the shocks, and add nothing to the mean.
-            with_that_mean = self.rule if isinstance(self.rule, ThirdOrder) else near.second
-            control = Control(self._paths_of(with_that_mean), near.second.exact_mean)
-        return ergodic_mean(self.sample.values, control).times(np.where(self._known(), 1, np.nan))
-
-    def std(self) -> Estimate:
-        near, control = local(self.rule.model), None
-        if not self.exists:
-            return self._unknown()
-        if self._has_control("order1"):
-            control = Control(self._paths_of(near.first), near.first.exact_std)
-        return ergodic_std(self.sample.values, control).times(np.where(self._known(), 1, np.nan))
-
-    def comovement(self, among: Sequence[int], hp_filter: float | None) -> Comovement:
-        """The other moments, with correlations among the variables at some positions."""
-        if not self.exists:
-            square = Estimate(*np.full((2, len(among), len(among)), np.nan))
-            vector = self._unknown()
-            return Comovement(hp_filter, tuple(among), vector, vector, self._unknown(LAGS), square)
-        yardstick = None
-        if self._has_control("order1"):
-            first = local(self.rule.model).first
-            yardstick = Yardstick(self._paths_of(first), *linear_moments(first, among, hp_filter))
+            with_that_mean = rule if isinstance(rule, ThirdOrder) else near.second
+            means = own.means - control(with_that_mean).means + near.second.exact_mean
+        known = near.stationary_under(rule) & given_by(rule)
         # The filter removes a linear rule's unit roots. Those of another may be geometric.
-        exists = self._known() | bool(hp_filter and isinstance(self.rule, FirstOrder))
-        return comovement(self.sample.values, exists, among, hp_filter, yardstick)
+        exists = known | bool(self.hp_filter and isinstance(rule, FirstOrder))
+        return LongRun(
+            best_mean(own.means, means).times(np.where(known, 1, np.nan)),
+            best_std(own.variances(), variances).times(np.where(known, 1, np.nan)),
+            comovement(own, exists, yardstick),
+        )
 
-    def _has_control(self, method: str) -> bool:
-        model = self.rule.model  # the formulas assume independent normal shocks
-        return not model.discrete_shocks and not obstacle_to(method, model)
+    def _tally(self, rule: Policy) -> Tally:
+        if rule not in self.tallies:
+            self.tallies[rule] = Tally.of(self.simulate(rule).values, self.among, self.hp_filter)
+        return self.tallies[rule]
 
-    def _paths_of(self, rule: Policy) -> np.ndarray:
-        if rule is self.rule:
-            return self.sample.values
-        paths = self.simulate(rule).values
-        return paths if self.whole.all() else paths[:, self.whole]
+    def _unknown(self, variables: int) -> LongRun:
+        def blank(*shape: int) -> Estimate:
+            return Estimate(*np.full((2, *shape), np.nan))
 
-    def _known(self) -> np.ndarray:
-        return local(self.rule.model).stationary_under(self.rule) & given_by(self.rule)
+        among, vector = tuple(self.among), blank(variables)
+        others = blank(variables, LAGS), blank(len(among), len(among))
+        return LongRun(vector, vector, Comovement(self.hp_filter, among, vector, vector, *others))
 
-    def _unknown(self, *axes: int) -> Estimate:
-        return Estimate(*np.full((2, len(self.rule.model.all_variables), *axes), np.nan))
+
+def _has_control(method: str, rule: Policy) -> bool:
+    """The formulas assume independent normal shocks."""
+    return not rule.model.discrete_shocks and not obstacle_to(method, rule.model)
 
 
 def given_by(rule: Policy) -> np.ndarray:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import warnings
 from collections.abc import Callable
-from functools import cache, partial
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -13,7 +13,7 @@ from global_solver.analysis.episodes import Typical, typical_episode
 from global_solver.analysis.hp_filter import reach
 from global_solver.analysis.simulation import Sample
 from global_solver.api.inputs.arguments import check_size, share, smoothing, whole_number
-from global_solver.api.measures.ergodic import Ergodic
+from global_solver.api.measures.ergodic import Ergodic, Estimator
 from global_solver.api.moments import Moments
 from global_solver.api.rules.local import PATHS, local
 from global_solver.api.rules.solved import Solved
@@ -36,8 +36,8 @@ def moments(solution: Solved, hp_filter: Any, periods: Any, seed: Any) -> Moment
     least = max(_FEWEST_PERIODS, 2 * reach(hp_filter or 0.0))
     simulate = _simulator(model, whole_number("periods", periods, least), seed)
     with using_threads(None), np.errstate(all="ignore"):
-        ergodic = _surviving(solution, simulate)
-        mean, found = ergodic.mean(), ergodic.comovement(range(len(model.variables)), hp_filter)
+        estimate = Estimator(simulate, range(len(model.variables)), hp_filter)
+        mean, _, found = estimate(_surviving(solution, simulate))
     return Moments.of(model, f"{model.name}, {method_label(solution.method)}", mean, found)
 
 
@@ -101,12 +101,11 @@ def constraint_named(model: Model, given: Any) -> str:
 def _simulator(model: Model, periods: int, seed: Any) -> Callable[[Policy], Sample]:
     seed, near = whole_number("seed", seed, 0), local(model)
     check_size(model, f"{PATHS} paths of {periods:,} periods", 2 * PATHS * periods)
-    simulate: Callable[..., Sample] = cache(lambda rule: near.sample(rule, seed, periods))
-    return simulate
+    return partial(near.sample, seed=seed, periods=periods)
 
 
 def _surviving(solution: Solved, simulate: Callable[[Policy], Sample]) -> Ergodic:
-    ergodic = Ergodic.of(solution.rule, simulate)
+    ergodic = Ergodic.of(solution.rule, simulate(solution.rule))
     if not ergodic.whole.all():
         cause = getattr(solution.rule, "failure", None)
         if not ergodic.exists:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 from itertools import compress
 
 import numpy as np
@@ -15,9 +16,10 @@ from global_solver.analysis.function_policy import FunctionPolicy
 from global_solver.analysis.integration import Integrator
 from global_solver.analysis.simulation import Sample
 from global_solver.analysis.spells import Spells, constraints_of, spells
+from global_solver.analysis.tally import Tally
 from global_solver.api.accuracy import Accuracy
 from global_solver.api.inputs.arguments import check_size, policy_arguments
-from global_solver.api.measures.ergodic import Ergodic, given_by
+from global_solver.api.measures.ergodic import Ergodic, Estimator, given_by
 from global_solver.api.rules.local import PATHS, PERIODS, local
 from global_solver.api.rules.solved import Solved, resting_point_if_any
 from global_solver.errors import ConvergenceError, InputError
@@ -82,9 +84,13 @@ def _quadrature(solution: Solved) -> int:
     return max(_LEAST_QUADRATURE, solution.record.quadrature + 1 if solution.record else 0)
 
 
-def statistics_of(solution: Solved, seed: int, simulate: Callable[[Policy], Sample]) -> Statistics:
-    """Moments leave out the paths that break down. `simulate` gives a rule's ergodic sample."""
-    rule, model, ergodic = solution.rule, solution.model, Ergodic.of(solution.rule, simulate)
+def statistics_of(solution: Solved, seed: int, tallies: dict[Policy, Tally]) -> Statistics:
+    """Moments leave out the paths that break down. `tallies` is an `Estimator`'s, for this seed."""
+    rule, model = solution.rule, solution.model
+    simulate = partial(local(model).sample, seed=seed)
+    # Before the sample, so that the two do not take room at once.
+    bars = {k: frozen(np.array([*x.values()])) for k, x in (solution.uncertainty or {}).items()}
+    ergodic = Ergodic.of(rule, every := simulate(rule))
     if ergodic.exists:
         at_bounds = spells(model, ergodic.sample, constraints_of(rule))
     elif solution.record:
@@ -93,20 +99,15 @@ def statistics_of(solution: Solved, seed: int, simulate: Callable[[Policy], Samp
         at_bounds = {c.name: Spells(np.nan, np.nan, np.nan, ()) for c in model.constraints}
     outside = getattr(rule, "outside_domain", None)
     shown = [model.variables.index(name) for name in shown_variables(model)][:_MOST_CORRELATED]
-    bars = {k: frozen(np.array([*x.values()])) for k, x in (solution.uncertainty or {}).items()}
-    # Before the moments, whose control variates take as much memory again.
-    accuracy = errors_of(solution, POINTS, seed, simulate(rule))
-    outside_domain = float(outside(ergodic.sample.values).mean()) if outside else None
+    long_run = Estimator(simulate, shown, model.requests.hp_filter, tallies)(ergodic)
     return Statistics(
         stochastic_steady_state=_where_known(rule, resting_point_if_any(solution)),
-        mean=ergodic.mean(),
-        std=ergodic.std(),
-        comovement=ergodic.comovement(shown, model.requests.hp_filter),
+        **long_run._asdict(),
         stationary=local(model).stationary_under(rule),
         spells=ReadOnlyDict(at_bounds),
         episodes=ReadOnlyDict(_episodes(rule, ergodic.sample, at_bounds)),
-        accuracy=accuracy,
-        outside_domain=outside_domain,
+        accuracy=errors_of(solution, POINTS, seed, every),
+        outside_domain=float(outside(ergodic.sample.values).mean()) if outside else None,
         lost_paths=float(1 - ergodic.whole.mean()),
         deterministic_steady_state=model.steady_values * (np.nan if model.no_steady_state else 1),
         failure=None if ergodic.whole.all() else getattr(rule, "failure", None),

@@ -45,20 +45,13 @@ class Taylor:
 
         See Andreasen, Fernández-Villaverde and Rubio-Ramírez (2018).
         """
-        states = len(self.state_index)
-        deviation = start - self.steady[self.state_index]
-        paths, first = self._propagate(deviation, _times(shocks, self.slope[:, states:].T))
-        z, none = np.concatenate([first, shocks], axis=2), np.zeros_like(start)
-        del first
-        if self.curvature is not None:
-            effect, second = self._propagate(none, self._second_order_terms(z))
-            paths += effect
-        if self.cubic is not None:
-            # curvature[z, w] = (curvature[z + w, z + w] - curvature[z - w, z - w]) / 4
-            w = np.concatenate([second, np.zeros_like(shocks)], axis=2)
-            cross = (self._square(z + w) - self._square(z - w)) / 4
-            paths += self._propagate(none, cross + self._third_order_terms(z))[0]
-        paths += self.steady
+        paths = np.empty((*shocks.shape[:2], len(self.steady)))
+        lags = np.zeros((3, *start.shape))
+        lags[0] = start - self.steady[self.state_index]
+        step = max(1, _BATCH // max(math.prod(paths.shape[1:]), 1))
+        for first in range(0, len(paths), step):
+            stretch = slice(first, first + step)
+            np.add(self.steady, self._deviations(lags, shocks[stretch]), out=paths[stretch])
         return paths
 
     def resting_point(self) -> np.ndarray:
@@ -71,15 +64,28 @@ class Taylor:
             lags, dynamics = lags + dynamics @ lags, dynamics @ dynamics
         return self.steady + self.risk / 2 + transition @ lags
 
-    def _propagate(self, start: np.ndarray, pushes: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    def _deviations(self, lags: np.ndarray, shocks: np.ndarray) -> np.ndarray:
+        """Pruned paths from the `lags` of each order, which move on to their end."""
+        impact = self.slope[:, len(self.state_index) :]
+        paths, first = self._propagate(lags[0], _times(shocks, impact.T))
+        z = np.concatenate([first, shocks], axis=2)
+        if self.curvature is not None:
+            effect, second = self._propagate(lags[1], self._second_order_terms(z))
+            paths += effect
+        if self.cubic is not None:
+            # curvature[z, w] = (curvature[z + w, z + w] - curvature[z - w, z - w]) / 4
+            w = np.concatenate([second, np.zeros_like(shocks)], axis=2)
+            cross = (self._square(z + w) - self._square(z - w)) / 4
+            paths += self._propagate(lags[2], cross + self._third_order_terms(z))[0]
+        return paths
+
+    def _propagate(self, now: np.ndarray, pushes: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """The paths of x = transition lags + push, in the place of `pushes`, and of the lags."""
         transition = self.slope[:, : len(self.state_index)].T
         own, lags = transition[:, self.state_index], pushes.take(self.state_index, axis=2)
         for period, push in enumerate(lags):
-            lags[period], start = start, start @ own + push
-        step = max(1, _BATCH // max(math.prod(pushes.shape[1:]), 1))
-        for first in range(0, len(lags), step):
-            pushes[first : first + step] += _times(lags[first : first + step], transition)
+            lags[period], now[:] = now, now @ own + push
+        pushes += _times(lags, transition)
         return pushes, lags
 
     def _second_order_terms(self, z: np.ndarray) -> np.ndarray:
