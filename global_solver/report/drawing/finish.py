@@ -9,15 +9,14 @@ from pathlib import Path
 
 import matplotlib.figure
 from fontTools import subset
-from matplotlib.axis import Axis
 from matplotlib.font_manager import findfont
 from matplotlib.text import Text
-from matplotlib.ticker import FixedFormatter, FixedLocator, NullFormatter
 
 from global_solver.errors import WriteError
 from global_solver.files import write_atomically
 from global_solver.report.content.figure import Figure
 from global_solver.report.drawing.draw import draw, rendered
+from global_solver.report.drawing.ruler import Ruler
 from global_solver.resources import cache_folder
 
 _LETTERS = frozenset(map(chr, range(32, 127))) | frozenset("−×…")
@@ -30,27 +29,24 @@ def svg_and_pdf(figure: Figure) -> tuple[bytes, bytes]:
 
 def finished(drawn: matplotlib.figure.Figure) -> matplotlib.figure.Figure:
     """The same figure, with its ticks fixed and with a small copy of its font."""
+    texts = [text for legend in drawn.legends for text in legend.get_texts()]
     for axes in drawn.axes:
-        _fix_ticks(axes.xaxis)
-        _fix_ticks(axes.yaxis)
-    for text in drawn.findobj(Text):
-        font = text.get_fontproperties()
-        if _LETTERS.issuperset(text.get_text().replace("\n", "")):
-            font.set_file(_small_copy(findfont(font.copy())))  # findfont keeps it as a key
+        texts += [child for child in axes.get_children() if isinstance(child, Text)]
+        for axis in (axes.xaxis, axes.yaxis):
+            ruler = Ruler(axis)
+            _use_small_font(ruler.tick.label1, "".join(ruler.marks.values()))
+            axes.add_artist(ruler)
+            axis.set_visible(False)
+            texts.append(axis.label)
+    for text in texts:
+        _use_small_font(text, text.get_text())
     return drawn
 
 
-def _fix_ticks(axis: Axis) -> None:
-    """Matplotlib would choose and format them again several times for each file."""
-    places = list(axis.get_majorticklocs())
-    labels = axis.get_major_formatter().format_ticks(places)
-    low, high = sorted(axis.get_view_interval())
-    slack = 1e-10 * (high - low)
-    seen = [k for k, place in enumerate(places) if low - slack <= place <= high + slack]
-    axis.set_major_locator(FixedLocator([places[k] for k in seen]))
-    axis.set_major_formatter(FixedFormatter([labels[k] for k in seen]))
-    axis.set_minor_formatter(NullFormatter())
-    axis.get_majorticklabels()  # which gives them their texts
+def _use_small_font(text: Text, letters: str) -> None:
+    if letters and _LETTERS.issuperset(letters.replace("\n", "")):
+        font = text.get_fontproperties()
+        font.set_file(_small_copy(findfont(font.copy())))  # findfont keeps it as a key
 
 
 @cache
