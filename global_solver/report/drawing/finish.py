@@ -16,6 +16,7 @@ from global_solver.errors import WriteError
 from global_solver.files import write_atomically
 from global_solver.report.content.figure import Figure
 from global_solver.report.drawing.draw import draw, rendered
+from global_solver.report.drawing.recording import recorded
 from global_solver.report.drawing.ruler import Ruler
 from global_solver.resources import cache_folder
 
@@ -23,7 +24,7 @@ _LETTERS = frozenset(map(chr, range(32, 127))) | frozenset("−×…")
 
 
 def svg_and_pdf(figure: Figure) -> tuple[bytes, bytes]:
-    drawn = finished(draw(figure))
+    drawn = recorded(finished(draw(figure)))
     return rendered(drawn, "svg"), rendered(drawn, "pdf")
 
 
