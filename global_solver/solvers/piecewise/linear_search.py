@@ -18,13 +18,16 @@ from global_solver.solvers.piecewise.search import LONGEST_ABSENCE, ROUNDING, Ma
 # A search that fails meets any number of sequences, so a table starts afresh beyond this size.
 _MOST_NUMBERS = 2**22
 _RIGHT = -1
+# Beyond this many periods after a sequence, a bound on all the margins mostly spares each one's.
+_NEAR = 12
 
 
 class _Table(NamedTuple):
     """A binary tree of sequences, whose root is the empty one.
 
-    A node has its children for a byte of 0 and of 1, and then where its rule starts in `numbers`:
-    first the margins (w, periods x switches), then today's deviations (w, variables). A 0 is none.
+    A node has its children for a byte of 0 and of 1, and then where its rule starts in `numbers`.
+    A 0 is none. A rule has today's deviations (w, variables), the near margins (w, periods x
+    switches), the least and greatest coefficients of the far ones (switches, w, 2), and those.
     """
 
     nodes: np.ndarray
@@ -62,7 +65,9 @@ class LinearSearch:
 
     def _add(self, sequence: bytes) -> None:
         rule, forecast = self._rules.foresee(sequence)
-        added = np.concatenate([forecast.T.ravel(), rule.T.ravel()])
+        near, far = np.split(forecast, [_NEAR - CHECK_AHEAD], axis=1)
+        extremes = np.stack([far.min(axis=1), far.max(axis=1)], axis=-1)
+        added = np.concatenate([rule.T, near.T, extremes, far.T], axis=None)
         start, end = self._numbers, self._numbers + len(added)
         nodes = _with_room(self._table.nodes, self._nodes + len(sequence))
         numbers = _with_room(self._table.numbers, end)
@@ -99,17 +104,19 @@ def _search(
     switches: int,
 ) -> tuple[int, int]:
     """From the `first` row on. Gives the row and the length of a `guess` that the table lacks."""
+    variables = deviations.shape[1]
     for row in range(first, len(w)):
         length = 0
         for _ in range(most_guesses):
             start = _find(table.nodes, guess, length)
             if not start:
                 return row, length
-            horizon = (-(-length // max(switches, 1)) + CHECK_AHEAD) * switches
-            _product(w[row], table.numbers[start:], margins[:horizon])
+            point, rule = w[row], table.numbers[start:]
+            periods = -(-length // max(switches, 1))
+            horizon = _margins(point, rule[len(point) * variables :], periods, switches, margins)
             length = _revise(guess, length, margins[:horizon], bold)
             if length == _RIGHT:
-                _product(w[row], table.numbers[start + horizon * w.shape[1] :], deviations[row])
+                _product(point, rule, deviations[row])
                 break
             if (
                 length > LONGEST_ABSENCE * switches
@@ -127,6 +134,26 @@ def _find(nodes: np.ndarray, guess: np.ndarray, length: int) -> int:
         if not node:
             return 0
     return int(nodes[node, 2])
+
+
+@inner_kernel
+def _margins(
+    w: np.ndarray, numbers: np.ndarray, periods: int, switches: int, out: np.ndarray
+) -> int:
+    """The margins of a sequence of `periods`. Gives their count, after which none is negative."""
+    near, every = (periods + _NEAR) * switches, (periods + CHECK_AHEAD) * switches
+    _product(w, numbers, out[:near])
+    at, safe = near * len(w), True
+    for _ in range(switches):
+        least = 0.0
+        for i in range(len(w)):
+            least += w[i] * numbers[at + (w[i] < 0)]
+            at += 2
+        safe &= least >= 0
+    if safe:
+        return near
+    _product(w, numbers[at:], out[near:every])
+    return every
 
 
 @inner_kernel
