@@ -3,12 +3,11 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from functools import cache
-from pathlib import Path
 
-from lark import Lark, Token, Tree, UnexpectedInput, UnexpectedToken
+from lark import Token, Tree, UnexpectedInput, UnexpectedToken
 
 from global_solver.errors import Location, ModelError
+from global_solver.language.parsers import parser_of
 
 _QUOTES = "Use plain quotation marks."
 _DASH = "Use a plain minus sign."
@@ -20,17 +19,10 @@ _HINTS = {
 }
 
 
-@cache
-def _parser(grammar: str) -> Lark:
-    return Lark.open(
-        grammar, rel_to=__file__, parser="lalr", import_paths=[str(Path(__file__).parent)]
-    )
-
-
 def parse(grammar: str, text: str, locate: Callable[[int], Location]) -> Tree:
     """The tree of a text; `locate` maps a line of `text` to the user's file."""
     try:
-        return _parser(grammar).parse(text)
+        return parser_of(grammar).parse(text)
     except UnexpectedInput as error:
         if isinstance(error, UnexpectedToken) and error.token.type != "_ANYTHING":
             found = "".join(str(error.token)[:30].split()[:1])
