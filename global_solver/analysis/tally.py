@@ -50,10 +50,8 @@ class Tally:
             # Or the cube of an extreme level would overflow.
             unit = paths.max(axis=0).max(axis=0) - paths.min(axis=0).min(axis=0)
             unit[unit == 0] = 1.0
-            for path in paths.transpose(1, 2, 0):
-                x = path.T.copy().T.copy()
-                x -= centre[:, None]
-                x /= unit[:, None]
+            for path in paths.swapaxes(0, 1):
+                x = ((path - centre) / unit).T.copy()
                 levels.append(_averages(x, among))
                 if hp_filter:
                     cycles.append(_averages(cycle(x.T, hp_filter).T, among))

@@ -34,6 +34,21 @@ def test_it_finds_and_gives_up_what_the_plain_search_does(name):
         np.testing.assert_allclose(LinearSearch(rules)(w, manner), expected, atol=1e-11)
 
 
+def test_the_far_margins_are_computed_where_their_bound_fails(monkeypatch):
+    rules, w = rules_and_points("buffer_stock")
+    rule, forecast = rules.foresee(b"")
+    forecast = np.zeros_like(forecast)
+    forecast[..., 0] = 1.0
+    forecast[:, 150, 1] = 1 / w[:, 1].std()  # a switch that is thrown long after all seems settled
+    monkeypatch.setattr(rules, "foresee", lambda _: (rule, forecast))
+    w[:, 1] -= w[:, 1].mean()
+    w[0, 1] = -2 * w[:, 1].std()
+    found = LinearSearch(rules)(w, MANNERS[0]._replace(most_guesses=1))
+    thrown = (forecast[:, 150] @ w.T < 0).any(axis=0)
+    assert thrown.any() and not thrown.all()
+    np.testing.assert_array_equal(np.isnan(found[:, 0]), thrown)
+
+
 def test_threads_may_share_a_table_that_keeps_overflowing(monkeypatch):
     rules, w = rules_and_points("buffer_stock")
     expected = LinearSearch(rules)(w, MANNERS[0])

@@ -24,13 +24,14 @@ def recorded(drawn: Figure) -> Figure:
     """A figure that repeats this one's strokes and texts. It serves for vector formats alone."""
     drawn.set_dpi(_POINTS_PER_INCH)
     drawn.draw(recorder := _Recorder())
-    again = type(drawn)(figsize=tuple(drawn.get_size_inches()), frameon=False, layout="none")
+    again = type(drawn)(figsize=tuple(drawn.get_size_inches()), frameon=False)
+    again.set_layout_engine("none")
     again.add_artist(_Replay(recorder.calls))
     return again
 
 
 class _Recorder(RendererBase):
-    """Matplotlib reduces collections to these calls. It reuses their arguments, hence the copies."""
+    """Matplotlib reduces collections to these calls. It changes their arguments afterwards."""
 
     def __init__(self) -> None:
         super().__init__()
