@@ -10,7 +10,7 @@ from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
-from scipy import linalg, optimize
+from scipy import linalg
 
 from global_solver.approximation.domain import Domain
 from global_solver.approximation.interpolant import interpolate
@@ -115,8 +115,10 @@ def _tuned(domain: Domain, sample: np.ndarray, miss: Callable[[Domain], float]) 
         moved = _rewarped(domain, factors, sample)
         return replace(moved, matrix=linalg.expm((turn + turn.T) / 2) @ moved.matrix)
 
+    from scipy.optimize import minimize  # which is slow to import
+
     start = np.zeros(len(bent) + len(pairs[0]))
-    found = optimize.minimize(
+    found = minimize(
         lambda by: miss(changed(by)),
         start,
         bounds=[(-1, 1)] * len(start),
