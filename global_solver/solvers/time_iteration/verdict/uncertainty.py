@@ -8,15 +8,17 @@ from typing import NamedTuple
 import numpy as np
 
 from global_solver.analysis.simulation import draw_shocks, simulate_sample
-from global_solver.solvers.time_iteration.nodes.cloud import PATHS, SEED
+from global_solver.solvers.time_iteration.nodes.cloud import SEED
 from global_solver.solvers.time_iteration.nodes.scouts import scout
 from global_solver.solvers.time_iteration.problem import Problem
 from global_solver.solvers.time_iteration.today.policy import GlobalPolicy
 from global_solver.solvers.time_iteration.today.rule import GlobalRule
 from global_solver.solvers.time_iteration.verdict.defect import Defect
 
-# The estimate itself and two random variants of it, each simulated for this many periods.
-_DRAWS, _PERIODS = 3, 150
+# The estimate itself and two random variants of it.
+_DRAWS = 3
+# Each is simulated on many short paths: under a slow root, a few long ones miss the rare states.
+_PATHS, _PERIODS = 96, 50
 # Remote states are those under shocks this many times as large.
 _WIDE = 1.5
 # The estimate is of first order, and from few points. Without this factor it is too often too low.
@@ -37,7 +39,7 @@ class ErrorBars(NamedTuple):
 def error_bars(rule: GlobalRule, quadrature: int, rest: np.ndarray, burn_in: int) -> ErrorBars:
     """`rest` is the stochastic steady state, and is NaN for a variable that has none."""
     model = rule.model
-    shocks = draw_shocks(model, burn_in + _PERIODS, PATHS // 2, SEED + 1, explore=True)
+    shocks = draw_shocks(model, burn_in + _PERIODS, _PATHS, SEED + 1, explore=True)
     with np.errstate(all="ignore"):
         paths = simulate_sample(rule, shocks, burn_in).values
         corrected, at_rest = _corrections(rule, quadrature, rest, paths, burn_in)
@@ -54,7 +56,7 @@ def _corrections(
     """For each draw, a rule that is corrected where the economy goes, and one at rest."""
     policy, model, earlier = rule.inner, rule.inner.model, GlobalPolicy((), ())
     typical = rule.rewriting.completed(np.vstack([rest, *paths]))
-    shocks = draw_shocks(model, burn_in + _PERIODS, PATHS // 2, SEED + 2, scale=_WIDE, explore=True)
+    shocks = draw_shocks(model, burn_in + _PERIODS, _PATHS, SEED + 2, scale=_WIDE, explore=True)
     wide = np.vstack([*simulate_sample(policy.rough, shocks, burn_in).values])
     overall, at_rest = [earlier] * _DRAWS, [earlier] * _DRAWS
     for system, fit in zip(policy.systems, policy.expectations, strict=True):
@@ -63,7 +65,7 @@ def _corrections(
             problem, own = Problem(system, earlier, quadrature), system.states_of(typical)
             remote = [own, system.states_of(wide)]
             if model.shock_loadings.size and system.block.states:
-                homes = system.lags_at(own[-PATHS:])
+                homes = system.lags_at(own[-_PATHS:])
                 if scouts := scout(problem, fit, problem.integrator(fit), homes, 1):
                     remote.append(system.states_of(scouts.points.values))
             defect = Defect(problem, fit, own, np.vstack(remote))
