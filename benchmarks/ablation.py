@@ -73,13 +73,13 @@ DEVICES = {
     "Terms relative to the discount factor's": Device(
         DISCOUNTED,
         {f"{SOLVER}.today.scaling._bases": lambda _, logs: np.full(len(logs), -1)},
-        (("gamma", 120),),
+        (("gamma", 200),),
     ),
     "Implicit steps on scattered nodes": Device(
         "habit_prices",
         {f"{SOLVER}.fixed_point.implicit._change": lambda _, left, dt: np.nan_to_num(left)},
     ),
-    "The leash": Device("asset_collateral", {f"{SOLVER}.nodes.cloud.LEASH": np.inf}),
+    "The leash": Device("housing", {f"{SOLVER}.nodes.cloud.LEASH": np.inf}),
     "Scouts": Device("habit_prices", {f"{SOLVER}.stage.scout": lambda *_: None}),
     "Errors on all the scouts' ground": Device(
         "habit_prices", {f"{SOLVER}.stage.Stage._far_out": (-np.inf, -np.inf)}
@@ -89,7 +89,7 @@ DEVICES = {
         "asset_collateral",
         {f"{SOLVER}.nodes.scattered.suited": lambda warp, at, *_, tune: whitening(warp, at)},
     ),
-    "Their tuning": Device("housing", {"approximation.coordinates.TUNING_STEPS": 0}),
+    "Their tuning": Device("asset_collateral", {"approximation.coordinates.TUNING_STEPS": 0}),
     "Nodes where the fit is worst": Device(
         "sudden_stop", {f"{SOLVER}.nodes.scattered._COVERING": 1.0}
     ),
