@@ -161,9 +161,16 @@ def _moved_far(found: Finding, settings: GridSettings) -> bool:
 
 
 def _trusted_error(history: History, stage: int, settings: GridSettings) -> float:
-    if finer_grids_failed(history, stage):
+    if finer_grids_failed(history, stage) and not _outdoes_a_large_grid(history, stage):
         return max(TRUSTED, settings.target_error)
     return max(SHOWN, settings.target_error) if any(f.failed for f in history) else math.inf
+
+
+def _outdoes_a_large_grid(history: History, stage: int) -> bool:
+    """Then it was not for its coarseness that the stage converged, whatever came after."""
+    own, large = history[stage], max(history[stage].nodes, GridSettings.nodes)
+    later = (f for f in history[stage:] if f.plan.track is own.plan.track)
+    return any(f.nodes > large and own.error < f.error <= SHOWN for f in later)
 
 
 def _rank(found: Finding, settings: GridSettings) -> float:
