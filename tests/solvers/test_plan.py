@@ -73,6 +73,17 @@ def test_a_stage_that_the_next_one_moves_far_from_is_not_the_result():
     assert not any(found.moved for found in history[:-1] if found.plan.source == chosen)
 
 
+@pytest.mark.parametrize(("fails_from", "kept"), [(2000, 400), (800, None)])
+def test_a_failure_discredits_no_grid_that_a_large_one_has_confirmed(fails_from, kept):
+    def world(plan):
+        if plan.nodes < fails_from:
+            return {"error": -4.4 if plan.nodes == 400 else min(-4.0, -3 - plan.nodes / 1500)}
+        return None
+
+    found = result(search(world, scope=NEAR_ONLY))
+    assert (found and found.nodes) == kept
+
+
 def test_a_target_alone_spends_fewer_nodes_than_usual():
     found = result(search(falling, DEFAULT.aiming_at(-4.5)))
     assert found.error <= -4.5 and found.nodes < DEFAULT.nodes / 2
