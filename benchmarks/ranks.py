@@ -16,12 +16,15 @@ import time
 import timeit
 from contextlib import contextmanager
 from pathlib import Path
+from traceback import walk_stack
 from typing import NamedTuple
 
 import numpy as np
 
 from global_solver import cli, ranks
+from global_solver.report.output import pictures
 from global_solver.simd.lanes import LANES
+from global_solver.solvers.time_iteration.fixed_point.time_step import TimeStep
 
 COUNTS = (1, 2, 4, 8, 16, 32, 64, 128, 256, 1000)
 # A modest cluster network: seconds for each hop of an exchange, and bytes a second.
@@ -56,8 +59,10 @@ class Recorder:
 
     def allgather(self, item):
         started = time.process_time()
-        if hasattr(item, "expected"):
-            kind, parts = "Nodes", len(item.expected)
+        if any(
+            frame.f_code is TimeStep._by_node.__code__ for frame, _ in walk_stack(sys._getframe())
+        ):
+            kind, parts = "Nodes", len(item)
         elif isinstance(item, np.ndarray) and item.ndim == 3:
             kind, parts = "Simulations", math.ceil(item.shape[1] / LANES)  # paths go in vectors
         elif isinstance(item, np.ndarray):
@@ -77,6 +82,7 @@ def record(arguments, path):
     recorder = Recorder()
     with ranks.using_ranks(recorder):
         ranks.using_ranks = recorder.timing
+        pictures.map_forked = ranks.map_items  # as among several ranks
         assert cli.main(arguments) == 0
     Path(path).write_text(json.dumps([time.process_time() - recorder.overhead, recorder.exchanges]))
 
