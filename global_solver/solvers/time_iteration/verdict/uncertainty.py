@@ -20,7 +20,8 @@ _DRAWS = 3
 # Each is simulated on many short paths: under a slow root, a few long ones miss the rare states.
 _PATHS, _PERIODS = 96, 50
 # Remote states are those under shocks this many times as large.
-_WIDE = 1.5
+# They have fewer and longer paths, since more would reach where the fit is mere extrapolation.
+_WIDE, _FEWER = 1.5, 3
 # The estimate is of first order, and from few points. Without this factor it is too often too low.
 _MARGIN = 2.0
 _DIFFERENCE = 1e-5
@@ -56,7 +57,8 @@ def _corrections(
     """For each draw, a rule that is corrected where the economy goes, and one at rest."""
     policy, model, earlier = rule.inner, rule.inner.model, GlobalPolicy((), ())
     typical = rule.rewriting.completed(np.vstack([rest, *paths]))
-    shocks = draw_shocks(model, burn_in + _PERIODS, _PATHS, SEED + 2, scale=_WIDE, explore=True)
+    size = burn_in + _FEWER * _PERIODS, _PATHS // _FEWER
+    shocks = draw_shocks(model, *size, SEED + 2, scale=_WIDE, explore=True)
     wide = np.vstack([*simulate_sample(policy.rough, shocks, burn_in).values])
     overall, at_rest = [earlier] * _DRAWS, [earlier] * _DRAWS
     for system, fit in zip(policy.systems, policy.expectations, strict=True):
