@@ -4,6 +4,7 @@ import json
 import os
 import shutil
 import signal
+from contextlib import suppress
 from pathlib import Path
 
 import numpy as np
@@ -160,6 +161,16 @@ def test_tasks_that_run_at_once_share_a_folder(start, tmp_path):
     assert [float(row["order1.std.a"]) for row in rows] == pytest.approx(exact)
 
 
+def worker_of(process):
+    """A library may start other children as it is imported."""
+    for children in Path(f"/proc/{process.pid}/task").glob("*/children"):
+        with suppress(OSError):
+            for child in children.read_text().split():
+                if b"cluster.worker" in Path("/proc", child, "cmdline").read_bytes():
+                    return int(child)
+    return None
+
+
 def test_a_killed_worker_or_a_stopped_sweep_costs_no_other_case(start, cli, wait_for, tmp_path):
     children = Path("/proc/self/task", str(os.getpid()), "children")
     if not children.exists():
@@ -175,9 +186,7 @@ def test_a_killed_worker_or_a_stopped_sweep_costs_no_other_case(start, cli, wait
     ).establish()
     with holding(cases / "3"):  # as another call would, so this one cannot finish
         process = start("-m", "global_solver", *arguments)
-        lists = Path(f"/proc/{process.pid}/task")
-        worker = wait_for(lambda: "".join(p.read_text() for p in lists.glob("*/children")))
-        os.kill(int(worker), signal.SIGKILL)
+        os.kill(wait_for(lambda: worker_of(process)), signal.SIGKILL)
         next(line for line in process.stderr if "case 2" in line)
         process.terminate()
         _, err, status = process.finish()
