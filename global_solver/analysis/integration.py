@@ -50,9 +50,13 @@ class Integrator:
     level: int
     scale: float = 1.0
 
-    def rule(self, lags: np.ndarray) -> Rule:
-        """For each row of lags, shocks (points, nodes, shocks) and their weights."""
+    def rule(self, lags: np.ndarray, mean: np.ndarray | float = 0.0) -> Rule:
+        """For each row of lags, shocks (points, nodes, shocks) and their weights.
+
+        The normal shocks may be given a `mean` (points, 1, shocks).
+        """
         jumps, probabilities = self._discrete(lags)
+        jumps = jumps + mean
         for direction, gaps in self._jump_axes[0]:
             jumps, probabilities = self._across_jumps(lags, jumps, probabilities, direction, gaps)
         lags, given = np.repeat(lags, jumps.shape[1], axis=0), jumps.reshape(probabilities.size, -1)

@@ -141,7 +141,7 @@ class Search:
         stage.check()
         if plan.aim is not Aim.FINISH:
             self.runner.tell(stage.problem, stage.nodes, error=stage.error)
-        scouted = plan.track is Track.SCATTERED and plan.nodes and habitat and len(habitat.scouts)
+        scouted = plan.track is Track.SCATTERED and plan.nodes and stage.expectations.scouted
         moved = stage.distance(source) if scouted else 0.0
         return Finding(plan, stage.nodes, stage.error, stage.quadrature_error, unrest, moved)
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 import zlib
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -22,6 +23,7 @@ from global_solver.analysis.spells import gaps
 from global_solver.approximation.interpolant import interpolate
 from global_solver.approximation.selection import far_apart
 from global_solver.model.symbols import furthest_lead
+from global_solver.solvers.time_iteration.fixed_point.time_step import TimeStep
 from global_solver.solvers.time_iteration.nodes.cloud import PATHS, SEED, Cloud
 from global_solver.solvers.time_iteration.nodes.scouts import scout
 from global_solver.solvers.time_iteration.problem import Problem, StepFailure
@@ -177,11 +179,11 @@ class Stage:
         """
         if self.provisional or not self.scouts:
             return -math.inf, -math.inf
-        points = self.scouts.points
-        at = self.expectations.domain.to_box(self.problem.system.states_of(points.values))
-        rows = far_apart(at, _TEST_POINTS // _SUBSAMPLE)
-        error, unseen = self._errors_at(points.lags[rows], points.shocks[rows])
-        return error - _SCOUTS_LEEWAY, unseen - _SCOUTS_LEEWAY
+        states = self.problem.system.states_of(self.scouts.points.values)
+        if self.expectations.scouted:
+            states = np.vstack([states, self.expectations.states])
+        rows = far_apart(self.expectations.domain.to_box(states), _TEST_POINTS // _SUBSAMPLE)
+        return self._scouts_errors(states[rows])
 
     @property
     def scouts_matter(self) -> bool:
@@ -193,31 +195,43 @@ class Stage:
     @cached_property
     def _measured(self) -> list[tuple[float, float]]:
         count = _TEST_POINTS // (_SUBSAMPLE - 1 if self.provisional else 1)
-        found = [self._errors_at(*self.sample.thinned(count))]
+        found = [self._economys_errors(*self.sample.thinned(count))]
         if not self.expectations.scattered:
             found.append(self._far_out)
         elif not self.provisional and self.scouts:
-            points = self.scouts.points
-            rows = np.linspace(0, len(points.lags) - 1, count).astype(int)
-            error, unseen = self._errors_at(points.lags[rows], points.shocks[rows], _ASTRAY)
-            found.append((error - _SCOUTS_LEEWAY, unseen - _SCOUTS_LEEWAY))
+            states = self.problem.system.states_of(self.scouts.points.values)
+            rows = np.linspace(0, len(states) - 1, count).astype(int)
+            found.append(self._scouts_errors(states[rows], _ASTRAY))
         return found
 
-    def _errors_at(
-        self, lags: np.ndarray, shocks: np.ndarray, spared: float = 0.0
-    ) -> tuple[float, float]:
-        """What a finer quadrature sees is measured on fewer points. The worst share is `spared`."""
+    def _economys_errors(self, lags: np.ndarray, shocks: np.ndarray) -> tuple[float, float]:
         equations = self.problem.system.block.equations
         forward = [equation for equation in equations if furthest_lead(equation.residual)]
-        own = equation_errors(self.integrator, forward, lags, shocks)
-        if spared:
-            sizes = np.nan_to_num(np.abs(own), nan=1.0).max(axis=1)
-            kept = sizes <= np.quantile(sizes, 1 - spared)
-            own, lags, shocks = own[kept], lags[kept], shocks[kept]
-        finer = self.integrator.at_level(self.problem.quadrature + 1)
-        seen = equation_errors(finer, forward, lags[::_SUBSAMPLE], shocks[::_SUBSAMPLE])
-        unseen = _mean_error(np.where(np.isnan(own[::_SUBSAMPLE]), 0.0, seen - own[::_SUBSAMPLE]))
-        return float(np.log10(_mean_error(own) + unseen)), float(np.log10(unseen))
+        return self._errors(
+            lambda rule, rows: equation_errors(rule, forward, lags[rows], shocks[rows]), len(lags)
+        )
+
+    def _scouts_errors(self, states: np.ndarray, spared: float = 0.0) -> tuple[float, float]:
+        """These are the step's own residuals, since only its quadrature reaches far enough."""
+        fit = self.expectations
+
+        def residuals(rule: Integrator, rows: np.ndarray) -> np.ndarray:
+            return TimeStep(self.problem, rule, states[rows]).scaled(fit) - fit.at(states[rows])
+
+        error, unseen = self._errors(residuals, len(states), spared)
+        return error - _SCOUTS_LEEWAY, unseen - _SCOUTS_LEEWAY
+
+    def _errors(
+        self, at: Callable[[Integrator, np.ndarray], np.ndarray], count: int, spared: float = 0.0
+    ) -> tuple[float, float]:
+        """What a finer quadrature sees is measured on fewer points. The worst share is `spared`."""
+        own = at(self.integrator, rows := np.arange(count))
+        sizes = np.nan_to_num(np.abs(own), nan=1.0).max(axis=1)
+        rows = rows[sizes <= np.quantile(sizes, 1 - spared)]
+        few = rows[::_SUBSAMPLE]
+        seen = at(self.integrator.at_level(self.problem.quadrature + 1), few)
+        unseen = _mean_error(np.where(np.isnan(own[few]), 0.0, seen - own[few]))
+        return float(np.log10(_mean_error(own[rows]) + unseen)), float(np.log10(unseen))
 
 
 def _mean_error(errors: np.ndarray) -> float:

@@ -7,6 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from global_solver.analysis.integration import Integrator
+from global_solver.solvers.time_iteration.fixed_point.centring import centred_rule
 from global_solver.solvers.time_iteration.problem import Problem
 from global_solver.solvers.time_iteration.today.expectations import Expectations
 from global_solver.solvers.time_iteration.today.static_system import EXACT
@@ -17,7 +18,7 @@ class Outcomes:
 
     def __init__(self, problem: Problem, integrator: Integrator, lags: np.ndarray) -> None:
         self._problem, self._system = problem, problem.system
-        shocks, self._weights = integrator.rule(lags)
+        shocks, self._weights, self._odds = centred_rule(problem, integrator, lags)
         self._lags = np.repeat(lags, shocks.shape[1], axis=0)
         self._shocks = shocks.reshape(len(self._lags), -1)
         self._linearised: tuple[np.ndarray, np.ndarray] | None = None
@@ -121,9 +122,9 @@ class Outcomes:
     @property
     def _kept_weights(self) -> np.ndarray:
         if not self._lost.any():
-            return self._weights
+            return self._odds * self._weights
         kept = self._weights * ~self._lost.reshape(self._weights.shape)
-        return kept / kept.sum(axis=1, keepdims=True)
+        return self._odds * kept / kept.sum(axis=1, keepdims=True)
 
     def _neighbours(self, rows: np.ndarray) -> np.ndarray:
         """For each row, the solved outcome of the same node whose shocks are nearest."""

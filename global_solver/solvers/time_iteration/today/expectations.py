@@ -77,6 +77,11 @@ class Expectations:
         return isinstance(self.grid, ScatteredGrid)
 
     @property
+    def scouted(self) -> bool:
+        """Whether the nodes reach out to where prices look."""
+        return self.habitat is not None and len(self.habitat.scouts) > 0
+
+    @property
     def fitted(self) -> bool:
         return isinstance(self.grid, FittedGrid)
 
