@@ -23,7 +23,9 @@ class Basis:
         count, outputs = coefficients.shape
         whole = np.zeros((count, padded(outputs)))
         whole[:, :outputs] = coefficients
-        return ChebyshevSum(outputs, whole, *self._layout, self.overhang)
+        functions, layout = self._layout
+        weights = whole.reshape(count, -1, 2).swapaxes(0, 1).take(functions, axis=1)
+        return ChebyshevSum(outputs, whole[0], weights, *layout, self.overhang)
 
     @cached_property
     def below(self) -> np.ndarray:
@@ -37,8 +39,8 @@ class Basis:
         return below
 
     @cached_property
-    def _layout(self) -> tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray]:
-        """`first_factor`, `stems`, `members` and `runs` of a ChebyshevSum."""
+    def _layout(self) -> tuple[np.ndarray, tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray]]:
+        """Each member's function; and a sum's `members`, `runs`, `first_factor` and `stems`."""
         rows, axes = np.nonzero(self.degrees)
         without = rows
         for _ in range(self.degrees.max(initial=0)):
@@ -50,6 +52,6 @@ class Basis:
         products = np.zeros((len(self.degrees), 2), dtype=np.uint32)
         products[rows[last]] = np.column_stack([stem, len(kept) + factor])[last]
         order = np.argsort(key := 2 * factor + ~last, kind="stable")
-        members = np.column_stack([rows, stem])[order].astype(np.uint32)
+        members = stem[order].astype(np.uint32)
         runs = np.searchsorted(key[order], 2 * np.arange(first[-1])[:, None] + np.arange(3))
-        return len(kept) + first, products[kept], members, runs.astype(np.uint64)
+        return rows[order], (members, runs.astype(np.uint64), len(kept) + first, products[kept])

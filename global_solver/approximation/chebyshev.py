@@ -6,8 +6,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from global_solver.approximation.interpolant import OUTPUT_GROUP
 from global_solver.simd.lanes import (
+    any_less,
     inner_kernel,
     load,
     magnitude,
@@ -29,32 +29,35 @@ class ChebyshevSum(NamedTuple):
     ----------
     outputs
         How many functions share the basis.
-    coefficients
-        (basis functions, padded outputs).
+    constants
+        The coefficients of the basis function 1, for the padded outputs.
+    weights
+        (pairs of outputs, members, 2): the other coefficients, in the order of their use.
+    members
+        The stem of each basis function that has a factor, with a run for each factor.
+    runs
+        For each factor: where its run starts, where those end whose last axis it is, and its end.
     first_factor
         The scratch row of each axis's T_0, and the row after the last axis.
     stems
         For each, the two scratch rows whose product it is. The first stem is 1.
-    members
-        Rows (basis function, stem), with a run for each factor.
-    runs
-        For each factor: where its run starts, where those end whose last axis it is, and its end.
     overhang
         Beyond its box, each axis continues along the tangent and levels off smoothly after
         about this distance; 0 holds the value at the edge.
     """
 
     outputs: int
-    coefficients: np.ndarray
-    first_factor: np.ndarray
-    stems: np.ndarray
+    constants: np.ndarray
+    weights: np.ndarray
     members: np.ndarray
     runs: np.ndarray
+    first_factor: np.ndarray
+    stems: np.ndarray
     overhang: np.ndarray
 
     @property
     def scratch_rows(self) -> int:
-        return int(2 * self.first_factor[-1] - self.first_factor[0])
+        return len(self.stems) + 2 * len(self.runs)
 
     @staticmethod
     def evaluate(series: Any, point: Any, out: Any, scratch: Any, gradient: Any) -> None:
@@ -64,72 +67,75 @@ class ChebyshevSum(NamedTuple):
         store(scratch, 0, spread(1.0))
         for n in range(1, len(stems)):
             store(scratch, n, load(scratch, stems[n, 0]) * load(scratch, stems[n, 1]))
-        for group in range(0, series.coefficients.shape[1], OUTPUT_GROUP):
-            _sum_group(series, group, scratch, out, gradient)
+        for pair in range(len(series.weights)):
+            _sum_pair(series, pair, scratch, out, gradient)
 
 
 @inner_kernel
 def _fill_factors(series: ChebyshevSum, axis: int, x: Any, scratch: np.ndarray) -> None:
-    first = series.first_factor
-    to_derivative = first[len(first) - 1] - first[0]
+    """By the polynomials U of the second kind, which give both T and its derivative.
+
+    T(n) = x U(n-1) - U(n-2), T'(n) = n U(n-1), and U(n) = x U(n-1) + T(n).
+    """
+    start, end, to_slope = (
+        series.first_factor[axis],
+        series.first_factor[axis + 1],
+        len(series.runs),
+    )
     inside = where_less(x, -1.0, -1.0, where_less(1.0, x, 1.0, x))
-    excess = magnitude(x - inside)
-    fade = where_less(0.0, excess, series.overhang[axis] / (series.overhang[axis] + excess), 1.0)
-    beyond = (x - inside) * fade
-    # T(n+1) = 2 x T(n) - T(n-1), started from T(-1) = T(1) = x.
-    value, earlier = spread(1.0), inside
-    slope, earlier_slope = spread(0.0), spread(1.0)
-    for row in range(first[axis], first[axis + 1]):
-        store(scratch, row, value + slope * beyond)
-        store(scratch, row + to_derivative, slope * fade * fade)
-        slope, earlier_slope = 2.0 * (value + inside * slope) - earlier_slope, slope
-        value, earlier = 2.0 * inside * value - earlier, value
+    degree, last, earlier = 0.0, spread(0.0), spread(-1.0)
+    for row in range(start, end):
+        value = inside * last - earlier
+        store(scratch, row, value)
+        store(scratch, row + to_slope, degree * last)
+        degree, last, earlier = degree + 1.0, inside * last + value, last
+    excess, overhang = magnitude(x - inside), series.overhang[axis]
+    if any_less(0.0, excess):
+        fade = where_less(0.0, excess, overhang / (overhang + excess), 1.0)
+        beyond = (x - inside) * fade
+        for row in range(start, end):
+            slope = load(scratch, row + to_slope)
+            store(scratch, row, load(scratch, row) + slope * beyond)
+            store(scratch, row + to_slope, slope * (fade * fade))
 
 
 @inner_kernel
-def _sum_group(
-    series: ChebyshevSum, group: int, scratch: np.ndarray, out: np.ndarray, gradient: bool
+def _sum_pair(
+    series: ChebyshevSum, pair: int, scratch: np.ndarray, out: np.ndarray, gradient: bool
 ) -> None:
-    first, runs, width = series.first_factor, series.runs, series.coefficients.shape[1]
-    zeros = spread(0.0), spread(0.0), spread(0.0), spread(0.0)
-    values = _plus(zeros, _coefficients(series, 0, group), spread(1.0))
+    """Only the sums of a run are held in registers. Those over the runs gather in `out`."""
+    first, runs, width = series.first_factor, series.runs, len(series.constants)
+    weights, members, zero = series.weights[pair], series.members, spread(0.0)
+    values = 2 * pair
+    store(out, values, spread(series.constants[values]))
+    store(out, values + 1, spread(series.constants[values + 1]))
     for axis in range(len(first) - 1):
-        slopes = zeros
-        for row in range(first[axis] + 1, first[axis + 1]):
-            run = np.uint64(row - first[0])
-            sums = _plus_members(zeros, series, group, scratch, runs[run, 0], runs[run, 1])
-            values = _plus(values, sums, load(scratch, row))
-            if gradient:
-                sums = _plus_members(sums, series, group, scratch, runs[run, 1], runs[run, 2])
-                slopes = _plus(slopes, sums, load(scratch, row + len(runs)))
+        slopes = (1 + axis) * width + values
         if gradient:
-            _store_group(out, (1 + axis) * width + group, slopes)
-    _store_group(out, group, values)
+            store(out, slopes, zero)
+            store(out, slopes + 1, zero)
+        for row in range(first[axis] + 1, first[axis + 1]):
+            run = np.uint64(row - first[0])  # unsigned indices cannot wrap around
+            sums = _plus((zero, zero), weights, members, scratch, runs[run, 0], runs[run, 1])
+            _gather(out, values, sums, load(scratch, row))
+            if gradient:
+                sums = _plus(sums, weights, members, scratch, runs[run, 1], runs[run, 2])
+                _gather(out, slopes, sums, load(scratch, row + len(runs)))
 
 
 @inner_kernel
-def _plus_members(
-    sums: Any, series: ChebyshevSum, group: int, scratch: np.ndarray, start: int, end: int
+def _plus(
+    sums: Any, weights: np.ndarray, members: np.ndarray, scratch: np.ndarray, start: int, end: int
 ) -> Any:
+    """A pair of sums, plus the weighted stems of some members."""
+    a, b = sums
     for n in range(start, end):
-        coefficients = _coefficients(series, series.members[n, 0], group)
-        sums = _plus(sums, coefficients, load(scratch, series.members[n, 1]))
-    return sums
+        stem = load(scratch, members[n])
+        a, b = a + weights[n, 0] * stem, b + weights[n, 1] * stem
+    return a, b
 
 
 @inner_kernel
-def _coefficients(series: ChebyshevSum, function: int, group: int) -> Any:
-    row, j = series.coefficients[function], np.uint64(group)  # unsigned indices cannot wrap around
-    return row[j], row[j + np.uint64(1)], row[j + np.uint64(2)], row[j + np.uint64(3)]
-
-
-@inner_kernel
-def _plus(sums: Any, x: Any, y: Any) -> Any:
-    """sums + x y, for a group of outputs."""
-    return sums[0] + x[0] * y, sums[1] + x[1] * y, sums[2] + x[2] * y, sums[3] + x[3] * y
-
-
-@inner_kernel
-def _store_group(out: np.ndarray, row: int, group: Any) -> None:
-    for k in range(OUTPUT_GROUP):
-        store(out, row + k, group[k])
+def _gather(out: np.ndarray, row: int, sums: Any, factor: Any) -> None:
+    store(out, row, load(out, row) + sums[0] * factor)
+    store(out, row + 1, load(out, row + 1) + sums[1] * factor)

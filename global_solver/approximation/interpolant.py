@@ -10,9 +10,6 @@ from numba.extending import overload
 from global_solver.simd.lanes import INNER_OPTIONS, LANES, kernel, lane_array
 from global_solver.workers import share_rows
 
-# Outputs are accumulated this many at a time, which fills the registers.
-OUTPUT_GROUP = 4
-
 
 class Interpolant(Protocol):
     """A named tuple of arrays that stands for a function on [-1, 1]^d and beyond.
@@ -41,8 +38,8 @@ class Grid(Protocol):
 
 
 def padded(outputs: int) -> int:
-    """`outputs` rounded up to whole groups."""
-    return -(-outputs // OUTPUT_GROUP) * OUTPUT_GROUP
+    """`outputs` rounded up to whole pairs. Two sums at a time stay in any processor's registers."""
+    return outputs + outputs % 2
 
 
 def evaluate_lanes(interpolant: Any, point: Any, out: Any, scratch: Any, gradient: Any) -> None:
