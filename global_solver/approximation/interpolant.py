@@ -8,6 +8,7 @@ import numpy as np
 from numba.extending import overload
 
 from global_solver.simd.lanes import INNER_OPTIONS, LANES, kernel, lane_array
+from global_solver.simd.reference import reference
 from global_solver.workers import share_rows
 
 
@@ -84,7 +85,7 @@ def _interpolate(
         for lane in range(count):
             for axis in range(len(point)):
                 point[axis, lane] = points[start + lane, axis]
-        evaluate_lanes(interpolant, point, out, scratch, gradient)
+        evaluate_lanes(reference(interpolant), point, out, scratch, gradient)
         for lane in range(count):
             for row in range(len(out)):
                 result[start + lane, row] = out[row, lane]

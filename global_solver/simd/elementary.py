@@ -64,6 +64,7 @@ def log(x: Any) -> Any:
 @inner_kernel
 def power(base: Any, exponent: Any) -> Any:
     """base^exponent. A negative base needs a whole exponent."""
+    _never_inline()  # a model has dozens, and a copy for each is a third of its compiling
     half = 0.5 * exponent
     remainder = half - ((half + _ROUNDER) - _ROUNDER)
     odd = 4.0 * remainder * remainder  # 0 if the exponent is even, 1 if odd, else in between
@@ -94,6 +95,12 @@ def by_lane(typing: Any, name: Any, x: Any) -> Any:
         return vector
 
     return LANES_TYPE(name, x), generate
+
+
+@intrinsic
+def _never_inline(typing: Any) -> Any:
+    """Keep one copy of the calling kernel's code."""
+    return types.void(), lambda context, builder, *_: builder.function.attributes.add("noinline")
 
 
 def _each(integer: int) -> Any:

@@ -44,7 +44,7 @@ def kernel(function: Any) -> Any:
 
 def sources_digest() -> str:
     """A fingerprint of the package's files that hold compiled code."""
-    return fingerprint(b"@inner_kernel", b"@kernel").hex()[:12]
+    return fingerprint(b"@inner_kernel", b"@kernel", b"@intrinsic").hex()[:12]
 
 
 def lane_array(rows: int) -> np.ndarray:

@@ -28,6 +28,7 @@ from global_solver.simd.lanes import (
     store,
     where_less,
 )
+from global_solver.simd.reference import reference
 from global_solver.simd.roots import asinh, sqrt
 from global_solver.solvers.time_iteration.today.guess import Guess
 from global_solver.solvers.time_iteration.today.linear_solve import Plan, solve_lanes
@@ -49,7 +50,8 @@ class System(NamedTuple):
     finish: int
     constants: np.ndarray
     entries: np.ndarray
-    plans: tuple[Plan, Plan]  # a fast one, and one for the points where that does not hold
+    fast_plan: Plan
+    sure_plan: Plan  # for the points where the other does not hold
     bounded: np.ndarray
     unknowns: np.ndarray  # positions in the frame
     own_lags: np.ndarray  # the positions of their lags, or -1
@@ -118,6 +120,7 @@ def solve_points(
     entries of `values` are the starting guess, unless they are NaN. They end as NaN on failure.
     Threads share the count of points `taken`, so that none waits for a slower one.
     """
+    system, fit, work = reference(system), reference(fit), reference(work)
     periods, points, variables = values.shape
     frame, first_shock = work.frame, variables + lags.shape[1]
     start = claim(taken)
@@ -282,7 +285,7 @@ def _locate(system: System, fit: Fit, work: Workspace) -> None:
 def _find_step(system: System, work: Workspace) -> None:
     """Each lane takes Newton's step from the first plan that gives it one."""
     missing = spread(1.0)
-    for plan in system.plans:
+    for plan in (system.fast_plan, system.sure_plan):
         _assemble(system, plan, work)
         solve_lanes(work.matrix, plan)
         total = spread(0.0)
