@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import hashlib
 import os
 import re
 import sys
@@ -16,6 +17,7 @@ LOCK = ".lock"
 _DRAFT = re.compile(r"\..+\.[0-9a-f]{12}\.draft")
 # A draft lives for seconds. One this old was left by a killed process, even if clocks disagree.
 _ABANDONED_SECONDS = 3600
+_CHECKSUM_BYTES = 32
 
 
 class FolderInUse(InputError):
@@ -45,6 +47,26 @@ def write_together(
                 draft.replace(path)
     finally:
         remove(*drafts.values())
+
+
+def write_sealed(path: Path, content: bytes) -> None:
+    """Keep what can be made again, under a checksum. It is no error if the file is refused."""
+    with suppress(WriteError):
+        write_atomically(path, _checksum(path, content) + content)
+
+
+def read_sealed(path: Path) -> bytes | None:
+    """What `write_sealed` kept under this name; None if it is absent or damaged."""
+    try:
+        sealed = path.read_bytes()
+    except OSError:
+        return None
+    checksum, content = sealed[:_CHECKSUM_BYTES], sealed[_CHECKSUM_BYTES:]
+    return content if checksum == _checksum(path, content) else None
+
+
+def _checksum(path: Path, content: bytes) -> bytes:
+    return hashlib.sha256(path.name.encode() + content).digest()
 
 
 def encoded(content: bytes | str) -> bytes:

@@ -21,10 +21,8 @@ import numba
 from numba.core.caching import Cache
 from numba.core.serialize import dumps
 
-from global_solver.errors import WriteError
-from global_solver.files import write_atomically
+from global_solver.files import read_sealed, write_sealed
 
-_CHECKSUM_BYTES = 32
 _declaring = threading.RLock()
 
 
@@ -42,7 +40,7 @@ def verified_caching() -> Iterator[None]:
             cache._cache_path, cache._enabled = None, False
         else:
             cache._cache_file = _Entries(cache)
-            cache._guard_against_spurious_io_errors = lambda: suppress(OSError, WriteError)
+            cache._guard_against_spurious_io_errors = lambda: suppress(OSError)
 
     with _declaring:
         numbas_own, Cache.__init__ = Cache.__init__, set_up
@@ -61,18 +59,14 @@ class _Entries:
         self._origin = versions, cache._impl.locator.get_source_stamp()
 
     def load(self, key: Any) -> Any:
-        path = self._path(key)
-        with suppress(Exception):  # it is absent, or names a class that is gone
-            content = path.read_bytes()
-            checksum, entry = content[:_CHECKSUM_BYTES], content[_CHECKSUM_BYTES:]
-            if checksum == _checksum(path, entry):
+        if entry := read_sealed(self._path(key)):
+            with suppress(Exception):  # it names a class that is gone
                 stored_key, code = pickle.loads(entry)
                 return code if stored_key == key else None  # two types may print alike
         return None
 
     def save(self, key: Any, code: Any) -> None:
-        path, entry = self._path(key), dumps((key, code))
-        write_atomically(path, _checksum(path, entry) + entry)
+        write_sealed(self._path(key), dumps((key, code)))
 
     def flush(self) -> None:
         """Nothing to do: an entry that is out of date has another name."""
@@ -80,7 +74,3 @@ class _Entries:
     def _path(self, key: Any) -> Path:
         digest = hashlib.sha256(repr((self._origin, key)).encode()).hexdigest()
         return self._folder / f"{self._name}.{digest[:20]}.nbc"
-
-
-def _checksum(path: Path, entry: bytes) -> bytes:
-    return hashlib.sha256(path.name.encode() + entry).digest()
