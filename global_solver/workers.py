@@ -76,15 +76,15 @@ def _libraries(modules: int) -> Any:
 def share_rows(work: Callable[[slice], None], rows: int, *, least: int) -> None:
     """Call `work` on slices that cover `rows`, in parallel; each is a multiple of `least` long."""
     size = least * max(1, -(-rows // (least * thread_count())))
-    share_turns(lambda turn, _: work(slice(turn * size, (turn + 1) * size)), -(-rows // size))
+    share_turns(lambda turn: work(slice(turn * size, (turn + 1) * size)), -(-rows // size))
 
 
-def share_turns(work: Callable[[int, int], None], most: int) -> None:
-    """Call `work(turn, turns)` for each turn, in parallel: one a thread, and at most `most`."""
+def share_turns(work: Callable[[int], None], most: int) -> None:
+    """Call `work(turn)` for each turn, in parallel: one a thread, and at most `most`."""
     threads = thread_count()
-    turns = max(min(threads, most), 1)
-    running = [_pool(threads - 1, os.getpid()).submit(work, k, turns) for k in range(1, turns)]
-    work(0, turns)
+    others = range(1, min(threads, most))
+    running = [_pool(threads - 1, os.getpid()).submit(work, turn) for turn in others]
+    work(0)
     for future in running:
         future.result()
 

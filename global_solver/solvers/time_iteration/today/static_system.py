@@ -49,7 +49,7 @@ class StaticSystem(ScaledBlock):
         terms, taken = np.empty((len(lags), len(self.block.terms))), np.zeros(1, np.int64)
         lags, shocks, own = (np.require(x, float, ["C", "W"]) for x in (lags, shocks, values))
 
-        def work(*_: int) -> None:
+        def work(_turn: int) -> None:
             space = self._workspace(fit.interpolant.scratch_rows)
             solve_points(self._system, fit, space, own, lags, shocks, terms, tolerance, taken)
 
