@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
@@ -24,36 +23,17 @@ class Estimate(NamedTuple):
         return Estimate(frozen(factor * self.value), frozen(factor * self.standard_error))
 
 
-@dataclass(frozen=True, eq=False)
-class Control:
-    """Paths (periods, paths, variables) under the same shocks, whose moment is known exactly.
-
-    Estimating only the difference from it removes most of the sampling error.
-    """
-
-    paths: np.ndarray
-    exact: np.ndarray
-
-
 def across_paths(figures: np.ndarray) -> Estimate:
     """The mean of one figure a path (axis 0)."""
     return Estimate(figures.mean(axis=0), figures.std(axis=0, ddof=1) / np.sqrt(len(figures)))
 
 
-def ergodic_mean(paths: np.ndarray, control: Control | None = None) -> Estimate:
-    """The long-run average of each variable."""
-    means = paths.mean(axis=0)
-    return best_mean(means, means - control.paths.mean(axis=0) + control.exact if control else None)
-
-
-def ergodic_std(paths: np.ndarray, control: Control | None = None) -> Estimate:
-    """The long-run standard deviation of each variable."""
-    own = _variances(paths)
-    return best_std(own, own - _variances(control.paths) + control.exact**2 if control else None)
-
-
 def best_mean(plain: np.ndarray, controlled: np.ndarray | None) -> Estimate:
-    """From one figure a path, and the same corrected by a control if there is one."""
+    """From one figure a path, and the same corrected by a control if there is one.
+
+    A control is a rule under the same shocks whose moment is known exactly. Subtracting its
+    sampling error on each path removes most of the figure's own.
+    """
     if controlled is None:
         return across_paths(plain)
     return more_precise(across_paths(plain), across_paths(controlled))

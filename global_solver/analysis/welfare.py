@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from global_solver.analysis.moments import Control, ergodic_mean
+from global_solver.analysis.moments import best_mean
 from global_solver.analysis.recursion import Recursion
 from global_solver.errors import InputError
 
@@ -105,5 +105,5 @@ class Measurement:
         """The estimates, using the control if it helps."""
         if not np.ptp(self.averages):
             return Figures(self.conditional, float(self.averages[0]), 0.0)
-        control = Control(self.control[None], np.array(self.control_mean))
-        return Figures(self.conditional, *map(float, ergodic_mean(self.averages[None], control)))
+        controlled = self.averages - self.control + self.control_mean
+        return Figures(self.conditional, *map(float, best_mean(self.averages, controlled)))

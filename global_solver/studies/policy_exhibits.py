@@ -8,7 +8,8 @@ from functools import lru_cache
 import numpy as np
 from scipy.special import ndtr
 
-from global_solver.analysis.moments import Control, Estimate, ergodic_mean, ergodic_std
+from global_solver.analysis.moments import Estimate, best_mean, best_std
+from global_solver.analysis.tally import Tally
 from global_solver.api.rules.local import local
 from global_solver.api.solution import Solution
 from global_solver.api.solving import perturb
@@ -102,9 +103,12 @@ def _simulated(bench: Bench, solution: Solution) -> tuple[Estimate, Estimate]:
     own, first = (
         near.sample(rule, bench.seed, bench.periods).values for rule in (solution.rule, near.first)
     )
-    control = Control(first[..., rate] < 1, np.array(linear_negative_share(solution.model)))
-    negative = ergodic_mean(own[..., rate] < 1, control)
-    return ergodic_std(own, Control(first, near.first.exact_std)), negative
+    negative, linear = ((paths[..., rate] < 1).mean(axis=0) for paths in (own, first))
+    variance, control = (Tally.of(paths, (), None).variances() for paths in (own, first))
+    return (
+        best_std(variance, variance - control + near.first.exact_std**2),
+        best_mean(negative, negative - linear + linear_negative_share(solution.model)),
+    )
 
 
 def linear_negative_share(model: Model) -> float:
