@@ -26,7 +26,7 @@ def compile_source(text: str) -> ModuleType:
         if not path.is_file() or path.read_bytes() != text.encode():
             write_atomically(path, text)
     module = ModuleType(name)
-    with verified_caching():
+    with verified_caching(self_contained=True):
         sys.modules[name] = module
         exec(compile(text, path, "exec", dont_inherit=True), vars(module))
     return module

@@ -38,7 +38,7 @@ def kernel(function: Any) -> Any:
     all the sources that kernels are made of.
     """
     function.__qualname__ += f"_{sources_digest()}"
-    with verified_caching():
+    with verified_caching(self_contained=True):
         return njit(cache=True, nogil=True, **_OPTIONS)(function)
 
 

@@ -13,12 +13,14 @@ import sys
 import threading
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 import llvmlite
 import numba
 from numba.core.caching import Cache
+from numba.core.runtime import rtsys
 from numba.core.serialize import dumps
 
 from global_solver.files import read_sealed, write_sealed
@@ -27,10 +29,12 @@ _declaring = threading.RLock()
 
 
 @contextmanager
-def verified_caching() -> Iterator[None]:
+def verified_caching(*, self_contained: bool = False) -> Iterator[None]:
     """Give this cache to the functions that a block declares with `cache=True`, even by import.
 
-    Where nothing can be written, each process compiles them for itself.
+    Where nothing can be written, each process compiles them for itself. The machine code of
+    `self_contained` functions calls nothing of Numba's but its allocator. It is loaded without
+    starting the compiler, which would take longer than all the loading.
     """
 
     def set_up(cache: Any, py_func: Any) -> None:
@@ -41,6 +45,8 @@ def verified_caching() -> Iterator[None]:
         else:
             cache._cache_file = _Entries(cache)
             cache._guard_against_spurious_io_errors = lambda: suppress(OSError)
+            if self_contained:
+                cache.load_overload = partial(_load_without_compiler, cache)
 
     with _declaring:
         numbas_own, Cache.__init__ = Cache.__init__, set_up
@@ -48,6 +54,11 @@ def verified_caching() -> Iterator[None]:
             yield
         finally:
             Cache.__init__ = numbas_own
+
+
+def _load_without_compiler(cache: Any, signature: Any, context: Any) -> Any:
+    rtsys.initialize(context)
+    return cache._load_overload(signature, context)
 
 
 class _Entries:

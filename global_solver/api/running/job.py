@@ -10,8 +10,6 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, Protocol
 
-from numba.core.registry import cpu_target
-
 from global_solver.analysis.comparison import Comparison
 from global_solver.api.checks import comparison_of, statistics_by_method
 from global_solver.api.running.checkpoint import CHECKPOINT_FILES, Checkpoint
@@ -145,8 +143,6 @@ class Job:
     def _compute(self, initial: Solution | None) -> Results:
         run = self.run
         rivals = run.local_solutions if "global" in run.methods else {}
-        if "piecewise" in rivals:  # or the fork would repeat Numba's start-up
-            cpu_target.target_context.refresh()
         with ahead(lambda: statistics_by_method(rivals, run.seed)) as prepared:
             solutions = run.solve(self._observe, self.checkpoint.journal, initial)
             self._keep()
