@@ -12,7 +12,7 @@ from contextlib import contextmanager, suppress
 from global_solver.forks import allowing_forks
 
 # Imports and Numba make many objects that last, which Python would scan again and again.
-_OBJECTS_PER_COLLECTION = 50_000
+_OBJECTS_PER_COLLECTION = 500_000
 # glibc's M_MMAP_THRESHOLD and M_TRIM_THRESHOLD. By default it gives each of NumPy's temporaries
 # back to the system, and the next one pays a fault for every page.
 _ALLOCATOR = {-3: 2**23, -1: 2**25}
