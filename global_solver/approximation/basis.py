@@ -24,7 +24,7 @@ class Basis:
         whole = np.zeros((count, padded(outputs)))
         whole[:, :outputs] = coefficients
         functions, layout = self._layout
-        weights = whole.reshape(count, -1, 2).swapaxes(0, 1).take(functions, axis=1)
+        weights = whole.T.take(functions, axis=1)
         return ChebyshevSum(outputs, whole[0], weights, *layout, self.overhang)
 
     @cached_property

@@ -32,7 +32,7 @@ class ChebyshevSum(NamedTuple):
     constants
         The coefficients of the basis function 1, for the padded outputs.
     weights
-        (pairs of outputs, members, 2): the other coefficients, in the order of their use.
+        (padded outputs, members): the other coefficients, in the order of their use.
     members
         The stem of each basis function that has a factor, with a run for each factor.
     runs
@@ -67,8 +67,8 @@ class ChebyshevSum(NamedTuple):
         store(scratch, 0, spread(1.0))
         for n in range(1, len(stems)):
             store(scratch, n, load(scratch, stems[n, 0]) * load(scratch, stems[n, 1]))
-        for pair in range(len(series.weights)):
-            _sum_pair(series, pair, scratch, out, gradient)
+        for output in range(0, len(series.weights), 2):
+            _sum_pair(series, output, scratch, out, gradient)
 
 
 @inner_kernel
@@ -101,23 +101,23 @@ def _fill_factors(series: ChebyshevSum, axis: int, x: Any, scratch: np.ndarray) 
 
 @inner_kernel
 def _sum_pair(
-    series: ChebyshevSum, pair: int, scratch: np.ndarray, out: np.ndarray, gradient: bool
+    series: ChebyshevSum, output: int, scratch: np.ndarray, out: np.ndarray, gradient: bool
 ) -> None:
     """Only the sums of a run are held in registers. Those over the runs gather in `out`."""
     first, runs, width = series.first_factor, series.runs, len(series.constants)
-    weights, members, zero = series.weights[pair], series.members, spread(0.0)
-    values = 2 * pair
-    store(out, values, spread(series.constants[values]))
-    store(out, values + 1, spread(series.constants[values + 1]))
+    weights = series.weights[output], series.weights[output + 1]
+    members, zero = series.members, spread(0.0)
+    store(out, output, spread(series.constants[output]))
+    store(out, output + 1, spread(series.constants[output + 1]))
     for axis in range(len(first) - 1):
-        slopes = (1 + axis) * width + values
+        slopes = (1 + axis) * width + output
         if gradient:
             store(out, slopes, zero)
             store(out, slopes + 1, zero)
         for row in range(first[axis] + 1, first[axis + 1]):
             run = np.uint64(row - first[0])  # unsigned indices cannot wrap around
             sums = _plus((zero, zero), weights, members, scratch, runs[run, 0], runs[run, 1])
-            _gather(out, values, sums, load(scratch, row))
+            _gather(out, output, sums, load(scratch, row))
             if gradient:
                 sums = _plus(sums, weights, members, scratch, runs[run, 1], runs[run, 2])
                 _gather(out, slopes, sums, load(scratch, row + len(runs)))
@@ -125,13 +125,13 @@ def _sum_pair(
 
 @inner_kernel
 def _plus(
-    sums: Any, weights: np.ndarray, members: np.ndarray, scratch: np.ndarray, start: int, end: int
+    sums: Any, weights: Any, members: np.ndarray, scratch: np.ndarray, start: int, end: int
 ) -> Any:
     """A pair of sums, plus the weighted stems of some members."""
     a, b = sums
     for n in range(start, end):
         stem = load(scratch, members[n])
-        a, b = a + weights[n, 0] * stem, b + weights[n, 1] * stem
+        a, b = a + weights[0][n] * stem, b + weights[1][n] * stem
     return a, b
 
 
