@@ -73,9 +73,10 @@ def spells(
     values = model.bind(sample.values, sample.lags, sample.shocks)
     found = {}
     for constraint in constraints or model.constraints:
-        binding = binding_periods(model, sample, constraint)
+        gap, breach = Tape([constraint.gap, constraint.breach])(values)
+        binding = gap < 0
         share, error = across_paths(binding.mean(axis=0))
-        broken = (Tape([constraint.breach])(values)[0] > _ROUNDING) & binding
+        broken = (breach > _ROUNDING) & binding
         found[constraint.name] = Spells(
             float(share), float(error), float(broken.mean()), _lengths(binding)
         )

@@ -31,6 +31,8 @@ class Policy(Protocol):
 def has_values(policy: Policy, values: np.ndarray) -> np.ndarray:
     """Where a rule has not broken down. It may lack the variables that it calls `optional`."""
     finite, optional = np.isfinite(values), getattr(policy, "optional", ())
+    if finite.all():  # far quicker than along the short last axis
+        return np.ones(values.shape[:-1], dtype=bool)
     finite[..., [name in optional for name in policy.model.all_variables]] = True
     return np.asarray(finite.all(axis=-1))
 

@@ -57,7 +57,7 @@ def errors_along_state(simulated: Simulated, comparison: Comparison, core: Block
     means: list[Line] = []
     largest: list[Line] = []
     for method, statistics in comparison.statistics.items():
-        x, sizes = _sizes(simulated, axis, statistics.accuracy, headline)
+        x, sizes = _sizes(simulated, method, axis, statistics.accuracy, headline)
         bins = _bins(x)
         places, label = [x[rows].mean() for rows in bins], method_label(method)
         for lines, summary in ((means, np.mean), (largest, np.max)):
@@ -74,9 +74,13 @@ def errors_along_state(simulated: Simulated, comparison: Comparison, core: Block
 
 
 def _sizes(
-    simulated: Simulated, axis: str, accuracy: Accuracy, headline: np.ndarray
+    simulated: Simulated, method: str, axis: str, accuracy: Accuracy, headline: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray]:
-    x = position(simulated, axis, np.hstack([accuracy.lags, accuracy.shocks]))
+    """A point at which a method has no values is placed by the reference."""
+    inputs = np.hstack([accuracy.lags, accuracy.shocks])
+    x = position(simulated, axis, inputs, method)
+    if (lost := ~np.isfinite(x)).any():
+        x[lost] = position(simulated, axis, inputs[lost])
     sizes = np.nan_to_num(np.abs(accuracy.errors[:, headline]), nan=1.0, posinf=1.0)
     return x[np.isfinite(x)], sizes[np.isfinite(x)]
 

@@ -46,12 +46,14 @@ def main_axis(simulated: Simulated, constraint: str | None) -> str | None:
     return max(scores, key=scores.__getitem__, default=None)
 
 
-def position(simulated: Simulated, axis: str, inputs: np.ndarray) -> np.ndarray:
-    """Where rows of lags and shocks lie on an axis, in the unit in which it is shown."""
+def position(simulated: Simulated, axis: str, inputs: np.ndarray, method: str = "") -> np.ndarray:
+    """Where a method, by default the reference, puts rows of lags and shocks on a shown axis."""
     model = simulated.model
     if axis not in model.variables:
         return inputs[:, (model.lag_names + model.shocks).index(axis)]
-    return simulated.shown(axis, simulated.rules[simulated.reference](*split(model, inputs)))
+    return simulated.shown(
+        axis, simulated.rules[method or simulated.reference](*split(model, inputs))
+    )
 
 
 def split(model: Model, inputs: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
