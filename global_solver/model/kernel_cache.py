@@ -3,9 +3,11 @@
 from __future__ import annotations
 
 import hashlib
+import os
 import sys
 from contextlib import suppress
 from functools import cache
+from pathlib import Path
 from types import ModuleType
 
 from global_solver.errors import WriteError
@@ -18,9 +20,8 @@ from global_solver.simd.verified_cache import verified_caching
 @cache
 def compile_source(text: str) -> ModuleType:
     """The module with this source. A damaged entry is rebuilt; an unwritable one is bypassed."""
-    digest = hashlib.sha256(f"{sources_digest()} {text}".encode()).hexdigest()
-    name = f"global_solver_kernels_{digest[:24]}"
-    path = cache_folder().absolute() / name / "kernels.py"
+    path = _file_of(text)
+    name = path.parent.name
     # Numba keeps machine code beside a function's file. What is run is the text, never the file.
     with suppress(OSError, WriteError):
         if not path.is_file() or path.read_bytes() != text.encode():
@@ -30,3 +31,13 @@ def compile_source(text: str) -> ModuleType:
         sys.modules[name] = module
         exec(compile(text, path, "exec", dont_inherit=True), vars(module))
     return module
+
+
+def is_new(text: str) -> bool:
+    """Whether `compile_source` has yet to put this source in the cache."""
+    return not os.path.isfile(_file_of(text))
+
+
+def _file_of(text: str) -> Path:
+    digest = hashlib.sha256(f"{sources_digest()} {text}".encode()).hexdigest()
+    return cache_folder().absolute() / f"global_solver_kernels_{digest[:24]}" / "kernels.py"

@@ -2,6 +2,7 @@
 
 import gc
 import json
+import os
 import subprocess
 import sys
 
@@ -24,6 +25,27 @@ def test_forks_change_no_result_and_no_figure(tmp_path):
     assert len(alone[0]) == 4 and len(alone[1]) > 5
     assert forked[:2] == alone[:2]
     assert forked[2] == pytest.approx(alone[2], abs=1e-9)  # their last digits vary under NumPy 2.0
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="only Linux forks")
+def test_a_first_run_has_a_fork_compile_the_very_kernel_that_it_needs(tmp_path):
+    program = """if True:
+        from global_solver.cli import main
+        from global_solver.solvers.time_iteration.today.newton import solve_points
+        assert main() == 0
+        assert solve_points.stats.cache_hits and not solve_points.stats.cache_misses
+    """
+    options = [
+        "--methods=global",
+        "--no-report",
+        "--quiet",
+        "--threads=2",
+        "--out",
+        tmp_path / "out",
+    ]
+    empty = dict.fromkeys(["GLOBAL_SOLVER_CACHE", "NUMBA_CACHE_DIR"], str(tmp_path))
+    command = [sys.executable, "-c", program, "run", "growth", *options]
+    subprocess.run(command, env=os.environ | empty, check=True)
 
 
 def test_the_table_comes_before_the_report_is_drawn(cli, monkeypatch):

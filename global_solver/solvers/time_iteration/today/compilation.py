@@ -2,19 +2,23 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
+from contextlib import nullcontext
 from ctypes import POINTER, c_double
+from functools import partial
 from typing import Any
 
 import numpy as np
 
 from global_solver.approximation.interpolant import padded
 from global_solver.model.codegen import BlockSource, generate_source
-from global_solver.model.kernel_cache import compile_source
+from global_solver.model.kernel_cache import compile_source, is_new
 from global_solver.model.signs import exponent_scales, under_roots
 from global_solver.model.tape import Tape
 from global_solver.simd.lanes import LANES, lane_array
 from global_solver.solvers.time_iteration.today.elimination import dense_plan, plan_elimination
 from global_solver.solvers.time_iteration.today.newton import System, Workspace
+from global_solver.solvers.time_iteration.today.rehearsal import compiling_shared_kernels
 from global_solver.solvers.time_iteration.today.scaled_block import ScaledBlock
 from global_solver.solvers.time_iteration.today.scaling import typical_size
 
@@ -24,20 +28,36 @@ _NEAR_ZERO = 0.1
 
 def compile_block(scaled: ScaledBlock) -> tuple[System, np.ndarray]:
     """The system, and the response of its scaled unknowns to a rise in each fitted output."""
+    source = generate_source(scaled.model, scaled.block)
+
+    def example() -> System:
+        return _described(scaled, source, lambda *_: np.ones(len(source.entries)))[0]
+
+    with compiling_shared_kernels(example) if is_new(source.text) else nullcontext():
+        kernels = compile_source(source.text)
+    system, response = _described(scaled, source, partial(_entries_at, kernels.system, source))
+    return system._replace(system=kernels.system.address, finish=kernels.finish.address), response
+
+
+def _described(
+    scaled: ScaledBlock,
+    source: BlockSource,
+    entries_at: Callable[[np.ndarray, np.ndarray], np.ndarray],
+) -> tuple[System, np.ndarray]:
+    """The same without the kernels' addresses."""
     model, block, variables, terms = scaled.model, scaled.block, scaled.variables, scaled.terms
-    source, unknowns = generate_source(model, block), scaled.unknowns
-    kernels, constants = compile_source(source.text), Tape(source.constants)(model.constants)
+    unknowns, constants = scaled.unknowns, Tape(source.constants)(model.constants)
     lags, shocks = variables[model.state_index], np.zeros(len(model.shocks))
     steady = np.concatenate([variables.steady, lags.steady, shocks])
     sizes = typical_size(variables.steady, scaled.first.spread(scaled.first.slope))[unknowns]
     columns = [block.variables.index(s) if s in block.variables else -1 for s in block.states]
     lag_rows = {name: len(model.all_variables) + model.states.index(name) for name in block.states}
     exponents = exponent_scales(model, source.residuals)
-    entries = _entries_at(np.append(steady, terms.steady), kernels.system, source, constants)
+    entries = entries_at(np.append(steady, terms.steady), constants)
     jacobian, pattern, by_terms = _assembled(scaled, source, entries)
     system = System(
-        system=kernels.system.address,
-        finish=kernels.finish.address,
+        system=0,
+        finish=0,
         constants=constants,
         entries=source.entries,
         fast_plan=plan_elimination(jacobian, pattern, ~source.kinked, sizes),
@@ -66,7 +86,7 @@ def compile_block(scaled: ScaledBlock) -> tuple[System, np.ndarray]:
 
 
 def _entries_at(
-    point: np.ndarray, kernel: Any, source: BlockSource, constants: np.ndarray
+    kernel: Any, source: BlockSource, point: np.ndarray, constants: np.ndarray
 ) -> np.ndarray:
     """The Jacobian's entries at one point of the frame."""
     frame, out = np.repeat(point, LANES), lane_array(len(source.kinked) + len(source.entries))
