@@ -19,6 +19,10 @@ class _Reference(types.Type):
         super().__init__(name=f"&{target}")
         self.target, self.instance_class = target, target.instance_class
 
+    @property
+    def key(self) -> Any:
+        return self.target
+
 
 @register_model(_Reference)
 class _ReferenceModel(models.PrimitiveModel):
@@ -44,7 +48,7 @@ class _Fields(AttributeTemplate):
 
     def generic_resolve(self, kind: _Reference, name: str) -> Any:
         """A named tuple within is a reference too."""
-        field = kind.target[kind.target.fields.index(name)]
+        field = dict(zip(kind.target.fields, kind.target, strict=True)).get(name)
         return _Reference(field) if isinstance(field, types.BaseNamedTuple) else field
 
 

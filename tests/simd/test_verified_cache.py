@@ -59,6 +59,18 @@ def test_a_users_own_functions_keep_numbas_cache(entries, tmp_path):
     assert numba.njit(cache=True)(triple)(1) == 3 and list(tmp_path.rglob("*.nbi"))
 
 
+def test_a_cached_kernel_runs_without_starting_the_compiler():
+    program = """if True:
+        import sys
+        import numpy as np
+        from global_solver.approximation.selection import far_apart
+        assert far_apart(np.array([[0.0], [1.0], [3.0]]), 2).tolist() == [1, 2]
+        print("numba.np.linalg" in sys.modules)
+    """
+    outputs = [subprocess.check_output([sys.executable, "-c", program]) for _ in range(2)]
+    assert outputs[1].strip() == b"False"
+
+
 def test_libraries_import_where_nothing_can_be_written():
     """Root can write anywhere, so the folders refuse as a read-only file system would."""
     program = """if True:
