@@ -8,10 +8,8 @@ import numpy as np
 from numba.extending import overload
 
 from global_solver.simd.lanes import INNER_OPTIONS, LANES, kernel, lane_array
+from global_solver.simd.reference import reference
 from global_solver.workers import share_rows
-
-# Outputs are accumulated this many at a time, which fills the registers.
-OUTPUT_GROUP = 4
 
 
 class Interpolant(Protocol):
@@ -41,8 +39,8 @@ class Grid(Protocol):
 
 
 def padded(outputs: int) -> int:
-    """`outputs` rounded up to whole groups."""
-    return -(-outputs // OUTPUT_GROUP) * OUTPUT_GROUP
+    """`outputs` rounded up to whole pairs. Two sums at a time stay in any processor's registers."""
+    return outputs + outputs % 2
 
 
 def evaluate_lanes(interpolant: Any, point: Any, out: Any, scratch: Any, gradient: Any) -> None:
@@ -87,7 +85,7 @@ def _interpolate(
         for lane in range(count):
             for axis in range(len(point)):
                 point[axis, lane] = points[start + lane, axis]
-        evaluate_lanes(interpolant, point, out, scratch, gradient)
+        evaluate_lanes(reference(interpolant), point, out, scratch, gradient)
         for lane in range(count):
             for row in range(len(out)):
                 result[start + lane, row] = out[row, lane]

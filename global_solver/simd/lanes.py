@@ -38,13 +38,13 @@ def kernel(function: Any) -> Any:
     all the sources that kernels are made of.
     """
     function.__qualname__ += f"_{sources_digest()}"
-    with verified_caching():
+    with verified_caching(self_contained=True):
         return njit(cache=True, nogil=True, **_OPTIONS)(function)
 
 
 def sources_digest() -> str:
     """A fingerprint of the package's files that hold compiled code."""
-    return fingerprint(b"@inner_kernel", b"@kernel").hex()[:12]
+    return fingerprint(b"@inner_kernel", b"@kernel", b"@intrinsic").hex()[:12]
 
 
 def lane_array(rows: int) -> np.ndarray:
