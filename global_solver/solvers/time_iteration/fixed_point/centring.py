@@ -38,6 +38,7 @@ def _centre(
     points = np.repeat(lags, len(steps), axis=0), np.tile(steps, (len(lags), 1))
     terms = system.solve(policy.expectations[-1], policy(*points)[None], points[0], points[1][None])
     up, down = np.split(terms.reshape(len(lags), len(steps), -1), 2, axis=1)
-    slopes = np.nan_to_num(system.terms.in_logs * np.log(up / down) / 2, False, 0, 0, 0)
+    with np.errstate(all="ignore"):
+        slopes = np.nan_to_num(system.terms.in_logs * np.log(up / down) / 2, False, 0, 0, 0)
     middle = (slopes.min(axis=2) + slopes.max(axis=2)) / 2
     return np.asarray(middle - middle / np.linalg.norm(middle, axis=1, keepdims=True).clip(min=1))
