@@ -12,6 +12,9 @@ from global_solver.model.model import Model
 from global_solver.model.policy import Policy
 from global_solver.ranks import map_rows
 
+# The ergodic sample: independent paths give honest standard errors.
+PATHS, PERIODS = 64, 2000
+
 
 def draw_shocks(
     model: Model,
@@ -90,6 +93,14 @@ def simulate_sample(policy: Policy, shocks: np.ndarray, burn_in: int) -> Sample:
     """Start at typical lags, and drop the first `burn_in` (>= 1) periods."""
     paths = share_paths(policy, lambda start, own: policy.simulate(start, shocks[:, own]), shocks)
     return after_burn_in(policy.model, paths, shocks, burn_in)
+
+
+def ergodic_sample(
+    policy: Policy, seed: int, burn_in: int, periods: int = PERIODS, *, explore: bool = False
+) -> Sample:
+    """The sample from which moments are reported. A seed gives every policy the same shocks."""
+    shocks = draw_shocks(policy.model, burn_in + periods, PATHS, seed, explore=explore)
+    return simulate_sample(policy, shocks, burn_in)
 
 
 def share_paths(

@@ -13,7 +13,7 @@ import numpy as np
 from global_solver.analysis.comparison import Statistics
 from global_solver.analysis.den_haan_marcet import forecast_error_tests
 from global_solver.analysis.extrapolation import FAR_OUTSIDE
-from global_solver.analysis.simulation import draw_shocks, simulate_sample
+from global_solver.analysis.simulation import PATHS, PERIODS, draw_shocks, simulate_sample
 from global_solver.analysis.tally import Tally
 from global_solver.api.accuracy import Accuracy, DenHaanMarcet, ForecastTests
 from global_solver.api.candidates import Candidate, as_solution, owner
@@ -27,7 +27,7 @@ from global_solver.api.measures.statistics import (
     policy_gaps,
     statistics_of,
 )
-from global_solver.api.rules.local import PATHS, PERIODS, local
+from global_solver.api.rules.local import local
 from global_solver.api.rules.local_methods import LOCAL_METHODS, left_out
 from global_solver.api.solution import Solution
 from global_solver.errors import AccuracyWarning, ConvergenceError, InputError

@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike
 
 from global_solver.analysis.episodes import AFTER, BAND, BEFORE
 from global_solver.analysis.extrapolation import warn_if_far
+from global_solver.analysis.simulation import PERIODS
 from global_solver.api.measures import long_run, plots
 from global_solver.api.measures.paths import (
     IRF_BAND,
@@ -21,7 +22,6 @@ from global_solver.api.measures.paths import (
     simulated_path,
 )
 from global_solver.api.measures.points import policy_values
-from global_solver.api.rules.local import PERIODS
 from global_solver.api.rules.local_methods import LOCAL_METHODS
 from global_solver.api.rules.solved import Solved, resting_point_if_any
 from global_solver.api.stored.solution_file import save_solution, solution_bytes, solution_in

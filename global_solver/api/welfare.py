@@ -10,11 +10,11 @@ import numpy as np
 from global_solver.analysis.present_values import conditional_shortfalls, ergodic_shortfalls
 from global_solver.analysis.recursion import Recursion
 from global_solver.analysis.responses import mirrored, pair_means
-from global_solver.analysis.simulation import draw_shocks, simulate_sample
+from global_solver.analysis.simulation import PATHS, PERIODS, draw_shocks, simulate_sample
 from global_solver.analysis.welfare import Measurement
 from global_solver.analysis.welfare import Welfare as _Welfare
 from global_solver.api.inputs.arguments import starting_lags, whole_number
-from global_solver.api.rules.local import PATHS, PERIODS, local
+from global_solver.api.rules.local import local
 from global_solver.api.solution import Solution
 from global_solver.errors import ConvergenceError, InputError
 from global_solver.report.output.page import table_to_html

@@ -11,11 +11,11 @@ import numpy as np
 
 from global_solver.analysis.episodes import Typical, typical_episode
 from global_solver.analysis.hp_filter import reach
-from global_solver.analysis.simulation import Sample
+from global_solver.analysis.simulation import PATHS, Sample
 from global_solver.api.inputs.arguments import check_size, share, smoothing, whole_number
 from global_solver.api.measures.ergodic import Ergodic, Estimator
 from global_solver.api.moments import Moments
-from global_solver.api.rules.local import PATHS, local
+from global_solver.api.rules.local import local
 from global_solver.api.rules.solved import Solved
 from global_solver.api.values import Episodes, Values
 from global_solver.errors import AccuracyWarning, ConvergenceError, InputError, suggestion

@@ -10,9 +10,10 @@ import numpy as np
 
 from global_solver.analysis.episodes import AFTER, BAND, BEFORE
 from global_solver.analysis.extrapolation import warn_if_far
+from global_solver.analysis.simulation import PERIODS
 from global_solver.api.measures.long_run import constraint_named, episode_of, no_episode
 from global_solver.api.measures.paths import own_scenario, responses, simulated_path
-from global_solver.api.rules.local import PERIODS, local
+from global_solver.api.rules.local import local
 from global_solver.api.rules.solved import Solved, resting_point_if_any
 from global_solver.errors import InputError, suggestion
 from global_solver.model.equation import distinct

@@ -14,13 +14,13 @@ from global_solver.analysis.comparison import PolicyGap, Statistics
 from global_solver.analysis.episodes import Typical, typical_episode
 from global_solver.analysis.function_policy import FunctionPolicy
 from global_solver.analysis.integration import Integrator
-from global_solver.analysis.simulation import Sample
+from global_solver.analysis.simulation import PATHS, PERIODS, Sample
 from global_solver.analysis.spells import Spells, constraints_of, spells
 from global_solver.analysis.tally import Tally
 from global_solver.api.accuracy import Accuracy
 from global_solver.api.inputs.arguments import check_size, policy_arguments
 from global_solver.api.measures.ergodic import Ergodic, Estimator, given_by
-from global_solver.api.rules.local import PATHS, PERIODS, local
+from global_solver.api.rules.local import local
 from global_solver.api.rules.solved import Solved, resting_point_if_any
 from global_solver.errors import ConvergenceError, InputError
 from global_solver.model.equation import Equation

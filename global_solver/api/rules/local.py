@@ -7,7 +7,7 @@ from typing import cast
 
 import numpy as np
 
-from global_solver.analysis.simulation import Sample, burn_in_periods, draw_shocks, simulate_sample
+from global_solver.analysis.simulation import PERIODS, Sample, burn_in_periods, ergodic_sample
 from global_solver.errors import InputError, ModelError
 from global_solver.model.model import Model
 from global_solver.model.policy import Policy
@@ -22,9 +22,6 @@ from global_solver.solvers.perturbation import (
 from global_solver.solvers.piecewise import PiecewiseLinear
 from global_solver.solvers.time_iteration.start import Start
 from global_solver.workers import using_threads
-
-# The ergodic sample: independent paths give honest standard errors.
-PATHS, PERIODS = 64, 2000
 
 
 class Local:
@@ -81,8 +78,7 @@ class Local:
         self, policy: Policy, seed: int, periods: int = PERIODS, *, explore: bool = False
     ) -> Sample:
         """The ergodic sample of a policy. A seed gives every policy the same shocks."""
-        shocks = draw_shocks(self.model, self.burn_in + periods, PATHS, seed, explore=explore)
-        return simulate_sample(policy, shocks, self.burn_in)
+        return ergodic_sample(policy, seed, self.burn_in, periods, explore=explore)
 
 
 def local(model: Model) -> Local:

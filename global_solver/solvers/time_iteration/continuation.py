@@ -10,7 +10,7 @@ from global_solver.solvers.time_iteration.plan import EXPLORERS, LARGE, SHOWN, T
 from global_solver.solvers.time_iteration.search import Search
 
 # The shares of the shocks at which a first solution is sought. 0.01 suits shocks in percent.
-FOOTHOLDS = (0.5, 0.1, 0.01, 0.001)
+FOOTHOLDS = (0.5, 0.1, 0.01, 0.001, 0.0001)
 # Continuation gives up when it cannot raise the shocks by this factor.
 SHORTEST_STEP = 1.04
 

@@ -144,15 +144,18 @@ def best_finding(history: History, settings: GridSettings) -> int | None:
 
 def finer_grids_failed(history: History, stage: int) -> bool:
     """Whether the stage's own track ended in a failure after it."""
-    later = [f for f in history[stage:] if f.plan.track is history[stage].plan.track]
-    tried = [f for f in later if f.plan.aim is Aim.REFINE or f.failed]
-    return tried[-1].failed
+    return _refinements(history, stage)[-1].failed
+
+
+def _refinements(history: History, stage: int) -> list[Finding]:
+    """The stage, and all attempts to better it on its track."""
+    later = (f for f in history[stage:] if f.plan.track is history[stage].plan.track)
+    return [f for f in later if f.plan.aim is Aim.REFINE or f.failed]
 
 
 def still_moving(history: History, stage: int, settings: GridSettings) -> float:
     """How far the last stage of this one's track moved the expectations, if that is too far."""
-    own = [f for f in history[stage:] if f.plan.track is history[stage].plan.track]
-    last = [f for f in own if f.plan.aim is Aim.REFINE and not f.failed][-1]
+    last = [found for found in _refinements(history, stage) if not found.failed][-1]
     return last.moved if _moved_far(last, settings) else 0.0
 
 
@@ -161,16 +164,12 @@ def _moved_far(found: Finding, settings: GridSettings) -> bool:
 
 
 def _trusted_error(history: History, stage: int, settings: GridSettings) -> float:
-    if finer_grids_failed(history, stage) and not _outdoes_a_large_grid(history, stage):
+    """A stage may have converged only for its coarseness, unless a large grid was no better."""
+    own, large = history[stage], max(history[stage].nodes, GridSettings.nodes)
+    worse = (f for f in _refinements(history, stage) if own.error < f.error <= SHOWN)
+    if finer_grids_failed(history, stage) and all(f.nodes <= large for f in worse):
         return max(TRUSTED, settings.target_error)
     return max(SHOWN, settings.target_error) if any(f.failed for f in history) else math.inf
-
-
-def _outdoes_a_large_grid(history: History, stage: int) -> bool:
-    """Then it was not for its coarseness that the stage converged, whatever came after."""
-    own, large = history[stage], max(history[stage].nodes, GridSettings.nodes)
-    later = (f for f in history[stage:] if f.plan.track is own.plan.track)
-    return any(f.nodes > large and own.error < f.error <= SHOWN for f in later)
 
 
 def _rank(found: Finding, settings: GridSettings) -> float:
@@ -247,7 +246,7 @@ def _next_on(track: Track, history: History, settings: GridSettings, scope: Scop
     quadrature = history[source].plan.quadrature + _quadrature_limits(history[source], settings)
     periods = _MOST_PERIODS // 2 if track is Track.SCATTERED else 0
     least = _opening_nodes(track, settings, scope) if track is Track.FITTED else 0
-    budget = max(_next_budget(own[-1], settings), least)
+    budget = max(_next_budget(history, rows[-1], settings), least)
     implicit = history[source].plan.implicit
     return Plan(track, Aim.REFINE, source, budget, quadrature, periods, implicit)
 
@@ -324,9 +323,11 @@ def _quadrature_limits(found: Finding, settings: GridSettings) -> bool:
     return found.plan.quadrature < _MOST_QUADRATURE and found.quadrature_error > matters - 0.5
 
 
-def _next_budget(last: Finding, settings: GridSettings) -> int:
-    usual, most = settings.nodes, settings.max_nodes
+def _next_budget(history: History, row: int, settings: GridSettings) -> int:
+    last, usual, most = history[row], settings.nodes, settings.max_nodes
     budget = last.plan.nodes or last.nodes // 2  # a given grid is first placed anew at its size
+    if not budget and last.plan.source is not None:  # it failed on its source's grid
+        budget = history[last.plan.source].nodes
     if last.failed:  # another grid of like size often converges where one did not
         return min(int(1.3 * budget), most)
     if budget >= _NEARLY * usual and last.error <= settings.target_error - WELL_BEYOND:

@@ -82,14 +82,14 @@ class Search:
 
     def follow(self, stage: Stage) -> None:
         """Begin at the stage of a nearby problem, and keep to one kind of nodes."""
-        if len(self.scope.tracks) > 1:
-            self.scope = replace(self.scope, tracks=(_track_of(stage.expectations),))
-        self.begin_at(stage, Aim.PREPARE, *self.scope.tracks)
+        open_ = self.scope.tracks
+        track = open_[0] if len(open_) == 1 else track_of(stage.expectations)
+        self.scope = replace(self.scope, tracks=(track,))
+        self.begin_at(stage, track, Aim.PREPARE)
 
-    def begin_at(self, stage: Stage, aim: Aim, track: Track | None = None) -> None:
+    def begin_at(self, stage: Stage, track: Track, aim: Aim) -> None:
         """Take up the stage of a nearby problem: on its own grid, or only to prepare the next."""
-        fit = stage.expectations
-        given = Plan(track or _track_of(fit), Aim.PREPARE, None, 0, stage.problem.quadrature)
+        fit, given = stage.expectations, Plan(track, Aim.PREPARE, None, 0, stage.problem.quadrature)
         self._record(Finding(given, stage.nodes, unrest=math.inf if fit.scattered else 0.0), stage)
         if aim is Aim.REFINE:
             self.attempt(replace(given, aim=aim, source=0))
@@ -165,7 +165,8 @@ class Search:
         return self.runner.seconds > self.settings.max_seconds
 
 
-def _track_of(fit: Expectations) -> Track:
+def track_of(fit: Expectations) -> Track:
+    """The track that makes such expectations."""
     if fit.scattered or fit.fitted:
         return Track.SCATTERED if fit.scattered else Track.FITTED
     return Track.FAR if fit.habitat else Track.NEAR

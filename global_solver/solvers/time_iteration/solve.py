@@ -15,7 +15,7 @@ from global_solver.solvers.time_iteration.record.journal import Journal
 from global_solver.solvers.time_iteration.record.progress import Observer
 from global_solver.solvers.time_iteration.record.runner import Runner
 from global_solver.solvers.time_iteration.recovery import accurately, persevering
-from global_solver.solvers.time_iteration.search import Search
+from global_solver.solvers.time_iteration.search import Search, track_of
 from global_solver.solvers.time_iteration.settings import GridSettings
 from global_solver.solvers.time_iteration.stage import Stage
 from global_solver.solvers.time_iteration.start import Start
@@ -117,7 +117,7 @@ def _search(
     search = Search(first, Scope(axes, tracks or (Track.NEAR,)), settings, runner)
     if warm:
         as_asked = settings.adaptive and not settings.bounds and warm.expectations.adaptive
-        search.begin_at(warm, Aim.REFINE if as_asked else Aim.PREPARE)
+        search.begin_at(warm, track_of(warm.expectations), Aim.REFINE if as_asked else Aim.PREPARE)
     return search
 
 

@@ -6,13 +6,14 @@ import math
 import zlib
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 
 from global_solver.analysis.accuracy import equation_errors
 from global_solver.analysis.integration import Integrator
 from global_solver.analysis.simulation import (
+    PATHS,
     Sample,
     after_burn_in,
     burn_in_periods,
@@ -24,7 +25,7 @@ from global_solver.approximation.interpolant import interpolate
 from global_solver.approximation.selection import far_apart
 from global_solver.model.symbols import furthest_lead
 from global_solver.solvers.time_iteration.fixed_point.time_step import TimeStep
-from global_solver.solvers.time_iteration.nodes.cloud import PATHS, SEED, Cloud
+from global_solver.solvers.time_iteration.nodes.cloud import SEED, Cloud
 from global_solver.solvers.time_iteration.nodes.scouts import scout
 from global_solver.solvers.time_iteration.problem import Problem, StepFailure
 from global_solver.solvers.time_iteration.today.expectations import Expectations
@@ -34,9 +35,6 @@ from global_solver.solvers.time_iteration.today.policy import GlobalPolicy
 PERIODS = 300
 # How many of its points estimate the error, and of how many one also judges the quadrature.
 _TEST_POINTS, _SUBSAMPLE = 768, 5
-# Scouts go further out than the economy, so their error may be this much larger (log10), after
-# leaving out this share of them that went astray.
-_SCOUTS_LEEWAY, _ASTRAY = 0.5, 0.01
 # A constraint that is slack in the steady state cannot bind this often near it.
 _TRAPPED = 0.85
 
@@ -195,43 +193,36 @@ class Stage:
     @cached_property
     def _measured(self) -> list[tuple[float, float]]:
         count = _TEST_POINTS // (_SUBSAMPLE - 1 if self.provisional else 1)
-        found = [self._economys_errors(*self.sample.thinned(count))]
+        found = [self.errors_in(self.sample, count)]
         if not self.expectations.scattered:
             found.append(self._far_out)
         elif not self.provisional and self.scouts:
             states = self.problem.system.states_of(self.scouts.points.values)
             rows = np.linspace(0, len(states) - 1, count).astype(int)
-            found.append(self._scouts_errors(states[rows], _ASTRAY))
+            found.append(self._scouts_errors(states[rows]))
         return found
 
-    def _economys_errors(self, lags: np.ndarray, shocks: np.ndarray) -> tuple[float, float]:
-        equations = self.problem.system.block.equations
+    def errors_in(self, sample: Sample, count: int = _TEST_POINTS) -> tuple[float, float]:
+        """As `error` and `quadrature_error`, at `count` points of a simulation."""
+        equations, (lags, shocks) = self.problem.system.block.equations, sample.thinned(count)
         forward = [equation for equation in equations if furthest_lead(equation.residual)]
         return self._errors(
-            lambda rule, rows: equation_errors(rule, forward, lags[rows], shocks[rows]), len(lags)
+            lambda rule, rows: equation_errors(rule, forward, lags[rows], shocks[rows])
         )
 
-    def _scouts_errors(self, states: np.ndarray, spared: float = 0.0) -> tuple[float, float]:
+    def _scouts_errors(self, states: np.ndarray) -> tuple[float, float]:
         """These are the step's own residuals, since only its quadrature reaches far enough."""
-        fit = self.expectations
+        fit, step = self.expectations, partial(TimeStep, self.problem)
+        return self._errors(
+            lambda rule, rows: step(rule, states[rows]).scaled(fit) - fit.at(states[rows])
+        )
 
-        def residuals(rule: Integrator, rows: np.ndarray) -> np.ndarray:
-            return TimeStep(self.problem, rule, states[rows]).scaled(fit) - fit.at(states[rows])
-
-        error, unseen = self._errors(residuals, len(states), spared)
-        return error - _SCOUTS_LEEWAY, unseen - _SCOUTS_LEEWAY
-
-    def _errors(
-        self, at: Callable[[Integrator, np.ndarray], np.ndarray], count: int, spared: float = 0.0
-    ) -> tuple[float, float]:
-        """What a finer quadrature sees is measured on fewer points. The worst share is `spared`."""
-        own = at(self.integrator, rows := np.arange(count))
-        sizes = np.nan_to_num(np.abs(own), nan=1.0).max(axis=1)
-        rows = rows[sizes <= np.quantile(sizes, 1 - spared)]
-        few = rows[::_SUBSAMPLE]
+    def _errors(self, at: Callable[[Integrator, slice], np.ndarray]) -> tuple[float, float]:
+        """What a finer quadrature sees is measured on fewer points."""
+        own, few = at(self.integrator, slice(None)), slice(None, None, _SUBSAMPLE)
         seen = at(self.integrator.at_level(self.problem.quadrature + 1), few)
         unseen = _mean_error(np.where(np.isnan(own[few]), 0.0, seen - own[few]))
-        return float(np.log10(_mean_error(own[rows]) + unseen)), float(np.log10(unseen))
+        return float(np.log10(_mean_error(own) + unseen)), float(np.log10(unseen))
 
 
 def _mean_error(errors: np.ndarray) -> float:

@@ -13,8 +13,8 @@ from global_solver.ranks import map_rows
 from global_solver.solvers.time_iteration.problem import Problem, StepFailure
 from global_solver.solvers.time_iteration.today.expectations import Expectations
 
-# How many paths a simulation has. Its seed is fixed, so a solution depends only on the model.
-PATHS, SEED = 64, 20_260_101
+# It is fixed, so that a solution depends only on the model.
+SEED = 20_260_101
 # A path is taken back when it is this far from every node, in standard deviations an axis.
 LEASH = 1.0
 # The leash is checked after this many periods.

@@ -6,8 +6,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from global_solver.analysis.simulation import burn_in_periods, draw_shocks, simulate_sample
-from global_solver.solvers.time_iteration.nodes.cloud import PATHS
+from global_solver.analysis.simulation import Sample, burn_in_periods, ergodic_sample
 from global_solver.solvers.time_iteration.plan import (
     LARGE,
     WELL_BEYOND,
@@ -17,9 +16,6 @@ from global_solver.solvers.time_iteration.plan import (
 from global_solver.solvers.time_iteration.search import Search
 from global_solver.solvers.time_iteration.stage import Stage
 from global_solver.solvers.time_iteration.today.policy import GlobalPolicy
-
-# As long as the simulation from which moments are reported.
-_PERIODS = 2000
 
 
 def undefined_reports(policy: GlobalPolicy, stage: Stage) -> Iterator[str]:
@@ -37,20 +33,26 @@ def undefined_reports(policy: GlobalPolicy, stage: Stage) -> Iterator[str]:
             )
 
 
-def _breakdowns(search: Search) -> Iterator[str]:
+def _long_sample(search: Search) -> Sample | None:
     """A stage's own simulation is short. Where a box has failed, a long one is worth its time."""
     stage = search.stage(-1)
-    fit, policy = stage.expectations, stage.policy.rough
-    if not (fit.habitat or fit.fitted or any(found.failed for found in search.history)):
-        return
-    burn_in = burn_in_periods(stage.problem.system.first.persistence)
-    shocks = draw_shocks(policy.model, burn_in + _PERIODS, PATHS, 0, explore=True)
-    failed = policy.failed(simulate_sample(policy, shocks, 1).values)
-    if lost := failed.any(axis=0).sum():
+    fit, burn_in = stage.expectations, burn_in_periods(stage.problem.system.first.persistence)
+    troubled = fit.habitat or fit.fitted or any(found.failed for found in search.history)
+    return ergodic_sample(stage.policy.rough, 0, burn_in, explore=True) if troubled else None
+
+
+def _in_the_long_run(stage: Stage, sample: Sample) -> Iterator[str]:
+    (periods, paths), name = sample.lags.shape[:2], stage.problem.name
+    if lost := stage.policy.failed(sample.values).any(axis=0).sum():
         yield (
-            f"The solution of the {stage.problem.name} has no value in some rare states, which "
-            f"{lost} of {PATHS} paths reach within {len(failed):,} periods. Moments leave such "
-            "paths out, and may depend on those tails."
+            f"The solution of the {name} has no value in some rare states, which {lost} of {paths} "
+            f"paths reach within {periods:,} periods. Moments leave such paths out, and may depend "
+            "on those tails."
+        )
+    elif stage.error + WELL_BEYOND < (error := stage.errors_in(sample)[0]) and error > LARGE:
+        yield (
+            f"The errors of the {name} are large in some rare states: in a long simulation, log10 "
+            f"of their mean is about {error:.1f}. Moments may depend on those tails."
         )
 
 
@@ -59,7 +61,8 @@ def doubts(search: Search) -> Iterator[str]:
     stage, settings, source = search.stage(-1), search.settings, search.history[-1].plan.source
     name, target = stage.problem.name, settings.target_error
     assert source is not None
-    yield from _breakdowns(search)
+    if sample := _long_sample(search):
+        yield from _in_the_long_run(stage, sample)
     if stage.expectations.fitted and not stage.problem.earlier.systems:
         yield (
             f"The {name} did not converge on a box of {settings.width:g} standard deviations, and "
