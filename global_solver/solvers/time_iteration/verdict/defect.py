@@ -22,6 +22,8 @@ from global_solver.solvers.time_iteration.today.policy import GlobalPolicy
 
 # J acts on a sum of cones around at most this many centres, with at most this many coefficients.
 _MOST_CENTRES, _MOST_UNKNOWNS = 120, 1200
+# With less, a remote point is lost to rounding, and with it what a price misses out there.
+_LEAST_WEIGHT = 1e-4
 
 
 @dataclass(frozen=True, eq=False)
@@ -85,7 +87,8 @@ class Defect:
     def _weights(self, sizes: np.ndarray) -> np.ndarray:
         """A fit to the large residuals at remote points must not spill over to typical ones."""
         usual = sizes[: self._count].mean() + 1e-300
-        return np.append(np.ones(self._count), 0.1 * usual / (usual + sizes[self._count :]))
+        remote = 0.1 * usual / (usual + sizes[self._count :])
+        return np.append(np.ones(self._count), remote + _LEAST_WEIGHT)
 
     def _step(self, earlier: GlobalPolicy, level: int) -> TimeStep:
         problem = replace(self.problem, earlier=earlier)

@@ -70,6 +70,8 @@ def _corrections(
                 homes = system.lags_at(own[-_PATHS:])
                 if scouts := scout(problem, fit, problem.integrator(fit), homes, 1):
                     remote.append(system.states_of(scouts.points.values))
+            if fit.scouted:  # few scouts pass the last node, though a price feels what is beyond
+                remote.append(own[-1] + _WIDE * (fit.states - own[-1]))
             defect = Defect(problem, fit, own, np.vstack(remote))
             errors = defect.errors(overall)
             fits = [defect.corrected(error) for error in errors]
