@@ -79,7 +79,7 @@ DEVICES = {
         "habit_prices",
         {f"{SOLVER}.fixed_point.implicit._change": lambda _, left, dt: np.nan_to_num(left)},
     ),
-    "The leash": Device("housing", {f"{SOLVER}.nodes.cloud.LEASH": np.inf}),
+    "The leash": Device("housing", {f"{SOLVER}.paths.cloud.LEASH": np.inf}),
     "Scouts": Device("habit_prices", {f"{SOLVER}.stage.scout": lambda *_: None}),
     "Errors on all the scouts' ground": Device(
         "habit_prices", {f"{SOLVER}.stage.Stage._far_out": (-np.inf, -np.inf)}

@@ -72,8 +72,8 @@ def solve(
     >>> solve(gs.load("growth"), target_error=-6).method
     'global'
     """
+    from global_solver.solvers.time_iteration.rule import GlobalRule
     from global_solver.solvers.time_iteration.solve import solve_globally
-    from global_solver.solvers.time_iteration.today.rule import GlobalRule
 
     if not (progress is None or callable(progress)):
         raise InputError(f"progress must be a function, such as print, not {progress!r:.60}.")

@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 
 import global_solver as gs
-from global_solver.solvers.time_iteration.fixed_point.stability import check_attracts
 from global_solver.solvers.time_iteration.problem import Problem, StepFailure
+from global_solver.solvers.time_iteration.stability import check_attracts
 from global_solver.solvers.time_iteration.stage import Stage
 from global_solver.solvers.time_iteration.today.policy import GlobalPolicy
 

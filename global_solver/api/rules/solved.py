@@ -64,7 +64,7 @@ class Solved:
     @cached_property
     def uncertainty(self) -> Uncertainty | None:
         """How wrong a global solution's figures may be. None for any other method."""
-        from global_solver.solvers.time_iteration.today.rule import GlobalRule
+        from global_solver.solvers.time_iteration.rule import GlobalRule
         from global_solver.solvers.time_iteration.verdict.uncertainty import error_bars
 
         if not (isinstance(self.rule, GlobalRule) and self.record):

@@ -66,7 +66,7 @@ def solution_bytes(solution: Solved) -> bytes:
     }
     if solution.method not in LOCAL_METHODS:
         from global_solver.solvers.time_iteration.record.storage import pack
-        from global_solver.solvers.time_iteration.today.rule import GlobalRule
+        from global_solver.solvers.time_iteration.rule import GlobalRule
 
         if not isinstance(solution.rule, GlobalRule):
             raise InputError(f"A solution by '{solution.method}' cannot be saved in this format.")

@@ -11,7 +11,7 @@ from global_solver.report.content.figure import GUIDE, Figure, Line, Panel, Poin
 from global_solver.report.figures.simulated import Simulated, explained
 from global_solver.report.words.names import axis_label, counted
 from global_solver.solvers.time_iteration.record.progress import Progress
-from global_solver.solvers.time_iteration.today.rule import GlobalRule
+from global_solver.solvers.time_iteration.rule import GlobalRule
 
 # More points than this only make a figure's file larger.
 _MOST_POINTS = 700

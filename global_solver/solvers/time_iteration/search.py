@@ -12,7 +12,6 @@ import numpy as np
 
 from global_solver.solvers.time_iteration.fixed_point.implicit import Report, advance, settle
 from global_solver.solvers.time_iteration.fixed_point.iteration import iterate
-from global_solver.solvers.time_iteration.fixed_point.stability import check_attracts
 from global_solver.solvers.time_iteration.fixed_point.time_step import TimeStep
 from global_solver.solvers.time_iteration.nodes.fitted import on_sample
 from global_solver.solvers.time_iteration.nodes.following import on_cloud
@@ -22,6 +21,7 @@ from global_solver.solvers.time_iteration.problem import Problem, StepFailure
 from global_solver.solvers.time_iteration.record.journal import Attempt
 from global_solver.solvers.time_iteration.record.runner import Runner
 from global_solver.solvers.time_iteration.settings import GridSettings
+from global_solver.solvers.time_iteration.stability import check_attracts
 from global_solver.solvers.time_iteration.stage import Stage
 from global_solver.solvers.time_iteration.today.expectations import Expectations
 

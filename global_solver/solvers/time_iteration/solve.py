@@ -15,12 +15,12 @@ from global_solver.solvers.time_iteration.record.journal import Journal
 from global_solver.solvers.time_iteration.record.progress import Observer
 from global_solver.solvers.time_iteration.record.runner import Runner
 from global_solver.solvers.time_iteration.recovery import accurately, persevering
+from global_solver.solvers.time_iteration.rule import GlobalRule
 from global_solver.solvers.time_iteration.search import Search, track_of
 from global_solver.solvers.time_iteration.settings import GridSettings
 from global_solver.solvers.time_iteration.stage import Stage
 from global_solver.solvers.time_iteration.start import Start
 from global_solver.solvers.time_iteration.today.policy import GlobalPolicy
-from global_solver.solvers.time_iteration.today.rule import GlobalRule
 from global_solver.solvers.time_iteration.verdict.doubts import doubts, undefined_reports
 from global_solver.solvers.time_iteration.verdict.refusals import admitted, refuse_impossible_grid
 from global_solver.solvers.time_iteration.warm_start import warm_start

@@ -25,8 +25,8 @@ from global_solver.approximation.interpolant import interpolate
 from global_solver.approximation.selection import far_apart
 from global_solver.model.symbols import furthest_lead
 from global_solver.solvers.time_iteration.fixed_point.time_step import TimeStep
-from global_solver.solvers.time_iteration.nodes.cloud import SEED, Cloud
-from global_solver.solvers.time_iteration.nodes.scouts import scout
+from global_solver.solvers.time_iteration.paths.cloud import SEED, Cloud
+from global_solver.solvers.time_iteration.paths.scouts import scout
 from global_solver.solvers.time_iteration.problem import Problem, StepFailure
 from global_solver.solvers.time_iteration.today.expectations import Expectations
 from global_solver.solvers.time_iteration.today.policy import GlobalPolicy

@@ -9,8 +9,8 @@ import numpy as np
 from global_solver.solvers.time_iteration.blocks import Blocks
 from global_solver.solvers.time_iteration.problem import Problem
 from global_solver.solvers.time_iteration.record.journal import Journal
+from global_solver.solvers.time_iteration.rule import GlobalRule
 from global_solver.solvers.time_iteration.stage import Stage
-from global_solver.solvers.time_iteration.today.rule import GlobalRule
 from global_solver.solvers.time_iteration.today.static_system import StaticSystem
 
 

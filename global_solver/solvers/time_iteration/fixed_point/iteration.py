@@ -8,9 +8,9 @@ from functools import partial
 
 import numpy as np
 
+from global_solver.approximation.anderson import Anderson
 from global_solver.approximation.regression import FittedGrid
 from global_solver.approximation.smolyak import SparseGrid
-from global_solver.solvers.time_iteration.fixed_point.anderson import Anderson
 from global_solver.solvers.time_iteration.fixed_point.time_step import (
     FEW_NODES,
     TimeStep,

@@ -6,9 +6,9 @@ import numpy as np
 
 from global_solver.analysis.simulation import PATHS, burn_in_periods, typical_lags
 from global_solver.solvers.time_iteration.fixed_point.time_step import SELDOM, TimeStep
-from global_solver.solvers.time_iteration.nodes.cloud import Cloud, roam
 from global_solver.solvers.time_iteration.nodes.grids import check_memory
 from global_solver.solvers.time_iteration.nodes.scattered import CANDIDATES, scatter
+from global_solver.solvers.time_iteration.paths.cloud import Cloud, roam
 from global_solver.solvers.time_iteration.plan import Aim, Plan
 from global_solver.solvers.time_iteration.problem import Problem
 from global_solver.solvers.time_iteration.settings import GridSettings

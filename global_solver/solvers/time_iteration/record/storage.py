@@ -14,11 +14,11 @@ from global_solver.approximation.regression import FittedGrid
 from global_solver.approximation.smolyak import SparseGrid
 from global_solver.approximation.warp import Warp
 from global_solver.solvers.time_iteration.blocks import Blocks, Layout
+from global_solver.solvers.time_iteration.rule import GlobalRule
 from global_solver.solvers.time_iteration.start import Start
 from global_solver.solvers.time_iteration.today.expectations import Expectations, Habitat
 from global_solver.solvers.time_iteration.today.guess import Guess
 from global_solver.solvers.time_iteration.today.policy import GlobalPolicy
-from global_solver.solvers.time_iteration.today.rule import GlobalRule
 from global_solver.solvers.time_iteration.today.scaling import Scaling, TermScaling
 from global_solver.solvers.time_iteration.today.static_system import StaticSystem
 

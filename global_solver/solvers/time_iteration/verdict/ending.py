@@ -10,9 +10,9 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from global_solver.solvers.time_iteration.continuation import SHORTEST_STEP
-from global_solver.solvers.time_iteration.fixed_point.stability import FELT, leading_root
 from global_solver.solvers.time_iteration.plan import LARGE, MANY_AXES
 from global_solver.solvers.time_iteration.search import Search
+from global_solver.solvers.time_iteration.stability import FELT, leading_root
 from global_solver.solvers.time_iteration.stage import Stage
 
 # The end is approached from this share of the largest shocks that were solved.

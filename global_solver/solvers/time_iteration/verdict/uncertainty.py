@@ -8,11 +8,11 @@ from typing import NamedTuple
 import numpy as np
 
 from global_solver.analysis.simulation import draw_shocks, simulate_sample
-from global_solver.solvers.time_iteration.nodes.cloud import SEED
-from global_solver.solvers.time_iteration.nodes.scouts import scout
+from global_solver.solvers.time_iteration.paths.cloud import SEED
+from global_solver.solvers.time_iteration.paths.scouts import scout
 from global_solver.solvers.time_iteration.problem import Problem
+from global_solver.solvers.time_iteration.rule import GlobalRule
 from global_solver.solvers.time_iteration.today.policy import GlobalPolicy
-from global_solver.solvers.time_iteration.today.rule import GlobalRule
 from global_solver.solvers.time_iteration.verdict.defect import Defect
 
 # The estimate itself and two random variants of it.

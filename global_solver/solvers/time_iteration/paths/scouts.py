@@ -18,7 +18,7 @@ from global_solver.analysis.simulation import PATHS
 from global_solver.approximation.interpolant import interpolate
 from global_solver.approximation.selection import far_apart
 from global_solver.solvers.time_iteration.fixed_point.time_step import TimeStep
-from global_solver.solvers.time_iteration.nodes.cloud import STRETCH, Cloud, roam
+from global_solver.solvers.time_iteration.paths.cloud import STRETCH, Cloud, roam
 from global_solver.solvers.time_iteration.problem import Problem
 from global_solver.solvers.time_iteration.today.expectations import Expectations
 

@@ -1,0 +1,1 @@
+"""Where the economy goes, and where its prices look to."""
