@@ -35,6 +35,8 @@ from global_solver.solvers.time_iteration.today.policy import GlobalPolicy
 PERIODS = 300
 # How many of its points estimate the error, and of how many one also judges the quadrature.
 _TEST_POINTS, _SUBSAMPLE = 768, 5
+# Scouts go further out than the economy, so their error may be this much larger (log10).
+_SCOUTS_LEEWAY = 0.5
 # A constraint that is slack in the steady state cannot bind this often near it.
 _TRAPPED = 0.85
 
@@ -213,9 +215,10 @@ class Stage:
     def _scouts_errors(self, states: np.ndarray) -> tuple[float, float]:
         """These are the step's own residuals, since only its quadrature reaches far enough."""
         fit, step = self.expectations, partial(TimeStep, self.problem)
-        return self._errors(
+        error, unseen = self._errors(
             lambda rule, rows: step(rule, states[rows]).scaled(fit) - fit.at(states[rows])
         )
+        return error - _SCOUTS_LEEWAY, unseen - _SCOUTS_LEEWAY
 
     def _errors(self, at: Callable[[Integrator, slice], np.ndarray]) -> tuple[float, float]:
         """What a finer quadrature sees is measured on fewer points."""
