@@ -81,6 +81,11 @@ DEVICES = {
     ),
     "The leash": Device("housing", {f"{SOLVER}.paths.cloud.LEASH": np.inf}),
     "Scouts": Device("habit_prices", {f"{SOLVER}.stage.scout": lambda *_: None}),
+    "Quadrature centred on a price's weight": Device(
+        "habit_prices",
+        {f"{SOLVER}.fixed_point.centring._centre": lambda _, __, lags, loadings: 0 * lags[:, :1]},
+        (("g", 0.0013176), ("sd", 0.0029442), ("phi", 0.98793), ("gamma", 1.8159)),
+    ),
     "Errors on all the scouts' ground": Device(
         "habit_prices", {f"{SOLVER}.stage.Stage._far_out": (-np.inf, -np.inf)}
     ),

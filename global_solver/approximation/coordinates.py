@@ -24,8 +24,6 @@ FLATTEST = 0.2
 _TRIAL_NODES = 200
 # The multiples of a warp's width that are tried first.
 _WIDER = (5.0, 25.0)
-# A rival must lower the log of the miss by this much.
-_CLEAR_GAIN = 0.1
 # The search turns and stretches at most this many leading directions, for this many steps.
 _TUNED_AXES, TUNING_STEPS = 4, 5
 
@@ -64,7 +62,7 @@ def suited(
     for axis in np.flatnonzero(free).tolist():
         for rival in _rivals(domain.warp, axis, points[:, axis], bend=tune):
             trial = _along_the_bends(whitening(rival, points), points, values)
-            if (missed := miss(trial)) < least - _CLEAR_GAIN:
+            if (missed := miss(trial)) < least:
                 domain, least = trial, missed
     return _tuned(domain, sample, miss) if tune and TUNING_STEPS else domain
 

@@ -84,6 +84,15 @@ def test_a_failure_discredits_no_grid_that_a_large_one_has_confirmed(fails_from,
     assert (found and found.nodes) == kept
 
 
+def test_a_grid_that_fails_to_finish_is_followed_by_a_new_one():
+    def world(plan):
+        return falling(plan) if plan.nodes or plan.source > 2 else None
+
+    history = search(world, scope=NEAR_ONLY)
+    assert all(found.plan.nodes for found in history if found.plan.aim is Aim.REFINE)
+    assert result(history).nodes > DEFAULT.nodes
+
+
 def test_a_target_alone_spends_fewer_nodes_than_usual():
     found = result(search(falling, DEFAULT.aiming_at(-4.5)))
     assert found.error <= -4.5 and found.nodes < DEFAULT.nodes / 2

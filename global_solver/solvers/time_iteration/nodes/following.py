@@ -18,8 +18,6 @@ from global_solver.solvers.time_iteration.today.static_system import StaticSyste
 
 # At the default width, half of the paths have shocks this much larger.
 WIDE = 1.3
-# Scouts get nodes if this share of them are beyond all other paths.
-_BEYOND = 0.02
 
 
 def on_cloud(
@@ -60,7 +58,7 @@ def on_cloud(
 def _explore(
     problem: Problem, previous: Stage, settings: GridSettings, periods: int, seed: int
 ) -> list[Cloud]:
-    """The ordinary paths, those under larger shocks, and the scouts if they go further still."""
+    """The ordinary paths, those under larger shocks, and the scouts if there are any."""
     system, before = problem.system, previous.expectations
     start = np.resize(typical_lags(previous.policy), (2 * PATHS, len(system.model.states)))
     starts = (before.habitat.lags, before.habitat.wide) if before.habitat else (start, start)
@@ -69,11 +67,7 @@ def _explore(
         roam(problem, before, lags, periods, seed=2 * seed + k, size=size**k)
         for k, lags in enumerate(starts)
     )
-    if not (scouts := previous.scouts):
-        return [own, wide]
-    known, seen = (system.states_of(cloud.points.values) for cloud in (wide, scouts))
-    beyond = ((seen < known.min(axis=0)) | (seen > known.max(axis=0))).any(axis=1).mean()
-    return [own, wide, scouts] if beyond > _BEYOND or previous.scouts_matter else [own, wide]
+    return [own, wide, previous.scouts] if previous.scouts else [own, wide]
 
 
 def _relaxation(system: StaticSystem, cloud: Cloud) -> int:

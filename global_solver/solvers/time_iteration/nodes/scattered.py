@@ -18,8 +18,6 @@ from global_solver.solvers.time_iteration.today.static_system import StaticSyste
 # Half of the points get noise of this share of each state's standard deviation, so that states
 # which move as one still span a volume.
 THICKNESS = 0.04
-# While the cloud still moves, the fit must hold further from it.
-_FIRST_THICKNESS = 0.1
 # A state that has not moved yet, or seldom leaves a bound, gets noise of this share of its size.
 _UNMOVED, _SELDOM = 0.02, 0.1
 # This share of the nodes is chosen to be far apart, and the rest where the fit is worst.
@@ -46,7 +44,7 @@ def scatter(
     `typical` are those that the economy itself visits. There is no `target` error for a grid that
     only finds the economy's place.
     """
-    domain, cloud = _thickened(system, states, typical, THICKNESS if target else _FIRST_THICKNESS)
+    domain, cloud = _thickened(system, states, typical)
     points = cloud[_candidates(domain, cloud, before, budget)]
     solved = np.isfinite(values := function(points)).all(axis=1)
     points, values, axes = points[solved], values[solved], points.shape[1]
@@ -98,7 +96,7 @@ def _stirred(
 
 
 def _thickened(
-    system: StaticSystem, states: np.ndarray, typical: np.ndarray, thickness: float
+    system: StaticSystem, states: np.ndarray, typical: np.ndarray
 ) -> tuple[Domain, np.ndarray]:
     """Coordinates in which the cloud is round and has no long tail, and its points, shuffled."""
     rng = np.random.default_rng(0)
@@ -107,7 +105,7 @@ def _thickened(
     warp = Warp(pivot, np.where(system.exogenous, np.inf, width))
     warped = warp(states)
     least, most = warped.min(axis=0), warped.max(axis=0)
-    warped[::2] += thickness * warped.std(axis=0) * rng.standard_normal(warped[::2].shape)
+    warped[::2] += THICKNESS * warped.std(axis=0) * rng.standard_normal(warped[::2].shape)
     # An end of the cloud may be a bound, beyond which there is no economy.
     points = warp.inverse(2 * np.clip(warped, least, most) - warped)
     return whitening(warp, points), points

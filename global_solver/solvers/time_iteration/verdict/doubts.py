@@ -41,7 +41,8 @@ def _long_sample(search: Search) -> Sample | None:
     return ergodic_sample(stage.policy.rough, 0, burn_in, explore=True) if troubled else None
 
 
-def _in_the_long_run(stage: Stage, sample: Sample) -> Iterator[str]:
+def in_the_long_run(stage: Stage, sample: Sample) -> Iterator[str]:
+    """About what a long `sample` shows, and the stage's own did not."""
     (periods, paths), name = sample.lags.shape[:2], stage.problem.name
     if lost := stage.policy.failed(sample.values).any(axis=0).sum():
         yield (
@@ -62,7 +63,7 @@ def doubts(search: Search) -> Iterator[str]:
     name, target = stage.problem.name, settings.target_error
     assert source is not None
     if sample := _long_sample(search):
-        yield from _in_the_long_run(stage, sample)
+        yield from in_the_long_run(stage, sample)
     if stage.expectations.fitted and not stage.problem.earlier.systems:
         yield (
             f"The {name} did not converge on a box of {settings.width:g} standard deviations, and "
