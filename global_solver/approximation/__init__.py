@@ -1,1 +1,1 @@
-"""Grids, domains and quadrature. Nothing here knows any economics."""
+"""Grids, domains, quadrature and acceleration. Nothing here knows any economics."""

@@ -1,1 +1,1 @@
-"""Where the economy goes, and choosing nodes there."""
+"""Choosing nodes where the economy goes, for each kind of grid."""
