@@ -28,15 +28,16 @@ def persevering(start: Start, search: Search) -> Search:
         search = search.on(search.scope.tracks[0])
     if search.run():
         return search
-    searches, top = [search], None
+    searches, tops = [search], list[Search]()
     for route in _ROUTES if start.model.shock_loadings.size else ():
         if cause and not cause.rare:
             break
-        searches += (more := route(search, top))
+        searches += (more := route(search, tops[-1] if tops else None))
         if solved := [*filter(is_solved, more)]:
-            if (top := solved[-1]).scale == 1:
-                return top
-            cause = find_cause(top, search.settings.max_nodes)
+            if solved[-1].scale == 1:
+                return solved[-1]
+            tops.append(solved[-1])
+            cause = find_cause(tops, search.settings.max_nodes)
     raise diagnose(start, searches, cause)
 
 

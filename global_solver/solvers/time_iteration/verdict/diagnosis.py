@@ -48,12 +48,19 @@ class Cause(NamedTuple):
     rare: bool = False
 
 
-def find_cause(top: Search, most_nodes: int) -> Cause | None:
-    """What can be shown. `top` solved the largest share of the shocks."""
-    top = replace(top, settings=replace(top.settings, max_nodes=most_nodes))
-    above = Breakdowns(top.stage(-1), min(_JUST_ABOVE * top.scale, 1.0))
+def find_cause(tops: list[Search], most_nodes: int) -> Cause | None:
+    """What can be shown. Each of `tops` got furthest by its route, and the last one of all.
+
+    An earlier one may see more, since a box reaches further into the tails than a simulation.
+    """
+    tops = [replace(top, settings=replace(top.settings, max_nodes=most_nodes)) for top in tops]
+    solved = tops[-1].scale
     with np.errstate(all="ignore"):
-        return _end(top) or _undefined(above) or _fold(top, above)
+        cause = _end(tops[-1])
+        for top in reversed(tops):
+            above = Breakdowns(top.stage(-1), min(_JUST_ABOVE * solved, 1.0))
+            cause = cause or _undefined(above) or _fold(top, above, solved)
+    return cause
 
 
 def diagnose(start: Start, searches: list[Search], cause: Cause | None) -> ConvergenceError:
@@ -116,7 +123,7 @@ def _end(top: Search) -> Cause | None:
     )
 
 
-def _fold(top: Search, above: Breakdowns) -> Cause | None:
+def _fold(top: Search, above: Breakdowns, solved: float) -> Cause | None:
     if not (found := fold(top, above)):
         return None
     evidence = found._asdict() | {"constraint": found.constraint and found.constraint.name}
@@ -126,7 +133,7 @@ def _fold(top: Search, above: Breakdowns) -> Cause | None:
         where = f"{place} starts or stops binding, and neither regime is consistent"
     return Cause(
         Kind.EQUILIBRIUM_ENDS,
-        f"The equilibrium that grows out of small shocks ends between {top.scale:.2g} and "
+        f"The equilibrium that grows out of small shocks ends between {solved:.2g} and "
         f"{found.scale:.2g} of these. By then, {100 * found.share:.2g}% of periods lie beyond a "
         f"fold in today's equations, where {where}. It is at the same place with "
         f"{found.nodes[0]} nodes, and with {found.nodes[1]} on a wider domain.",
