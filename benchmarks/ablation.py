@@ -99,7 +99,7 @@ DEVICES = {
         "sudden_stop", {f"{SOLVER}.nodes.scattered._COVERING": 1.0}
     ),
     "Nodes where the economy is most": Device(
-        "buffer_stock", {f"{SOLVER}.nodes.scattered.FOCUS": 0.0}
+        "asset_collateral", {f"{SOLVER}.nodes.scattered.FOCUS": 0.0}
     ),
     "No slope in the guess of a multiplier": Device(
         "risk_sharing",
