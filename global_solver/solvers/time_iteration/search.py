@@ -14,7 +14,7 @@ from global_solver.solvers.time_iteration.fixed_point.implicit import Report, ad
 from global_solver.solvers.time_iteration.fixed_point.iteration import iterate
 from global_solver.solvers.time_iteration.fixed_point.time_step import TimeStep
 from global_solver.solvers.time_iteration.nodes.fitted import on_sample
-from global_solver.solvers.time_iteration.nodes.following import on_cloud
+from global_solver.solvers.time_iteration.nodes.following import on_cloud, restarted
 from global_solver.solvers.time_iteration.nodes.regrid import on_box
 from global_solver.solvers.time_iteration.plan import Aim, Finding, Plan, Scope, Track, next_plan
 from global_solver.solvers.time_iteration.problem import Problem, StepFailure
@@ -114,16 +114,35 @@ class Search:
         stage = self.first(track)
         return replace(stage, problem=replace(stage.problem, scale=self.scale))
 
+    def _origin(self, track: Track) -> Stage:
+        """What the track began with: a nearby problem's stage, or else the starting rule."""
+        opening = self.history[0].plan
+        return self.stage(0) if opening.track is track and not opening.nodes else self._start(track)
+
     def _converged(self, plan: Plan, problem: Problem, source: Stage) -> Stage:
         tolerance, settings = _tolerance(plan, problem, self.settings), self.settings
         if plan.aim is Aim.FINISH and source.tolerance <= tolerance:
             return source
         if plan.aim is Aim.FINISH:  # a grid that is all but exact must not wait on the iteration
             tolerance = min(tolerance, max(10**source.error / 100, tolerance / 1000))
-        place = partial(_place, plan, problem, source, settings, len(self.history))
+        place = partial(self._place, plan, problem, source)
         drive = partial(_drive, plan, problem, tolerance, settings)
         found = self.runner.converge(problem, f"{plan} {tolerance}", place, drive)
         return Stage(problem, found, tolerance, provisional=plan.aim is Aim.PREPARE)
+
+    def _place(self, plan: Plan, problem: Problem, source: Stage) -> Expectations:
+        settings, given = self.settings, source.expectations
+        if not plan.nodes:
+            return given if plan.aim is Aim.REFINE else replace(given, secants=None)
+        if plan.track is Track.SCATTERED:
+            fit = on_cloud(problem, source, plan, settings, seed=len(self.history))
+            exploring = plan.aim is Aim.PREPARE and plan.source is not None
+            return restarted(problem, fit, self._origin(plan.track)) if exploring else fit
+        if plan.track is Track.FITTED:
+            return on_sample(problem, source, plan.nodes, settings)
+        if plan.aim is Aim.PREPARE:
+            settings = replace(settings, kind="smolyak", level=None, points=None)
+        return on_box(problem, source, plan.nodes, settings)
 
     def _measured(self, plan: Plan, stage: Stage, source: Stage) -> Finding:
         """Raises StepFailure if the stage is not the economy's equilibrium."""
@@ -172,21 +191,6 @@ def track_of(fit: Expectations) -> Track:
     return Track.FAR if fit.habitat else Track.NEAR
 
 
-def _place(
-    plan: Plan, problem: Problem, source: Stage, settings: GridSettings, seed: int
-) -> Expectations:
-    if not plan.nodes:
-        given = source.expectations
-        return given if plan.aim is Aim.REFINE else replace(given, secants=None)
-    if plan.track is Track.SCATTERED:
-        return on_cloud(problem, source, plan, settings, seed)
-    if plan.track is Track.FITTED:
-        return on_sample(problem, source, plan.nodes, settings)
-    if plan.aim is Aim.PREPARE:
-        settings = replace(settings, kind="smolyak", level=None, points=None)
-    return on_box(problem, source, plan.nodes, settings)
-
-
 def _drive(
     plan: Plan,
     problem: Problem,
@@ -204,7 +208,6 @@ def _drive(
         most = settings.max_iterations
         return iterate(step, start, tolerance, most, attempt, report, prune=settings.adaptive)
     if plan.track is Track.SCATTERED and plan.aim is Aim.PREPARE:
-        # Agents look ahead about as far as the paths have gone.
         return advance(step, start, plan.periods, tolerance, report)
     return settle(step, start, tolerance, settings, report)
 

@@ -29,8 +29,8 @@ _SHORTEST = 0.02
 # The linear system is solved to this share of the residual. Its products with a vector, times the
 # nodes, are at most the second number.
 _FORCING, _MOST_WORK = 3e-3, 150_000
-# A stage that only prepares takes this many steps, and twice as many must halve any residual.
-_FEW_STEPS = 6
+# This many steps must halve the residual. A stage that only prepares takes twice as many at most.
+_PATIENCE = 12
 # Paths cannot go on under expectations whose mean residual, over as many periods, adds up to this.
 _ASTRAY = 1.0
 # The first dt near a fixed point, unless that times the largest residual exceeds the second number.
@@ -42,8 +42,8 @@ Report = Callable[[float], None]
 def advance(
     step: TimeStep, start: Expectations, periods: int, tolerance: float, report: Report
 ) -> Expectations:
-    """Look some `periods` further ahead, or as far as short steps can."""
-    found, residual = _steps(step, start, periods / _FEW_STEPS, tolerance, _FEW_STEPS, report)
+    """From a far start to near the fixed point: near enough for paths to go on some `periods`."""
+    found, residual = _steps(step, start, 1.0, tolerance, 2 * _PATIENCE, report)
     if np.abs(np.nan_to_num(residual)).mean() * periods > _ASTRAY:
         raise step.unsettled(residual, "the iteration did not settle where the economy goes")
     return found
@@ -79,7 +79,7 @@ def _steps(
             step.checked(residual)
         report(largest := float(np.nanmax(np.abs(residual))))
         sizes.append(_size(residual))
-        if largest < tolerance or min(sizes) > min(sizes[: -2 * _FEW_STEPS], default=np.inf) / 2:
+        if largest < tolerance or min(sizes) > min(sizes[: -_PATIENCE], default=np.inf) / 2:
             break
         derivative = derivative or step.derivative(fit)
         change = _change(derivative, residual, dt)

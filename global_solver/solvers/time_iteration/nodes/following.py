@@ -2,9 +2,12 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
+
 import numpy as np
 
 from global_solver.analysis.simulation import PATHS, burn_in_periods, typical_lags
+from global_solver.approximation.radial import ScatteredGrid
 from global_solver.solvers.time_iteration.fixed_point.time_step import SELDOM, TimeStep
 from global_solver.solvers.time_iteration.nodes.grids import check_memory
 from global_solver.solvers.time_iteration.nodes.scattered import CANDIDATES, scatter
@@ -33,7 +36,7 @@ def on_cloud(
         np.vstack, zip(*(vars(c.points).values() for c in clouds), strict=True)
     )
     states = system.states_of(values)
-    if before.scattered and not previous.provisional:  # its nodes recall places that are rare
+    if before.scattered:  # its nodes recall places that are rare
         states = np.vstack([states, before.states])
 
     def one_step(nodes: np.ndarray) -> np.ndarray:
@@ -53,6 +56,17 @@ def on_cloud(
         unrest=_relaxation(system, own) if calm else np.inf,
     )
     return Expectations(*fit, np.zeros_like(before.trend), habitat)
+
+
+def restarted(problem: Problem, fit: Expectations, origin: Stage) -> Expectations:
+    """The same nodes, with the values of one step from the `origin` of the search.
+
+    While the domain grows, outcomes lie beyond the nodes, and the values are mere extrapolation.
+    They may then describe a bubble, which later steps would feed. The origin has none.
+    """
+    step = TimeStep(problem, origin.integrator_for(problem), fit.states)
+    sound = np.isfinite(values := step.where_sound(origin.expectations)).all(axis=1)
+    return replace(fit, grid=ScatteredGrid(fit.grid.nodes[sound]), values=values[sound])
 
 
 def _explore(

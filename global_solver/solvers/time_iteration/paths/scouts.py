@@ -33,13 +33,14 @@ def scout(
 ) -> Cloud | None:
     """Where scouts go that are born at the lags `homes`, unless that is where the economy goes.
 
-    It is if the weights shift the shocks of a lifetime by less than a standard deviation.
+    It is if the weights shift the shocks of a lifetime by less than a standard deviation, even at
+    the home where they shift them most: a tilt may lead to where it is larger.
     """
     system, tilts_at = problem.system, partial(_tilts, problem, fit, integrator)
     lasting, tilts = tilts_at(system.states_at(homes[: PATHS // 4]))
-    life = 1 / np.maximum(1 - lasting.mean(axis=0), 1 / _LONGEST_LIFE)
+    life = _life(lasting.mean(axis=0))
     sources = tilts @ np.linalg.pinv(problem.scale * system.model.shock_loadings).T
-    drift = (sources**2).sum(axis=2).mean(axis=0)
+    drift = ((sources**2).sum(axis=2) * np.minimum(_life(lasting) / life, 1)).max(axis=0)
     terms = np.flatnonzero(drift * (life - 1) > 1)
     if len(terms) and not fit.scattered:
         terms = terms[drift[terms] * (_lives(problem, fit, integrator, homes, terms) - 1) > 1]
@@ -81,7 +82,12 @@ def _lives(
         for _ in range(_HORIZON):
             change = np.nan_to_num(derivative(change))
         left.append(abs(interpolate(fit.grid.fit(change), points)[:, term].mean()))
-    return np.asarray(1 / np.maximum(1 - np.array(left) ** (1 / _HORIZON), 1 / _LONGEST_LIFE))
+    return _life(np.array(left) ** (1 / _HORIZON))
+
+
+def _life(lasting: np.ndarray) -> np.ndarray:
+    """The periods for which an effect lasts, of which that share is left after each."""
+    return np.asarray(1 / np.maximum(1 - lasting, 1 / _LONGEST_LIFE))
 
 
 def _tilts(
