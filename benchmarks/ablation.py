@@ -79,7 +79,16 @@ DEVICES = {
         "habit_prices",
         {f"{SOLVER}.fixed_point.implicit._change": lambda _, left, dt: np.nan_to_num(left)},
     ),
-    "The leash": Device("housing", {f"{SOLVER}.paths.cloud.LEASH": np.inf}),
+    "Each exploring round solved afresh": Device(
+        "buffer_stock",
+        {f"{SOLVER}.search.restarted": lambda _, fit, __: fit},
+        (("beta", 0.96), ("R", 1.035), ("gamma", 4), ("rho", 0.6), ("sd", 0.2)),
+    ),
+    "The leash": Device(
+        "buffer_stock",
+        {f"{SOLVER}.paths.cloud.LEASH": np.inf},
+        (("beta", 0.96), ("R", 1.0), ("gamma", 4), ("rho", 0.95), ("sd", 0.2)),
+    ),
     "Scouts": Device("habit_prices", {f"{SOLVER}.stage.scout": lambda *_: None}),
     "Quadrature centred on a price's weight": Device(
         "habit_prices",

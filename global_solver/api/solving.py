@@ -107,7 +107,7 @@ def _solves(
     progress: Observer | None,
     model: Model,
     share: float,
-    climb: bool,
+    climb: str | None,
 ) -> bool:
     """Whether a model with a `share` of the user's shocks solves with no large errors."""
     from global_solver.solvers.time_iteration.solve import solves

@@ -35,6 +35,20 @@ def test_multipliers_that_are_far_larger_than_the_distance_between_two_limits(ch
     assert warnings == []
 
 
+@pytest.mark.parametrize(
+    ("patient", "rest"),
+    [
+        ({"R": 1.04, "gamma": 2, "rho": 0.9, "sd": 0.1}, 2.9536),
+        ({"R": 1.035, "gamma": 4, "rho": 0.6, "sd": 0.2}, 1.6467),
+    ],
+)
+def test_a_patient_saver_does_not_hoard_without_end(check, patient, rest):
+    """Hoarding meets the Euler equation too. The figures are from endogenous grid points."""
+    solution, warnings = check.solve("buffer_stock", {"beta": 0.96, **patient})
+    assert solution.stochastic_steady_state()["a"] == pytest.approx(rest, rel=0.005)
+    assert warnings == []
+
+
 def test_generations_follow_their_closed_form(check):
     solution, warnings = check.solve("generations")
     path, p = solution.simulate(500, seed=1), solution.model.parameters

@@ -18,6 +18,17 @@ SIGNED = """
     steady_state_model;  x = 0;  lr = log(0.02);  price = 1/0.12;  end;
     shocks;  var e; stderr 0.005;  end;
 """
+SAVER = """
+    var c a y mu;  varexo e;
+    model;
+    c + a = 1.03*a(-1) + y;
+    c^(-2) = 0.95*1.03*c(+1)^(-2) + mu;
+    min(mu, a) = 0;
+    y = 0.1 + 0.9*y(-1) + e;
+    end;
+    steady_state_model;  y = 1;  a = 0;  c = 1;  mu = 1 - 0.95*1.03;  end;
+    shocks;  var e; stderr 0.2;  end;
+"""
 
 
 def failure_of(model, *arguments, **options):
@@ -67,6 +78,13 @@ def test_a_bound_that_cannot_hold_gets_no_advice_of_smaller_shocks():
     assert details["kind"] == "equilibrium_ends" and details["solves_up_to"] is None
     assert "even without risk" in message and "--scale-shocks" not in message
     assert details["equation"] == "Taylor rule" and details["effect"] < 0
+
+
+def test_a_saver_at_its_limit_is_advised_shocks_far_beyond_those_that_a_box_takes(model_file):
+    """Income is normal, and gone at 7 deviations with 0.3 of the shocks, and at 3 with 0.7."""
+    settings = gs.GridSettings(nodes=150, max_nodes=150, target_error=-4)
+    _, details = failure_of(gs.load(model_file(SAVER)), settings)
+    assert 0.25 < details["solves_up_to"] < 0.7
 
 
 def test_an_expression_without_a_value_is_named_with_its_line_and_frequency(model_file):

@@ -56,6 +56,12 @@ def test_a_calibration_that_looks_still_further_is_right_and_knows_how_right():
     assert 0.002 < solution.uncertainty.stochastic_steady_state["pd"] < 1
 
 
+def test_a_tilt_that_is_mild_at_home_and_grows_further_out_is_followed():
+    milder = {"g": 0.00125, "sd": 0.0057735, "phi": 0.99308, "gamma": 1.5}
+    solution = gs.solve(gs.load("habit_prices", parameters=milder))
+    assert price(solution) == pytest.approx(597.37, abs=0.5)
+
+
 def test_the_priced_risk_may_come_from_several_shocks(model_file):
     solution = gs.solve(gs.load(model_file(DIVIDENDS)))
     assert price(solution) == pytest.approx(400.015, abs=0.3)

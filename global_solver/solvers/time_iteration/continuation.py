@@ -13,6 +13,8 @@ from global_solver.solvers.time_iteration.search import Search
 FOOTHOLDS = (0.5, 0.1, 0.01, 0.001, 0.0001)
 # Continuation gives up when it cannot raise the shocks by this factor.
 SHORTEST_STEP = 1.04
+# Shocks up to this many times the largest that were solved are just above them.
+JUST_ABOVE = 1.5
 
 
 def next_scale(tried: Sequence[tuple[float, bool]]) -> float | None:
@@ -41,6 +43,19 @@ def on_simulated_states(failed: Search, top: Search | None) -> list[Search]:
     free = settings.fallback and settings.adaptive and not settings.bounds
     applies = top and free and scope.axes and Track.NEAR in scope.tracks
     return _ascend(failed.on(Track.FITTED), top) if applies else []
+
+
+def on_scattered_nodes(failed: Search, top: Search | None) -> list[Search]:
+    """Begin anew well above the `top`: at a bound, even small shocks can be too much for a box."""
+    settings, both = failed.settings, {Track.NEAR, Track.SCATTERED} <= set(failed.scope.tracks)
+    if not (top and both and settings.fallback and settings.adaptive):
+        return []
+    failed, searches, scale = failed.on(Track.SCATTERED), list[Search](), 1.0
+    while scale > JUST_ABOVE * top.scale:
+        searches.append(search := _at(failed, scale := math.sqrt(scale * top.scale)))
+        if search.run() and is_solved(search):
+            return searches + _ascend(failed, search)
+    return searches
 
 
 def is_solved(search: Search) -> bool:

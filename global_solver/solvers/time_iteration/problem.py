@@ -35,6 +35,12 @@ class Problem:
         """How messages refer to the block."""
         return "read-outs" if self.earlier.systems else "core"
 
+    def earlier_values(self, lags: np.ndarray, shocks: np.ndarray) -> np.ndarray:
+        """Today's values in the earlier blocks, and NaN in the others."""
+        if self.earlier.systems:
+            return self.earlier(lags, shocks)
+        return np.full((len(lags), len(self.system.model.all_variables)), np.nan)
+
     def policy(self, expectations: Expectations) -> GlobalPolicy:
         """The decision rule that given expectations imply."""
         return replace(

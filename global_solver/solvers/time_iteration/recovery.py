@@ -6,8 +6,10 @@ from global_solver.solvers.time_iteration.continuation import (
     from_small_shocks,
     is_accurate,
     is_solved,
+    on_scattered_nodes,
     on_simulated_states,
 )
+from global_solver.solvers.time_iteration.plan import Track
 from global_solver.solvers.time_iteration.search import Search
 from global_solver.solvers.time_iteration.start import Start
 from global_solver.solvers.time_iteration.verdict.diagnosis import (
@@ -16,8 +18,8 @@ from global_solver.solvers.time_iteration.verdict.diagnosis import (
     impossible_bound,
 )
 
-# The second asks less of the tails, so it is not tried once a failure is explained.
-_ROUTES = (from_small_shocks, on_simulated_states)
+# The later ones ask less of the tails, so they are not tried once a failure is explained.
+_ROUTES = (from_small_shocks, on_simulated_states, on_scattered_nodes)
 
 
 def persevering(start: Start, search: Search) -> Search:
@@ -41,10 +43,13 @@ def persevering(start: Start, search: Search) -> Search:
     raise diagnose(start, searches, cause)
 
 
-def accurately(start: Start, search: Search, *, climb: bool) -> Search:
-    """A search with a result without large errors. It may `climb` from easier problems."""
-    if climb:  # where that succeeds, it does not matter what scattered nodes would have found
-        search = persevering(start, search.near())
+def accurately(start: Start, search: Search, *, climb: str | None) -> Search:
+    """A search with a result without large errors.
+
+    It may `climb` from easier problems, as far as that track did before.
+    """
+    if climb:  # where polynomials succeed, it does not matter what scattered nodes would find
+        search = persevering(start, search if climb == Track.SCATTERED else search.near())
     if search.run() and is_accurate(search):
         return search
     raise diagnose(start, [search], None)

@@ -79,7 +79,9 @@ def solve_globally(
     )
 
 
-def solves(start: Start, settings: GridSettings, observer: Observer | None, *, climb: bool) -> bool:
+def solves(
+    start: Start, settings: GridSettings, observer: Observer | None, *, climb: str | None
+) -> bool:
     """Whether a solution without large errors is found. It may `climb` from smaller shocks."""
     try:
         solve_globally(

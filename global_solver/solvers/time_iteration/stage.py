@@ -177,9 +177,8 @@ class Stage:
         A quadrature that misses a tail, or a box that ends too soon, lowers the price out there.
         Scouts then keep away, and their mean error hides it.
         """
-        if self.provisional or not self.scouts:
+        if (states := self._scouted_states) is None:
             return -math.inf, -math.inf
-        states = self.problem.system.states_of(self.scouts.points.values)
         if self.expectations.scouted:
             states = np.vstack([states, self.expectations.states])
         rows = far_apart(self.expectations.domain.to_box(states), _TEST_POINTS // _SUBSAMPLE)
@@ -188,9 +187,13 @@ class Stage:
     @property
     def scouts_matter(self) -> bool:
         """Whether the error is theirs."""
+        return self._scouted_states is not None and max(self._measured) is not self._measured[0]
+
+    @cached_property
+    def _scouted_states(self) -> np.ndarray | None:
         if self.provisional or not self.scouts:
-            return False
-        return max(self._measured) is not self._measured[0]
+            return None
+        return self.problem.system.states_of(self.scouts.points.values)
 
     @cached_property
     def _measured(self) -> list[tuple[float, float]]:
@@ -198,8 +201,7 @@ class Stage:
         found = [self.errors_in(self.sample, count)]
         if not self.expectations.scattered:
             found.append(self._far_out)
-        elif not self.provisional and self.scouts:
-            states = self.problem.system.states_of(self.scouts.points.values)
+        elif (states := self._scouted_states) is not None:
             rows = np.linspace(0, len(states) - 1, count).astype(int)
             found.append(self._scouts_errors(states[rows]))
         return found

@@ -7,12 +7,11 @@ so that no error shows.
 
 from __future__ import annotations
 
-from typing import cast
-
 import numpy as np
 
 from global_solver.analysis.integration import Integrator
 from global_solver.solvers.time_iteration.problem import Problem
+from global_solver.solvers.time_iteration.today.expectations import Expectations
 from global_solver.solvers.time_iteration.today.policy import GlobalPolicy
 
 
@@ -20,23 +19,24 @@ def centred_rule(
     problem: Problem, integrator: Integrator, lags: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray | float]:
     """Shocks and their weights about a new mean, and the true density over that one's."""
-    policy = cast(GlobalPolicy, integrator.policy)
-    if not policy.expectations[-1].scouted:
+    policy = integrator.policy
+    assert isinstance(policy, GlobalPolicy)
+    if not (fit := policy.expectations[-1]).scouted:
         return *integrator.rule(lags), 1.0
     loadings = integrator.scale * policy.model.shock_loadings
-    centre = _centre(problem, policy, lags, loadings)[:, None]
+    centre = _centre(problem, fit, lags, loadings)[:, None]
     shocks, weights = integrator.rule(lags, centre @ loadings.T)
     sources = shocks @ np.linalg.pinv(loadings).T
     return shocks, weights, np.exp((centre * (centre / 2 - sources)).sum(axis=2))
 
 
 def _centre(
-    problem: Problem, policy: GlobalPolicy, lags: np.ndarray, loadings: np.ndarray
+    problem: Problem, fit: Expectations, lags: np.ndarray, loadings: np.ndarray
 ) -> np.ndarray:
     """Midway between the terms' slopes in logs, less the standard deviation that any rule takes."""
     system, steps = problem.system, np.vstack([loadings.T, -loadings.T])
     points = np.repeat(lags, len(steps), axis=0), np.tile(steps, (len(lags), 1))
-    terms = system.solve(policy.expectations[-1], policy(*points)[None], points[0], points[1][None])
+    terms = system.solve(fit, problem.earlier_values(*points)[None], points[0], points[1][None])
     up, down = np.split(terms.reshape(len(lags), len(steps), -1), 2, axis=1)
     with np.errstate(all="ignore"):
         slopes = np.nan_to_num(system.terms.in_logs * np.log(up / down) / 2, False, 0, 0, 0)

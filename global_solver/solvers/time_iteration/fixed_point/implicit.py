@@ -79,7 +79,7 @@ def _steps(
             step.checked(residual)
         report(largest := float(np.nanmax(np.abs(residual))))
         sizes.append(_size(residual))
-        if largest < tolerance or min(sizes) > min(sizes[: -_PATIENCE], default=np.inf) / 2:
+        if largest < tolerance or min(sizes) > min(sizes[:-_PATIENCE], default=np.inf) / 2:
             break
         derivative = derivative or step.derivative(fit)
         change = _change(derivative, residual, dt)

@@ -18,7 +18,8 @@ class Outcomes:
 
     def __init__(self, problem: Problem, integrator: Integrator, lags: np.ndarray) -> None:
         self._problem, self._system = problem, problem.system
-        shocks, self._weights, self._odds = centred_rule(problem, integrator, lags)
+        shocks, self._weights, odds = centred_rule(problem, integrator, lags)
+        self._true_weights = odds * self._weights
         self._lags = np.repeat(lags, shocks.shape[1], axis=0)
         self._shocks = shocks.reshape(len(self._lags), -1)
         self._linearised: tuple[np.ndarray, np.ndarray] | None = None
@@ -122,9 +123,9 @@ class Outcomes:
     @property
     def _kept_weights(self) -> np.ndarray:
         if not self._lost.any():
-            return self._odds * self._weights
-        kept = self._weights * ~self._lost.reshape(self._weights.shape)
-        return self._odds * kept / kept.sum(axis=1, keepdims=True)
+            return self._true_weights
+        kept = ~self._lost.reshape(self._weights.shape)
+        return self._true_weights * kept / (self._weights * kept).sum(axis=1, keepdims=True)
 
     def _neighbours(self, rows: np.ndarray) -> np.ndarray:
         """For each row, the solved outcome of the same node whose shocks are nearest."""
@@ -136,7 +137,4 @@ class Outcomes:
         return node * count + np.where(unsolved, np.inf, distance).argmin(axis=1)
 
     def _earlier_values(self, rows: slice | np.ndarray) -> np.ndarray:
-        lags, earlier = self._lags[rows], self._problem.earlier
-        if earlier.systems:
-            return earlier(lags, self._shocks[rows])
-        return np.full((len(lags), len(self._system.model.all_variables)), np.nan)
+        return self._problem.earlier_values(self._lags[rows], self._shocks[rows])

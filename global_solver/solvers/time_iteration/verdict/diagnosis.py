@@ -13,7 +13,7 @@ from global_solver.model.equation import Equation
 from global_solver.model.spelling import as_written
 from global_solver.model.tape import Tape
 from global_solver.solvers.piecewise.coherence import incoherence
-from global_solver.solvers.time_iteration.continuation import is_accurate
+from global_solver.solvers.time_iteration.continuation import JUST_ABOVE, is_accurate
 from global_solver.solvers.time_iteration.plan import SHOWN
 from global_solver.solvers.time_iteration.problem import StepFailure
 from global_solver.solvers.time_iteration.search import Search
@@ -26,8 +26,6 @@ from global_solver.solvers.time_iteration.verdict.undefined import undefined_exp
 
 # How many of the states furthest from the steady state a message names.
 _NAMED_STATES = 3
-# A fault must show at shocks this much above the largest that were solved, to be why they are.
-_JUST_ABOVE = 1.5
 
 
 class Kind(StrEnum):
@@ -52,13 +50,14 @@ def find_cause(tops: list[Search], most_nodes: int) -> Cause | None:
     """What can be shown. Each of `tops` got furthest by its route, and the last one of all.
 
     An earlier one may see more, since a box reaches further into the tails than a simulation.
+    A fault must show just above the largest shocks that were solved, to be why they are.
     """
     tops = [replace(top, settings=replace(top.settings, max_nodes=most_nodes)) for top in tops]
     solved = tops[-1].scale
     with np.errstate(all="ignore"):
         cause = _end(tops[-1])
         for top in reversed(tops):
-            above = Breakdowns(top.stage(-1), min(_JUST_ABOVE * solved, 1.0))
+            above = Breakdowns(top.stage(-1), min(JUST_ABOVE * solved, 1.0))
             cause = cause or _undefined(above) or _fold(top, above, solved)
     return cause
 
@@ -68,14 +67,15 @@ def diagnose(start: Start, searches: list[Search], cause: Cause | None) -> Conve
     failures = [x for search in searches for x in search.outcomes if isinstance(x, StepFailure)]
     failure = failures[0] if failures else StepFailure("the simulated economy does not settle")
     system = searches[0].first(searches[0].scope.tracks[0]).problem.system
-    reached = max((search.scale for search in searches if is_accurate(search)), default=0.0)
+    top = max(filter(is_accurate, searches), key=lambda search: search.scale, default=None)
     cause = cause or _unsolved(failure)
     lines = [f"No global solution was found. {cause.text}"]
     details: dict[str, Any] = {
         "kind": cause.kind.value,
         "reason": str(failure),
         "iterations": searches[0].runner.iterations,
-        "solves_up_to": reached if len(searches) > 1 else None,
+        "solves_up_to": (top.scale if top else 0.0) if len(searches) > 1 else None,
+        "reached_on": top and top.history[-1].plan.track.value,
     }
     if "equation" not in cause.evidence and (equation := _equation_at_fault(system, failure)):
         details["equation"] = equation.name

@@ -33,10 +33,14 @@ def undefined_reports(policy: GlobalPolicy, stage: Stage) -> Iterator[str]:
             )
 
 
+def _burn_in(stage: Stage) -> int:
+    return burn_in_periods(stage.problem.system.first.persistence)
+
+
 def _long_sample(search: Search) -> Sample | None:
     """A stage's own simulation is short. Where a box has failed, a long one is worth its time."""
     stage = search.stage(-1)
-    fit, burn_in = stage.expectations, burn_in_periods(stage.problem.system.first.persistence)
+    fit, burn_in = stage.expectations, _burn_in(stage)
     troubled = fit.habitat or fit.fitted or any(found.failed for found in search.history)
     return ergodic_sample(stage.policy.rough, 0, burn_in, explore=True) if troubled else None
 
@@ -45,6 +49,7 @@ def in_the_long_run(stage: Stage, sample: Sample) -> Iterator[str]:
     """About what a long `sample` shows, and the stage's own did not."""
     (periods, paths), name = sample.lags.shape[:2], stage.problem.name
     if lost := stage.policy.failed(sample.values).any(axis=0).sum():
+        periods += _burn_in(stage)
         yield (
             f"The solution of the {name} has no value in some rare states, which {lost} of {paths} "
             f"paths reach within {periods:,} periods. Moments leave such paths out, and may depend "
