@@ -66,12 +66,12 @@ def _corrections(
         if system.block.terms:
             problem, own = Problem(system, earlier, quadrature), system.states_of(typical)
             remote = [own, system.states_of(wide)]
+            if fit.scouted:
+                remote.append(_beyond_the_scouts(fit.states, np.vstack(remote), own[-1]))
             if model.shock_loadings.size and system.block.states:
                 homes = system.lags_at(own[-_PATHS:])
                 if scouts := scout(problem, fit, problem.integrator(fit), homes, 1):
                     remote.append(system.states_of(scouts.points.values))
-            if fit.scouted:  # few scouts pass the last node, though a price feels what is beyond
-                remote.append(own[-1] + _WIDE * (fit.states - own[-1]))
             defect = Defect(problem, fit, own, np.vstack(remote))
             errors = defect.errors(overall)
             fits = [defect.corrected(error) for error in errors]
@@ -80,6 +80,15 @@ def _corrections(
         overall = [p.extended(system, x) for p, x in zip(overall, fits, strict=True)]
         at_rest = [p.extended(system, x) for p, x in zip(at_rest, rested, strict=True)]
     return [replace(rule, inner=p) for p in overall], [replace(rule, inner=p) for p in at_rest]
+
+
+def _beyond_the_scouts(nodes: np.ndarray, visited: np.ndarray, home: np.ndarray) -> np.ndarray:
+    """Few scouts pass the last node, though a price feels what is beyond.
+
+    Only the nodes outside the `visited` range are theirs. Past the others there may be no economy.
+    """
+    theirs = ((nodes < visited.min(axis=0)) | (nodes > visited.max(axis=0))).any(axis=1)
+    return np.asarray(home + _WIDE * (nodes[theirs] - home))
 
 
 def _moves(paths: np.ndarray, others: np.ndarray) -> np.ndarray:
