@@ -42,6 +42,12 @@ def test_a_scattered_solution_starts_a_nearby_calibration(solved):
     assert gap < 1e-4 and gap < change / 10
 
 
+def test_no_node_stays_at_the_debts_that_the_paths_only_started_from(solved):
+    solution = solved("sudden_stop")
+    most = solution.simulate(20_000)["b"].min()
+    assert solution.model.steady_state["b"] < most - 0.02 < solution.domain["b"][0]
+
+
 def test_scattered_nodes_do_not_depend_on_the_number_of_threads():
     one, three = (gs.solve(gs.load("sudden_stop"), "quick", threads=n) for n in (1, 3))
     assert one.rule.inner.expectations[0].scattered

@@ -36,7 +36,8 @@ def on_cloud(
         np.vstack, zip(*(vars(c.points).values() for c in clouds), strict=True)
     )
     states = system.states_of(values)
-    if before.scattered:  # its nodes recall places that are rare
+    # Earlier nodes recall places that are rare. Those that were only on the way go once it is over.
+    if before.scattered and (plan.aim is Aim.PREPARE or not previous.provisional):
         states = np.vstack([states, before.states])
 
     def one_step(nodes: np.ndarray) -> np.ndarray:

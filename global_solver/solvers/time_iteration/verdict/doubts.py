@@ -96,7 +96,7 @@ def doubts(search: Search) -> Iterator[str]:
             f"The errors of the {name} are large: log10 of their mean is about "
             f"{stage.error:.1f}. Do not rely on this solution; try a finer grid."
         )
-    elif stage.error > target and not settings.fixed_size:
+    elif round(stage.error, 1) > target and not settings.fixed_size:
         yield (
             f"The {name} reached a mean error of about {stage.error:.1f} (log10) with "
             f"{stage.nodes} nodes, short of the target of {target:g}."
