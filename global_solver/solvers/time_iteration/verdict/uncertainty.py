@@ -67,7 +67,7 @@ def _corrections(
             problem, own = Problem(system, earlier, quadrature), system.states_of(typical)
             remote = [own, system.states_of(wide)]
             if fit.scouted:
-                remote.append(_beyond_the_scouts(fit.states, np.vstack(remote), own[-1]))
+                remote.append(_beyond_the_scouts(fit.states, np.vstack(remote)))
             if model.shock_loadings.size and system.block.states:
                 homes = system.lags_at(own[-_PATHS:])
                 if scouts := scout(problem, fit, problem.integrator(fit), homes, 1):
@@ -82,13 +82,13 @@ def _corrections(
     return [replace(rule, inner=p) for p in overall], [replace(rule, inner=p) for p in at_rest]
 
 
-def _beyond_the_scouts(nodes: np.ndarray, visited: np.ndarray, home: np.ndarray) -> np.ndarray:
+def _beyond_the_scouts(nodes: np.ndarray, visited: np.ndarray) -> np.ndarray:
     """Few scouts pass the last node, though a price feels what is beyond.
 
-    Only the nodes outside the `visited` range are theirs. Past the others there may be no economy.
+    Only what lies outside the `visited` range is stretched, since that range may end at a bound.
     """
-    theirs = ((nodes < visited.min(axis=0)) | (nodes > visited.max(axis=0))).any(axis=1)
-    return np.asarray(home + _WIDE * (nodes[theirs] - home))
+    inside = nodes.clip(visited.min(axis=0), visited.max(axis=0))
+    return np.asarray(inside + _WIDE * (nodes - inside))
 
 
 def _moves(paths: np.ndarray, others: np.ndarray) -> np.ndarray:
