@@ -2,7 +2,7 @@
 
 python benchmarks/ablation.py [WORD ...]    only the devices whose names have these words
 
-Each solve has a process of its own, and a minute. A classic at its own calibration is also set
+Each solve has a process of its own, and 100 seconds. A classic at its own calibration is also set
 beside its reference figures.
 """
 
@@ -26,10 +26,10 @@ import global_solver as gs
 from global_solver.approximation.coordinates import whitening
 from global_solver.approximation.quadrature import Rule
 from global_solver.model.rewriting import Rewriting
-from global_solver.solvers.time_iteration.continuation import from_small_shocks
+from global_solver.solvers.time_iteration.continuation import from_small_shocks, on_simulated_states
 from global_solver.solvers.time_iteration.plan import Finding
 
-SECONDS = 60
+SECONDS = 100
 SOLVER = "solvers.time_iteration"
 DATA = Path(__file__).parents[1] / "tests" / "data"
 LEVERAGE, DISCOUNTED = (
@@ -70,6 +70,11 @@ DEVICES = {
         {f"{SOLVER}.search.Finding": lambda *given, stalled=False, **more: Finding(*given, **more)},
     ),
     "Fitted polynomials": Device(LEVERAGE, {f"{SOLVER}.recovery._ROUTES": (from_small_shocks,)}),
+    "Scattered nodes under smaller shocks": Device(
+        "buffer_stock",
+        {f"{SOLVER}.recovery._ROUTES": (from_small_shocks, on_simulated_states)},
+        (("beta", 0.96), ("R", 1.035), ("gamma", 4), ("rho", 0.95), ("sd", 0.2)),
+    ),
     "Terms relative to the discount factor's": Device(
         DISCOUNTED,
         {f"{SOLVER}.today.scaling._bases": lambda _, logs: np.full(len(logs), -1)},
