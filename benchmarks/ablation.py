@@ -26,7 +26,11 @@ import global_solver as gs
 from global_solver.approximation.coordinates import whitening
 from global_solver.approximation.quadrature import Rule
 from global_solver.model.rewriting import Rewriting
-from global_solver.solvers.time_iteration.continuation import from_small_shocks, on_simulated_states
+from global_solver.solvers.time_iteration.continuation import (
+    from_small_shocks,
+    on_scattered_nodes,
+    on_simulated_states,
+)
 from global_solver.solvers.time_iteration.plan import Finding
 
 SECONDS = 100
@@ -69,7 +73,9 @@ DEVICES = {
         "long_run_risk",
         {f"{SOLVER}.search.Finding": lambda *given, stalled=False, **more: Finding(*given, **more)},
     ),
-    "Fitted polynomials": Device(LEVERAGE, {f"{SOLVER}.recovery._ROUTES": (from_small_shocks,)}),
+    "Fitted polynomials": Device(
+        LEVERAGE, {f"{SOLVER}.recovery._ROUTES": (from_small_shocks, on_scattered_nodes)}
+    ),
     "Scattered nodes under smaller shocks": Device(
         "buffer_stock",
         {f"{SOLVER}.recovery._ROUTES": (from_small_shocks, on_simulated_states)},
