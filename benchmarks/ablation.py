@@ -93,12 +93,12 @@ DEVICES = {
     "Each exploring round solved afresh": Device(
         "buffer_stock",
         {f"{SOLVER}.search.restarted": lambda _, fit, __: fit},
-        (("beta", 0.96), ("R", 1.035), ("gamma", 4), ("rho", 0.6), ("sd", 0.2)),
+        (("beta", 0.96), ("R", 1.04)),
     ),
     "The leash": Device(
         "buffer_stock",
         {f"{SOLVER}.paths.cloud.LEASH": np.inf},
-        (("beta", 0.96), ("R", 1.0), ("gamma", 4), ("rho", 0.95), ("sd", 0.2)),
+        (("beta", 0.92), ("R", 1.035), ("gamma", 4), ("rho", 0.95), ("sd", 0.2)),
     ),
     "Scouts": Device("habit_prices", {f"{SOLVER}.stage.scout": lambda *_: None}),
     "Quadrature centred on a price's weight": Device(
@@ -114,7 +114,7 @@ DEVICES = {
         "asset_collateral",
         {f"{SOLVER}.nodes.scattered.suited": lambda warp, at, *_, tune: whitening(warp, at)},
     ),
-    "Their tuning": Device("asset_collateral", {"approximation.coordinates.TUNING_STEPS": 0}),
+    "Their tuning": Device("housing", {"approximation.coordinates.TUNING_STEPS": 0}),
     "Nodes where the fit is worst": Device(
         "sudden_stop", {f"{SOLVER}.nodes.scattered._COVERING": 1.0}
     ),
