@@ -32,6 +32,7 @@ def price(x):
 @pytest.mark.parametrize("nodes", [2, 3, 4, 5])
 def test_the_uncertainty_is_of_the_size_of_the_error(model_file, nodes):
     solution = gs.solve(gs.load(model_file(PRICE)), gs.GridSettings(max_nodes=nodes))
+    assert solution.record.nodes <= nodes
     path = solution.simulate(5000, seed=0)
     exact = price(path["x"])
     errors = {

@@ -44,15 +44,17 @@ def scatter(
     `typical` are those that the economy itself visits. There is no `target` error for a grid that
     only finds the economy's place.
     """
+    if budget < (fewest := 2 * (states.shape[1] + 1)):
+        raise StepFailure(f"scattered nodes need a budget of at least {fewest}")
     domain, cloud = _thickened(system, states, typical)
     points = cloud[_candidates(domain, cloud, before, budget)]
     solved = np.isfinite(values := function(points)).all(axis=1)
-    points, values, axes = points[solved], values[solved], points.shape[1]
-    if len(points) < 2 * (axes + 1):
+    points, values = points[solved], values[solved]
+    if len(points) < fewest:
         raise StepFailure("tomorrow's equations have a solution at too few of the nodes")
     domain = suited(domain.warp, points, values, ~system.exogenous, tune=bool(target))
     at = domain.to_box(points)
-    rows = far_apart(at, max(int((_COVERING if target else 0.5) * budget), 2 * (axes + 1)))
+    rows = far_apart(at, max(int((_COVERING if target else 0.5) * budget), fewest))
     visitors = domain.to_box(typical[:: 1 + len(typical) // (5 * len(at))])
     visits = np.bincount(ScatteredGrid(at).nearest(visitors)[1], minlength=len(at))
     weights = (_UNVISITED + visits) ** (FOCUS if target else 0.0)
