@@ -27,6 +27,7 @@ from global_solver.workers import using_threads
 if TYPE_CHECKING:
     from global_solver.solvers.time_iteration.record.journal import Journal
     from global_solver.solvers.time_iteration.record.progress import Observer
+    from global_solver.solvers.time_iteration.verdict.diagnosis import NoSolution
 
 
 def solve(
@@ -74,6 +75,7 @@ def solve(
     """
     from global_solver.solvers.time_iteration.rule import GlobalRule
     from global_solver.solvers.time_iteration.solve import solve_globally
+    from global_solver.solvers.time_iteration.verdict.diagnosis import NoSolution
 
     if not (progress is None or callable(progress)):
         raise InputError(f"progress must be a function, such as print, not {progress!r:.60}.")
@@ -90,8 +92,8 @@ def solve(
             policy, record = solve_globally(
                 local(model).start, settings, initial=start, observer=progress, journal=journal
             )
-        except ConvergenceError as error:
-            failure = with_advice(error, given, partial(_solves, settings, chains, progress))
+        except NoSolution as error:
+            failure = with_advice(error, given, partial(_solves, error, settings, chains, progress))
             far_off = (failure.details.get("solves_up_to") or 0) < 0.1
             advice = scaling_advice(model) if far_off else None
             message = "\n".join(filter(None, (str(failure), advice)))
@@ -102,18 +104,20 @@ def solve(
 
 
 def _solves(
+    failure: NoSolution,
     settings: GridSettings,
     chains: Mapping[str, MarkovChain | Rouwenhorst],
     progress: Observer | None,
     model: Model,
     share: float,
-    climb: str | None,
+    reached: bool,
 ) -> bool:
     """Whether a model with a `share` of the user's shocks solves with no large errors."""
     from global_solver.solvers.time_iteration.solve import solves
 
     observer: Observer | None = progress and (lambda step: progress(replace(step, scale=share)))
-    return solves(local(with_chains(model, chains)).start, settings, observer, climb=climb)
+    start = local(with_chains(model, chains)).start
+    return solves(start, settings, observer, retracing=failure if reached else None)
 
 
 def perturb(model: Model, order: int = 2) -> Solution:

@@ -16,19 +16,18 @@ _ADVANCE = 1.25
 
 
 def with_advice(
-    error: ConvergenceError, model: Model, solves: Callable[[Model, float, str | None], bool]
+    error: ConvergenceError, model: Model, solves: Callable[[Model, float, bool], bool]
 ) -> ConvergenceError:
     """The error, with the --scale-shocks that works.
 
-    `solves` takes a model, its share of the shocks, and the track by which to climb there, if any.
+    `solves` takes a model, its share of the shocks, and whether the failed solve got so far.
     """
     reached, now = error.details.get("solves_up_to"), model.source.scale_shocks
-    track = error.details.pop("reached_on", None)
     if reached is None:
         return error
 
     def works(scale: float) -> bool:
-        return solves(_scaled(model, scale), scale / now, track if scale / now <= reached else None)
+        return solves(_scaled(model, scale), scale / now, scale / now <= reached)
 
     tried = dict.fromkeys(_rounded(now * reached * share) for share in _RETREATS if reached)
     scale = next(filter(works, tried), 0.0)

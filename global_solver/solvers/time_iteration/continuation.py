@@ -40,15 +40,15 @@ def from_small_shocks(failed: Search, _: Search | None) -> list[Search]:
 def on_simulated_states(failed: Search, top: Search | None) -> list[Search]:
     """Go on from the `top` with fitted polynomials, all of whose nodes are economies that occur."""
     settings, scope = failed.settings, failed.scope
-    free = settings.fallback and settings.adaptive and not settings.bounds
+    free = settings.any_nodes and not settings.bounds
     applies = top and free and scope.axes and Track.NEAR in scope.tracks
     return _ascend(failed.on(Track.FITTED), top) if applies else []
 
 
 def on_scattered_nodes(failed: Search, top: Search | None) -> list[Search]:
     """Begin anew well above the `top`: at a bound, even small shocks can be too much for a box."""
-    settings, both = failed.settings, {Track.NEAR, Track.SCATTERED} <= set(failed.scope.tracks)
-    if not (top and both and settings.fallback and settings.adaptive):
+    both = {Track.NEAR, Track.SCATTERED} <= set(failed.scope.tracks)
+    if not (top and both and failed.settings.any_nodes):
         return []
     failed, searches, scale = failed.on(Track.SCATTERED), list[Search](), 1.0
     while scale > JUST_ABOVE * top.scale:

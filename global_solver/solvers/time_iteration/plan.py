@@ -233,7 +233,7 @@ def _next_on(track: Track, history: History, settings: GridSettings, scope: Scop
     own = [history[k] for k in rows]
     if track is Track.SCATTERED and not _is_settled(own):
         return _exploration(history, rows, settings, scope)
-    if track is Track.SCATTERED and not (settings.fallback and settings.adaptive):
+    if track is Track.SCATTERED and not settings.any_nodes:
         return None
     may_retry = track is not Track.SCATTERED and scope.axes <= MANY_AXES
     if may_retry and own and own[-1].stalled and not own[-1].plan.implicit:

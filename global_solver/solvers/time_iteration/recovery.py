@@ -9,10 +9,10 @@ from global_solver.solvers.time_iteration.continuation import (
     on_scattered_nodes,
     on_simulated_states,
 )
-from global_solver.solvers.time_iteration.plan import Track
 from global_solver.solvers.time_iteration.search import Search
 from global_solver.solvers.time_iteration.start import Start
 from global_solver.solvers.time_iteration.verdict.diagnosis import (
+    NoSolution,
     diagnose,
     find_cause,
     impossible_bound,
@@ -43,13 +43,13 @@ def persevering(start: Start, search: Search) -> Search:
     raise diagnose(start, searches, cause)
 
 
-def accurately(start: Start, search: Search, *, climb: str | None) -> Search:
+def accurately(start: Start, search: Search, *, retracing: NoSolution | None) -> Search:
     """A search with a result without large errors.
 
-    It may `climb` from easier problems, as far as that track did before.
+    It may climb from easier problems, if it is `retracing` the way to a failure at larger shocks.
     """
-    if climb:  # where polynomials succeed, it does not matter what scattered nodes would find
-        search = persevering(start, search if climb == Track.SCATTERED else search.near())
+    if retracing:  # where polynomials succeed, it does not matter what scattered nodes would find
+        search = persevering(start, search if retracing.scattered else search.near())
     if search.run() and is_accurate(search):
         return search
     raise diagnose(start, [search], None)

@@ -42,6 +42,7 @@ class Search:
     scale: float = 1.0
     history: list[Finding] = field(default_factory=list)
     outcomes: list[Stage | StepFailure] = field(default_factory=list)
+    origins: dict[Track, Stage] = field(default_factory=dict)
 
     def run(self, *, pause: bool = False) -> Stage | None:
         """Work until `result` is there, or nothing is left to try. `pause` stops at a failure."""
@@ -59,7 +60,7 @@ class Search:
 
     def attempt(self, plan: Plan) -> None:
         """Run a plan, and record how it went."""
-        source = self._start(plan.track) if plan.source is None else self.stage(plan.source)
+        source = self._origin(plan.track) if plan.source is None else self.stage(plan.source)
         problem = replace(source.problem, quadrature=plan.quadrature, scale=self.scale)
         try:
             stage = self._converged(plan, problem, source)
@@ -70,7 +71,7 @@ class Search:
 
     def anew(self, scale: float, settings: GridSettings) -> Search:
         """A search of the same block that has not begun, with the shocks multiplied by `scale`."""
-        return replace(self, settings=settings, scale=scale, history=[], outcomes=[])
+        return replace(self, settings=settings, scale=scale, history=[], outcomes=[], origins={})
 
     def on(self, track: Track) -> Search:
         """The same search, with no other track."""
@@ -91,6 +92,7 @@ class Search:
         """Take up the stage of a nearby problem: on its own grid, or only to prepare the next."""
         fit, given = stage.expectations, Plan(track, Aim.PREPARE, None, 0, stage.problem.quadrature)
         self._record(Finding(given, stage.nodes, unrest=math.inf if fit.scattered else 0.0), stage)
+        self.origins[track] = stage
         if aim is Aim.REFINE:
             self.attempt(replace(given, aim=aim, source=0))
 
@@ -110,14 +112,12 @@ class Search:
         assert isinstance(stage, Stage)
         return stage
 
-    def _start(self, track: Track) -> Stage:
-        stage = self.first(track)
-        return replace(stage, problem=replace(stage.problem, scale=self.scale))
-
     def _origin(self, track: Track) -> Stage:
         """What the track began with: a nearby problem's stage, or else the starting rule."""
-        opening = self.history[0].plan
-        return self.stage(0) if opening.track is track and not opening.nodes else self._start(track)
+        if track not in self.origins:
+            stage = self.first(track)
+            self.origins[track] = replace(stage, problem=replace(stage.problem, scale=self.scale))
+        return self.origins[track]
 
     def _converged(self, plan: Plan, problem: Problem, source: Stage) -> Stage:
         tolerance, settings = _tolerance(plan, problem, self.settings), self.settings

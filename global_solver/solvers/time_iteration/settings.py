@@ -84,6 +84,11 @@ class GridSettings:
         return self.kind == "smolyak" and self.level is None
 
     @property
+    def any_nodes(self) -> bool:
+        """Whether a solution may have another kind of nodes than the one that was asked for."""
+        return self.fallback and self.adaptive
+
+    @property
     def fixed_size(self) -> bool:
         """Whether the user chose the nodes, which leaves nothing to refine."""
         return self.level is not None or self.points is not None

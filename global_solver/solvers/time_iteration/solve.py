@@ -7,7 +7,6 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import partial
 
-from global_solver.errors import ConvergenceError
 from global_solver.solvers.time_iteration.blocks import Blocks
 from global_solver.solvers.time_iteration.plan import MANY_AXES, Aim, Scope, Track
 from global_solver.solvers.time_iteration.problem import Problem
@@ -21,6 +20,7 @@ from global_solver.solvers.time_iteration.settings import GridSettings
 from global_solver.solvers.time_iteration.stage import Stage
 from global_solver.solvers.time_iteration.start import Start
 from global_solver.solvers.time_iteration.today.policy import GlobalPolicy
+from global_solver.solvers.time_iteration.verdict.diagnosis import NoSolution
 from global_solver.solvers.time_iteration.verdict.doubts import doubts, undefined_reports
 from global_solver.solvers.time_iteration.verdict.refusals import admitted, refuse_impossible_grid
 from global_solver.solvers.time_iteration.warm_start import warm_start
@@ -80,14 +80,13 @@ def solve_globally(
 
 
 def solves(
-    start: Start, settings: GridSettings, observer: Observer | None, *, climb: str | None
+    start: Start, settings: GridSettings, observer: Observer | None, *, retracing: NoSolution | None
 ) -> bool:
-    """Whether a solution without large errors is found. It may `climb` from smaller shocks."""
+    """Whether a solution without large errors is found."""
+    conclude = partial(accurately, retracing=retracing)
     try:
-        solve_globally(
-            start, settings, observer=observer, conclude=partial(accurately, climb=climb)
-        )
-    except ConvergenceError:
+        solve_globally(start, settings, observer=observer, conclude=conclude)
+    except NoSolution:
         return False
     return True
 

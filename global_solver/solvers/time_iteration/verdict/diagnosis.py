@@ -46,6 +46,12 @@ class Cause(NamedTuple):
     rare: bool = False
 
 
+class NoSolution(ConvergenceError):
+    """`scattered` is whether the largest shocks that were solved took scattered nodes."""
+
+    scattered = False
+
+
 def find_cause(tops: list[Search], most_nodes: int) -> Cause | None:
     """What can be shown. Each of `tops` got furthest by its route, and the last one of all.
 
@@ -62,7 +68,7 @@ def find_cause(tops: list[Search], most_nodes: int) -> Cause | None:
     return cause
 
 
-def diagnose(start: Start, searches: list[Search], cause: Cause | None) -> ConvergenceError:
+def diagnose(start: Start, searches: list[Search], cause: Cause | None) -> NoSolution:
     """The error for a block that failed at full shocks, and in the `searches` after that."""
     failures = [x for search in searches for x in search.outcomes if isinstance(x, StepFailure)]
     failure = failures[0] if failures else StepFailure("the simulated economy does not settle")
@@ -75,7 +81,6 @@ def diagnose(start: Start, searches: list[Search], cause: Cause | None) -> Conve
         "reason": str(failure),
         "iterations": searches[0].runner.iterations,
         "solves_up_to": (top.scale if top else 0.0) if len(searches) > 1 else None,
-        "reached_on": top and top.history[-1].plan.track.value,
     }
     if "equation" not in cause.evidence and (equation := _equation_at_fault(system, failure)):
         details["equation"] = equation.name
@@ -91,7 +96,9 @@ def diagnose(start: Start, searches: list[Search], cause: Cause | None) -> Conve
             f"At first order, there is a unit root in {', '.join(start.drifting)}. Unless risk or "
             "a bound removes it, no grid can cover the economy: use stationary variables."
         )
-    return ConvergenceError("\n".join(lines), details | cause.evidence)
+    error = NoSolution("\n".join(lines), details | cause.evidence)
+    error.scattered = bool(top and top.stage(-1).expectations.scattered)
+    return error
 
 
 def impossible_bound(start: Start) -> Cause | None:

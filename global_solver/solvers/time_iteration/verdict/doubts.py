@@ -9,7 +9,6 @@ import numpy as np
 from global_solver.analysis.simulation import Sample, burn_in_periods, ergodic_sample
 from global_solver.solvers.time_iteration.plan import (
     LARGE,
-    MARGIN,
     WELL_BEYOND,
     finer_grids_failed,
     still_moving,
@@ -97,8 +96,8 @@ def doubts(search: Search) -> Iterator[str]:
             f"The errors of the {name} are large: log10 of their mean is about "
             f"{stage.error:.1f}. Do not rely on this solution; try a finer grid."
         )
-    elif stage.error > target + MARGIN / 2 and not settings.fixed_size:
+    elif stage.error > target and not settings.fixed_size:
         yield (
-            f"The {name} reached a mean error of about {stage.error:.1f} (log10) with "
+            f"The {name} reached a mean error of about {stage.error:.2f} (log10) with "
             f"{stage.nodes} nodes, short of the target of {target:g}."
         )

@@ -22,7 +22,7 @@ _PRECISION = 1e-3
 # The root must close this share of its distance from 1 on the way. It may pass 1 a little.
 _CLOSED, _PAST = 0.75, 0.05
 # The second domain is this much wider, and the two ends may be this factor apart.
-_WIDER, SAME_PLACE = 1.2, 1.1
+WIDER, SAME_PLACE = 1.2, 1.1
 
 
 class End(NamedTuple):
@@ -49,7 +49,7 @@ def ends(top: Search) -> list[End]:
 
 def on_another_grid(top: Search, scale: float) -> Stage | None:
     """A solution on a wider domain, with twice the nodes if so many are allowed."""
-    nodes, width = 2 * top.stage(-1).nodes, min(_WIDER * top.settings.width, 12)
+    nodes, width = 2 * top.stage(-1).nodes, min(WIDER * top.settings.width, 12)
     most = min(2 * nodes, top.settings.max_nodes)
     other = top.anew(scale, replace(top.settings, nodes=nodes, max_nodes=most, width=width))
     other.follow(top.rescaled(top.stage(-1), scale) or top.stage(-1))

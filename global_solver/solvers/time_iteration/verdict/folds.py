@@ -16,7 +16,7 @@ from global_solver.model.tape import Tape
 from global_solver.solvers.time_iteration.search import Search
 from global_solver.solvers.time_iteration.stage import Stage
 from global_solver.solvers.time_iteration.verdict.edges import Breakdowns, Edges
-from global_solver.solvers.time_iteration.verdict.ending import SAME_PLACE, on_another_grid
+from global_solver.solvers.time_iteration.verdict.ending import SAME_PLACE, WIDER, on_another_grid
 
 # The solution is looked at this share of the way before its edge, and four times as far.
 _CLOSE = 1e-4
@@ -40,7 +40,8 @@ def fold(top: Search, above: Breakdowns) -> Fold | None:
         return None
     turns, moves = _turns(stage, edges := above.edges)
     kind = _commonest(turns, edges)
-    if kind is None or not (other := on_another_grid(top, top.scale / SAME_PLACE)):
+    # With larger shocks, the wider domain would reach further than anything that was solved.
+    if kind is None or not (other := on_another_grid(top, top.scale / WIDER)):
         return None
     model, rows = stage.policy.model, turns[kind]
     if constraint := (*model.constraints, None)[kind]:
