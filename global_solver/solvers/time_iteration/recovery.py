@@ -30,16 +30,16 @@ def persevering(start: Start, search: Search) -> Search:
         search = search.on(search.scope.tracks[0])
     if search.run():
         return search
-    searches, tops = [search], list[Search]()
+    searches, solved = [search], list[Search]()
     for route in _ROUTES if start.model.shock_loadings.size else ():
         if cause and not cause.rare:
             break
-        searches += (more := route(search, tops[-1] if tops else None))
-        if solved := [*filter(is_solved, more)]:
+        searches += (more := route(search, solved[-1] if solved else None))
+        if any(map(is_solved, more)):
+            solved += filter(is_solved, more)
             if solved[-1].scale == 1:
                 return solved[-1]
-            tops.append(solved[-1])
-            cause = find_cause(tops, search.settings.max_nodes)
+            cause = find_cause(solved, search.settings.max_nodes)
     raise diagnose(start, searches, cause)
 
 

@@ -158,7 +158,8 @@ def thickening(system: StaticSystem, states: np.ndarray) -> np.ndarray:
     dynamics, variance = _dynamics(system), NOISE**2 * states.var(axis=0)
     variance = np.maximum(variance, (NOISE * _LEAST_SPREAD) ** 2)
     innovation = variance * np.maximum(1 - np.diag(dynamics) ** 2, 0.02)
-    extra = linalg.solve_discrete_lyapunov(dynamics, np.diag(innovation))
+    # The direct method gives negative variances where states offset each other, as debt and assets.
+    extra = linalg.solve_discrete_lyapunov(dynamics, np.diag(innovation), "bilinear")
     # States that share a slow root pile up one another's noise.
     piled = np.median(np.diag(extra) / variance)
     return np.asarray((extra + extra.T) / 2 / max(NOISE * piled, 1))

@@ -52,18 +52,18 @@ class NoSolution(ConvergenceError):
     scattered = False
 
 
-def find_cause(tops: list[Search], most_nodes: int) -> Cause | None:
-    """What can be shown. Each of `tops` got furthest by its route, and the last one of all.
+def find_cause(solved: list[Search], most_nodes: int) -> Cause | None:
+    """What can be shown from the searches that were `solved`, at ever larger shocks.
 
-    An earlier one may see more, since a box reaches further into the tails than a simulation.
+    The last on each track is asked, since a box reaches further into the tails than a simulation.
     A fault must show just above the largest shocks that were solved, to be why they are.
     """
-    tops = [replace(top, settings=replace(top.settings, max_nodes=most_nodes)) for top in tops]
-    solved = tops[-1].scale
+    last = {search.scope.tracks: search for search in solved}.values()
+    tops = [replace(top, settings=replace(top.settings, max_nodes=most_nodes)) for top in last]
     with np.errstate(all="ignore"):
         cause = _end(tops[-1])
         for top in reversed(tops):
-            above = Breakdowns(top.stage(-1), min(JUST_ABOVE * solved, 1.0))
+            above = Breakdowns(top.stage(-1), min(JUST_ABOVE * solved[-1].scale, 1.0))
             cause = cause or _undefined(above) or _fold(top, above, solved)
     return cause
 
@@ -130,8 +130,8 @@ def _end(top: Search) -> Cause | None:
     )
 
 
-def _fold(top: Search, above: Breakdowns, solved: float) -> Cause | None:
-    if not (found := fold(top, above)):
+def _fold(top: Search, above: Breakdowns, solved: list[Search]) -> Cause | None:
+    if not (found := fold(top, above, solved)):
         return None
     evidence = found._asdict() | {"constraint": found.constraint and found.constraint.name}
     where = f"{found.variable} is about {found.value:.3g}, and their solution turns back"
@@ -140,10 +140,10 @@ def _fold(top: Search, above: Breakdowns, solved: float) -> Cause | None:
         where = f"{place} starts or stops binding, and neither regime is consistent"
     return Cause(
         Kind.EQUILIBRIUM_ENDS,
-        f"The equilibrium that grows out of small shocks ends between {solved:.2g} and "
+        f"The equilibrium that grows out of small shocks ends between {solved[-1].scale:.2g} and "
         f"{found.scale:.2g} of these. By then, {100 * found.share:.2g}% of periods lie beyond a "
         f"fold in today's equations, where {where}. It is at the same place with "
-        f"{found.nodes[0]} nodes, and with {found.nodes[1]} on a wider domain.",
+        f"{found.nodes[0]} nodes, and with {found.nodes[1]} on another domain.",
         {"fold": evidence},
         rare=found.share < 10**SHOWN,
     )

@@ -6,6 +6,7 @@ side neither regime is consistent. A fit's own waves can do that too, but not on
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -20,6 +21,8 @@ from global_solver.solvers.time_iteration.verdict.ending import SAME_PLACE, WIDE
 
 # The solution is looked at this share of the way before its edge, and four times as far.
 _CLOSE = 1e-4
+# So few ways show nothing.
+_CHANCE = 2
 
 
 class Fold(NamedTuple):
@@ -33,24 +36,28 @@ class Fold(NamedTuple):
     nodes: tuple[int, int]
 
 
-def fold(top: Search, above: Breakdowns) -> Fold | None:
-    """What stops most of the paths that break down just `above` the largest shocks solved."""
+def fold(top: Search, above: Breakdowns, solved: list[Search]) -> Fold | None:
+    """What stops most of the paths that break down just `above` the largest shocks `solved`."""
     stage, scale = above.stage, above.scale
     if stage.expectations.habitat:  # another branch may take over, as in a self-fulfilling crisis
         return None
     turns, moves = _turns(stage, edges := above.edges)
-    kind = _commonest(turns, edges)
-    # With larger shocks, the wider domain would reach further than anything that was solved.
-    if kind is None or not (other := on_another_grid(top, top.scale / WIDER)):
+    if (kind := _commonest(turns, edges)) is None:
         return None
     model, rows = stage.policy.model, turns[kind]
-    if constraint := (*model.constraints, None)[kind]:
-        again = Breakdowns(other, scale).edges
-    else:  # a smooth fold has no place by name, so the same ways must end as far along
-        again = replace(edges, policy=other.policy)
-        if np.median(np.abs(np.log(again.shares / edges.shares))[rows]) > np.log(SAME_PLACE):
-            return None
-    if _commonest(_turns(other, again)[0], again) != kind:
+    constraint = (*model.constraints, None)[kind]
+
+    def agrees(other: Stage) -> bool:
+        if constraint:
+            again = Breakdowns(other, scale).edges
+        else:  # a smooth fold has no place by name, so the same ways must end as far along
+            again = replace(edges, policy=other.policy)
+            apart = np.abs(np.log(again.shares / edges.shares))[rows | (again.shares < 1)]
+            if np.median(apart) > np.log(SAME_PLACE):
+                return False
+        return _commonest(_turns(other, again)[0], again) == kind
+
+    if not (other := next(filter(agrees, _other_grids(top, solved)), None)):
         return None
     unknown = stage.problem.system.unknowns[moves[rows].sum(axis=0).argmax()]
     value = float(np.median(edges.short_of(0).values[rows, unknown]))
@@ -58,10 +65,18 @@ def fold(top: Search, above: Breakdowns) -> Fold | None:
     return Fold(constraint, model.all_variables[unknown], value, share, scale, nodes)
 
 
+def _other_grids(top: Search, solved: list[Search]) -> Iterator[Stage]:
+    """A narrower domain from the way up, then a wider one, which so near a fold often fails."""
+    if narrower := [search for search in solved if search.scale * WIDER <= top.scale]:
+        yield narrower[-1].stage(-1)
+    if wider := on_another_grid(top, top.scale / SAME_PLACE):
+        yield wider
+
+
 def _commonest(turns: np.ndarray, edges: Edges) -> int | None:
     """The row of `turns` that has most of the ways which end."""
-    counts = turns.sum(axis=1)
-    return int(counts.argmax()) if counts.max() > (edges.shares < 1).sum() / 2 else None
+    counts, ending = turns.sum(axis=1), (edges.shares < 1).sum()
+    return int(counts.argmax()) if counts.max() > max(ending / 2, _CHANCE) else None
 
 
 def _turns(stage: Stage, edges: Edges) -> tuple[np.ndarray, np.ndarray]:
