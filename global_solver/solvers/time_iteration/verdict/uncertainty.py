@@ -12,6 +12,7 @@ from global_solver.solvers.time_iteration.paths.cloud import SEED
 from global_solver.solvers.time_iteration.paths.scouts import scout
 from global_solver.solvers.time_iteration.problem import Problem
 from global_solver.solvers.time_iteration.rule import GlobalRule
+from global_solver.solvers.time_iteration.today.expectations import Expectations
 from global_solver.solvers.time_iteration.today.policy import GlobalPolicy
 from global_solver.solvers.time_iteration.verdict.defect import Defect
 
@@ -65,14 +66,9 @@ def _corrections(
         fits = rested = [fit] * _DRAWS
         if system.block.terms:
             problem, own = Problem(system, earlier, quadrature), system.states_of(typical)
-            remote = [own, system.states_of(wide)]
-            if fit.scouted:
-                remote.append(_beyond_the_scouts(fit.states, np.vstack(remote)))
-            if model.shock_loadings.size and system.block.states:
-                homes = system.lags_at(own[-_PATHS:])
-                if scouts := scout(problem, fit, problem.integrator(fit), homes, 1):
-                    remote.append(system.states_of(scouts.points.values))
-            defect = Defect(problem, fit, own, np.vstack(remote))
+            visited = np.vstack([own, system.states_of(wide)])
+            remote = np.vstack([visited, _looked_to(problem, fit, own[-_PATHS:], visited)])
+            defect = Defect(problem, fit, own, remote)
             errors = defect.errors(overall)
             fits = [defect.corrected(error) for error in errors]
             rested = [defect.corrected_at_rest(error) for error in errors]
@@ -82,13 +78,20 @@ def _corrections(
     return [replace(rule, inner=p) for p in overall], [replace(rule, inner=p) for p in at_rest]
 
 
-def _beyond_the_scouts(nodes: np.ndarray, visited: np.ndarray) -> np.ndarray:
-    """Few scouts pass the last node, though a price feels what is beyond.
+def _looked_to(
+    problem: Problem, fit: Expectations, homes: np.ndarray, visited: np.ndarray
+) -> np.ndarray:
+    """Where scouts go, and further: they are too few to reach all that a price feels.
 
     Only what lies outside the `visited` range is stretched, since that range may end at a bound.
     """
-    inside = nodes.clip(visited.min(axis=0), visited.max(axis=0))
-    return np.asarray(inside + _WIDE * (nodes - inside))
+    system, seen = problem.system, visited[:0]
+    if system.model.shock_loadings.size and system.block.states:
+        scouts = scout(problem, fit, problem.integrator(fit), system.lags_at(homes), 1)
+        seen = system.states_of(scouts.points.values) if scouts else seen
+    furthest = fit.states if fit.scouted else seen
+    inside = furthest.clip(visited.min(axis=0), visited.max(axis=0))
+    return np.vstack([inside + _WIDE * (furthest - inside), seen])
 
 
 def _moves(paths: np.ndarray, others: np.ndarray) -> np.ndarray:
