@@ -5,6 +5,7 @@ from __future__ import annotations
 import atexit
 import ctypes
 import gc
+import os
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
@@ -21,6 +22,8 @@ _ALLOCATOR = {-3: 2**23, -1: 2**25}
 @contextmanager
 def owning_the_process() -> Iterator[None]:
     """Allow forks, collect garbage seldom, and keep freed memory at hand."""
+    # Its threads would get no work, yet spin for 0.1 s when it is loaded and after every fork.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     gc.set_threshold(_OBJECTS_PER_COLLECTION)
     atexit.register(gc.freeze)  # which spares the last collection
     if sys.platform == "linux":
