@@ -5,8 +5,10 @@ from __future__ import annotations
 from typing import Any, NamedTuple
 
 import numpy as np
+from numba.cpython.unsafe.tuple import tuple_setitem
 
 from global_solver.simd.lanes import (
+    AMPLE_REGISTERS,
     any_less,
     inner_kernel,
     load,
@@ -67,8 +69,12 @@ class ChebyshevSum(NamedTuple):
         store(scratch, 0, spread(1.0))
         for n in range(1, len(stems)):
             store(scratch, n, load(scratch, stems[n, 0]) * load(scratch, stems[n, 1]))
-        for output in range(0, len(series.weights), 2):
-            _sum_pair(series, output, scratch, out, gradient)
+        zero, paired = spread(0.0), len(series.weights) // 4 * 4 * AMPLE_REGISTERS
+        if AMPLE_REGISTERS:
+            for output in range(0, paired, 4):
+                _sum(series, output, (zero, zero, zero, zero), scratch, out, gradient)
+        for output in range(paired, len(series.weights), 2):
+            _sum(series, output, (zero, zero), scratch, out, gradient)
 
 
 @inner_kernel
@@ -100,42 +106,38 @@ def _fill_factors(series: ChebyshevSum, axis: int, x: Any, scratch: np.ndarray) 
 
 
 @inner_kernel
-def _sum_pair(
-    series: ChebyshevSum, output: int, scratch: np.ndarray, out: np.ndarray, gradient: bool
+def _sum(
+    series: ChebyshevSum, output: int, zeros: Any, scratch: Any, out: np.ndarray, gradient: bool
 ) -> None:
-    """Only the sums of a run are held in registers. Those over the runs gather in `out`."""
+    """As many outputs as `zeros`. A run's sums are held in registers, and gather in `out`."""
     first, runs, width = series.first_factor, series.runs, len(series.constants)
-    weights = series.weights[output], series.weights[output + 1]
-    members, zero = series.members, spread(0.0)
-    store(out, output, spread(series.constants[output]))
-    store(out, output + 1, spread(series.constants[output + 1]))
+    for k in range(len(zeros)):
+        store(out, output + k, spread(series.constants[output + k]))
     for axis in range(len(first) - 1):
         slopes = (1 + axis) * width + output
-        if gradient:
-            store(out, slopes, zero)
-            store(out, slopes + 1, zero)
+        for k in range(len(zeros) * gradient):
+            store(out, slopes + k, zeros[0])
         for row in range(first[axis] + 1, first[axis + 1]):
             run = np.uint64(row - first[0])  # unsigned indices cannot wrap around
-            sums = _plus((zero, zero), weights, members, scratch, runs[run, 0], runs[run, 1])
+            sums = _plus(zeros, series, output, scratch, runs[run, 0], runs[run, 1])
             _gather(out, output, sums, load(scratch, row))
             if gradient:
-                sums = _plus(sums, weights, members, scratch, runs[run, 1], runs[run, 2])
+                sums = _plus(sums, series, output, scratch, runs[run, 1], runs[run, 2])
                 _gather(out, slopes, sums, load(scratch, row + len(runs)))
 
 
 @inner_kernel
-def _plus(
-    sums: Any, weights: Any, members: np.ndarray, scratch: np.ndarray, start: int, end: int
-) -> Any:
-    """A pair of sums, plus the weighted stems of some members."""
-    a, b = sums
+def _plus(sums: Any, series: ChebyshevSum, output: int, scratch: Any, start: int, end: int) -> Any:
+    """Some outputs' sums, plus the weighted stems of some members."""
+    weights, members = series.weights, series.members
     for n in range(start, end):
         stem = load(scratch, members[n])
-        a, b = a + weights[0][n] * stem, b + weights[1][n] * stem
-    return a, b
+        for k in range(len(sums)):
+            sums = tuple_setitem(sums, k, sums[k] + weights[np.uint64(output + k), n] * stem)
+    return sums
 
 
 @inner_kernel
 def _gather(out: np.ndarray, row: int, sums: Any, factor: Any) -> None:
-    store(out, row, load(out, row) + sums[0] * factor)
-    store(out, row + 1, load(out, row + 1) + sums[1] * factor)
+    for k in range(len(sums)):
+        store(out, row + k, load(out, row + k) + sums[k] * factor)

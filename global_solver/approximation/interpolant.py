@@ -39,7 +39,7 @@ class Grid(Protocol):
 
 
 def padded(outputs: int) -> int:
-    """`outputs` rounded up to whole pairs. Two sums at a time stay in any processor's registers."""
+    """`outputs` rounded up to whole pairs, which are summed together."""
     return outputs + outputs % 2
 
 

@@ -14,6 +14,7 @@ import numpy as np
 from llvmlite import ir
 from numba import njit, types
 from numba.core import cgutils
+from numba.core.codegen import get_host_cpu_features
 from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
 
 from global_solver.release import fingerprint
@@ -22,6 +23,8 @@ from global_solver.simd.verified_cache import verified_caching
 
 # Two 512-bit registers: enough independent work to hide the latency of a multiply-add.
 LANES = 16
+# Whether four such values fit in registers beside their operands. Two do on any processor.
+AMPLE_REGISTERS = "+avx512f" in get_host_cpu_features()
 _CACHE_LINE = 64
 VECTOR = ir.VectorType(ir.DoubleType(), LANES)
 
