@@ -31,6 +31,8 @@ T = TypeVar("T")
 _MOST_PROCESSES = 4
 # Room for a large model's statistics, so that a fork does not take a job past its limit.
 _BYTES_A_PROCESS = 2**30
+# Work that is not urgent yields to compilers. Any nicer, and a busy machine would starve it.
+_NICENESS = 7
 _allowed: ContextVar[bool] = ContextVar("forks", default=False)
 
 
@@ -53,10 +55,11 @@ def processes() -> int:
 
 
 @contextmanager
-def ahead(work: Callable[[], T]) -> Iterator[Callable[[], T | None]]:
+def ahead(work: Callable[[], T], *, urgent: bool = True) -> Iterator[Callable[[], T | None]]:
     """Begin `work` in a fork. The function given awaits its result, or None if there is none."""
 
     def serve(parent: Connection) -> None:
+        os.nice(0 if urgent else _NICENESS)
         with using_threads(1):
             parent.send(work())
 

@@ -143,7 +143,7 @@ class Job:
     def _compute(self, initial: Solution | None) -> Results:
         run = self.run
         rivals = run.local_solutions if "global" in run.methods else {}
-        with ahead(lambda: statistics_by_method(rivals, run.seed)) as prepared:
+        with ahead(lambda: statistics_by_method(rivals, run.seed), urgent=False) as prepared:
             solutions = run.solve(self._observe, self.checkpoint.journal, initial)
             self._keep()
             self.listener.say("simulating, and measuring errors")

@@ -8,6 +8,7 @@ from contextlib import contextmanager
 import numpy as np
 
 from global_solver.approximation.basis import Basis
+from global_solver.approximation.chebyshev import ChebyshevSum
 from global_solver.approximation.interpolant import interpolate
 from global_solver.approximation.selection import far_apart
 from global_solver.approximation.warp import Warp
@@ -24,16 +25,19 @@ def compiling_shared_kernels(example: Callable[[], System]) -> Iterator[None]:
         return
     with ahead(lambda: _rehearse(example())) as finished:
         yield
-        far_apart(np.zeros((1, 1)), 1)  # the fork takes longer, which leaves time for this one
+        far_apart(np.zeros((1, 1)), 1)  # the fork takes longer, which leaves time for these
+        interpolate(_constant(), np.zeros((1, 1)))
         finished()
     _rehearse(example())  # so that no later block forks again
 
 
 def _rehearse(system: System) -> None:
-    """Call the kernels for nothing, which loads them or compiles them."""
+    """Call Newton's kernel for nothing, which loads it or compiles it."""
     vector, matrix, paths = np.zeros(1), np.zeros((1, 1)), np.zeros((0, 0, 0))
-    constant = Basis(np.zeros((1, 1), np.int64), vector).sum(matrix)
-    fit = Fit(Warp.none(1), vector, matrix, matrix, constant, Guess.linear(matrix, vector), True)
+    fit = Fit(Warp.none(1), vector, matrix, matrix, _constant(), Guess.linear(matrix, vector), True)
     work = Workspace(*[matrix] * len(Workspace._fields))
     solve_points(system, fit, work, paths, matrix, paths, matrix, 0.0, np.zeros(1, np.int64))
-    interpolate(constant, matrix)
+
+
+def _constant() -> ChebyshevSum:
+    return Basis(np.zeros((1, 1), np.int64), np.zeros(1)).sum(np.zeros((1, 1)))
