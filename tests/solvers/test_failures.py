@@ -7,6 +7,7 @@ import pytest
 from scipy.stats import norm, poisson
 
 import global_solver as gs
+from global_solver.solvers.time_iteration.verdict import folds
 
 SIGNED = """
     var lr x price;  varexo e;
@@ -114,7 +115,12 @@ def test_a_solver_that_is_cut_short_says_only_that_it_gave_up():
     assert details["kind"] == "unsolved" and "does not show that the model has none" in message
 
 
-def test_a_fold_in_todays_equations_is_placed_and_counted(model_file):
+@pytest.mark.parametrize("wider_grid_fails", [False, True])
+def test_a_fold_in_todays_equations_is_placed_and_counted(
+    model_file, monkeypatch, wider_grid_fails
+):
+    if wider_grid_fails:
+        monkeypatch.setattr(folds, "on_another_grid", lambda *_: None)
     text = SIGNED.replace("exp(lr) = 0.02 + x", "lr - lr^2 = 10*x").replace("log(0.02)", "0")
     text = text.replace("/(1 + exp(lr))", " + lr(+1)").replace("1/0.12", "10")
     message, details = failure_of(gs.load(model_file(text)))

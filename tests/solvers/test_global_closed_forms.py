@@ -133,3 +133,24 @@ def test_a_high_power_of_a_ratio_does_not_overflow(model_file):
     )
     found = gs.solve(model).policy({"e": 0.004})["discount"]
     assert found == pytest.approx(np.exp(11 * 0.004 + 0.22**2 / 2), rel=1e-8)
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("leverage", [1e4, 2e4, 3e4])
+def test_states_that_offset_each_other(model_file, leverage):
+    """Net worth is a tiny difference of assets and debt, so noise in either is magnified."""
+    text = """
+        var assets debt worth price;  varexo e;  parameters leverage;  leverage = 2;
+        model;
+        worth = leverage*(assets(-1) - debt(-1)) + exp(assets(-1))*e;
+        assets = worth;
+        debt = (1 - 0.2/leverage)*worth*(1 + e(+1));
+        price = exp(worth(+1));
+        end;
+        steady_state_model;  worth = 0;  assets = 0;  debt = 0;  price = 1;  end;
+        shocks;  var e; stderr 0.01;  end;
+    """
+    model = gs.load(model_file(text), parameters={"leverage": leverage})
+    path = gs.solve(model, gs.GridSettings(fallback=False)).simulate(200, seed=0)
+    exact = np.exp(0.2 * path["worth"] + (0.01 * np.exp(path["assets"])) ** 2 / 2)
+    np.testing.assert_allclose(path["price"], exact, rtol=1e-7)

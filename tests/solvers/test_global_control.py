@@ -1,5 +1,7 @@
 """Refinement, recovery, and the settings that steer them."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
@@ -35,6 +37,15 @@ def test_the_quadrature_is_refined_when_it_is_what_limits_accuracy():
 def test_a_spent_budget_is_announced(nk, settings, message):
     with pytest.warns(gs.AccuracyWarning, match=message):
         assert gs.solve(nk, settings).record.nodes <= min(settings.max_nodes, 400)
+
+
+def test_a_near_miss_of_the_target_is_announced(nk):
+    settings, steps = gs.GridSettings(max_nodes=60, target_error=-9, fallback=False), []
+    with pytest.warns(gs.AccuracyWarning):
+        gs.solve(nk, settings, progress=steps.append)
+    target = round(min(step.error for step in steps if step.error) - 0.03, 2)
+    with pytest.warns(gs.AccuracyWarning, match=f"short of the target of {target:g}"):
+        gs.solve(nk, replace(settings, target_error=target))
 
 
 def test_large_errors_are_announced():

@@ -58,6 +58,14 @@ def test_a_slow_root_multiplies_a_small_residual(solved):
     assert error < wrong.uncertainty.stochastic_steady_state["y"] < 4 * error
 
 
+def test_a_price_feels_the_edge_of_a_box_that_no_scout_reaches(solved):
+    """The figures are by collocation, from benchmarks/plain/long_run_risk.py with fine=2."""
+    solution = solved("long_run_risk")
+    for name, exact in {"wc": 6.235792441, "pd": 5.498663533}.items():
+        error = abs(solution.stochastic_steady_state()[name] - exact)
+        assert error < solution.uncertainty.stochastic_steady_state[name] < 1e-4
+
+
 def test_it_is_kept_by_a_saved_solution_and_absent_from_a_local_one(solved, tmp_path):
     solved("nk").save(tmp_path / "nk.npz")
     again = gs.load_solution(tmp_path / "nk.npz").uncertainty
