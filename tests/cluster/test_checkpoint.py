@@ -61,6 +61,18 @@ def test_a_solve_with_read_outs_can_stop_anywhere(tmp_path, request):
     assert_same_policy(found, whole)
 
 
+def test_a_snapshot_keeps_the_journal_as_it_was():
+    journal, kept = Journal(), []
+
+    def observe(_):
+        kept.append((journal.snapshot(), journal.to_arrays()))
+
+    gs.solve(gs.load("nk"), "quick", progress=observe, journal=journal)
+    assert len(kept) > 10
+    for snapshot, arrays in kept:
+        np.testing.assert_equal(snapshot.to_arrays(), arrays)
+
+
 def test_a_failure_is_replayed_as_it_happened(tmp_path):
     model = gs.load("nk", parameters={"sd_d": 0.004})
     written, read = (Checkpoint(tmp_path, {}, np.inf) for _ in range(2))

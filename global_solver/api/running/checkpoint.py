@@ -28,7 +28,7 @@ class Checkpoint:
     def __init__(self, folder: Path, problem: dict[str, Any], interval: float) -> None:
         self.file, self.journal, self.history = folder / FILE_NAME, Journal(), History()
         self._problem, self._interval, self._saved_at = problem, interval, time.monotonic()
-        self._consistent = self.journal.to_arrays()
+        self._consistent = self.journal.snapshot()
 
     def exists(self) -> bool:
         """Whether there is a file to resume from."""
@@ -36,8 +36,9 @@ class Checkpoint:
 
     def resume(self) -> None:
         """Take up the journal in the file, if it is of this problem."""
-        self._consistent, steps = on_first_rank(self._read)
-        self.journal, self.history = Journal.from_arrays(self._consistent), History(steps)
+        arrays, steps = on_first_rank(self._read)
+        self.journal, self.history = Journal.from_arrays(arrays), History(steps)
+        self._consistent = self.journal.snapshot()
 
     def set_aside(self) -> Path:
         """Move the file out of a fresh solve's way: it may hold hours of work."""
@@ -52,7 +53,7 @@ class Checkpoint:
     def note(self) -> None:
         """Remember the journal while it is consistent, and save it if that is due."""
         if current_ranks().rank == 0:
-            self._consistent = self.journal.to_arrays()
+            self._consistent = self.journal.snapshot()
             if time.monotonic() - self._saved_at >= self._interval:
                 self.save()
 
@@ -61,9 +62,10 @@ class Checkpoint:
         if current_ranks().rank == 0:
             steps = [asdict(step) for step in self.history.steps]
             header = {"format": FORMAT, "problem": self._problem, "history": steps}
+            arrays = self._consistent.to_arrays()
             try:
                 check_replaceable(self.file.parent, [FILE_NAME])
-                write_atomically(self.file, archive_bytes(header, self._consistent, compress=False))
+                write_atomically(self.file, archive_bytes(header, arrays, compress=False))
             finally:
                 self._saved_at = time.monotonic()
 

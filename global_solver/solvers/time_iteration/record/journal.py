@@ -95,6 +95,11 @@ class Journal:
             self._attempts[at:] = [Attempt(key)]
         return self._attempts[at]
 
+    def snapshot(self) -> Journal:
+        """A copy that further work leaves as it is. Only the last attempt can still be open."""
+        last = [replace(attempt, images=[*attempt.images]) for attempt in self._attempts[-1:]]
+        return Journal([*self._attempts[:-1], *last])
+
     def to_arrays(self) -> dict[str, np.ndarray]:
         """The journal as plain named arrays."""
         arrays: dict[str, np.ndarray] = {}
