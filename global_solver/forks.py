@@ -77,6 +77,11 @@ class Standby(Generic[S, T]):
         with suppress(OSError):
             self._fork.send(item)
 
+    @property
+    def has_result(self) -> bool:
+        """Whether `result` would not have to wait for the work."""
+        return self._fork.poll()
+
     def result(self) -> T | None:
         """None if the fork has ended."""
         return cast("T | None", _received(self._fork))

@@ -2,6 +2,7 @@ import os
 import signal
 import subprocess
 import sys
+import time
 from types import ModuleType
 
 import pytest
@@ -74,6 +75,21 @@ def test_a_fork_that_stands_by_has_rehearsed(allowed):
         fork.begin("second")
         assert fork.result() == ["first", "second"]
     assert seen == []
+
+
+def test_a_fork_that_stands_by_says_whether_it_is_done(allowed, tmp_path):
+    def wait_for(path):
+        while not path.exists():
+            time.sleep(0.01)
+        return path.name
+
+    with forks.standing_by(wait_for, rehearsal=tmp_path) as fork:
+        fork.begin(tmp_path / "go")
+        assert not fork.has_result
+        (tmp_path / "go").touch()
+        while not fork.has_result:
+            time.sleep(0.01)
+        assert fork.result() == "go"
 
 
 def test_a_fork_ends_with_a_parent_that_is_killed():

@@ -34,7 +34,7 @@ from global_solver.errors import AccuracyWarning, ConvergenceError, InputError
 from global_solver.model.equation import distinct
 from global_solver.model.model import Model
 from global_solver.model.policy import Policy
-from global_solver.model.read_only import ReadOnlyDict
+from global_solver.model.read_only import ReadOnlyDict, frozen
 from global_solver.model.symbols import furthest_lead
 from global_solver.report.content.text import first_sentence
 from global_solver.workers import using_threads
@@ -129,7 +129,7 @@ def compare(*solutions: Candidate, seed: int = 0) -> Comparison:
     with _checking():
         found = [c if isinstance(c, Solution) else as_solution(models[0], c) for c in candidates]
     named = dict(zip(distinct([solution.method for solution in found]), found, strict=True))
-    return comparison_of(models[0], named, seed, {})
+    return with_uncertainty(comparison_of(models[0], named, seed, {}), named)
 
 
 class Prepared(NamedTuple):
@@ -153,7 +153,7 @@ def statistics_by_method(solutions: Mapping[str, Solution], seed: int) -> dict[s
 def comparison_of(
     model: Model, solutions: Mapping[str, Solution], seed: int, prepared: Mapping[str, Prepared]
 ) -> Comparison:
-    """`prepared` has what `statistics_by_method` gave for any of the solutions."""
+    """All but the uncertainty. `prepared` is from `statistics_by_method`, for any solutions."""
     reference = max(solutions, key=lambda name: solutions[name].record is not None)
     missing = {method: why for method, why in left_out(model).items() if method not in solutions}
     found = {name: own.statistics for name, own in prepared.items()}
@@ -180,3 +180,14 @@ def comparison_of(
     return Comparison(
         model, ReadOnlyDict(statistics), seed, periods, reference, ReadOnlyDict(missing)
     )
+
+
+@_checking()
+def with_uncertainty(comparison: Comparison, solutions: Mapping[str, Solution]) -> Comparison:
+    """The comparison of these solutions, with the error bars of the global ones."""
+    statistics = dict(comparison.statistics)
+    for name, found in comparison.statistics.items():
+        if uncertainty := solutions[name].uncertainty:
+            bars = {kind: frozen(np.array([*bar.values()])) for kind, bar in uncertainty.items()}
+            statistics[name] = replace(found, uncertainty=ReadOnlyDict(bars))
+    return replace(comparison, statistics=ReadOnlyDict(statistics))

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from itertools import chain
 
 from global_solver.analysis.comparison import Comparison
@@ -48,7 +48,8 @@ _STEADY_STATES = (
 class Sketch:
     """What a report has from the solutions alone, and can draw while they are being compared.
 
-    `names` are the featured variables. `behaviour` has figures by section.
+    `names` are the featured variables. `behaviour` has figures by section, and so has `measures`
+    once there is a comparison.
     """
 
     simulated: Simulated
@@ -56,6 +57,7 @@ class Sketch:
     names: list[str]
     behaviour: dict[str, list[Figure]]
     solver: list[Figure]
+    measures: dict[str, list[Figure]] = field(default_factory=dict)
 
     @classmethod
     def of(cls, simulated: Simulated, history: Sequence[Progress]) -> Sketch:
@@ -73,9 +75,22 @@ class Sketch:
         solver = [*grid_figures(simulated), *convergence_figures(history)]
         return cls(simulated, found, names, behaviour, solver)
 
+    def measured(self, comparison: Comparison, core: Block) -> Sketch:
+        """With the figures of a comparison. None of them shows its uncertainty."""
+        simulated = self.simulated
+        measures = {
+            "Episodes": episode_figures(simulated, comparison, self.names),
+            "Spell lengths": spell_figures(comparison),
+            "Accuracy": [
+                errors_by_equation(comparison, simulated.reference),
+                *errors_along_state(simulated, comparison, core),
+            ],
+        }
+        return replace(self, measures=measures)
+
     @property
     def figures(self) -> list[Figure]:
-        return [*chain(*self.behaviour.values()), *self.solver]
+        return [*chain(*self.behaviour.values(), *self.measures.values()), *self.solver]
 
 
 def run_document(
@@ -92,12 +107,7 @@ def run_document(
             comovement_table(comparison, names),
         ],
         **sketch.behaviour,
-        "Episodes": episode_figures(simulated, comparison, names),
-        "Spell lengths": spell_figures(comparison),
-        "Accuracy": [
-            errors_by_equation(comparison, simulated.reference),
-            *errors_along_state(simulated, comparison, core),
-        ],
+        **(sketch.measures or sketch.measured(comparison, core).measures),
         "Grid and convergence": sketch.solver,
         "All variables": _all_variables(comparison, tabled),
         "Calibration": _calibration(model),

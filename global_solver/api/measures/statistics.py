@@ -88,8 +88,6 @@ def statistics_of(solution: Solved, seed: int, tallies: dict[Policy, Tally]) -> 
     """Moments leave out the paths that break down. `tallies` is an `Estimator`'s, for this seed."""
     rule, model = solution.rule, solution.model
     simulate = partial(local(model).sample, seed=seed)
-    # Before the sample, so that the two do not take room at once.
-    bars = {k: frozen(np.array([*x.values()])) for k, x in (solution.uncertainty or {}).items()}
     ergodic = Ergodic.of(rule, every := simulate(rule))
     if ergodic.exists:
         at_bounds = spells(model, ergodic.sample, constraints_of(rule))
@@ -111,7 +109,6 @@ def statistics_of(solution: Solved, seed: int, tallies: dict[Policy, Tally]) -> 
         lost_paths=float(1 - ergodic.whole.mean()),
         deterministic_steady_state=model.steady_values * (np.nan if model.no_steady_state else 1),
         failure=None if ergodic.whole.all() else getattr(rule, "failure", None),
-        uncertainty=ReadOnlyDict(bars) if bars else None,
     )
 
 

@@ -11,9 +11,9 @@ from pathlib import Path
 from typing import Any, Protocol
 
 from global_solver.analysis.comparison import Comparison
-from global_solver.api.checks import comparison_of, statistics_by_method
+from global_solver.api.checks import comparison_of, statistics_by_method, with_uncertainty
 from global_solver.api.running.checkpoint import CHECKPOINT_FILES, Checkpoint
-from global_solver.api.running.reporting import begin_report, redraw, run_report
+from global_solver.api.running.reporting import begin_report, continue_report, redraw, run_report
 from global_solver.api.running.run import Run, preset_record
 from global_solver.api.running.run_folder import RUN_FILES, check_writable, write_failure, write_run
 from global_solver.api.running.signals import Stop
@@ -151,6 +151,8 @@ class Job:
             sketch = begin_report(solutions, run.seed, steps) if self.draw else None
             known = prepared() or {}  # now, so that the fork's memory is free for what follows
         comparison = comparison_of(model, solutions, run.seed, known)
+        sketch = sketch and continue_report(sketch, comparison)
+        comparison = with_uncertainty(comparison, solutions)
         summary = summarise(comparison, solutions.get("global"), self._seconds)
         return Results(solutions, comparison, summary | preset_record(run.preset), sketch)
 

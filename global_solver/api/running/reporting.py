@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import json
 import os
-from collections.abc import Mapping, Sequence
-from contextlib import suppress
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
@@ -65,14 +65,33 @@ def begin_report(
     solutions: Mapping[str, Solution], seed: int, history: Sequence[Progress]
 ) -> Sketch | None:
     """If a painter stands by, give it the figures that need no comparison."""
-    # The comparison will leave out a method that breaks down, and the report then starts anew.
-    with suppress(ConvergenceError, ArithmeticError, np.linalg.LinAlgError):
+    with _in_advance():
         if painter := current_painter():
-            with np.errstate(all="ignore"):
-                sketch = Sketch.of(simulated_together(solutions, seed), history)
+            sketch = Sketch.of(simulated_together(solutions, seed), history)
             painter.begin(sketch.figures)
             return sketch
     return None
+
+
+def continue_report(sketch: Sketch, comparison: Comparison) -> Sketch | None:
+    """If the painter is free, give it the other figures. None if a method was left out since."""
+    if list(sketch.simulated.rules) != list(comparison.statistics):
+        return None
+    with _in_advance():
+        if (painter := current_painter()) and painter.is_free:
+            sketch = sketch.measured(comparison, local(sketch.simulated.model).structure.core)
+            painter.begin(sketch.figures)
+    return sketch
+
+
+@contextmanager
+def _in_advance() -> Iterator[None]:
+    """A failure must not cost the run its results. The report tries again once they are saved."""
+    with (
+        suppress(ConvergenceError, ArithmeticError, np.linalg.LinAlgError),
+        np.errstate(all="ignore"),
+    ):
+        yield
 
 
 def run_report(
@@ -81,11 +100,9 @@ def run_report(
     history: Sequence[Progress],
     sketch: Sketch | None = None,
 ) -> Document:
-    """The report of a run, as plain data. `sketch` is what `begin_report` gave."""
+    """The report of a run, as plain data. `sketch` is what `continue_report` gave."""
     warnings = warnings_about(comparison, solutions.get("global"))
     solutions = {m: solution for m, solution in solutions.items() if m in comparison.statistics}
-    if sketch and list(sketch.simulated.rules) != list(solutions):
-        sketch = None
     try:
         simulated = sketch.simulated if sketch else simulated_together(solutions, comparison.seed)
     except ConvergenceError as error:

@@ -31,6 +31,11 @@ class Painter:
         self._begun: list[str] = []
         self._done: dict[str, Picture] = {}
 
+    @property
+    def is_free(self) -> bool:
+        """Whether `begin` would not have to wait for earlier figures."""
+        return not self._begun or self._fork.has_result
+
     def begin(self, figures: Sequence[Figure]) -> None:
         """Start on figures that will probably be asked for, with half the CPUs."""
         self._send(list(map(_stored, figures)), max(thread_count() // 2, 1))
