@@ -45,6 +45,11 @@ class Edges:
         share, values = self._followed
         return self._at(share - distance, values) if distance else Sample(*self._on(share), values)
 
+    def well_short_of(self, distance: float) -> Sample:
+        """The same, reached from home. Newton's method cannot come back from a log of zero."""
+        lags, shocks = self._on(np.maximum(self._followed[0] - distance, 0))
+        return replace(self, lags=lags, shocks=shocks).short_of(0)
+
     @cached_property
     def _followed(self) -> tuple[np.ndarray, np.ndarray]:
         share, values = np.zeros((len(self.lags), 1)), self.usual.values.repeat(len(self.lags), 0)

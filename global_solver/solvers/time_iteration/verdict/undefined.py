@@ -58,7 +58,7 @@ def _shares(found: Breakdowns, suspects: list[Undefined]) -> np.ndarray:
     tape = Tape(_a_period_on(model, suspect.positive) for suspect in suspects)
     usual, left, edge, before = (
         tape(model.bind(x.values, x.lags, x.shocks))
-        for x in (edges.usual, sample, edges.short_of(0), edges.short_of(_LAST_STRETCH))
+        for x in (edges.usual, sample, edges.short_of(0), edges.well_short_of(_LAST_STRETCH))
     )
     left /= usual
     left[:, failed] = edge / np.minimum(usual, before)
