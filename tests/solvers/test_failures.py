@@ -96,6 +96,15 @@ def test_an_expression_without_a_value_is_named_with_its_line_and_frequency(mode
     assert details["frequency"] == pytest.approx(expected, rel=0.25)
 
 
+def test_it_is_named_although_the_logs_of_its_powers_have_run_far_off(model_file):
+    text = SIGNED.replace("var lr", "var lk lr").replace("(1 + exp(lr))", "(1 + exp(lk))")
+    text = text.replace("price = (1", "exp(lk) = exp(lr)^3/0.02^2;  price = (1")
+    _, details = failure_of(gs.load(model_file(text.replace("x = 0;", "x = 0;  lk = log(0.02);"))))
+    assert details["kind"] == "undefined"
+    expected = norm.cdf(-0.02, scale=0.005 / np.sqrt(1 - 0.95**2))
+    assert details["frequency"] == pytest.approx(expected, rel=0.25)
+
+
 @pytest.mark.filterwarnings("ignore:The errors of the core are large")
 def test_a_breakdown_that_only_a_long_simulation_meets_is_warned_of(model_file):
     text, distance = SIGNED.replace("0.95*x", "0.5*x"), 4.2
