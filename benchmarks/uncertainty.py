@@ -87,6 +87,7 @@ def main() -> None:
                 solution = solved(name, label, grid, arguments.keep)
             except gs.ConvergenceError:
                 continue
+            solution.stochastic_steady_state()  # a run needs it with or without error bars
             started = time.perf_counter()
             stated(solution)
             cost = f"{(time.perf_counter() - started) / solution.record.solve_seconds:.2f}"
