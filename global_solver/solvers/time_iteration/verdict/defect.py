@@ -106,8 +106,11 @@ class Defect:
 
     @cached_property
     def _count(self) -> int:
-        """How many of `_states` are typical. They come first."""
-        return min(2 * self._size, len(self.typical))
+        """How many of `_states` are typical. They come first.
+
+        A spline's residuals change sign from node to node, and cancel only among many points.
+        """
+        return min((8 if self.fit.scattered else 2) * self._size, len(self.typical))
 
     @cached_property
     def _states(self) -> np.ndarray:
