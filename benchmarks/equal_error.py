@@ -75,7 +75,7 @@ def climb(ladder: Iterable[Rung], label: str, enough: Goal | None = None) -> lis
 
 
 def quickest(attempt: Callable[[], Rung]) -> Rung:
-    """A short solve is repeated, which also leaves out its compilation."""
+    """A short solve is repeated, which also leaves out a short compilation."""
     first = attempt()
     others = [attempt() for _ in range(3 if first.seconds < 0.5 else first.seconds < MOST_SECONDS)]
     return min(first, *others, first, key=lambda rung: rung.seconds)
@@ -141,6 +141,7 @@ def rows(name: str, python: Path) -> Iterator[list[str]]:
     goals = {"1": loose} | ({f"1/{TIGHTER}": tight} if before.miss(tight) < 0.5 else {})
     *_, hardest = goals.values()
     ladder = (quickest(lambda t=t: our_rung(name, t)) for t in TARGET_ERRORS)
+    our_rung(name, TARGET_ERRORS[0])  # a first solve may compile for longer than a rung may take
     ours, dolo = climb(ladder, f"{name}, ours", hardest), None
     if (DOLO / f"{name}.yaml").exists():
         with closing(dolo_ladder(python, name)) as theirs:
