@@ -58,7 +58,7 @@ def find_cause(solved: list[Search], most_nodes: int) -> Cause | None:
     The last on each track is asked, since a box reaches further into the tails than a simulation.
     A fault must show just above the largest shocks that were solved, to be why they are.
     """
-    last = {search.scope.tracks: search for search in solved}.values()
+    last = {search.history[-1].plan.track: search for search in solved}.values()
     tops = [replace(top, settings=replace(top.settings, max_nodes=most_nodes)) for top in last]
     with np.errstate(all="ignore"):
         cause = _end(tops[-1])
