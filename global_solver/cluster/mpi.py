@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import platform
 import sys
+import time
 import traceback
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
@@ -13,6 +14,9 @@ from global_solver.cluster.launcher import Launch, launch
 from global_solver.errors import Error, InputError
 from global_solver.ranks import current_ranks, using_ranks
 from global_solver.workers import cpus_allowed, cpus_granted
+
+# On an abort the launcher drops what it has not yet passed on, and MPI has no way to wait for it.
+_SECONDS_TO_BE_HEARD = 1.0
 
 
 class _Ended(BaseException):
@@ -64,6 +68,7 @@ def launched_ranks() -> Iterator[None]:
         with suppress(OSError):
             traceback.print_exc()
             sys.stderr.flush()
+        time.sleep(_SECONDS_TO_BE_HEARD)
         communicator.Abort(1)
 
 
