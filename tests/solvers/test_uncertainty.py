@@ -10,6 +10,7 @@ import global_solver as gs
 from global_solver.api.solution import Solution
 from global_solver.report.findings import findings
 from global_solver.report.words.uncertainty import uncertainty_warnings
+from global_solver.solvers.time_iteration.verdict import uncertainty
 
 pytestmark = pytest.mark.filterwarnings("ignore::global_solver.AccuracyWarning")
 
@@ -58,12 +59,23 @@ def test_a_slow_root_multiplies_a_small_residual(solved):
     assert error < wrong.uncertainty.stochastic_steady_state["y"] < 4 * error
 
 
-def test_a_price_feels_the_edge_of_a_box_that_no_scout_reaches(solved):
-    """The figures are by collocation, from benchmarks/plain/long_run_risk.py with fine=2."""
+def test_a_price_feels_the_edge_of_a_box_that_no_scout_reaches(solved, monkeypatch):
+    """The figures are by collocation, from benchmarks/plain/long_run_risk.py with fine=2.
+
+    One remote point can move the estimate tenfold, and rounding can move the point. So this takes
+    the median of several samples.
+    """
     solution = solved("long_run_risk")
+
+    def estimate(seed):
+        monkeypatch.setattr(uncertainty, "SEED", seed)
+        fresh = Solution("global", solution.rule, *solution.parts[2:])
+        return fresh.uncertainty.stochastic_steady_state
+
+    samples = [estimate(seed) for seed in range(0, 90, 10)]
     for name, exact in {"wc": 6.235792441, "pd": 5.498663533}.items():
         error = abs(solution.stochastic_steady_state()[name] - exact)
-        assert error < solution.uncertainty.stochastic_steady_state[name] < 1e-4
+        assert error / 3 < np.median([sample[name] for sample in samples]) < 10 * error
 
 
 def test_it_is_kept_by_a_saved_solution_and_absent_from_a_local_one(solved, tmp_path):
