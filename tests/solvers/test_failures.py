@@ -155,3 +155,19 @@ def test_a_gap_between_two_regimes_is_named(model_file):
     message, details = failure_of(gs.load(model_file(text)))
     assert (details["kind"], details["fold"]["constraint"]) == ("equilibrium_ends", "floor")
     assert "neither regime is consistent" in message
+
+
+def test_a_probe_whose_economy_breaks_down_is_no_evidence_of_a_root(model_file):
+    """A Fisher equation, whose rule leans on the price level. It has no room for a deep fall."""
+    text = """
+        var rate inflation level;  varexo e;
+        model;
+        rate = 0.01 + e + inflation(+1);
+        [name='rule']  rate = max(0, 0.01 + e + 1.5*inflation + 0.01*level);
+        level = level(-1) + inflation;
+        end;
+        steady_state_model;  rate = 0.01;  inflation = 0;  level = 0;  end;
+        shocks;  var e; stderr 0.1;  end;
+    """
+    _, details = failure_of(gs.load(model_file(text)))
+    assert "ends" not in details and 0 < details["solves_up_to"] < 0.1

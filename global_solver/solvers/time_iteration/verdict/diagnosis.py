@@ -116,7 +116,11 @@ def impossible_bound(start: Start) -> Cause | None:
 
 
 def _end(top: Search) -> Cause | None:
-    if not (found := ends(top)):
+    try:
+        found = ends(top)
+    except StepFailure:  # a probe converged on its nodes, but its economy breaks down
+        return None
+    if not found:
         return None
     first, second = found
     return Cause(
