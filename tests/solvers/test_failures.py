@@ -1,12 +1,14 @@
 """A failure names its kind, and claims only what was shown."""
 
 import re
+from dataclasses import replace
 
 import numpy as np
 import pytest
 from scipy.stats import norm, poisson
 
 import global_solver as gs
+from global_solver.solvers.time_iteration import search
 from global_solver.solvers.time_iteration.verdict import folds
 
 SIGNED = """
@@ -171,3 +173,13 @@ def test_a_probe_whose_economy_breaks_down_is_no_evidence_of_a_root(model_file):
     """
     _, details = failure_of(gs.load(model_file(text)))
     assert "ends" not in details and 0 < details["solves_up_to"] < 0.1
+
+
+@pytest.mark.filterwarnings("error::RuntimeWarning")
+def test_an_iteration_that_overflows_fails_without_numpys_warnings(monkeypatch):
+    def diverging(step, start, *_, **__):
+        return step(replace(start, values=(start.values + 1e200) ** 2))
+
+    monkeypatch.setattr(search, "iterate", diverging)
+    _, details = failure_of(gs.load("growth"), gs.GridSettings(fallback=False, max_nodes=20))
+    assert details["kind"] == "unsolved"

@@ -6,7 +6,7 @@ import math
 import time
 from collections.abc import Callable
 
-from numpy.linalg import LinAlgError
+import numpy as np
 
 from global_solver.ranks import gather
 from global_solver.solvers.time_iteration.problem import Problem, StepFailure
@@ -46,10 +46,11 @@ class Runner:
             outcome: Expectations | StepFailure
             try:
                 start = attempt.start = attempt.start or place()
-                outcome = iterate(start, attempt, report)
+                with np.errstate(all="ignore"):  # an iteration that diverges reports that itself
+                    outcome = iterate(start, attempt, report)
             except StepFailure as failure:
                 outcome = failure.with_traceback(None)  # its frames hold the outcomes' arrays
-            except LinAlgError:
+            except np.linalg.LinAlgError:
                 outcome = StepFailure("the numbers grew beyond what the arithmetic can hold")
             attempt.close(outcome, self.iterations - before)
         self.iterations = before + attempt.iterations
