@@ -2,7 +2,7 @@
 
 python benchmarks/ablation.py [WORD ...]    only the devices whose names have these words
 
-Each solve has a process of its own, and 100 seconds. A classic at its own calibration is also set
+Each solve has a process of its own, and 200 seconds. A classic at its own calibration is also set
 beside its reference figures.
 """
 
@@ -33,7 +33,7 @@ from global_solver.solvers.time_iteration.continuation import (
 )
 from global_solver.solvers.time_iteration.plan import Finding
 
-SECONDS = 100
+SECONDS = 200
 SOLVER = "solvers.time_iteration"
 DATA = Path(__file__).parents[1] / "tests" / "data"
 LEVERAGE, DISCOUNTED = (
@@ -74,7 +74,9 @@ DEVICES = {
         {f"{SOLVER}.search.Finding": lambda *given, stalled=False, **more: Finding(*given, **more)},
     ),
     "Fitted polynomials": Device(
-        LEVERAGE, {f"{SOLVER}.recovery._ROUTES": (from_small_shocks, on_scattered_nodes)}
+        LEVERAGE,
+        {f"{SOLVER}.recovery._ROUTES": (from_small_shocks, on_scattered_nodes)},
+        (("sd", 0.0085),),
     ),
     "Scattered nodes under smaller shocks": Device(
         "buffer_stock",
