@@ -19,7 +19,7 @@ from typing import Any
 
 import llvmlite
 import numba
-from numba.core.caching import Cache
+from numba.core.caching import Cache, FunctionCache
 from numba.core.runtime import rtsys
 from numba.core.serialize import dumps
 
@@ -45,7 +45,11 @@ def verified_caching(*, self_contained: bool = False) -> Iterator[None]:
         else:
             cache._cache_file = _Entries(cache)
             cache._guard_against_spurious_io_errors = lambda: suppress(OSError)
-            if self_contained:
+            if not isinstance(cache, FunctionCache):
+                # A gufunc's wrapper is tied to the name that one process gave its kernel. Beside
+                # a kernel that another process saved, it would crash every later one.
+                cache.disable()
+            elif self_contained:
                 cache.load_overload = partial(_load_without_compiler, cache)
 
     with _declaring:

@@ -1,5 +1,6 @@
 """Each function is declared afresh, so that it meets the cache as a new process would."""
 
+import os
 import subprocess
 import sys
 
@@ -84,3 +85,26 @@ def test_libraries_import_where_nothing_can_be_written():
             import quantecon
     """
     assert subprocess.run([sys.executable, "-c", program]).returncode == 0
+
+
+def test_a_gufunc_runs_whichever_process_wrote_its_kernel(tmp_path):
+    """Numba numbers functions as it meets them, so racing processes name one kernel differently."""
+    (tmp_path / "program.py").write_text("""if True:
+        import sys
+        import numba
+        from global_solver.simd.verified_cache import verified_caching
+        for _ in sys.argv[1:]:
+            numba.njit(lambda: 0)()
+        with verified_caching():
+            @numba.guvectorize(["(f8[:], f8[:])"], "(n)->()", cache=True)
+            def last(x, out):
+                out[0] = x[-1]
+        assert last([1.0, 2.0]) == 2
+    """)
+    command = [sys.executable, tmp_path / "program.py"]
+    environment = {**os.environ, "NUMBA_CACHE_DIR": str(tmp_path)}
+    assert subprocess.run(command, env=environment).returncode == 0
+    (kernel,) = tmp_path.rglob("program.last-*.nbc")
+    kernel.unlink()
+    for _ in ("compiled again", "loaded"):
+        assert subprocess.run([*command, "another first"], env=environment).returncode == 0

@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 
 import global_solver as gs
+from global_solver.simd.verified_cache import verified_caching
 
 BACKWARD = """
     var pi y i; varexo e;
@@ -35,7 +36,8 @@ def test_an_output_target_brings_an_inflation_bias(example):
 
 @pytest.mark.parametrize("command", ["discretionary_policy", "ramsey_model"])
 def test_without_expectations_both_planners_are_the_linear_regulator(command, model_file):
-    from quantecon import LQ
+    with verified_caching():
+        from quantecon import LQ
 
     dynamics, control = np.array([[1, 0.15], [0.2, 0.8]]), np.array([[0], [-0.2]])
     _, feedback, _ = LQ(0.1, np.diag([1, 0.5]), dynamics, control, beta=0.97).stationary_values()
