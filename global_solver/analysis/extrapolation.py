@@ -15,10 +15,11 @@ _FAR = 0.25
 _ROUNDING = 1e-9
 # How the warning opens. Checks silence it: they go far out on purpose, and measure what it costs.
 FAR_OUTSIDE = "The economy is far outside the solution's domain"
+MAY_BE_OFF = "The values there are extrapolated, and may be far off."
 
 
 def warn_if_far(doubt: str | None) -> None:
-    """Pass on what `far_outside` found, to the caller of a Solution's method."""
+    """Pass on a doubt about extrapolated values, to the caller of a Solution's method."""
     if doubt:
         advice = "To cover them, solve with bounds= (in a preset, [bounds])."
         warnings.warn(f"{doubt} {advice}", AccuracyWarning, stacklevel=3)
@@ -51,6 +52,5 @@ def far_outside(
     share = f" in {far.sum():,} of {len(far):,} {noun}" if len(far) > 1 else ""
     return (
         f"{FAR_OUTSIDE}{share}: {[*ranges][k]} reaches "
-        f"{states[row, k]:.4g}, and the grid covers {low[k]:.4g} to {high[k]:.4g}. The values "
-        "there are extrapolated, and may be far off."
+        f"{states[row, k]:.4g}, and the grid covers {low[k]:.4g} to {high[k]:.4g}. {MAY_BE_OFF}"
     )

@@ -7,7 +7,6 @@ from typing import Any
 
 import numpy as np
 
-from global_solver.analysis.extrapolation import far_outside
 from global_solver.analysis.responses import response_paths
 from global_solver.analysis.scenarios import requested_shocks, scenario_path
 from global_solver.analysis.simulation import draw_shocks, simulate_sample
@@ -19,6 +18,7 @@ from global_solver.api.inputs.arguments import (
     whole_number,
 )
 from global_solver.api.inputs.shock_tables import shock_table
+from global_solver.api.measures.extrapolated import along, doubt_about
 from global_solver.api.rules.local import local
 from global_solver.api.rules.solved import Solved
 from global_solver.api.values import Responses, Simulation, Values
@@ -46,7 +46,7 @@ def simulated_path(
     if ergodic:
         burn_in = local(model).burn_in
         sample = simulate_sample(rule, draw_shocks(model, burn_in + length, 1, seed), burn_in)
-        values, innovations = sample.values[:, 0], sample.shocks[:, 0]
+        lags, values, innovations = sample.lags[0, 0], sample.values[:, 0], sample.shocks[:, 0]
     else:
         lags = starting_lags(model, start, solution.resting_lags)
         if given is None:
@@ -57,7 +57,8 @@ def simulated_path(
     check_paths(rule, values)
     path = Simulation(Values.of(model.variables, values))
     path.shocks = Values.of(model.shocks, innovations)
-    return path, far_outside(rule, values, tolerated=_RARE if ergodic else 0.0)
+    asked = along(solution, lags, innovations, values)
+    return path, doubt_about(solution, asked, tolerated=_RARE if ergodic else 0.0)
 
 
 def own_scenario(model: Model, periods: Any) -> np.ndarray:
@@ -92,8 +93,9 @@ def responses(
     result.lower, result.upper = (Values.of(model.variables, edge) for edge in edges)
     if not solution.domain:
         return result, None
-    alone = scenario_path(rule, lags, np.outer(np.arange(periods) == 0, push))
-    return result, far_outside(rule, alone)
+    alone = np.outer(np.arange(periods) == 0, push)
+    asked = along(solution, lags, alone, scenario_path(rule, lags, alone))
+    return result, doubt_about(solution, asked)
 
 
 def check_paths(rule: Policy, paths: np.ndarray) -> None:

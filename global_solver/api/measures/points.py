@@ -7,8 +7,9 @@ from collections.abc import Mapping
 import numpy as np
 from numpy.typing import ArrayLike
 
-from global_solver.analysis.extrapolation import far_outside
+from global_solver.analysis.simulation import Sample
 from global_solver.api.inputs.arguments import policy_arguments
+from global_solver.api.measures.extrapolated import doubt_about
 from global_solver.api.rules.solved import Solved
 from global_solver.api.values import Values
 from global_solver.errors import ConvergenceError
@@ -33,4 +34,4 @@ def policy_values(solution: Solved, inputs: Mapping[str, ArrayLike]) -> tuple[Va
             f"The equations have no solution {where}. Are the inputs in the file's own levels?"
         )
     named = Values.of(model.variables, values.reshape(*shape, -1))
-    return named, far_outside(rule, values, "points")
+    return named, doubt_about(solution, Sample(lags, shocks, values), "points")
