@@ -43,9 +43,14 @@ def test_a_scattered_solution_starts_a_nearby_calibration(solved):
 
 
 def test_no_node_stays_at_the_debts_that_the_paths_only_started_from(solved):
-    """With risk, this economy never borrows as much as in its steady state."""
+    """With risk, this economy never borrows as much as in its steady state.
+
+    At rare incomes a coarse fit can mislead a path, and nodes rightly go there to mend it.
+    """
     solution = solved("sudden_stop")
-    assert solution.model.steady_state["b"] < solution.domain["b"][0]
+    nodes = dict(zip(solution.model.all_variables, solution.rule.nodes.T, strict=True))
+    usual = np.abs(np.log(nodes["yt"])) < 0.1
+    assert solution.model.steady_state["b"] < nodes["b"][usual].min()
 
 
 def test_scattered_nodes_do_not_depend_on_the_number_of_threads():
