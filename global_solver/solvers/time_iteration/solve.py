@@ -113,11 +113,12 @@ def _search(
     tracks = (Track.NEAR,) * near + (Track.SCATTERED, Track.FAR) * scatters
     warm = warm_start(blocks, k, before, initial, runner.journal)
     known = [*before.earlier.expectations, *([warm.expectations] if warm else [])]
-    if near and axes and settings.adaptive and any(fit.fitted for fit in known):
+    free = settings.adaptive and not settings.bounds
+    if near and axes and free and any(fit.fitted for fit in known):
         tracks = Track.FITTED, *tracks  # a box has failed already
     search = Search(first, Scope(axes, tracks or (Track.NEAR,)), settings, runner)
     if warm:
-        as_asked = settings.adaptive and not settings.bounds and warm.expectations.adaptive
+        as_asked = free and warm.expectations.adaptive
         search.begin_at(warm, track_of(warm.expectations), Aim.REFINE if as_asked else Aim.PREPARE)
     return search
 

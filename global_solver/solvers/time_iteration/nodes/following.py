@@ -10,8 +10,10 @@ from global_solver.analysis.simulation import PATHS, burn_in_periods, typical_la
 from global_solver.approximation.radial import ScatteredGrid
 from global_solver.solvers.time_iteration.fixed_point.time_step import SELDOM, TimeStep
 from global_solver.solvers.time_iteration.nodes.grids import check_memory
+from global_solver.solvers.time_iteration.nodes.placement import given_ranges
 from global_solver.solvers.time_iteration.nodes.scattered import CANDIDATES, scatter
 from global_solver.solvers.time_iteration.paths.cloud import Cloud, roam
+from global_solver.solvers.time_iteration.paths.visitors import visit
 from global_solver.solvers.time_iteration.plan import Aim, Plan
 from global_solver.solvers.time_iteration.problem import Problem
 from global_solver.solvers.time_iteration.settings import GridSettings
@@ -32,8 +34,10 @@ def on_cloud(
     check_memory(system, integrator, CANDIDATES * plan.nodes)
     clouds = _explore(problem, previous, settings, plan.periods, seed)
     own, wide = clouds[:2]
+    ranges = given_ranges(system, settings) if plan.aim is Aim.REFINE else {}
+    visitors = [visit(problem, before, own.points.lags, ranges, seed)] if ranges else []
     lags, shocks, values = map(
-        np.vstack, zip(*(vars(c.points).values() for c in clouds), strict=True)
+        np.vstack, zip(*(vars(c.points).values() for c in clouds + visitors), strict=True)
     )
     states = system.states_of(values)
     # Earlier nodes recall places that are rare. Those that were only on the way go once it is over.
@@ -44,7 +48,7 @@ def on_cloud(
         return TimeStep(problem, integrator, nodes).where_sound(before)
 
     target = 10**settings.target_error if plan.aim is Aim.REFINE else None
-    typical = system.states_of(own.points.values)
+    typical = system.states_of(np.vstack([c.points.values for c in [own, *visitors]]))
     fit = scatter(system, states, typical, before, one_step, plan.nodes, target)
     every = 1 + len(values) // 10_000
     # Paths that are often taken back have not found their place. Wide ones always stray a little.

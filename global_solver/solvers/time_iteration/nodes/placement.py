@@ -129,6 +129,12 @@ def _tail_edges(coordinate: np.ndarray, unit: float, width: float) -> np.ndarray
     return np.array([min(edges[0], least[0]), max(edges[1], least[1])])
 
 
+def given_ranges(system: StaticSystem, settings: GridSettings) -> dict[int, np.ndarray]:
+    """The user's bounds by axis, as deviations. A Markov chain keeps its own values."""
+    chains = {discrete.state for discrete in system.model.discrete_shocks}
+    return _pinned_values(system, {k: v for k, v in settings.bounds.items() if k not in chains})
+
+
 def _pinned_values(system: StaticSystem, levels: Mapping[str, ArrayLike]) -> dict[int, np.ndarray]:
     """The states that keep an axis of their own, with its given points as deviations."""
     pinned = {}

@@ -89,6 +89,11 @@ def diagnose(start: Start, searches: list[Search], cause: Cause | None) -> NoSol
         details["state"] = states = _furthest_states(system, failure.lags)
         shown = (f"{name} = {value:.5g}" for name, value in states.items())
         lines.append(f"It arises at {', '.join(shown)}, the states furthest from normal there.")
+    if cause.kind is Kind.UNSOLVED and (bounds := searches[0].settings.bounds):
+        lines.append(
+            f"The bounds of {', '.join(bounds)} may take in states that have no solution. Try "
+            "narrower ones, or none."
+        )
     if cause.kind is Kind.UNSOLVED and start.obstacle:
         lines.append(f"First order does not apply either: {start.obstacle}")
     if cause.kind is Kind.UNSOLVED and start.drifting:
