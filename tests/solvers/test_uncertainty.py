@@ -11,6 +11,7 @@ from global_solver.api.solution import Solution
 from global_solver.report.findings import findings
 from global_solver.report.words.uncertainty import uncertainty_warnings
 from global_solver.solvers.time_iteration.verdict import uncertainty
+from global_solver.solvers.time_iteration.verdict.accumulation import accumulated
 
 pytestmark = pytest.mark.filterwarnings("ignore::global_solver.AccuracyWarning")
 
@@ -57,6 +58,16 @@ def test_a_slow_root_multiplies_a_small_residual(solved):
     error = wrong.stochastic_steady_state()["y"] - solution.stochastic_steady_state()["y"]
     assert 10 ** gs.accuracy(wrong.model, wrong).mean < 1.5e-5
     assert error < wrong.uncertainty.stochastic_steady_state["y"] < 4 * error
+
+
+@pytest.mark.parametrize("discount", [0.999, 5 / 6 - 1e-6])
+def test_a_true_slow_root_counts_and_one_of_the_projection_does_not(discount):
+    """Four points lead to the outer two. A line through them has a root of 6/5 the discount."""
+    step, residuals = discount * np.eye(4)[[0, 0, 3, 3]], np.array([0.9, 0.9, 1.1, 1.1])
+    basis = np.column_stack([np.ones(4), [-2, -1, 1, 2]])
+    found = accumulated(residuals[None, :, None], basis, (step @ basis)[:, None], np.ones(4))
+    exact = np.linalg.solve(np.eye(4) - step, residuals)
+    np.testing.assert_allclose(found.ravel(), exact, rtol=0.15)
 
 
 def test_a_price_feels_the_edge_of_a_box_that_no_scout_reaches(solved, monkeypatch):

@@ -19,6 +19,7 @@ from global_solver.solvers.time_iteration.fixed_point.time_step import TimeStep
 from global_solver.solvers.time_iteration.problem import Problem
 from global_solver.solvers.time_iteration.today.expectations import Expectations
 from global_solver.solvers.time_iteration.today.policy import GlobalPolicy
+from global_solver.solvers.time_iteration.verdict.accumulation import accumulated
 
 # J acts on a sum of cones around at most this many centres, with at most this many coefficients.
 _MOST_CENTRES, _MOST_UNKNOWNS = 120, 1200
@@ -77,12 +78,8 @@ class Defect:
         residuals = np.where(known[:, None], residuals, 0.0)
         weights = known * self._weights(np.abs(residuals[0]).max(axis=1))
         basis = self._basis(self.fit.domain.to_box(self._states))
-        projection = np.linalg.pinv(weights[:, None] * basis, 1e-9) * weights
         ahead = np.where(known[:, None, None], step.derivative_by(self.fit, self._basis), 0.0)
-        size = ahead.shape[2]
-        matrix = np.eye(size) - (projection @ ahead.reshape(len(ahead), -1)).reshape(size, size)
-        coefficients = np.linalg.solve(matrix, (projection @ residuals).reshape(-1, size).T)
-        return np.asarray(residuals + np.moveaxis(ahead @ coefficients, 2, 0))
+        return accumulated(residuals, basis, ahead, weights)
 
     def _weights(self, sizes: np.ndarray) -> np.ndarray:
         """A fit to the large residuals at remote points must not spill over to typical ones."""
