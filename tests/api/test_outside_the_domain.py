@@ -58,7 +58,7 @@ def test_large_errors_just_outside_the_domain_are_warned_of(solved):
         with pytest.warns(gs.AccuracyWarning, match="'Euler equation' is off by") as found:
             call()
         assert found[0].filename == __file__
-    wide = gs.solve(solution.model, bounds={"a": (0, 1.2 * assets), "y": (0.3, 2)})
+    wide = gs.solve(solution.model, "quick", bounds={"a": (0, 1.2 * assets), "y": (0.3, 2)})
     with pytest.warns(gs.AccuracyWarning, match="in 1 of 2 points"):
         rough = solution.policy(start | {"a(-1)": [assets, 1]})["c"]
     gaps = np.abs(rough / wide.policy(start | {"a(-1)": [assets, 1]})["c"] - 1)
@@ -71,3 +71,11 @@ def test_extrapolation_that_is_exact_is_not_warned_of(solved):
     found = solution.policy({"e": shock})
     capital = solution.model.steady_state["k"] * np.exp(shock)
     assert found["k"] == pytest.approx(capital, rel=1e-6)
+
+
+def test_a_failure_points_to_bounds_that_may_be_its_cause():
+    """No income can pay such debts."""
+    small = gs.GridSettings(fallback=False, max_nodes=30)
+    with pytest.raises(gs.ConvergenceError, match="The bounds of a may take in states") as failure:
+        gs.solve(gs.load("buffer_stock"), small, bounds={"a": (-50, 5)})
+    assert failure.value.details["kind"] == "unsolved"

@@ -14,7 +14,17 @@ from global_solver.resources import built_in_models
 
 GROWTH = built_in_models()["growth"].read_text(encoding="utf-8")
 BRIEF = ("--methods", "order1", "--no-report")
-IMPOSSIBLE = ("run", "nk", "--set", "sd_d=0.004", "--methods", "global", "--no-report")
+IMPOSSIBLE = (
+    "run",
+    "nk",
+    "--set",
+    "sd_d=0.004",
+    "--grid",
+    "quick",
+    "--methods",
+    "global",
+    "--no-report",
+)
 
 
 def summary_in(folder):
