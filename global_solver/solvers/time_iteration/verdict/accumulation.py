@@ -1,9 +1,9 @@
 """Solving e = r + J e at some points, where J is known only by its effect on a basis.
 
 With e near B c for a basis B, the coefficients make the miss (B - J B) c - r orthogonal to B. That
-keeps the slow roots of J, but the projection can add a root near 1 that J does not have
-(Tsitsiklis and Van Roy, 1997). Such a root inflates c along one direction, and shows itself in a
-large miss. That direction is therefore weighed by the whole miss too.
+keeps the slow roots of J, but the projection can add a root near 1 that J does not have. Such a
+root inflates c along one direction, and shows itself in a large miss. That direction is therefore
+weighed by the whole miss too.
 """
 
 from __future__ import annotations
