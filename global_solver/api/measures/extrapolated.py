@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
 from itertools import compress
 
 import numpy as np
@@ -11,7 +10,6 @@ from global_solver.analysis.accuracy import equation_errors, headline_equations
 from global_solver.analysis.extrapolation import FAR_OUTSIDE, MAY_BE_OFF, far_outside
 from global_solver.analysis.integration import Integrator
 from global_solver.analysis.simulation import Sample
-from global_solver.api.measures.statistics import core_equations
 from global_solver.api.rules.local import local
 from global_solver.api.rules.solved import Solved
 
@@ -48,7 +46,7 @@ def _large_errors(solution: Solved, asked: Sample, noun: str, tolerated: float) 
     if len(outside) <= tolerated * total:
         return None
     rows = outside[np.linspace(0, len(outside) - 1, min(len(outside), _MOST_CHECKED)).astype(int)]
-    core = replace(local(model).structure.core, equations=core_equations(rule))
+    core = local(model).structure.core
     equations = [*compress(model.equations, headline_equations(model, core))]
     integrator = Integrator(rule, solution.record.quadrature)
     errors = equation_errors(integrator, equations, asked.lags[rows], asked.shocks[rows])

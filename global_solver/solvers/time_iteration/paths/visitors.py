@@ -15,6 +15,7 @@ from global_solver.solvers.time_iteration.paths.cloud import SEED, Cloud, roam
 from global_solver.solvers.time_iteration.problem import Problem
 from global_solver.solvers.time_iteration.today.expectations import Expectations
 
+# Many starts fill the range, and a few periods cover where they lead next.
 _PATHS, _PERIODS = 2000, 4
 # About this share of them start at each end of a range.
 _AT_AN_END = 0.05
