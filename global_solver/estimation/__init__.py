@@ -1,0 +1,1 @@
+"""Models taken to data: calibration, filters, priors and samplers."""
