@@ -12,6 +12,7 @@ from global_solver.language import keywords
 from global_solver.language.closed_form import find_closed_form
 from global_solver.language.matlab.code import Matlab
 from global_solver.language.matlab.data_files import saved_values
+from global_solver.language.measurement import split_sizes
 from global_solver.language.neighbours import NeedsMatlab, Neighbours
 from global_solver.language.notes import Notes
 from global_solver.language.outline import PARAMETER, SHOCK, VARIABLE, Outline
@@ -30,7 +31,7 @@ _SOLVES_IN_MATLAB = re.compile(r"= ?stoch_simul ?\(")
 # News that comes after the first period belongs to a deterministic path, and not to the model.
 _LEARNT_LATER = re.compile(r"endval\s*\([^)]*\blearnt_in\s*=\s*(?!1\s*[,)])\w", re.I)
 # Commands whose work is done whenever a model is read.
-_HONOURED = keywords.STEADY_STATE_COMMANDS | keywords.PLANNERS | {"unit_root_vars"}
+_HONOURED = keywords.STEADY_STATE_COMMANDS | keywords.PLANNERS | {"unit_root_vars", "varobs"}
 # The options and commands after which Dynare takes a steady state on trust.
 _UNCHECKED = re.compile(r"\b(?:nocheck|diffuse_filter|unit_root_vars)\b(?! ?= ?(?:0|false))")
 
@@ -57,11 +58,12 @@ class Calibration:
         held: Collection[str] = (),
         closed_forms: bool = True,
     ) -> None:
+        given, sizes = split_sizes(outline, given)
         _check_names(outline, given)
         self.outline, self._neighbours, self._lenient = outline, neighbours, fallback is not None
         self.workspace = workspace = Workspace(outline, given, fallback, held)
         self.notes = notes = Notes(outline.file)
-        self.shocks = Shocks(workspace)
+        self.shocks = Shocks(workspace, sizes)
         self.matlab = Matlab(workspace, self.shocks, neighbours, notes, lenient=self._lenient)
         self.asked = RequestReader(workspace, notes)
         self._resting = RestingValues(workspace, notes)
@@ -227,7 +229,7 @@ class Calibration:
             message = f"This {block.kind} block is inside a MATLAB loop or condition"
             raise NeedsMatlab(f"{message} that cannot be followed. Move it out.", block.location)
         if block.kind == "shocks":
-            for what in sorted(self.shocks.read(block, self._variables(block, block.tree))):
+            for what in sorted(self.shocks.read_block(block, self._variables(block, block.tree))):
                 self.notes.skip(block, what)
             return
         if block.kind == "endval":
@@ -251,7 +253,7 @@ class Calibration:
 
     def note_idle_shocks(self) -> None:
         """Remark on the shocks that have no variance."""
-        if silent := [s for s in self.outline.names(SHOCK) if (s, s) not in self.shocks.entries]:
+        if silent := [s for s in self.outline.names(SHOCK) if not self.shocks.has_variance(s)]:
             remark = f"No variance is given for {', '.join(silent)}."
             self.notes.add(remark, self.outline.declared_at[silent[0]])
 

@@ -48,7 +48,7 @@ class Notes:
             sets = statement.kind == MATLAB and statement.first_word in _SETTERS
             if sets or statement.kind in (ASSIGNMENT, keywords.LOAD, *keywords.CALIBRATION):
                 changes.append(statement.location)
-            elif statement.kind not in keywords.STRUCTURE:
+            elif statement.kind not in keywords.STRUCTURE | {"varobs"}:
                 self.skip(statement)
         if changes:
             self.add(

@@ -65,6 +65,11 @@ def require_effects(
         return  # that fault is the one to report
     effective = calibration.matlab.conditions.union(
         calibration.asked.depends_on,
+        *(
+            x.depends_on
+            for x in calibration.shocks.errors.entries.values()
+            if isinstance(x, Number)
+        ),
         *(value.depends_on for value in values if isinstance(value, Number)),
     )
     for name in workspace.given:

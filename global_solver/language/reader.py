@@ -16,6 +16,7 @@ from global_solver.language.equations import check_square, read_equations
 from global_solver.language.first_line import FirstLine
 from global_solver.language.guess import require_usable_guess
 from global_solver.language.macros import expand_macros
+from global_solver.language.measurement import read_measurement
 from global_solver.language.neighbours import Neighbours, extend, needs_matlab
 from global_solver.language.outline import SHOCK, VARIABLE, Outline, read_outline
 from global_solver.language.planner import read_planner
@@ -129,7 +130,9 @@ class _Reader:
             covariance=self.source.scale_shocks**2 * self.calibration.shocks.covariance(),
             attributes=self.outline.attributes,
         )
-        model = replace(model, requests=self.calibration.asked.requests)
+        calibration = self.calibration
+        measurement = read_measurement(self.outline, calibration.shocks, calibration.carried_out)
+        model = replace(model, requests=calibration.asked.requests, measurement=measurement)
         return replace(self._hide(model), notes=self.calibration.notes.sentences())
 
     def _shock_means(self) -> dict[str, float]:

@@ -16,6 +16,7 @@ from global_solver.model.constraints import Constraint, find_constraints
 from global_solver.model.edition import Edition
 from global_solver.model.equation import Equation, Regime
 from global_solver.model.expectations import separate
+from global_solver.model.measurement import Measurement
 from global_solver.model.overview import overview_html
 from global_solver.model.read_only import READ_ONLY, ReadOnlyDict, frozen
 from global_solver.model.requests import Requests
@@ -110,6 +111,8 @@ class Model:
         file's guess, from which the global solver starts, and the local methods do not apply.
     requests
         What the file asks to see: its list of variables, its filter and its scenario.
+    measurement
+        The observed variables, and their measurement errors.
     """
 
     name: str
@@ -127,6 +130,7 @@ class Model:
     no_steady_state: str | None = None
     requests: Requests = field(default_factory=Requests)
     doubts: tuple[str, ...] = ()
+    measurement: Measurement = field(default_factory=Measurement)
 
     def __post_init__(self) -> None:
         attributes = {name: ReadOnlyDict(options) for name, options in self.attributes.items()}

@@ -11,6 +11,7 @@ from global_solver.model.canonical import Auxiliary
 from global_solver.model.chain import DiscreteShock, MarkovChain
 from global_solver.model.edition import Edition
 from global_solver.model.equation import Bounds, Equation, Regime
+from global_solver.model.measurement import Measurement
 from global_solver.model.model import Derivation, Model, Source
 from global_solver.model.requests import Requests, Surprise
 
@@ -24,6 +25,7 @@ MODEL_KINDS: tuple[type, ...] = (
     Equation,
     Location,
     MarkovChain,
+    Measurement,
     Model,
     Regime,
     Requests,

@@ -83,10 +83,10 @@ def test_variances_covariances_and_correlations(load):
     assert overwritten == pytest.approx(np.diag([0, 9]))
 
 
-def test_deterministic_shocks_and_measurement_errors_are_listed(load):
+def test_deterministic_shocks_are_listed(load):
     model = load(after="shocks; var e; periods 1:2 5; values 1 (-a); var y; stderr 1; end;")
     assert not model.covariance.any()
-    assert "deterministic shocks (line 4), measurement errors (line 4)" in model.notes[0]
+    assert "deterministic shocks (line 4)." in model.notes[0]
     assert "No variance is given for e, u" in model.notes[1]
 
 
