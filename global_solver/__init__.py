@@ -28,6 +28,7 @@ if TYPE_CHECKING:
     from global_solver.api.checks import accuracy, compare, den_haan_marcet
     from global_solver.api.comparison import Comparison
     from global_solver.api.dynare import load_dynare
+    from global_solver.api.likelihood import Likelihood, likelihood
     from global_solver.api.loading import load
     from global_solver.api.methods import piecewise
     from global_solver.api.moments import Moments
@@ -52,6 +53,7 @@ __all__ = [
     "GridSettings",
     "InputError",
     "Interrupted",
+    "Likelihood",
     "MarkovChain",
     "Model",
     "ModelError",
@@ -65,6 +67,7 @@ __all__ = [
     "accuracy",
     "compare",
     "den_haan_marcet",
+    "likelihood",
     "load",
     "load_dynare",
     "load_solution",
@@ -80,6 +83,7 @@ _HOMES = {
     "Accuracy": "api.accuracy",
     "Comparison": "api.comparison",
     "GridSettings": "solvers.time_iteration.settings",
+    "Likelihood": "api.likelihood",
     "MarkovChain": "model.chain",
     "Model": "model.model",
     "Moments": "api.moments",
@@ -90,6 +94,7 @@ _HOMES = {
     "accuracy": "api.checks",
     "compare": "api.checks",
     "den_haan_marcet": "api.checks",
+    "likelihood": "api.likelihood",
     "load": "api.loading",
     "load_dynare": "api.dynare",
     "load_solution": "api.storage",

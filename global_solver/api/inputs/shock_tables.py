@@ -19,11 +19,12 @@ from global_solver.storage import NOTE_HEADINGS
 
 # Columns that only say which period a row is. pandas gives its index no heading.
 _COUNTERS = ("period", "periods", "t")
-_LABELS = (*_COUNTERS, "", "time", "date", "year", "quarter", "month")
+PERIOD_HEADINGS = (*_COUNTERS, "", "time", "date", "year", "quarter", "month")
 _NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?", re.A)
 _WHOLE = re.compile(r"-?\d{1,9}(?=([.,]0*)?$)", re.A)
 _YEAR = re.compile(r"(?<!\d)[12]\d{3}(?!\d)")
 _TOTALS = ("total", "totals", "sum", "mean", "average")
+_ADVICE = "Give one row for each period, in order, with 0 for no shock."
 
 
 def shock_table(model: Model, shocks: Any) -> np.ndarray:
@@ -42,7 +43,7 @@ def shock_table(model: Model, shocks: Any) -> np.ndarray:
     _check_names(model, [name for name, _ in given])
     for name, values in given:
         if name not in model.shocks:
-            _check_order(name, list(map(str, np.atleast_1d(values))))
+            check_order(name, list(map(str, np.atleast_1d(values))), _ADVICE)
     columns = {name: _column(name, values) for name, values in given if name in model.shocks}
     lengths = {name: len(column) for name, column in columns.items()}
     if len(set(lengths.values())) > 1:
@@ -69,7 +70,7 @@ def _check_names(model: Model, names: Sequence[str]) -> None:
         if name not in model.shocks and name in model.variables:
             hint = f"is a variable, not a shock. The shocks are {', '.join(model.shocks)}."
             raise InputError(f"'{name}' {hint}")
-        if name not in model.shocks and name.lower() not in _LABELS + NOTE_HEADINGS:
+        if name not in model.shocks and name.lower() not in PERIOD_HEADINGS + NOTE_HEADINGS:
             hint = suggestion(name, model.shocks) or f" Its shocks are {', '.join(model.shocks)}."
             raise InputError(f"The model has no shock '{name:.60}'.{hint}")
         if name and names.count(name) > 1:
@@ -92,11 +93,10 @@ def _column(name: str, values: Any) -> np.ndarray:
     return column
 
 
-def _check_order(heading: str, labels: Sequence[str]) -> None:
+def check_order(heading: str, labels: Sequence[str], advice: str) -> None:
     """Rows are taken as they come, so their labels must not say anything else."""
     if heading.lower() in NOTE_HEADINGS:
         return
-    advice = "Give one row for each period, in order, with 0 for no shock."
     counts = [int(found[0]) for label in labels if (found := _WHOLE.match(label))]
     if heading.lower() in ("", "time", *_COUNTERS) and len(counts) == len(labels):
         if heading.lower() in _COUNTERS and counts and 1 < counts[0] < 1000:  # 1000 is a year
@@ -126,7 +126,7 @@ def _read(model: Model, path: Path) -> dict[str, list[float]]:
         _check_names(model, headings)
     labels = [heading for heading in headings if heading not in model.shocks]
     # Unless labels say which period a row is, a blank one may be a period.
-    is_labelled = any(heading.lower() in _LABELS for heading in labels)
+    is_labelled = any(heading.lower() in PERIOD_HEADINGS for heading in labels)
     rows = {line: row for line, row in table.rows() if any(row.values()) or not is_labelled}
     columns: dict[str, list[float]] = {name: [] for name in headings if name in model.shocks}
     for line, row in rows.items():
@@ -139,5 +139,5 @@ def _read(model: Model, path: Path) -> dict[str, list[float]]:
         if not rows:
             raise InputError("There are no periods under the header.")
         for heading in labels:
-            _check_order(heading, [row[heading] for row in rows.values()])
+            check_order(heading, [row[heading] for row in rows.values()], _ADVICE)
     return columns
