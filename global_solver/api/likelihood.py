@@ -9,6 +9,7 @@ from typing import Any
 from global_solver.api.inputs.arguments import whole_number
 from global_solver.api.inputs.data import read_observations
 from global_solver.api.inputs.units import check_units
+from global_solver.api.loading import named_numbers
 from global_solver.api.solution import Solution
 from global_solver.errors import InputError
 from global_solver.estimation.likelihood import log_likelihood
@@ -62,6 +63,7 @@ def checked_data(solution: Solution, data: Any, errors: Mapping[str, float] | No
         raise InputError(
             f"A Solution is needed, not {type(solution).__name__}. Use gs.solve() or gs.perturb()."
         )
-    observations = read_observations(solution.model, data, errors)
+    sizes = None if errors is None else named_numbers(errors, "errors")
+    observations = read_observations(solution.model, data, sizes)
     check_units(solution, observations)
     return observations

@@ -13,7 +13,6 @@ import pandas as pd
 from global_solver.api.inputs.arguments import numbers
 from global_solver.api.inputs.dates import checked_dates
 from global_solver.api.inputs.shock_tables import PERIOD_HEADINGS
-from global_solver.api.loading import named_numbers
 from global_solver.errors import InputError, ModelError, suggestion
 from global_solver.estimation.observations import Observations
 from global_solver.language.matlab.mat_file import read_mat
@@ -39,7 +38,8 @@ def read_observations(
     own = model.measurement
     if own.unmet:
         raise ModelError(own.unmet)
-    sizes = {} if errors is None else _checked_errors(model, errors)
+    sizes = errors or {}
+    _check_errors(model, sizes)
     needed = list(dict.fromkeys([*own.observed, *sizes]))
     wanted = needed if own.observed else model.variables
     if isinstance(data, str | os.PathLike):
@@ -53,15 +53,13 @@ def read_observations(
     return Observations(names, values, dates, np.diag([sizes.get(n, 0.0) ** 2 for n in names]))
 
 
-def _checked_errors(model: Model, errors: Mapping[str, float]) -> dict[str, float]:
-    sizes = named_numbers(errors, "errors")
+def _check_errors(model: Model, sizes: Mapping[str, float]) -> None:
     for name, size in sizes.items():
         if name not in model.variables:
             hint = suggestion(name, model.variables)
             raise InputError(f"In errors, '{name:.60}' is not a variable of the model.{hint}")
         if size < 0:
             raise InputError(f"The error of {name} is a standard deviation, and cannot be {size}.")
-    return sizes
 
 
 def _series(
