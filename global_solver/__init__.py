@@ -28,12 +28,14 @@ if TYPE_CHECKING:
     from global_solver.api.checks import accuracy, compare, den_haan_marcet
     from global_solver.api.comparison import Comparison
     from global_solver.api.dynare import load_dynare
+    from global_solver.api.forecast import Forecast
     from global_solver.api.likelihood import Likelihood, likelihood
     from global_solver.api.loading import load
     from global_solver.api.methods import piecewise
     from global_solver.api.moments import Moments
     from global_solver.api.solution import Solution
     from global_solver.api.solving import perturb, solve
+    from global_solver.api.statistic import Statistic
     from global_solver.api.storage import load_solution
     from global_solver.api.welfare import Welfare, welfare
     from global_solver.batch.slurm import Slurm
@@ -50,6 +52,7 @@ __all__ = [
     "Comparison",
     "ConvergenceError",
     "Error",
+    "Forecast",
     "GridSettings",
     "InputError",
     "Interrupted",
@@ -62,6 +65,7 @@ __all__ = [
     "Slurm",
     "Solution",
     "StabilityError",
+    "Statistic",
     "SteadyStateError",
     "Welfare",
     "accuracy",
@@ -82,6 +86,7 @@ __all__ = [
 _HOMES = {
     "Accuracy": "api.accuracy",
     "Comparison": "api.comparison",
+    "Forecast": "api.forecast",
     "GridSettings": "solvers.time_iteration.settings",
     "Likelihood": "api.likelihood",
     "MarkovChain": "model.chain",
@@ -90,6 +95,7 @@ _HOMES = {
     "Rouwenhorst": "model.chain",
     "Slurm": "batch.slurm",
     "Solution": "api.solution",
+    "Statistic": "api.statistic",
     "Welfare": "api.welfare",
     "accuracy": "api.checks",
     "compare": "api.checks",

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
+from global_solver.analysis.forecast import shared_out
 from global_solver.analysis.simulation import bounded, unbounded_shocks
 from global_solver.model.policy import Policy
 
@@ -13,14 +14,15 @@ def response_paths(
 ) -> np.ndarray:
     """Differences (periods, paths, variables) that `impulse`, added to the first shocks, makes.
 
+    `start` is one row of lags, or several that share the paths.
     The tails do not bound the impulse. They bound later shocks from where it leaves each path.
     """
-    model, lags = policy.model, np.tile(start, (paths, 1))
-    draws = unbounded_shocks(model, periods, paths, seed, start, mirror=True)
-    shocks = bounded(model, draws, start)
+    model, lags = policy.model, shared_out(start, paths, seed)
+    draws = unbounded_shocks(model, periods, paths, seed, lags.T, mirror=True)
+    shocks = bounded(model, draws, lags.T)
     baseline = policy.simulate(lags, shocks)
     draws[0] = shocks[0] + impulse
-    return policy.simulate(lags, bounded(model, draws, start, given=1)) - baseline
+    return policy.simulate(lags, bounded(model, draws, lags.T, given=1)) - baseline
 
 
 def pair_means(figures: np.ndarray) -> np.ndarray:

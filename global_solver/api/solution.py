@@ -14,6 +14,13 @@ from numpy.typing import ArrayLike
 from global_solver.analysis.episodes import AFTER, BAND, BEFORE
 from global_solver.analysis.extrapolation import warn_if_far
 from global_solver.analysis.simulation import PERIODS
+from global_solver.api.forecast import (
+    FORECAST_BAND,
+    FORECAST_PATHS,
+    FORECAST_PERIODS,
+    Forecast,
+    forecast_from,
+)
 from global_solver.api.measures import long_run, plots
 from global_solver.api.measures.paths import (
     IRF_BAND,
@@ -23,6 +30,8 @@ from global_solver.api.measures.paths import (
     simulated_path,
 )
 from global_solver.api.measures.points import policy_values
+from global_solver.api.measures.starts import starting_rows
+from global_solver.api.statistic import Statistic, statistic
 from global_solver.api.uncertainty import Uncertainty
 from global_solver.api.values import Episodes, Responses, Simulation, Values
 from global_solver.report.output.page import table_to_html
@@ -143,8 +152,8 @@ class Solution(Solved):
             Innovations, each a surprise: lists by name, a pandas frame, the path of a CSV file,
             or an array (periods, shocks). Those left out are zero.
         start
-            Lags as for `policy`. Those left out are at the stochastic steady state. A random path
-            without a `start` is drawn from the ergodic distribution.
+            Lags as for `policy`, or a row such as `path.at(-1)`. Lags left out are at the
+            stochastic steady state. A random path without a `start` is ergodic.
 
         Examples
         --------
@@ -184,6 +193,55 @@ class Solution(Solved):
         (0.692, 0.0)
         """
         return long_run.moments(self, hp_filter, periods, seed)
+
+    def statistic(self, text: str, *, periods: int = PERIODS, seed: int = 0) -> Statistic:
+        """One long-run figure of any expression or condition, with its standard error.
+
+        Parameters
+        ----------
+        text
+            One of `rest`, `mean`, `std`, `skewness`, `autocorr`, `corr`, `quantile`, `frequency`
+            and `spell`, in the model's language, or an expression of them: "std(i)/std(y)".
+        periods
+            The length of each of the 64 simulated paths.
+
+        Examples
+        --------
+        >>> found = gs.perturb(gs.load("nk"), order=1).statistic("frequency(a > 0 and d > 0)")
+        >>> round(found.value, 2), round(found.standard_error, 3)
+        (0.25, 0.003)
+        """
+        return statistic(self, text, periods, seed)
+
+    def forecast(
+        self,
+        periods: int = FORECAST_PERIODS,
+        *,
+        start: Any = None,
+        paths: int = FORECAST_PATHS,
+        band: float = FORECAST_BAND,
+        seed: int = 0,
+    ) -> Forecast:
+        """Mean paths with bands, and the probability of any condition, under random shocks.
+
+        Parameters
+        ----------
+        start
+            Lags as for `policy`, or a row such as `path.at(-1)`. Lags left out are at the
+            stochastic steady state. Arrays are equally likely states, which share the paths.
+        band
+            The share of paths between the result's `lower` and `upper`.
+
+        Examples
+        --------
+        >>> forecast = gs.perturb(gs.load("nk"), order=1).forecast(3, start={"a(-1)": 0.1})
+        >>> forecast["a"].round(4).tolist()
+        [0.09, 0.081, 0.0729]
+        """
+        lags = starting_rows(self, start, seed)
+        found, doubt = forecast_from(self, lags, periods, paths, band, seed)
+        warn_if_far(doubt)
+        return found
 
     def episodes(
         self,
@@ -229,11 +287,11 @@ class Solution(Solved):
 
     def irf(
         self,
-        shock: str,
-        size: float | None = None,
+        shock: str | Sequence[str] | Mapping[str, float],
+        size: float | Sequence[float] | None = None,
         *,
         periods: int = IRF_PERIODS,
-        start: Mapping[str, float] | None = None,
+        start: Any = None,
         paths: int | None = None,
         band: float = IRF_BAND,
         seed: int = 0,
@@ -244,9 +302,10 @@ class Solution(Solved):
         ----------
         shock, size
             The innovation and its size, by default one standard deviation. It hits in period 0.
-            It comes alone, even if the model correlates it with others.
+            It comes alone, even if the model correlates it with others. Several names, or
+            sizes by name, hit together.
         start
-            Lags as for `policy`. Those left out are at the stochastic steady state.
+            As for `forecast`. The response is averaged over arrays of states, or "ergodic" ones.
         paths
             How many paths of other shocks are averaged over. By default, enough for standard errors
             within 1% of each variable's largest response.

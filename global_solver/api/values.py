@@ -2,13 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from global_solver.api.dates import position_of
 from global_solver.errors import suggestion
+from global_solver.model.model import Model
 from global_solver.model.read_only import ReadOnlyDict
 from global_solver.runtime.resources import user_path
 
@@ -51,13 +53,58 @@ class Values(ReadOnlyDict[str, Any]):
         return pandas.DataFrame(self.to_pandas()).rename(columns={0: "value"})._repr_html_()
 
 
-class Simulation(Values):
+class Row(Values):
+    """The variables at one date, or arrays of them, from which `start=` goes on.
+
+    It also holds the longer lags that the next period needs, under names such as `c(-2)`.
+    """
+
+    @classmethod
+    def in_model(cls, model: Model, values: np.ndarray) -> Row:
+        """From an array whose last axis runs over `model.all_variables`."""
+        return cls(Values.of(model.variables, values) | longer_lags(model, values))
+
+
+def longer_lags(model: Model, values: np.ndarray) -> dict[str, Any]:
+    """The auxiliary states among `values`, under the names that they have as lags."""
+    lags = Values.of(model.lag_names, values[..., model.state_index])
+    named = zip(model.states, model.lag_names, strict=True)
+    return {lag: lags[lag] for state, lag in named if state not in model.variables}
+
+
+class Dated(Values):
+    """Paths by name. `dates` labels their periods, if they came from a table that had dates."""
+
+    dates: pandas.Index | None = None
+
+    def to_pandas(self) -> pandas.DataFrame:
+        """A column for each variable, indexed by `dates` if there are any."""
+        frame = super().to_pandas()
+        return frame if self.dates is None else frame.set_axis(self.dates)
+
+
+class Simulation(Dated):
     """The path of every variable. `shocks` holds the innovations that drove it."""
 
-    shocks: Values
+    shocks: Dated
+    longer_lags: Mapping[str, np.ndarray] = ReadOnlyDict()
+
+    def at(self, when: Any) -> Row:
+        """The row of a period, counted from 0, or of a date. A slice or a mask gives arrays.
+
+        Examples
+        --------
+        >>> solution = gs.perturb(gs.load("nk"), order=1)
+        >>> path = solution.simulate(2, shocks={"e_a": [0.01]})
+        >>> solution.simulate(1, shocks={}, start=path.at(-1))["a"].round(4)
+        array([0.0081])
+        """
+        columns = self | dict(self.longer_lags)
+        position = position_of(when, self.dates, len(next(iter(self.values()))))
+        return Row({name: column[position] for name, column in columns.items()})
 
     def save(self, path: str | Path) -> None:
-        """Write the period, the variables and the shocks as a .csv or a .mat file.
+        """Write the period, the variables and the shocks as a .mat file, or with any dates as .csv.
 
         Examples
         --------
@@ -65,7 +112,10 @@ class Simulation(Values):
         """
         from global_solver.api.path_files import write_path
 
-        write_path(user_path(path), self | self.shocks)
+        file = user_path(path)
+        with_dates = self.dates is not None and file.suffix.lower() == ".csv"
+        dates = {"date": np.array([*map(str, self.to_pandas().index)])} if with_dates else {}
+        write_path(file, dates | self | self.shocks)
 
 
 class Responses(Values):

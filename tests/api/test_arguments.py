@@ -40,7 +40,7 @@ def growth():
         (lambda s: s.irf("e", band=None), "band must"),
         (lambda s: s.irf("e", start=[0.2]), "by name"),
         (lambda s: s.irf("e", start={"e": 0.1}), "no shocks"),
-        (lambda s: s.irf("e", start={"k(-1)": [0.1, 0.2]}), "one finite number"),
+        (lambda s: s.simulate(2, start={"k(-1)": [0.1, 0.2]}), "one finite number"),
     ],
 )
 def test_a_bad_argument_names_its_cause(growth, call, message):

@@ -27,7 +27,7 @@ from global_solver.solvers.perturbation import FirstOrder
 from global_solver.solvers.solved import Solved
 
 # On a shorter path, the ends distort autocorrelations.
-_FEWEST_PERIODS = 100
+FEWEST_PERIODS = 100
 # The search for episodes runs paths for at most this many times the periods that were asked for,
 # but may always draw a few samples. It ends early if even twice its rate so far would not do.
 _MOST_SEARCHED, _FEWEST_SEARCHES, _HOPE = 200, 4, 2
@@ -36,10 +36,10 @@ _MOST_SEARCHED, _FEWEST_SEARCHES, _HOPE = 200, 4, 2
 def moments(solution: Solved, hp_filter: Any, periods: Any, seed: Any) -> Moments:
     """See `Solution.moments`."""
     model, hp_filter = solution.model, smoothing(hp_filter)
-    least = max(_FEWEST_PERIODS, 2 * reach(hp_filter or 0.0))
+    least = max(FEWEST_PERIODS, 2 * reach(hp_filter or 0.0))
     periods, seed = whole_number("periods", periods, least), whole_number("seed", seed, 0)
     exact = isinstance(solution.rule, FirstOrder) and model.has_normal_shocks
-    horizon = _horizon(solution, periods, brief=exact)
+    horizon = checked_horizon(solution, periods, brief=exact)
     with using_threads(None), np.errstate(all="ignore"):
         sample = require_whole(solution, horizon.sample(solution.rule, seed))
         estimate = Estimator(horizon, seed, range(len(model.variables)), hp_filter)
@@ -73,7 +73,10 @@ def episode_of(
             f"before and after span {before + after + 1:,} periods, and a simulated path has "
             f"{periods:,}. Shorten them, or raise periods."
         )
-    horizon, found = _horizon(solution, periods), Collection(solution.rule, name, before, after)
+    horizon, found = (
+        checked_horizon(solution, periods),
+        Collection(solution.rule, name, before, after),
+    )
     most = max(_MOST_SEARCHED * max(periods, PERIODS) // horizon.length, _FEWEST_SEARCHES)
     with using_threads(None), np.errstate(all="ignore"):
         for done in range(1, most + 1):
@@ -121,8 +124,8 @@ def constraint_named(model: Model, given: Any) -> str:
     raise InputError(f"The constraints are {known}, not {given!r:.60}." + suggestion(given, names))
 
 
-def _horizon(solution: Solved, periods: int, *, brief: bool = False) -> Horizon:
-    """`brief` is for figures that come from formulas, however slow the economy is."""
+def checked_horizon(solution: Solved, periods: int, *, brief: bool = False) -> Horizon:
+    """How to simulate a solution, if that fits in memory. `brief` is for figures from formulas."""
     near = local(solution.model)
     check_size(near.model, f"{PATHS} paths of {periods:,} periods", 2 * PATHS * periods)
     return Horizon(near.burn_in, periods) if brief else near.horizon(solution.rule, periods)

@@ -2,14 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
 
+from global_solver.analysis.forecast import paths_under, shared_out
 from global_solver.analysis.mean_response import mean_response
 from global_solver.analysis.scenarios import requested_shocks, scenario_path
-from global_solver.analysis.simulation import draw_shocks
+from global_solver.analysis.simulation import Sample, draw_shocks
+from global_solver.api.dates import continued, dates_of
 from global_solver.api.inputs.arguments import (
     check_size,
     impulse,
@@ -19,7 +20,8 @@ from global_solver.api.inputs.arguments import (
 )
 from global_solver.api.inputs.shock_tables import shock_table
 from global_solver.api.measures.extrapolated import along, doubt_about
-from global_solver.api.values import Responses, Simulation, Values
+from global_solver.api.measures.starts import as_lags, starting_rows
+from global_solver.api.values import Dated, Responses, Simulation, Values, longer_lags
 from global_solver.errors import ConvergenceError, InputError
 from global_solver.model.model import Model
 from global_solver.model.policy import Policy, has_values
@@ -31,7 +33,7 @@ IRF_PERIODS, IRF_BAND = 40, 0.8
 _IRF_BATCH, _IRF_PRECISION = 1000, 0.01
 _RANDOM_PERIODS = 10_000
 # An ergodic path may be far outside the domain in this share of its periods without a warning.
-_RARE = 0.01
+RARE = 0.01
 
 
 def simulated_path(
@@ -39,7 +41,7 @@ def simulated_path(
     periods: Any = None,
     seed: Any = 0,
     shocks: Any = None,
-    start: Mapping[str, float] | None = None,
+    start: Any = None,
 ) -> tuple[Simulation, str | None]:
     """See `Solution.simulate`. The text, if any, says that the path leaves the rule's domain."""
     model, rule, seed = solution.model, solution.rule, whole_number("seed", seed, 0)
@@ -49,7 +51,7 @@ def simulated_path(
         sample = local(model).horizon(rule, length).unbroken.sample(rule, seed, paths=1)
         lags, values, innovations = sample.lags[0, 0], sample.values[:, 0], sample.shocks[:, 0]
     else:
-        lags = starting_lags(model, start, solution.resting_lags)
+        lags = starting_lags(model, as_lags(model, start), solution.resting_lags)
         if given is None:
             innovations = draw_shocks(model, length, 1, seed, start=lags)[:, 0]
         else:
@@ -57,9 +59,12 @@ def simulated_path(
         values = scenario_path(rule, lags, innovations)
     check_paths(rule, values)
     path = Simulation(Values.of(model.variables, values))
-    path.shocks = Values.of(model.shocks, innovations)
+    path.shocks = Dated(Values.of(model.shocks, innovations))
+    path.longer_lags = longer_lags(model, values)
+    if given is not None and len(given) and (dates := dates_of(shocks)) is not None:
+        path.dates = path.shocks.dates = continued(dates, length)
     asked = along(solution, lags, innovations, values)
-    return path, doubt_about(solution, asked, tolerated=_RARE if ergodic else 0.0)
+    return path, doubt_about(solution, asked, tolerated=RARE if ergodic else 0.0)
 
 
 def own_scenario(model: Model, periods: Any) -> np.ndarray:
@@ -72,10 +77,10 @@ def own_scenario(model: Model, periods: Any) -> np.ndarray:
 
 def responses(
     solution: Solved,
-    shock: str,
-    size: float | None,
+    shock: Any,
+    size: Any,
     periods: Any = IRF_PERIODS,
-    start: Mapping[str, float] | None = None,
+    start: Any = None,
     paths: Any = None,
     band: Any = IRF_BAND,
     seed: Any = 0,
@@ -86,7 +91,7 @@ def responses(
     watched = range(len(model.variables)) if paths is None else ()
     paths = _IRF_BATCH if paths is None else whole_number("paths", paths, 1)
     check_size(model, f"{paths:,} paths of {periods:,} periods", 2 * paths * periods)
-    push, lags = impulse(model, shock, size), starting_lags(model, start, solution.resting_lags)
+    push, lags = _joint_impulse(model, shock, size), starting_rows(solution, start, seed)
     found = mean_response(
         rule,
         lags,
@@ -105,9 +110,34 @@ def responses(
     result.lower, result.upper = (Values.of(model.variables, edge) for edge in edges)
     if not solution.domain:
         return result, None
-    alone = np.outer(np.arange(periods) == 0, push)
-    asked = along(solution, lags, alone, scenario_path(rule, lags, alone))
-    return result, doubt_about(solution, asked)
+    starts = lags if len(lags) <= paths else shared_out(lags, paths, seed)
+    alone = np.zeros((periods, len(starts), len(push)))
+    alone[0] = push
+    with np.errstate(all="ignore"):
+        asked = paths_under(rule, starts, alone)
+    return result, doubt_about(solution, as_rows(asked), tolerated=RARE if len(lags) > 1 else 0.0)
+
+
+def as_rows(sample: Sample) -> Sample:
+    """A sample with a row for each period of each path."""
+    arrays = sample.lags, sample.shocks, sample.values
+    return Sample(*(x.reshape(x.shape[0] * x.shape[1], x.shape[2]) for x in arrays))
+
+
+def _joint_impulse(model: Model, shock: Any, size: Any) -> np.ndarray:
+    """The innovations of period 0, from a name, a list of names, or sizes by name."""
+    if hasattr(shock, "items"):
+        if size is not None:
+            raise InputError("The shocks are given with their sizes, so leave out `size`.")
+        shock, size = [name for name, _ in shock.items()], [x for _, x in shock.items()]
+    if not isinstance(shock, list | tuple):
+        return impulse(model, shock, size)
+    sizes: Any = [None] * len(shock) if size is None else size
+    if not shock or np.ndim(sizes) != 1 or len(sizes) != len(shock):
+        raise InputError("Several shocks need a size each, as in {'e_a': 0.01, 'e_b': -0.02}.")
+    if twice := [name for name in shock if shock.count(name) > 1]:
+        raise InputError(f"'{twice[0]}' is given twice.")
+    return np.sum([impulse(model, *pair) for pair in zip(shock, sizes, strict=True)], axis=0)
 
 
 def check_paths(rule: Policy, paths: np.ndarray) -> None:
