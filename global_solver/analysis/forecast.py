@@ -6,6 +6,7 @@ import numpy as np
 
 from global_solver.analysis.seeds import further_seed
 from global_solver.analysis.simulation import Sample, draw_shocks
+from global_solver.model.chain_states import States
 from global_solver.model.policy import Policy
 
 
@@ -21,10 +22,20 @@ def shared_out(starts: np.ndarray, paths: int, seed: int) -> np.ndarray:
     return rows[chosen.repeat(2)[:paths]]
 
 
-def paths_ahead(policy: Policy, starts: np.ndarray, periods: int, paths: int, seed: int) -> Sample:
-    """Mirrored pairs of paths from lags (rows, states), with random shocks from period 0 on."""
+def paths_ahead(
+    policy: Policy,
+    starts: np.ndarray,
+    periods: int,
+    paths: int,
+    seed: int,
+    today: States | None = None,
+) -> Sample:
+    """Mirrored pairs of paths from lags (rows, states), with random shocks from period 0 on.
+
+    `today` fixes the states of some chains in period 0.
+    """
     lags = shared_out(starts, paths, seed)
-    shocks = draw_shocks(policy.model, periods, paths, seed, mirror=True, start=lags.T)
+    shocks = draw_shocks(policy.model, periods, paths, seed, mirror=True, start=lags.T, today=today)
     return paths_under(policy, lags, shocks)
 
 

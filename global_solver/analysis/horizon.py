@@ -17,8 +17,10 @@ from global_solver.analysis.simulation import (
     bounded,
     share_paths,
     simulate_sample,
+    stationary_states,
     unbounded_shocks,
 )
+from global_solver.model.chain_states import States, usual_lags
 from global_solver.model.model import Model
 from global_solver.model.policy import Policy
 
@@ -117,28 +119,29 @@ class Horizon:
     ) -> Sample:
         """Simulate from typical lags. `explore` and `mirror` are those of `unbounded_shocks`.
 
-        A `control` has the same random numbers but no tails, as formulas for moments assume.
+        Chains take their first state from their stationary law. A `control` has the same random
+        numbers but no tails, as formulas for moments assume.
         """
         model = policy.model
-        steady = model.steady_values[model.state_index]
+        steady, first = usual_lags(model), stationary_states(model, paths, seed)
 
-        def draw(periods: int, seed: int, start: np.ndarray) -> np.ndarray:
+        def draw(periods: int, seed: int, start: np.ndarray, today: States) -> np.ndarray:
             shocks = unbounded_shocks(
-                model, periods, paths, seed, start, explore=explore, mirror=mirror
+                model, periods, paths, seed, start, today, explore=explore, mirror=mirror
             )
             return shocks if control else bounded(model, shocks, start)
 
         if self.length == self.burn_in + self.periods:  # typical lags have the processes at rest
-            return simulate_sample(policy, draw(self.length, seed, steady), self.burn_in)
+            return simulate_sample(policy, draw(self.length, seed, steady, first), self.burn_in)
 
         def simulate(lags: np.ndarray, own: slice) -> np.ndarray:
             """Lags, shocks and values side by side, for the paths `own`."""
             advance, row = _resuming(policy, lags), 0
             every = np.tile(steady, (paths, 1))
             table = np.empty((self.kept, len(lags), ends[-1]))
-            for periods, kept, stretch_seed in self._stretches(seed):
+            for k, (periods, kept, stretch_seed) in enumerate(self._stretches(seed)):
                 every[own] = np.where(np.isfinite(lags), lags, every[own])  # a path may be lost
-                shocks = draw(periods, stretch_seed, every.T)[:, own]
+                shocks = draw(periods, stretch_seed, every.T, {} if k else first)[:, own]
                 values = advance(shocks)
                 if kept:
                     before = np.concatenate([lags[None], values[:-1, :, model.state_index]])

@@ -10,6 +10,7 @@ import numpy as np
 
 from global_solver.analysis.responses import pair_means, response_paths
 from global_solver.analysis.seeds import further_seed
+from global_solver.model.chain_states import States
 from global_solver.model.policy import Policy, has_values
 
 # No number of paths gives a mean of zero to a percent. So a response counts as at least this share
@@ -43,6 +44,8 @@ def mean_response(
     seed: int,
     precision: float = 0.0,
     watched: Sequence[int] = (),
+    today: States | None = None,
+    switch: States | None = None,
 ) -> MeanResponse:
     """Average `response_paths` over batches of `paths`, until the mean is precise enough.
 
@@ -55,7 +58,16 @@ def mean_response(
     """
 
     def batch(length: int, seed: int) -> np.ndarray:
-        return response_paths(policy, start, impulse, periods=length, paths=paths, seed=seed)
+        return response_paths(
+            policy,
+            start,
+            impulse,
+            periods=length,
+            paths=paths,
+            seed=seed,
+            today=today,
+            switch=switch,
+        )
 
     first = latest = batch(periods, seed)
     centre = first.mean(axis=1)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
+from global_solver.model.chain_states import calm_shocks, usual_lags
 from global_solver.model.model import Model
 from global_solver.model.policy import Policy
 
@@ -18,12 +19,16 @@ def scenario_path(policy: Policy, start: np.ndarray, shocks: np.ndarray) -> np.n
 
 
 def requested_shocks(model: Model) -> np.ndarray | None:
-    """The innovations (periods, shocks) of the file's shocks(surprise) block, if it has one."""
+    """The innovations (periods, shocks) of the file's shocks(surprise) block, if it has one.
+
+    Chains stay in their likeliest state.
+    """
     asked = model.requests
     if not asked.surprises:
         return None
     last = max(surprise.last for surprise in asked.surprises)
-    shocks = np.zeros((max(last, asked.periods or last + _AFTERMATH), len(model.shocks)))
+    periods = max(last, asked.periods or last + _AFTERMATH)
+    shocks = np.tile(calm_shocks(model, usual_lags(model)), (periods, 1))
     for shock, first, last, value in asked.surprises:
         shocks[first - 1 : last, model.shocks.index(shock)] = value
     return shocks

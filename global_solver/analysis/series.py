@@ -11,6 +11,7 @@ from global_solver.analysis.horizon import windows_of
 from global_solver.analysis.simulation import Sample
 from global_solver.errors import InputError
 from global_solver.language.quantities import Quantity
+from global_solver.model.chain_states import written_shocks
 from global_solver.model.model import Model
 from global_solver.model.symbols import dated
 from global_solver.model.tape import Tape
@@ -30,7 +31,8 @@ class Paths:
     @classmethod
     def of(cls, model: Model, sample: Sample) -> Paths:
         """The variables and shocks of a simulation."""
-        columns = [*np.moveaxis(sample.values, -1, 0), *np.moveaxis(sample.shocks, -1, 0)]
+        shocks = written_shocks(model, sample.shocks)
+        columns = [*np.moveaxis(sample.values, -1, 0), *np.moveaxis(shocks, -1, 0)]
         names = model.all_variables + model.shocks
         return cls(model, dict(zip(names, columns, strict=True)), windows_of(sample))
 

@@ -8,6 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from global_solver.model.chain import MarkovChain
+from global_solver.model.chain_states import States, set_by_chains, usual_lags
 from global_solver.model.exogenous import exogenous_processes
 from global_solver.model.model import Model
 from global_solver.model.policy import Policy
@@ -29,14 +30,24 @@ def draw_shocks(
     explore: bool = False,
     mirror: bool = False,
     start: np.ndarray | None = None,
+    today: States | None = None,
 ) -> np.ndarray:
     """Shocks (periods, paths, shocks): those of `unbounded_shocks`, within the model's tails.
 
     Bounded processes set out from `start`, as chains do.
     """
-    start = model.steady_values[model.state_index] if start is None else start
+    start = usual_lags(model) if start is None else start
     shocks = unbounded_shocks(
-        model, periods, paths, seed, start, scale=scale, mean=mean, explore=explore, mirror=mirror
+        model,
+        periods,
+        paths,
+        seed,
+        start,
+        today,
+        scale=scale,
+        mean=mean,
+        explore=explore,
+        mirror=mirror,
     )
     return bounded(model, shocks, start)
 
@@ -47,6 +58,7 @@ def unbounded_shocks(
     paths: int,
     seed: int,
     start: np.ndarray,
+    today: States | None = None,
     *,
     scale: float = 1.0,
     mean: np.ndarray | float = 0.0,
@@ -59,6 +71,8 @@ def unbounded_shocks(
     ----------
     start
         The lags from which chains set out. It may have a column for each path.
+    today
+        The states that some chains take in period 0, which are then not drawn.
     scale, mean
         Multiply and shift the normal shocks.
     explore
@@ -75,7 +89,8 @@ def unbounded_shocks(
     for k, discrete in enumerate(model.discrete_shocks):
         chain = discrete.chain.recurrent if explore else discrete.chain
         uniform = np.random.default_rng([seed, k + 1]).random((periods, paths))
-        levels = _walk(chain, start[model.states.index(discrete.state)], uniform)
+        before = start[model.states.index(discrete.state)]
+        levels = _walk(chain, before, uniform, (today or {}).get(discrete.name))
         shocks[..., model.shocks.index(discrete.shock)] = discrete.innovation(
             levels[:-1], levels[1:]
         )
@@ -93,12 +108,26 @@ def bounded(model: Model, shocks: np.ndarray, start: np.ndarray, *, given: int =
     return tails_of(model).along_paths(lags, shocks, given)
 
 
-def _walk(chain: MarkovChain, start: np.ndarray, uniform: np.ndarray) -> np.ndarray:
+def stationary_states(model: Model, paths: int, seed: int) -> States:
+    """For each path, a state of every chain, drawn from its stationary law."""
+    random = np.random.default_rng([seed, 0, 1])  # a stream that no shock has
+    return {
+        discrete.name: random.choice(len(discrete.chain.values), paths, p=discrete.chain.stationary)
+        for discrete in model.discrete_shocks
+    }
+
+
+def _walk(
+    chain: MarkovChain, start: np.ndarray, uniform: np.ndarray, first: np.ndarray | None
+) -> np.ndarray:
+    """Levels (1 + periods, paths) from `start` on. `first` is the index in period 0, if known."""
     thresholds = chain.transition.cumsum(axis=1)[:, :-1]
     levels = np.full((len(uniform) + 1, uniform.shape[1]), start)
     state = chain.nearest(levels[0])
     for period, draw in enumerate(uniform, start=1):
         state = (draw[:, None] >= thresholds[state]).sum(axis=1)
+        if period == 1 and first is not None:
+            state = np.broadcast_to(first, state.shape)
         levels[period] = chain.values[state]
     return levels
 
@@ -127,16 +156,16 @@ class Sample:
 def typical_lags(policy: Policy) -> np.ndarray:
     """Rows of lags to start from: the steady state, unless the policy knows that it is far off.
 
-    Chains are always at their steady state, from which `draw_shocks` sets out, and so are
-    exogenous processes if they are bounded.
+    Chains are always in their likeliest state, from which `draw_shocks` sets out. So are exogenous
+    processes at their steady state, if they are bounded.
     """
     model = policy.model
-    steady = model.steady_values[None, model.state_index]
+    steady = usual_lags(model)[None]
     if (own := getattr(policy, "typical_lags", None)) is None:
         return steady
-    held = {discrete.state for discrete in model.discrete_shocks}
-    held |= exogenous_processes(model).keys() if model.tails else set()
-    return np.where(np.isin(model.states, [*held]) | np.isnan(own), steady, own)
+    bounded_processes = [*exogenous_processes(model)] if model.tails else []
+    held = set_by_chains(model) | np.isin(model.states, bounded_processes)
+    return np.where(held | np.isnan(own), steady, own)
 
 
 def simulate_sample(policy: Policy, shocks: np.ndarray, burn_in: int) -> Sample:
@@ -149,7 +178,8 @@ def ergodic_sample(
     policy: Policy, seed: int, burn_in: int, periods: int = PERIODS, *, explore: bool = False
 ) -> Sample:
     """The sample from which moments are reported. A seed gives every policy the same shocks."""
-    shocks = draw_shocks(policy.model, burn_in + periods, PATHS, seed, explore=explore)
+    model, first = policy.model, stationary_states(policy.model, PATHS, seed)
+    shocks = draw_shocks(model, burn_in + periods, PATHS, seed, explore=explore, today=first)
     return simulate_sample(policy, shocks, burn_in)
 
 

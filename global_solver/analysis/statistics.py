@@ -15,6 +15,7 @@ import numpy as np
 from global_solver.analysis.moments import beyond_rounding
 from global_solver.analysis.series import Paths
 from global_solver.language.statistics import Formula, Term
+from global_solver.model.chain_states import calm_shocks, written_shocks
 from global_solver.model.model import Model
 from global_solver.model.symbols import dated, differentiable
 from global_solver.model.tape import Tape
@@ -65,7 +66,8 @@ def measure(
 
 def _at_rest(term: Term, model: Model, point: np.ndarray) -> float:
     (quantity,) = term.quantities
-    levels = dict.fromkeys(model.shocks, 0.0) | dict(zip(model.all_variables, point, strict=True))
+    shocks = written_shocks(model, calm_shocks(model, point[model.state_index]))
+    levels = dict(zip(model.shocks + model.all_variables, [*shocks, *point], strict=True))
     values = {dated(name, date): levels[name] for name, date in quantity.inputs}
     outputs = Tape([quantity.expr, *quantity.compared])({**model.constants, **values})
     return float(outputs[0]) if np.isfinite(outputs).all() else np.nan

@@ -6,6 +6,13 @@ import numpy as np
 
 from global_solver.analysis.simulation import typical_lags
 from global_solver.errors import ConvergenceError
+from global_solver.model.chain_states import (
+    States,
+    calm_shocks,
+    in_states,
+    set_by_chains,
+    usual_lags,
+)
 from global_solver.model.policy import Policy
 
 TOLERANCE = 1e-11
@@ -17,13 +24,22 @@ _WAY_HOME = 500
 _ROUNDING = 1e-8
 
 
-def stochastic_steady_state(policy: Policy, stationary: np.ndarray) -> np.ndarray:
-    """All variables at the fixed point of the policy; NaN for those that are not `stationary`."""
-    model = policy.model
-    lags, moving = model.steady_values[model.state_index], stationary[model.state_index]
-    if getattr(policy, "typical_lags", None) is not None:  # it may rest far from the steady state
-        calm = np.zeros((_WAY_HOME, 1, len(model.shocks)))
-        reached = policy.simulate(typical_lags(policy)[:1], calm)[-1, 0, model.state_index]
+def stochastic_steady_state(
+    policy: Policy, stationary: np.ndarray, states: States | None = None
+) -> np.ndarray:
+    """All variables at the fixed point of the policy; NaN for those that are not `stationary`.
+
+    Each chain stays in the one of `states`, or else in its likeliest.
+    """
+    model, states = policy.model, states or {}
+    lags = in_states(model, usual_lags(model), states)
+    moving, calm = stationary[model.state_index] & ~set_by_chains(model), calm_shocks(model, lags)
+    # It may rest far from the steady state.
+    if model.discrete_shocks or getattr(policy, "typical_lags", None) is not None:
+        start = in_states(model, typical_lags(policy)[:1], states)
+        with np.errstate(all="ignore"):
+            way = policy.simulate(start, np.tile(calm, (_WAY_HOME, 1, 1)))
+        reached = way[-1, 0, model.state_index]
         lags = np.where(moving & np.isfinite(reached), reached, lags)
     size = 1 + np.abs(lags[moving])
     bumps = np.vstack(
@@ -32,7 +48,7 @@ def stochastic_steady_state(policy: Policy, stationary: np.ndarray) -> np.ndarra
     for step in range(_PLAIN_STEPS + _NEWTON_STEPS):
         points = lags + (bumps if step >= _PLAIN_STEPS else bumps[:1])
         with np.errstate(all="ignore"):
-            values = policy(points, np.zeros((len(points), len(model.shocks))))
+            values = policy(points, np.tile(calm, (len(points), 1)))
         drift = (values[:, model.state_index] - points)[:, moving] / size
         if not np.isfinite(drift).all():
             break
@@ -48,3 +64,14 @@ def stochastic_steady_state(policy: Policy, stationary: np.ndarray) -> np.ndarra
         except np.linalg.LinAlgError:  # it drifts at the same pace wherever it is
             break
     raise ConvergenceError("Without shocks, this solution does not come to rest.")
+
+
+def end_of_calm_path(policy: Policy, persistence: float, states: States) -> np.ndarray:
+    """All variables once a root of `persistence` has died out, with chains staying in `states`.
+
+    A pruned rule rests there, and not at its fixed point.
+    """
+    model = policy.model
+    lags = in_states(model, usual_lags(model), states)[None]
+    periods = len(model.states) + int(np.log(TOLERANCE) / np.log(max(persistence, 0.5)))
+    return policy.simulate(lags, np.tile(calm_shocks(model, lags), (periods, 1, 1)))[-1, 0]

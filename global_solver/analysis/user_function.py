@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from global_solver.errors import ConvergenceError, InputError
+from global_solver.model.chain_states import calm_shocks, usual_lags, written_lags, written_shocks
 from global_solver.model.model import Model
 from global_solver.model.symbols import furthest_lead
 
@@ -32,7 +33,7 @@ class UserFunction:
         ahead = {a.lag_name for a in model.auxiliaries if furthest_lead(a.definition)}
         names = enumerate(model.lag_names + model.shocks)
         self._inputs = {name: k for k, name in names if name not in ahead}
-        steady = np.append(model.steady_values[model.state_index], np.zeros(len(model.shocks)))
+        steady = self._rows(usual := usual_lags(model), calm_shocks(model, usual))
         self._mixes_points, self._checks_left = False, _CHECKS
         # More points than any vector of the model has entries, so that none broadcasts by chance.
         trial = np.tile(steady, (len(steady) + len(model.variables) + 1, 1))
@@ -50,12 +51,15 @@ class UserFunction:
 
     def __call__(self, lags: np.ndarray, shocks: np.ndarray) -> np.ndarray:
         """The declared variables; those that the function leaves out are in the steady state."""
-        rows = np.hstack([lags, shocks])
+        rows = self._rows(lags, shocks)
         values = np.full((len(rows), len(self._model.variables)), np.nan)
         finite = np.flatnonzero(np.isfinite(rows).all(axis=1))
         if finite.size:
             values[finite] = self._values(rows[finite])
         return values
+
+    def _rows(self, lags: np.ndarray, shocks: np.ndarray) -> np.ndarray:
+        return np.hstack([written_lags(self._model, lags), written_shocks(self._model, shocks)])
 
     def _values(self, rows: np.ndarray) -> np.ndarray:
         if len(rows) > 1 and (self._mixes_points or not self._takes_arrays):

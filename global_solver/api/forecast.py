@@ -17,6 +17,7 @@ from global_solver.api.measures.extrapolated import doubt_about
 from global_solver.api.measures.paths import RARE, as_rows, check_paths
 from global_solver.api.values import Dated, Values
 from global_solver.language.quantities import read_condition
+from global_solver.model.chain_states import States
 from global_solver.model.constraints import Constraint
 from global_solver.model.policy import Policy
 from global_solver.runtime.workers import using_threads
@@ -97,6 +98,7 @@ def forecast_from(
     paths: Any = FORECAST_PATHS,
     band: Any = FORECAST_BAND,
     seed: Any = 0,
+    today: States | None = None,
 ) -> tuple[Forecast, str | None]:
     """The forecast from lags (rows, states), which are equally likely.
 
@@ -109,7 +111,7 @@ def forecast_from(
     band, seed = share("band", band), whole_number("seed", seed, 0)
     check_size(solution.model, f"{paths:,} paths of {periods:,} periods", 2 * paths * periods)
     with using_threads(None), np.errstate(all="ignore"):
-        sample = paths_ahead(solution.rule, lags, periods, paths + paths % 2, seed)
+        sample = paths_ahead(solution.rule, lags, periods, paths + paths % 2, seed, today)
         check_paths(solution.rule, sample.values)
         doubt = doubt_about(solution, as_rows(sample), "simulated periods", tolerated=RARE)
         return Forecast.from_sample(solution.rule, sample, band), doubt

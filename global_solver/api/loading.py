@@ -12,10 +12,12 @@ from typing import Any
 
 import numpy as np
 
+from global_solver.api.inputs.chains import own_chains, read_chains
 from global_solver.api.inputs.orientation import check_orientation
 from global_solver.errors import InputError
 from global_solver.language import read_model, read_text
 from global_solver.language.limits import MACRO_STEPS
+from global_solver.model.chain import Chains
 from global_solver.model.model import Model, Source, SteadyStateFunction
 from global_solver.model.tails import loose_processes
 from global_solver.runtime.resources import built_in_models, locate, user_path
@@ -33,6 +35,7 @@ def load(
     scale_shocks: float = 1.0,
     dynare: str | Path | None = None,
     tails: float | None = None,
+    chains: Chains | str | Path | None = None,
 ) -> Model:
     """Read a built-in model or a Dynare file, and verify its steady state.
 
@@ -55,6 +58,9 @@ def load(
     tails
         Bounds risk: each normal innovation, and each exogenous process, stays within this many of
         its own standard deviations, in expectations and in simulations.
+    chains
+        Markov chains by name, or a TOML file of them. They set shocks, exogenous variables or
+        parameters. A built-in model brings its own, unless one of the same name is given.
 
     Examples
     --------
@@ -67,6 +73,7 @@ def load(
     texts = {name: _macro_text(value) for name, value in macros.items()}
     scale, bound = _scale(scale_shocks), _tails(tails)
     source = Source(str(path), read_text(path), numbers, texts, scale_shocks=scale, tails=bound)
+    source = replace(source, chains={**own_chains(path), **read_chains(chains)})
     function = None if steady_state is None else _checked(steady_state)
     if dynare is None:
         loaded = read_model(source, folder=path.parent, function=function)
@@ -95,7 +102,7 @@ def lack_of_risk(model: Model) -> str | None:
         return None
     return (
         f"{model.location}: No shock has a variance, so the model has no risk. Give one in a "
-        "shocks block, as in 'var e; stderr 0.01;', unless a preset gives it a Markov chain."
+        "shocks block, as in 'var e; stderr 0.01;', unless a Markov chain is to drive it."
     )
 
 

@@ -12,7 +12,7 @@ from global_solver.api.loading import named_numbers
 from global_solver.diagnostics.verdict import NO_ADVICE
 from global_solver.errors import ConvergenceError, InputError
 from global_solver.language import read_again
-from global_solver.model.transform.discretise import with_same_chains
+from global_solver.model.model import Model
 from global_solver.runtime.workers import using_threads
 from global_solver.solvers.local import local
 from global_solver.solvers.solvable import solvable
@@ -34,7 +34,8 @@ def resolve(solution: Solved, parameters: Mapping[str, float]) -> Solved:
     budget = Budget(math.inf)
     with using_threads(None), budget.running():
         model = solvable(read_again(rule.model, named_numbers(parameters, "parameters")))
-        blocks = rule.blocks.recalibrated(local(with_same_chains(model, rule.model)).start)
+        _refuse_moved_chains(model, rule.model)
+        blocks = rule.blocks.recalibrated(local(model).start)
         blocks.start.refuse_unit_roots()
         try:
             if obstacle := obstacle_to_start(blocks, rule):
@@ -55,3 +56,12 @@ def resolve(solution: Solved, parameters: Mapping[str, float]) -> Solved:
         solve_seconds=budget.own_seconds,
     )
     return Solved("global", found, settings, record)
+
+
+def _refuse_moved_chains(model: Model, before: Model) -> None:
+    for discrete, old in zip(model.discrete_shocks, before.discrete_shocks, strict=True):
+        if not np.allclose(discrete.chain.values, old.chain.values, 1e-12, 0):
+            raise InputError(
+                f"These parameters move the values of the chain of '{discrete.name}', on which "
+                "the nodes lie. Use gs.solve."
+            )

@@ -29,8 +29,8 @@ from global_solver.api.measures.paths import (
     responses,
     simulated_path,
 )
-from global_solver.api.measures.points import policy_values
-from global_solver.api.measures.starts import starting_rows
+from global_solver.api.measures.points import policy_values, resting_values
+from global_solver.api.measures.starts import starting_rows, starting_states
 from global_solver.api.statistic import Statistic, statistic
 from global_solver.api.uncertainty import Uncertainty
 from global_solver.api.values import Episodes, Responses, Simulation, Values
@@ -104,6 +104,7 @@ class Solution(Solved):
 
         Inputs are numbers or equally long arrays. A lag left out is at the deterministic steady
         state or, in a model without one, the stochastic one. An innovation left out is zero.
+        A Markov chain's name gives its state today, as in `{"policy": "passive"}`.
 
         Examples
         --------
@@ -140,7 +141,7 @@ class Solution(Solved):
         seed: int = 0,
         *,
         shocks: Any = None,
-        start: Mapping[str, float] | None = None,
+        start: Any = None,
     ) -> Simulation:
         """One path, under random shocks or given ones. A seed gives every method the same shocks.
 
@@ -167,9 +168,7 @@ class Solution(Solved):
         warn_if_far(doubt)
         return path
 
-    def scenario(
-        self, periods: int | None = None, *, start: Mapping[str, float] | None = None
-    ) -> Simulation:
+    def scenario(self, periods: int | None = None, *, start: Any = None) -> Simulation:
         """`simulate` under the innovations of the file's own `shocks(surprise)` block."""
         return self.simulate(periods, shocks=own_scenario(self.model, periods), start=start)
 
@@ -238,8 +237,8 @@ class Solution(Solved):
         >>> forecast["a"].round(4).tolist()
         [0.09, 0.081, 0.0729]
         """
-        lags = starting_rows(self, start, seed)
-        found, doubt = forecast_from(self, lags, periods, paths, band, seed)
+        lags, today = starting_rows(self, start, seed), starting_states(self.model, start)
+        found, doubt = forecast_from(self, lags, periods, paths, band, seed, today)
         warn_if_far(doubt)
         return found
 
@@ -275,20 +274,22 @@ class Solution(Solved):
         """
         return long_run.episodes(self, constraint, before, after, band, periods, seed)
 
-    def stochastic_steady_state(self) -> Values:
+    def stochastic_steady_state(self, states: Mapping[str, Any] | None = None) -> Values:
         """Where the economy rests when agents expect shocks and none arrive.
+
+        Each Markov chain stays in the state that `states` gives it, or else in its likeliest.
 
         Examples
         --------
         >>> round(gs.solve(gs.load("burnside")).stochastic_steady_state()["y"], 4)
         12.4812
         """
-        return Values.of(self.model.variables, self.resting_point)
+        return Values.of(self.model.variables, resting_values(self, states))
 
     def irf(
         self,
-        shock: str | Sequence[str] | Mapping[str, float],
-        size: float | Sequence[float] | None = None,
+        shock: str | Sequence[str] | Mapping[str, float | str],
+        size: float | str | Sequence[float | str] | None = None,
         *,
         periods: int = IRF_PERIODS,
         start: Any = None,
@@ -303,7 +304,8 @@ class Solution(Solved):
         shock, size
             The innovation and its size, by default one standard deviation. It hits in period 0.
             It comes alone, even if the model correlates it with others. Several names, or
-            sizes by name, hit together.
+            sizes by name, hit together. For a Markov chain, `size` is the state to which it
+            switches in period 0, where it would have stayed.
         start
             As for `forecast`. The response is averaged over arrays of states, or "ergodic" ones.
         paths

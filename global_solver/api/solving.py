@@ -8,14 +8,16 @@ from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from global_solver.api.inputs.chains import read_chains
 from global_solver.api.inputs.presets import read_preset
 from global_solver.api.loading import lack_of_risk
 from global_solver.api.solution import Solution
 from global_solver.errors import AccuracyWarning, InputError
-from global_solver.model.chain import MarkovChain, Rouwenhorst
+from global_solver.language.recalibration import given_chains
+from global_solver.model.chain import Chains
 from global_solver.model.model import Model
-from global_solver.model.transform.discretise import with_chains
 from global_solver.runtime.workers import using_threads
+from global_solver.solvers.local import checked
 from global_solver.solvers.local_methods import LOCAL_METHODS
 from global_solver.solvers.solvable import solvable
 from global_solver.solvers.time_iteration.settings import GridSettings
@@ -30,7 +32,7 @@ def solve(
     *,
     target_error: float | None = None,
     bounds: Mapping[str, tuple[float, float]] | None = None,
-    chains: Mapping[str, MarkovChain | Rouwenhorst] | None = None,
+    chains: Chains | str | Path | None = None,
     initial: Solution | None = None,
     threads: int | None = None,
     progress: Observer | None = None,
@@ -46,7 +48,7 @@ def solve(
     bounds
         The range of some states, in levels, in place of the one found by simulation.
     chains
-        Markov chains for some shocks or exogenous variables.
+        More Markov chains, as for `gs.load`.
     initial
         A global solution of a nearby calibration, to start from.
     threads
@@ -72,7 +74,7 @@ def solve(
     settings = preset.settings if target_error is None else preset.settings.aiming_at(target_error)
     settings = replace(settings, bounds={**settings.bounds, **(bounds or {})})
     with using_threads(threads):
-        model = with_chains(solvable(model), {**preset.chains, **(chains or {})})
+        model = solvable(given_chains(checked(model), {**preset.chains, **read_chains(chains)}))
         solution, remarks = global_solution(model, settings, initial, progress)
     assert solution.record
     doubts = lack_of_risk(model), *model.doubts, *remarks, *solution.record.warnings

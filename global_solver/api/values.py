@@ -10,6 +10,7 @@ import numpy as np
 
 from global_solver.api.dates import position_of
 from global_solver.errors import suggestion
+from global_solver.model.chain_states import written_lags
 from global_solver.model.model import Model
 from global_solver.model.read_only import ReadOnlyDict
 from global_solver.runtime.resources import user_path
@@ -67,7 +68,7 @@ class Row(Values):
 
 def longer_lags(model: Model, values: np.ndarray) -> dict[str, Any]:
     """The auxiliary states among `values`, under the names that they have as lags."""
-    lags = Values.of(model.lag_names, values[..., model.state_index])
+    lags = Values.of(model.lag_names, written_lags(model, values[..., model.state_index]))
     named = zip(model.states, model.lag_names, strict=True)
     return {lag: lags[lag] for state, lag in named if state not in model.variables}
 

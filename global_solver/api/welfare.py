@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from dataclasses import asdict
+from typing import Any
 
 import numpy as np
 
@@ -15,10 +16,12 @@ from global_solver.analysis.simulation import PATHS, PERIODS
 from global_solver.analysis.welfare import Measurement
 from global_solver.analysis.welfare import Welfare as _Welfare
 from global_solver.api.inputs.arguments import whole_number
-from global_solver.api.inputs.common_start import common_start, own_start
+from global_solver.api.inputs.chain_states import todays_states
+from global_solver.api.inputs.common_start import common_start, own_lags
 from global_solver.api.measures.breakdown import require_whole
 from global_solver.api.solution import Solution
 from global_solver.errors import ConvergenceError, InputError
+from global_solver.model.chain_states import first_outcomes, states_at, written_lags, written_shocks
 from global_solver.report.output.page import table_to_html
 from global_solver.report.tables.welfare import welfare_table
 from global_solver.runtime.workers import using_threads
@@ -40,7 +43,7 @@ def welfare(
     variable: str = "welfare",
     *,
     benchmark: Solution | str | None = None,
-    start: Mapping[str, float] | None = None,
+    start: Mapping[str, Any] | None = None,
     periods: int = PERIODS,
     seed: int = 0,
 ) -> Welfare:
@@ -56,7 +59,8 @@ def welfare(
         without one the gain is NaN.
     start
         The lags that conditional welfare starts from, as for `Solution.policy`. Those left out
-        are at the benchmark's deterministic steady state, for both sides.
+        are at the benchmark's deterministic steady state, for both sides. A chain's state may be
+        given for today, or else for yesterday, over whose sequels welfare is then averaged.
     periods
         The length of each of the 64 simulated paths. A slow economy gets several such windows.
 
@@ -104,8 +108,15 @@ def measure(
     """
     model, near = solution.model, local(solution.model)
     columns = [_column(solution, name) for name in variables]
-    lags = np.array([*own_start(solution, start).values()])
-    conditional = np.array([solution.policy(start)[name] for name in variables])
+    lags, outcomes = _period_zero(solution, start)
+    given = np.hstack(
+        [
+            written_lags(model, np.tile(lags, (len(outcomes[0]), 1))),
+            written_shocks(model, outcomes[0]),
+        ]
+    )
+    today = solution.policy(dict(zip(model.lag_names + model.shocks, given.T, strict=True)))
+    conditional = np.array([outcomes[1] @ today[name] for name in variables])
     if (means := _exact_mean(solution)) is not None:
         pairs = zip(conditional.tolist(), means[columns], strict=True)
         return [Measurement.exact(value, mean, PAIRS) for value, mean in pairs]
@@ -117,7 +128,7 @@ def measure(
             raise ConvergenceError("The simulation reached a state where welfare has no value.")
         if corrected and solution.method == "global":  # a local method is shown as it is
             recursions = [Recursion.of(model, name) for name in variables]
-            conditional += conditional_shortfalls(solution.rule, recursions, lags, seed)
+            conditional += conditional_shortfalls(solution.rule, recursions, lags, seed, outcomes)
             own += pair_means(ergodic_shortfalls(solution.rule, recursions, sample)).T
         controls = np.zeros_like(own)
         normal = not model.discrete_shocks
@@ -128,6 +139,19 @@ def measure(
     exact = near.second.exact_mean[columns] if controlled else np.zeros(len(columns))
     parts = zip(conditional.tolist(), own, controls, exact, strict=True)
     return [Measurement(*part) for part in parts]
+
+
+def _period_zero(
+    solution: Solution, start: Mapping[str, Any]
+) -> tuple[np.ndarray, tuple[np.ndarray, np.ndarray]]:
+    """The lags, and the shocks that may come with their probabilities.
+
+    A chain moves at random if `start` gives only its lag. Otherwise its state is known.
+    """
+    model, lags = solution.model, own_lags(solution, start)
+    named = {str(name).replace(" ", "") for name, _ in start.items()}
+    known = {n: state for n, state in states_at(model, lags).items() if f"{n}(-1)" not in named}
+    return lags, first_outcomes(model, lags, {**known, **todays_states(model, start)})
 
 
 def _common_horizon(solutions: Sequence[Solution], periods: int) -> Horizon:

@@ -103,7 +103,7 @@ class Job:
             ) from None
         except ConvergenceError as error:
             summary = summarise_failure(self.run.model, error, self.run.seed, self._seconds)
-            summary |= preset_record(self.run.preset)
+            summary |= preset_record(self.run.preset, self.run.given)
             self._write_failure(summary)
             raise
         self._write(results)
@@ -160,7 +160,7 @@ class Job:
         comparison = with_uncertainty(comparison, solutions)
         summary = summarise(comparison, solutions.get("global"), self._seconds)
         summary["notes"] = [*summary["notes"], *remarks]
-        return Results(solutions, comparison, summary | preset_record(run.preset))
+        return Results(solutions, comparison, summary | preset_record(run.preset, run.given))
 
     def _observe(self, progress: Progress) -> None:
         self.checkpoint.history.add(progress)

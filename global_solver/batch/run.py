@@ -10,13 +10,13 @@ from typing import TYPE_CHECKING, Any
 
 from global_solver.api.global_solving import global_solution
 from global_solver.api.inputs.arguments import whole_number
+from global_solver.api.inputs.chains import chains_record, recorded_chains
 from global_solver.api.inputs.presets import Preset, read_preset
 from global_solver.api.methods import local_solution
 from global_solver.api.solution import Solution
 from global_solver.errors import InputError, ModelError, suggestion
-from global_solver.model.chain import MarkovChain, Rouwenhorst
+from global_solver.language.recalibration import given_chains
 from global_solver.model.model import Model
-from global_solver.model.transform.discretise import with_chains
 from global_solver.report.words.units import shown_variables
 from global_solver.solvers.local import local
 from global_solver.solvers.local_methods import LOCAL_METHODS, default_methods, obstacle_to
@@ -41,8 +41,8 @@ class Run:
     @cached_property
     def model(self) -> Model:
         """As much of the given model as the methods take, with the preset's chains."""
-        model = solvable(self.given) if "global" in self.methods else self.given
-        return with_chains(model, self.preset.chains)
+        model = given_chains(self.given, self.preset.chains)
+        return solvable(model) if "global" in self.methods else model
 
     @property
     def states(self) -> tuple[str, ...]:
@@ -57,7 +57,7 @@ class Run:
             "parameters": dict(self.given.parameters),
             "defines": dict(self.given.source.defines),
             **adjustments_identity(self.given),
-            **preset_record(self.preset),
+            **preset_record(self.preset, self.given),
         }
 
     @cached_property
@@ -93,10 +93,11 @@ def plan_run(
         preset = replace(preset, settings=preset.settings.aiming_at(target_error))
     if max_seconds is not None:
         preset = replace(preset, settings=replace(preset.settings, max_seconds=max_seconds))
-    chosen = _methods(default_methods(model) if methods is None else methods)
+    chained = given_chains(model, preset.chains)
+    chosen = _methods(default_methods(chained) if methods is None else methods)
     for method in chosen:
-        if method != "global" and (reason := obstacle_to(method, model)):
-            obstacle = local(model).start.obstacle  # callers tell the kinds of refusal apart
+        if method != "global" and (reason := obstacle_to(method, chained)):
+            obstacle = local(chained).start.obstacle  # callers tell the kinds of refusal apart
             raise (type(obstacle) if obstacle else ModelError)(
                 f"{method} does not apply to this model. {reason} The global method needs no "
                 "local solution: leave the choice of methods to the run, or ask for global alone.",
@@ -105,24 +106,17 @@ def plan_run(
     return Run(model, preset, chosen, whole_number("The seed", seed, 0))
 
 
-def preset_record(preset: Preset) -> dict[str, Any]:
-    """A preset as plain data."""
-    chains = {
-        name: {"count": chain.count}
-        if isinstance(chain, Rouwenhorst)
-        else {"values": chain.values.tolist(), "transition": chain.transition.tolist()}
-        for name, chain in preset.chains.items()
-    }
+def preset_record(preset: Preset, model: Model) -> dict[str, Any]:
+    """A preset as plain data, with the model's own chains beside its."""
+    chains = chains_record({**model.source.chains, **preset.chains})
     return {"settings": settings_record(preset.settings), "chains": chains}
 
 
-def recorded_preset(record: dict[str, Any]) -> Preset:
+def recorded_preset(record: dict[str, Any], model: Model) -> Preset:
     """The inverse of `preset_record`."""
-    chains: dict[str, MarkovChain | Rouwenhorst] = {
-        name: Rouwenhorst(**chain) if "count" in chain else MarkovChain(**chain)
-        for name, chain in record["chains"].items()
-    }
-    return Preset(GridSettings(**record["settings"]), chains)
+    own = chains_record(model.source.chains)
+    more = {name: chain for name, chain in record["chains"].items() if chain != own.get(name)}
+    return Preset(GridSettings(**record["settings"]), recorded_chains(more))
 
 
 def first_difference(old: Mapping[str, Any], new: Mapping[str, Any]) -> str | None:

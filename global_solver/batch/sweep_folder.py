@@ -63,7 +63,7 @@ class Sweep:
         try:
             check_format(plan["format"], FORMAT, "sweep", folder / PLAN)
             model, cases = _planned_model(plan, folder), (Case(**c) for c in plan["cases"])
-            choices = recorded_preset(plan), tuple(plan["methods"]), plan["seed"]
+            choices = recorded_preset(plan, model), tuple(plan["methods"]), plan["seed"]
             return cls(folder, model, *choices, tuple(cases), tuple(plan.get("steady_states", ())))
         except (AttributeError, LookupError, TypeError, ValueError):
             here = Location(str(folder / PLAN))
@@ -200,7 +200,7 @@ class Sweep:
         return {
             "format": FORMAT,
             **provenance(self.model),
-            **preset_record(self.preset),
+            **preset_record(self.preset, self.model),
             "methods": self.methods,
             "seed": self.seed,
             "cases": [asdict(case) for case in self.cases],
@@ -215,7 +215,7 @@ class Sweep:
             "parameters": dict(self.model.source.parameters),
             "defines": dict(self.model.source.defines),
             **adjustments_identity(self.model),
-            **preset_record(self.preset),
+            **preset_record(self.preset, self.model),
             "the list of methods": ",".join(self.methods),
             "the seed": self.seed,
             "the number of cases": len(self.cases),

@@ -32,6 +32,11 @@ def add_model_options(parser: argparse.ArgumentParser, *, dynare: bool = True) -
         metavar="K",
         help="bound risk: innovations and exogenous processes stay within K standard deviations",
     )
+    parser.add_argument(
+        "--chains",
+        metavar="FILE.toml",
+        help="Markov chains that set shocks, exogenous variables or parameters",
+    )
     if dynare:
         parser.add_argument(
             "--dynare",
@@ -52,6 +57,7 @@ def load_model(arguments: argparse.Namespace, *, dynare: bool = True) -> Model:
         defines=_assignments("--define", arguments.define),
         scale_shocks=number("--scale-shocks", arguments.scale_shocks),
         tails=number("--tails", arguments.tails),
+        chains=arguments.chains,
         dynare=arguments.dynare if dynare else None,
     )
     if model.notes and not getattr(arguments, "quiet", False):

@@ -33,7 +33,8 @@ def configure(parser: argparse.ArgumentParser) -> None:
         action="append",
         default=[],
         metavar="NAME=VALUE",
-        help="a lag, as in k=9.5 or 'k(-1)=9.5'; the others are at the stochastic steady state",
+        help="a lag, as in k=9.5 or 'k(-1)=9.5', or a chain's state, as in policy=passive; "
+        "the others are at the stochastic steady state",
     )
     option("--periods", type=int, metavar="N", help="default: 10000, or as many as are given")
     option("--seed", type=int, default=0, metavar="N", help="of random shocks (default: 0)")
@@ -99,11 +100,12 @@ def _solution(folder: Path, method: str | None) -> Solution:
     return local_solution(str(method), saved.local_model)
 
 
-def _start(solution: Solution, texts: list[str]) -> dict[str, float]:
-    lags: dict[str, float] = {}
+def _start(solution: Solution, texts: list[str]) -> dict[str, float | str]:
+    lags: dict[str, float | str] = {}
+    states = {name for d in solution.model.discrete_shocks for name in d.chain.states or ()}
     for name, text in (assignment("--start", text) for text in texts):
         lag = f"{name}(-1)" if name in solution.model.variables else name.replace(" ", "")
         if lag in lags:
             raise InputError(f"--start gives '{lag}' twice.")
-        lags[lag] = number(f"--start {name}", text)
+        lags[lag] = text if text in states else number(f"--start {name}", text)
     return lags

@@ -126,8 +126,6 @@ class Calibration:
                 self.notes.after_stopping(statement, list(remaining))
         self._note_stray_scalars()
         self._note_declarations()
-        if not self._lenient:  # else Dynare's covariance is still to come
-            self.note_idle_shocks()
 
     def _carry_out(self, statement: Statement) -> None:
         if statement.kind == MATLAB:
@@ -251,9 +249,10 @@ class Calibration:
                     "var(log) is skipped: perturbation is in levels.", statement.location
                 )
 
-    def note_idle_shocks(self) -> None:
-        """Remark on the shocks that have no variance."""
-        if silent := [s for s in self.outline.names(SHOCK) if not self.shocks.has_variance(s)]:
+    def note_idle_shocks(self, on_chains: Collection[str]) -> None:
+        """Remark on the shocks that have neither a variance nor a chain."""
+        normal = [name for name in self.outline.names(SHOCK) if name not in on_chains]
+        if silent := [name for name in normal if not self.shocks.has_variance(name)]:
             remark = f"No variance is given for {', '.join(silent)}."
             self.notes.add(remark, self.outline.declared_at[silent[0]])
 

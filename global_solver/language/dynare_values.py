@@ -53,7 +53,6 @@ def calibrate_from_dynare(
             calibration.initial[name] = Number(x)
             derived.append(f"the mean of {name}")
     calibration.initial |= {name: Number(x) for name, x in values["steady_state"].items()}
-    calibration.note_idle_shocks()
     remark = f"Parameters, shocks and steady state are those of {values['file']}."
     if changed:
         listed = ", ".join(list(dict.fromkeys(changed))[:_LISTED])

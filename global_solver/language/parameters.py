@@ -51,9 +51,12 @@ def require_values(calibration: Calibration, needed: Mapping[str, Location]) -> 
 
 
 def require_effects(
-    calibration: Calibration, needed: Iterable[str], claimed: Mapping[str, Value]
+    calibration: Calibration,
+    needed: Iterable[str],
+    claimed: Mapping[str, Value],
+    in_chains: Iterable[str],
 ) -> None:
-    """Refuse a parameter of the user's that nothing in the model depends on."""
+    """Refuse a parameter of the user's that nothing in the model or in its chains depends on."""
     outline, workspace = calibration.outline, calibration.workspace
     steady_state = calibration.initial | dict(claimed)
     values = [
@@ -65,6 +68,7 @@ def require_effects(
         return  # that fault is the one to report
     effective = calibration.matlab.conditions.union(
         calibration.asked.depends_on,
+        in_chains,
         *(
             x.depends_on
             for x in calibration.shocks.errors.entries.values()

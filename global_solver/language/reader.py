@@ -7,9 +7,12 @@ from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 
-from global_solver.errors import Location, ModelError
+import numpy as np
+
+from global_solver.errors import InputError, Location, ModelError
 from global_solver.language import parameters, steady_state
 from global_solver.language.calibration import Calibration
+from global_solver.language.chains import CalibratedChains, calibrate_chains
 from global_solver.language.dynare_values import calibrate_from_dynare
 from global_solver.language.edits import apply_options
 from global_solver.language.equations import check_square, read_equations
@@ -18,7 +21,7 @@ from global_solver.language.guess import require_usable_guess
 from global_solver.language.macros import expand_macros
 from global_solver.language.measurement import read_measurement
 from global_solver.language.neighbours import Neighbours, extend, needs_matlab
-from global_solver.language.outline import SHOCK, VARIABLE, Outline, read_outline
+from global_solver.language.outline import PARAMETER, SHOCK, VARIABLE, Outline, read_outline
 from global_solver.language.planner import read_planner
 from global_solver.language.products import refuse_slackness_as_product
 from global_solver.language.stale_values import refuse_stale_values
@@ -37,7 +40,8 @@ from global_solver.model.steady_state import (
     NotFound,
     slack_steady_state,
 )
-from global_solver.model.symbols import Expr
+from global_solver.model.symbols import Expr, shift_of
+from global_solver.model.transform.discretise import with_chains
 
 
 def read_model(
@@ -54,13 +58,21 @@ def read_model(
     apply_options(outline, FirstLine.of(source), neighbours)
     if not outline.stored:
         vet_equations(outline)
+
+    def calibration_with(values: Mapping[str, float]) -> tuple[Calibration, Source]:
+        changed = replace(source, parameters={**source.parameters, **values})
+        calibration, found = _calibration(changed, outline, neighbours, function)
+        return calibration, replace(found, parameters=source.parameters)
+
     try:
-        calibration, source = _calibration(source, outline, neighbours, function)
+        chains = calibrate_chains(source.chains, lambda values: calibration_with(values)[0])
+        calibration, source = calibration_with(chains.means)
+        calibration.note_idle_shocks(chains.targets)
         source = replace(source, includes=neighbours.kept)
         if function:
             values = function(parameters.known_parameters(calibration))
             source = replace(source, steady_state=dict(values), function=function)
-        return _Reader(source, calibration).vetted()
+        return _Reader(source, calibration, chains).vetted()
     except RecursionError:
         message = "An equation is nested too deeply for the length of its leads."
         raise ModelError(message, Location(source.file)) from None
@@ -84,13 +96,17 @@ def _calibration(
 
 
 class _Reader:
-    def __init__(self, source: Source, calibration: Calibration) -> None:
+    def __init__(self, source: Source, calibration: Calibration, chains: CalibratedChains) -> None:
         self.source, self.calibration, self.outline = source, calibration, calibration.outline
-        self.shocks = tuple(self.outline.names(SHOCK))
-        self.scope = Scope(self.outline, self._shock_means())
+        self.chains = chains
+        switching = [name for name in self.outline.names(PARAMETER) if name in chains.targets]
+        self.scope = Scope(self.outline, self._shock_means(), tuple(switching))
         self.equations = read_equations(self.scope)
         self.planner = read_planner(self.scope, calibration.workspace.parameters)
         self.needed = parameters.parameters_in(self.outline, self._expressions())
+        shifts = [shift_of(name) for name in switching if name in self.needed]
+        self.shocks = (*self.outline.names(SHOCK), *shifts)
+        self._vet_switching(switching)
 
     def vetted(self) -> Model:
         """The model, unless it turns out to be another than the file's author means."""
@@ -99,7 +115,19 @@ class _Reader:
             refuse_slackness_as_product(model, self.equations.dynamic)
             if self.source.dynare and self.source.parameters:
                 refuse_stale_values(model)
-        return model
+        return with_chains(model, self.chains.chains, self.scope.means)
+
+    def _vet_switching(self, switching: list[str]) -> None:
+        given = self.chains.means
+        pinned = (self.source.steady_state or {}).keys() & self.outline.names(PARAMETER)
+        if given and pinned:
+            raise InputError(
+                f"The steady-state function gives {', '.join(sorted(pinned))}, which cannot be "
+                "derived again for each state of a chain. Assign it in the file."
+            )
+        if derived := [name for name in switching if name in self.needed and name not in given]:
+            remark = f"Derived from {', '.join(given)}, these switch too: {', '.join(derived)}."
+            self.calibration.notes.add(remark, self.outline.declared_at[derived[0]])
 
     def _read(self) -> Model:
         if self.planner:
@@ -120,6 +148,7 @@ class _Reader:
         return model
 
     def _model(self, economy: Economy) -> Model:
+        covariance = self.source.scale_shocks**2 * self.calibration.shocks.covariance()
         model = Model.from_equations(
             economy.equations,
             name=Path(self.source.file).stem,
@@ -127,7 +156,7 @@ class _Reader:
             steady_state=economy.steady_state,
             shocks=self.shocks,
             parameters=economy.parameters,
-            covariance=self.source.scale_shocks**2 * self.calibration.shocks.covariance(),
+            covariance=np.pad(covariance, (0, len(self.shocks) - len(covariance))),
             attributes=self.outline.attributes,
         )
         calibration = self.calibration
@@ -136,9 +165,11 @@ class _Reader:
         return replace(self._hide(model), notes=self.calibration.notes.sentences())
 
     def _shock_means(self) -> dict[str, float]:
-        values = steady_state.numbers(self.calibration.initial, self.shocks)
+        values = steady_state.numbers(self.calibration.initial, self.outline.names(SHOCK))
         means = {name: mean for name, mean in values.items() if mean}
         for name, mean in means.items():
+            if name in self.chains.targets:
+                continue
             remark = f"'{name}' rests at {mean:g}; the shock of that name is the deviation."
             self.calibration.notes.add(remark, self.outline.declared_at[name])
         return means
@@ -158,7 +189,8 @@ class _Reader:
         self.calibration.adopt_parameters(claimed or {})
         parameters.require_values(self.calibration, self.needed)
         if self.source.steady_state is None:  # a function may use any parameter
-            parameters.require_effects(self.calibration, self.needed, claimed or {})
+            in_chains = self.chains.depends_on
+            parameters.require_effects(self.calibration, self.needed, claimed or {}, in_chains)
         return claimed
 
     def _market_model(self) -> Model:

@@ -7,7 +7,9 @@ from dataclasses import replace
 
 from global_solver.errors import InputError
 from global_solver.language.reader import read_model
+from global_solver.model.chain import Chains
 from global_solver.model.model import Model
+from global_solver.model.transform.discretise import chains_of
 
 
 def read_again(model: Model, parameters: Mapping[str, float]) -> Model:
@@ -27,4 +29,12 @@ def read_again(model: Model, parameters: Mapping[str, float]) -> Model:
             "again. Load the file once more, with gs.load(..., steady_state=function)."
         )
     source = replace(source, parameters={**source.parameters, **parameters})
+    return read_model(replace(source, chains=chains_of(model)), function=source.function)
+
+
+def given_chains(model: Model, chains: Chains) -> Model:
+    """The model with more chains, each of which replaces any that it has under the same name."""
+    if not chains:
+        return model
+    source = replace(model.source, chains={**chains_of(model), **chains})
     return read_model(source, function=source.function)

@@ -8,7 +8,7 @@ from global_solver.errors import InputError, SteadyStateError, suggestion
 from global_solver.language.calibration import Calibration
 from global_solver.language.drift import drifting_equations, growing_level
 from global_solver.language.equations import Equations
-from global_solver.language.outline import PARAMETER, SHOCK, VARIABLE
+from global_solver.language.outline import PARAMETER, VARIABLE
 from global_solver.language.parameters import known_parameters
 from global_solver.language.symbolic import Scope
 from global_solver.language.workspace import NoValue, Number, Value
@@ -53,7 +53,7 @@ def starting_point(
     calibration: Calibration, scope: Scope, claimed: Mapping[str, Value]
 ) -> dict[str, float]:
     """`starting_values`, and the values that the hidden variables have there."""
-    parameters, shocks = known_parameters(calibration), calibration.outline.names(SHOCK)
+    parameters, shocks = known_parameters(calibration), scope.shocks
     start = starting_values(calibration, claimed)
     return start | scope.hidden_values(constant_values(parameters, start, shocks))
 
@@ -84,7 +84,7 @@ def solve_steady_state(
     tolerance: float,
 ) -> dict[str, float]:
     """The verified steady state: the one `claimed`, or else one found from initval."""
-    parameters, shocks = known_parameters(calibration), calibration.outline.names(SHOCK)
+    parameters, shocks = known_parameters(calibration), scope.shocks
     start, hidden = starting_point(calibration, scope, claimed or {}), scope.hidden
     static = [*equations.static, *hidden.values()]
     constants = constant_values(parameters, start, shocks)

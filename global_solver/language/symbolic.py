@@ -15,7 +15,7 @@ from global_solver.language import functions
 from global_solver.language.expressions import CONSTANTS, PIECE, Builder, TooLarge
 from global_solver.language.limits import LEAD_OR_LAG, OPERATIONS, VARIABLES
 from global_solver.language.on_the_fly import adl_terms
-from global_solver.language.outline import PARAMETER, Outline
+from global_solver.language.outline import PARAMETER, SHOCK, Outline
 from global_solver.language.statements import FRAGMENT, Statement
 from global_solver.model.edition import Edition
 from global_solver.model.equation import Equation, Regime
@@ -27,6 +27,7 @@ from global_solver.model.symbols import (
     furthest_lead,
     parameter,
     shift,
+    shift_of,
     steady,
 )
 from global_solver.model.tape import evaluate
@@ -47,15 +48,28 @@ class Scope:
     """The names that equations may use, and the `hidden` variables that reading them adds.
 
     `means` holds the shocks whose steady state is not zero. A model's shock is the deviation.
+    A parameter that is `switching` has a date, and is its mean plus the shock `shift_of` it.
     If `sharing`, large local variables and deep parts of expressions become hidden variables.
     """
 
     outline: Outline
     means: dict[str, float]
+    switching: tuple[str, ...] = ()
     local: dict[str, _Local] = field(default_factory=dict)
     hidden: dict[str, Equation] = field(default_factory=dict)
     operations: int = 0
     sharing: bool = False
+
+    @property
+    def shocks(self) -> list[str]:
+        """The declared shocks, and those that shift parameters."""
+        return [*self.outline.names(SHOCK), *map(shift_of, self.switching)]
+
+    def parameter_at(self, name: str, date: int) -> Expr:
+        """A parameter, whose date matters only if it switches."""
+        if name in self.switching:
+            return parameter(name) + dated(shift_of(name), date)
+        return parameter(name)
 
     def start_sharing(self) -> None:
         """Forget what was read, to read it again with its large parts shared."""
@@ -177,7 +191,8 @@ class _Symbolic(Builder):
         terms, before = adl_terms(self.statement, function, stem, lags), self.operations
         expr = self.build(operand)
         self.spend((self.operations - before + 2) * len(terms), function)
-        return se.Add(*(parameter(name) * self._earlier(expr, lag, operand) for name, lag in terms))
+        at = self._scope.parameter_at
+        return se.Add(*(at(name, 0) * self._earlier(expr, lag, operand) for name, lag in terms))
 
     def _earlier(self, expr: Expr, periods: int, tree: Tree) -> Expr:
         if any(abs(date - periods) > LEAD_OR_LAG for _, date in dates(expr)):
@@ -195,7 +210,7 @@ class _Symbolic(Builder):
 
     def _at(self, name: Token, date: int) -> Expr:
         if self._kinds[name] == PARAMETER:
-            return parameter(str(name))
+            return self._scope.parameter_at(str(name), date)
         outline = self._scope.outline
         # Dynare shifts them in the model block alone: not in an objective or an OccBin condition.
         in_model = self.statement.kind in ("model", FRAGMENT)

@@ -11,7 +11,7 @@ import numpy as np
 
 from global_solver.errors import Location
 from global_solver.model.canonical import Auxiliary, canonical_form
-from global_solver.model.chain import DiscreteShock
+from global_solver.model.chain import Chains, DiscreteShock
 from global_solver.model.constraints import Constraint, find_constraints
 from global_solver.model.edition import Edition
 from global_solver.model.equation import Equation, Regime
@@ -55,6 +55,7 @@ class Source:
     `edition` is given only for a text that was stored alone, and is now read differently.
     `scale_shocks` multiplies the standard deviation of every shock.
     `tails` bounds risk at that many standard deviations; see `model/tails.py`.
+    `chains` are as the user gave them, with their formulas.
     `derivations` says where those of the values from `dynare` came from that the text lacks.
     """
 
@@ -69,12 +70,13 @@ class Source:
     dynare: DynareValues | None = None
     tails: float | None = None
     derivations: tuple[Derivation, ...] | None = None
+    chains: Chains = field(default_factory=dict)
     function: SteadyStateFunction | None = field(
         default=None, compare=False, metadata={"transient": True}
     )
 
     def __post_init__(self) -> None:
-        for name in ("parameters", "defines", "includes", "steady_state"):
+        for name in ("parameters", "defines", "includes", "steady_state", "chains"):
             if (values := getattr(self, name)) is not None:
                 object.__setattr__(self, name, ReadOnlyDict(values))
 

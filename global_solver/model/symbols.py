@@ -34,6 +34,11 @@ def steady(name: str) -> Expr:
     return se.Symbol(f"{name}@{_STEADY}")
 
 
+def shift_of(name: str) -> str:
+    """The name of the shock by which a parameter that switches departs from its mean."""
+    return f"shift in {name}"
+
+
 def real(number: Expr) -> float:
     """The value of an expression without symbols; NaN unless it is a real number."""
     try:

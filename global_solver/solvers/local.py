@@ -124,9 +124,14 @@ class Local:
 
 def local(model: Model) -> Local:
     """The local solutions of a model."""
+    return _remembered(checked(model))
+
+
+def checked(model: Model) -> Model:
+    """What a user gave as a model, if it is one."""
     if not isinstance(model, Model):
         raise InputError(f"A Model is needed, not {type(model).__name__}. Use gs.load() first.")
-    return _remembered(model)
+    return model
 
 
 _remembered = lru_cache(maxsize=8)(Local)

@@ -9,15 +9,27 @@ import numpy as np
 from global_solver.errors import ModelError, first_sentence
 from global_solver.model.model import Model
 from global_solver.model.policy import Policy
-from global_solver.solvers.local import local
+from global_solver.solvers.local import Local, local
 
 # They need nothing but the model, so a saved one is stored as the model alone.
 LOCAL_METHODS: dict[str, Callable[[Model], Policy]] = {
-    "order1": lambda model: local(model).first,
-    "order2": lambda model: local(model).second,
-    "order3": lambda model: local(model).third,
-    "piecewise": lambda model: local(model).piecewise,
+    "order1": lambda model: _differentiable(model).first,
+    "order2": lambda model: _differentiable(model).second,
+    "order3": lambda model: _differentiable(model).third,
+    "piecewise": lambda model: _differentiable(model).piecewise,
 }
+
+
+def _differentiable(model: Model) -> Local:
+    """The local solutions, unless they would pass over a chain as if it never switched."""
+    near = local(model)
+    for discrete in model.discrete_shocks:
+        if discrete.targets:
+            raise ModelError(
+                f"The chain '{discrete.name}' switches between regimes, which derivatives at one "
+                "steady state cannot see."
+            )
+    return near
 
 
 def default_methods(model: Model) -> list[str]:

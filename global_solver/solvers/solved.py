@@ -10,8 +10,9 @@ import numpy as np
 
 from global_solver.analysis.extrapolation import domain_of
 from global_solver.analysis.function_policy import FunctionPolicy
-from global_solver.analysis.steady_state import stochastic_steady_state
+from global_solver.analysis.steady_state import end_of_calm_path, stochastic_steady_state
 from global_solver.errors import ConvergenceError
+from global_solver.model.chain_states import States
 from global_solver.model.model import Model
 from global_solver.model.policy import Policy
 from global_solver.model.read_only import ReadOnlyDict, frozen
@@ -61,12 +62,19 @@ class Solved:
     @cached_property
     def resting_point(self) -> np.ndarray:
         """The stochastic steady state as an array over `model.all_variables`."""
-        rule, stationary = self.rule, local(self.model).stationary_under(self.rule)
+        return frozen(self.resting_point_in({}))
+
+    def resting_point_in(self, states: States) -> np.ndarray:
+        """The same while chains stay in `states`. The others stay in their likeliest."""
+        rule, near = self.rule, local(self.model)
+        stationary = near.stationary_under(rule)
         if isinstance(rule, SecondOrder | ThirdOrder):  # they rest where their pruned paths do
-            return frozen(rule.resting_point())
+            if not self.model.discrete_shocks:
+                return rule.resting_point()
+            return np.where(stationary, end_of_calm_path(rule, near.persistence, states), np.nan)
         if isinstance(rule, FunctionPolicy) and rule.resting:
-            return frozen(np.where(stationary, rule.resting_point(), np.nan))
-        return frozen(stochastic_steady_state(rule, stationary))
+            return np.where(stationary, rule.resting_point(), np.nan)
+        return stochastic_steady_state(rule, stationary, states)
 
     def resting_lags(self) -> np.ndarray:
         """The lags at the stochastic steady state."""

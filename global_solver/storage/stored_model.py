@@ -8,7 +8,7 @@ import numpy as np
 
 from global_solver.errors import Location
 from global_solver.model.canonical import Auxiliary
-from global_solver.model.chain import DiscreteShock, MarkovChain
+from global_solver.model.chain import DiscreteShock, MarkovChain, Rouwenhorst
 from global_solver.model.edition import Edition
 from global_solver.model.equation import Bounds, Equation, Regime
 from global_solver.model.measurement import Measurement
@@ -29,6 +29,7 @@ MODEL_KINDS: tuple[type, ...] = (
     Model,
     Regime,
     Requests,
+    Rouwenhorst,
     Source,
     Surprise,
 )

@@ -13,7 +13,9 @@ from typing import Any, Protocol
 import numpy as np
 from numpy.typing import ArrayLike
 
+from global_solver.api.inputs.chain_states import chain_names, state_after, state_indices
 from global_solver.errors import InputError, suggestion
+from global_solver.model.chain_states import set_by_chains
 from global_solver.model.model import Model
 from global_solver.model.requests import MOST_SMOOTHING
 from global_solver.model.symbols import dates
@@ -42,8 +44,41 @@ def policy_arguments(
 ) -> tuple[np.ndarray, np.ndarray, tuple[int, ...]]:
     """Rows of lags and of shocks from named inputs, and the shape that the inputs share.
 
-    Lags that are left out are `rest()`, or the deterministic steady state's.
+    Lags that are left out are `rest()`, or the deterministic steady state's. A chain stays in the
+    state that is given for today or for yesterday, or else in its likeliest.
     """
+    if not (isinstance(model, Model) and model.discrete_shocks):
+        return input_rows(model, inputs, rest)
+    return input_rows(model, _on_chains(model, _by_name(inputs)), rest)
+
+
+def _on_chains(model: Model, given: dict[str, Any]) -> dict[str, Any]:
+    """The inputs, with the model's own lag and shock for every chain."""
+    given, lag_names = dict(given), dict(zip(model.states, model.lag_names, strict=True))
+    for discrete in model.discrete_shocks:
+        lag, chain = lag_names[discrete.state], discrete.chain
+        told = {
+            n: state_indices(discrete, given.pop(n)) for n in (lag, discrete.name) if n in given
+        }
+        _shared_shape({name: states.shape for name, states in told.items()})
+        before = told.get(lag, told.get(discrete.name, np.array(chain.likeliest)))
+        after = told.get(discrete.name, before)
+        if discrete.shock in given:  # an innovation in a variable's own equation
+            if discrete.name in told:
+                raise InputError(f"Give {discrete.name} or {discrete.shock}, and not both.")
+            innovation = numbers(discrete.shock, given[discrete.shock])
+            _shared_shape({lag: before.shape, discrete.shock: innovation.shape})
+            after = state_after(discrete, before, innovation)
+        given |= {lag: chain.values[before], discrete.shock: discrete.innovations[before, after]}
+        for name in discrete.targets.keys() & lag_names.keys():
+            given.setdefault(lag_names[name], discrete.targets[name][before])
+    return given
+
+
+def input_rows(
+    model: Names, inputs: Mapping[str, ArrayLike], rest: Callable[[], np.ndarray] | None = None
+) -> tuple[np.ndarray, np.ndarray, tuple[int, ...]]:
+    """`policy_arguments` for lags and shocks as the model itself has them."""
     names, given = model.lag_names + model.shocks, _named(model, inputs)
     shape = _shared_shape({name: array.shape for name, array in given.items() if array.ndim})
     check_memory(f"{math.prod(shape):,} points", math.prod(shape) * len(names))
@@ -68,13 +103,24 @@ def _shared_shape(shapes: Mapping[str, tuple[int, ...]]) -> tuple[int, ...]:
 def starting_lags(
     model: Model, start: Mapping[str, float] | None, rest: Callable[[], np.ndarray] | None = None
 ) -> np.ndarray:
-    """The lags of one point. Those left out are `rest()`, or the deterministic steady state's."""
-    given = {} if start is None else _named(model, start)
-    _refuse_idle_lags(model, given.keys() - set(model.shocks))
+    """The lags of one point. Those left out are `rest()`, or the deterministic steady state's.
+
+    `todays_states` reads the rest of what `start` says.
+    """
+    given = {} if start is None else _by_name(start)
     lags, shocks, shape = policy_arguments(model, given, rest)
-    if shape or shocks.any() or not np.isfinite(lags).all():
+    _refuse_idle_lags(model, given.keys() - {*model.shocks, *chain_names(model)})
+    if shape or gives_shocks(model, given, shocks) or not np.isfinite(lags).all():
         raise InputError("start must give one finite number for each lag, and no shocks.")
     return lags[0]
+
+
+def gives_shocks(model: Model, start: Mapping[str, Any], shocks: np.ndarray) -> bool:
+    """Whether a start, which has led to these rows of shocks, gives more than states."""
+    return any(
+        name in start and name not in chain_names(model) and column.any()
+        for name, column in zip(model.shocks, shocks.T, strict=True)
+    )
 
 
 def _refuse_idle_lags(model: Model, given: Set[str]) -> None:
@@ -83,20 +129,23 @@ def _refuse_idle_lags(model: Model, given: Set[str]) -> None:
     lagged |= {discrete.state for discrete in model.discrete_shocks}
     named = zip(model.lag_names, model.states, strict=True)
     entering = [lag for lag, state in named if state in lagged]
-    if given != set(model.lag_names) and (idle := sorted(given - set(entering))):
+    others = {lag for lag, x in zip(model.lag_names, set_by_chains(model), strict=True) if not x}
+    is_whole = bool(others) and others <= given <= set(model.lag_names)
+    if given != set(model.lag_names) and not is_whole and (idle := sorted(given - set(entering))):
         known = f"The lags that do are {', '.join(entering)}." if entering else "No lag does."
         raise InputError(f"start gives {idle[0]}, which does not enter the model. {known}")
 
 
 def impulse(model: Model, shock: str, size: float | None) -> np.ndarray:
     """The shocks of one period, all zero but one. Its size is by default a standard deviation."""
+    for discrete in model.discrete_shocks:
+        if shock in (discrete.shock, discrete.name):
+            raise InputError(
+                f"{shock} follows a chain. For a switch, give '{discrete.name}' and its new state."
+            )
     if shock not in model.shocks:
         hint = suggestion(shock, model.shocks)
         raise InputError(f"The model has no shock '{shock}'.{hint}")
-    if any(shock == discrete.shock for discrete in model.discrete_shocks):
-        raise InputError(
-            f"{shock} follows a chain. Start the response of another shock from its states."
-        )
     k = model.shocks.index(shock)
     size = np.sqrt(model.covariance[k, k]) if size is None else size
     if not _is_number(size):
@@ -151,17 +200,20 @@ def _is_number(value: Any) -> bool:
     return real and bool(abs(value) <= sys.float_info.max)
 
 
-def _named(model: Names, inputs: Mapping[str, ArrayLike]) -> dict[str, np.ndarray]:
-    """Inputs as arrays, under the names of lags and shocks. A lag need not be a state."""
+def _by_name(inputs: Any) -> dict[str, Any]:
     if not hasattr(inputs, "items"):
         raise InputError(f"Lags and shocks are given by name, as a dictionary, not {inputs!r:.60}.")
+    return {str(key).replace(" ", ""): value for key, value in inputs.items()}
+
+
+def _named(model: Names, inputs: Mapping[str, ArrayLike]) -> dict[str, np.ndarray]:
+    """Inputs as arrays, under the names of lags and shocks. A lag need not be a state."""
     names, given = model.lag_names + model.shocks, {}
-    for key, value in inputs.items():
-        name = str(key).replace(" ", "")
+    for name, value in _by_name(inputs).items():
         lag = _LAG.fullmatch(name)
         if name not in names and not (lag and lag[1] in model.variables + model.shocks):
             hint = suggestion(f"{name}(-1)" if name in model.variables else name, names)
-            raise InputError(f"'{key}' is not a lag or a shock of this model.{hint}")
+            raise InputError(f"'{name}' is not a lag or a shock of this model.{hint}")
         given[name] = numbers(name, value)
     return given
 

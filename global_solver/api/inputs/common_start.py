@@ -4,11 +4,14 @@ from __future__ import annotations
 
 import re
 from collections.abc import Mapping
+from typing import Any
 
 import numpy as np
 
 from global_solver.api.inputs.arguments import starting_lags
+from global_solver.api.inputs.chain_states import chain_names
 from global_solver.errors import InputError
+from global_solver.model.chain_states import set_by_chains
 from global_solver.model.exogenous import exogenous_processes
 from global_solver.model.model import Model
 from global_solver.solvers.solved import Solved
@@ -18,11 +21,17 @@ _SAME = 1e-8
 _MULTIPLIER = re.compile(r"MULT_\d+")
 
 
-def own_start(solution: Solved, start: Mapping[str, float]) -> dict[str, float]:
-    """Name every lag of a solution: `start`, and otherwise where `policy` would put it."""
+def own_lags(solution: Solved, start: Mapping[str, Any]) -> np.ndarray:
+    """The lags of a solution: `start`, and otherwise where `policy` would put them."""
     model = solution.model
-    lags = starting_lags(model, start, solution.resting_lags if model.no_steady_state else None)
-    return dict(zip(model.lag_names, lags.tolist(), strict=True))
+    return starting_lags(model, start, solution.resting_lags if model.no_steady_state else None)
+
+
+def _own_start(solution: Solved, start: Mapping[str, Any]) -> dict[str, Any]:
+    """`start`, and by name each other lag that no chain decides."""
+    model = solution.model
+    named = zip(model.lag_names, own_lags(solution, start), set_by_chains(model), strict=True)
+    return {lag: float(x) for lag, x, is_set in named if not is_set} | dict(start)
 
 
 def common_start(
@@ -35,12 +44,11 @@ def common_start(
     """
     model = solution.model
     given, given_to_benchmark = _shared_out(start, model, benchmark.model)
-    theirs, rest = own_start(benchmark, given_to_benchmark), _rest(benchmark)
-    own, unmatched = own_start(solution, given), []
-    chains = {discrete.state for discrete in model.discrete_shocks}
-    for state, lag in zip(model.states, model.lag_names, strict=True):
+    theirs, rest = _own_start(benchmark, given_to_benchmark), _rest(benchmark)
+    own, unmatched = _own_start(solution, given), []
+    for lag, is_set in zip(model.lag_names, set_by_chains(model), strict=True):
         variable = lag.partition("(")[0]
-        if lag in given or state in chains:
+        if lag in given or is_set:
             continue
         if variable in rest:
             own[lag] = rest[variable]
@@ -63,8 +71,9 @@ def _shared_out(
     if not hasattr(start, "items"):
         raise InputError(f"start gives lags by name, as a dictionary, not {start!r:.60}.")
     named = {str(key).replace(" ", ""): value for key, value in start.items()}
-    theirs = {name: value for name, value in named.items() if name in other.lag_names}
-    return {n: x for n, x in named.items() if n in model.lag_names or n not in theirs}, theirs
+    own, others = ({*of.lag_names, *chain_names(of)} for of in (model, other))
+    theirs = {name: value for name, value in named.items() if name in others}
+    return {n: x for n, x in named.items() if n in own or n not in theirs}, theirs
 
 
 def _rest(solution: Solved) -> dict[str, float]:

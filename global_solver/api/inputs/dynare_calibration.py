@@ -34,12 +34,12 @@ def read_with_results(
     results = ResultsFile(path)
     source = replace(source, dynare=results.values())
     try:
-        model = read_model(replace(source, parameters={}), folder=folder)
+        model = read_model(replace(source, parameters={}, chains={}), folder=folder)
     except SteadyStateError as error:
         raise extend(error, f"The values are those of {path.name}. {_WHY}") from None
     if fault := _moved_steady_state(model) or _other_responses(model, results):
         raise ModelError(f"{path.name} does not fit the equations: {fault}. {_WHY}", model.location)
-    if source.parameters or function:
+    if source.parameters or source.chains or function:
         return read_model(source, folder=folder, function=function)
     return model
 

@@ -18,11 +18,13 @@ from global_solver.api.inputs.arguments import (
     starting_lags,
     whole_number,
 )
-from global_solver.api.inputs.shock_tables import shock_table
+from global_solver.api.inputs.chain_states import chain_names, todays_states
+from global_solver.api.inputs.shock_tables import shock_columns, shock_table
 from global_solver.api.measures.extrapolated import along, doubt_about
-from global_solver.api.measures.starts import as_lags, starting_rows
+from global_solver.api.measures.starts import as_lags, starting_rows, starting_states
 from global_solver.api.values import Dated, Responses, Simulation, Values, longer_lags
 from global_solver.errors import ConvergenceError, InputError
+from global_solver.model.chain_states import States, calm_shocks, in_states, written_shocks
 from global_solver.model.model import Model
 from global_solver.model.policy import Policy, has_values
 from global_solver.solvers.local import local
@@ -45,34 +47,54 @@ def simulated_path(
 ) -> tuple[Simulation, str | None]:
     """See `Solution.simulate`. The text, if any, says that the path leaves the rule's domain."""
     model, rule, seed = solution.model, solution.rule, whole_number("seed", seed, 0)
-    given = None if shocks is None else shock_table(model, shocks)
+    columns = {} if shocks is None else shock_columns(model, shocks)
+    given = None if shocks is None else max(map(len, columns.values()), default=0)
     length, ergodic = _length(model, periods, given), given is None and start is None
     if ergodic:
         sample = local(model).horizon(rule, length).unbroken.sample(rule, seed, paths=1)
         lags, values, innovations = sample.lags[0, 0], sample.values[:, 0], sample.shocks[:, 0]
     else:
         lags = starting_lags(model, as_lags(model, start), solution.resting_lags)
+        today = starting_states(model, start)
         if given is None:
-            innovations = draw_shocks(model, length, 1, seed, start=lags)[:, 0]
+            innovations = draw_shocks(model, length, 1, seed, start=lags, today=today)[:, 0]
         else:
-            innovations = np.pad(given, [(0, length - len(given)), (0, 0)])
+            innovations = shock_table(model, _from_today(model, today, columns), lags, length)
         values = scenario_path(rule, lags, innovations)
     check_paths(rule, values)
     path = Simulation(Values.of(model.variables, values))
-    path.shocks = Dated(Values.of(model.shocks, innovations))
+    path.shocks = Dated(Values.of(model.shocks, written_shocks(model, innovations)))
     path.longer_lags = longer_lags(model, values)
-    if given is not None and len(given) and (dates := dates_of(shocks)) is not None:
+    if given and (dates := dates_of(shocks)) is not None:
         path.dates = path.shocks.dates = continued(dates, length)
     asked = along(solution, lags, innovations, values)
     return path, doubt_about(solution, asked, tolerated=RARE if ergodic else 0.0)
 
 
-def own_scenario(model: Model, periods: Any) -> np.ndarray:
+def _from_today(
+    model: Model, today: States, columns: dict[str, np.ndarray]
+) -> dict[str, np.ndarray]:
+    """A scenario's columns, with one period for each chain whose state only `start` gives."""
+    columns = dict(columns)
+    for name, state in today.items():
+        discrete = chain_names(model)[name]
+        first = columns.setdefault(name, discrete.numbers[[state]])[:1]
+        has_innovations = discrete.shock != name and discrete.shock in columns
+        if has_innovations or (first != discrete.numbers[state]).any():
+            raise InputError(
+                f"Both start and shocks give the state of '{name}' in period 0. In start, give "
+                f"{name}(-1) for the state before it."
+            )
+    return columns
+
+
+def own_scenario(model: Model, periods: Any) -> dict[str, np.ndarray]:
     """The innovations of the file's `shocks(surprise)` block, in its first `periods` or in all."""
     shocks = requested_shocks(model)
     if shocks is None:
         raise InputError(f"{model.name} has no shocks(surprise) block that can be read.")
-    return shocks[: None if periods is None else whole_number("periods", periods, 1)]
+    shocks = shocks[: None if periods is None else whole_number("periods", periods, 1)]
+    return {s.shock: shocks[:, model.shocks.index(s.shock)] for s in model.requests.surprises}
 
 
 def responses(
@@ -91,7 +113,8 @@ def responses(
     watched = range(len(model.variables)) if paths is None else ()
     paths = _IRF_BATCH if paths is None else whole_number("paths", paths, 1)
     check_size(model, f"{paths:,} paths of {periods:,} periods", 2 * paths * periods)
-    push, lags = _joint_impulse(model, shock, size), starting_rows(solution, start, seed)
+    push, switch = _joint_impulse(model, shock, size)
+    lags, today = starting_rows(solution, start, seed), starting_states(model, start)
     found = mean_response(
         rule,
         lags,
@@ -101,6 +124,8 @@ def responses(
         seed=seed,
         precision=_IRF_PRECISION,
         watched=watched,
+        today=today,
+        switch=switch,
     )
     check_paths(rule, found.differences)
     result = Responses(Values.of(model.variables, found.mean))
@@ -111,8 +136,9 @@ def responses(
     if not solution.domain:
         return result, None
     starts = lags if len(lags) <= paths else shared_out(lags, paths, seed)
-    alone = np.zeros((periods, len(starts), len(push)))
-    alone[0] = push
+    first = {**today, **switch}
+    alone = np.tile(calm_shocks(model, in_states(model, starts, first)), (periods, 1, 1))
+    alone[0] = calm_shocks(model, starts, first) + push
     with np.errstate(all="ignore"):
         asked = paths_under(rule, starts, alone)
     return result, doubt_about(solution, as_rows(asked), tolerated=RARE if len(lags) > 1 else 0.0)
@@ -124,20 +150,27 @@ def as_rows(sample: Sample) -> Sample:
     return Sample(*(x.reshape(x.shape[0] * x.shape[1], x.shape[2]) for x in arrays))
 
 
-def _joint_impulse(model: Model, shock: Any, size: Any) -> np.ndarray:
-    """The innovations of period 0, from a name, a list of names, or sizes by name."""
+def _joint_impulse(model: Model, shock: Any, size: Any) -> tuple[np.ndarray, States]:
+    """The innovations and the switches of period 0, from a name, names, or sizes by name."""
     if hasattr(shock, "items"):
         if size is not None:
             raise InputError("The shocks are given with their sizes, so leave out `size`.")
         shock, size = [name for name, _ in shock.items()], [x for _, x in shock.items()]
     if not isinstance(shock, list | tuple):
-        return impulse(model, shock, size)
+        shock, size = [shock], [size]
     sizes: Any = [None] * len(shock) if size is None else size
-    if not shock or np.ndim(sizes) != 1 or len(sizes) != len(shock):
+    is_list = isinstance(sizes, list | tuple) or np.ndim(sizes) == 1
+    if not shock or not is_list or len(sizes) != len(shock):
         raise InputError("Several shocks need a size each, as in {'e_a': 0.01, 'e_b': -0.02}.")
     if twice := [name for name in shock if shock.count(name) > 1]:
         raise InputError(f"'{twice[0]}' is given twice.")
-    return np.sum([impulse(model, *pair) for pair in zip(shock, sizes, strict=True)], axis=0)
+    push, switches = np.zeros(len(model.shocks)), {}
+    for name, amount in zip(shock, sizes, strict=True):
+        if isinstance(name, str) and name in chain_names(model) and amount is not None:
+            switches[name] = amount
+        else:
+            push += impulse(model, name, amount)
+    return push, todays_states(model, switches)
 
 
 def check_paths(rule: Policy, paths: np.ndarray) -> None:
@@ -151,8 +184,8 @@ def check_paths(rule: Policy, paths: np.ndarray) -> None:
         )
 
 
-def _length(model: Model, periods: Any, given: np.ndarray | None) -> int:
-    least = 0 if given is None else len(given)
+def _length(model: Model, periods: Any, given: int | None) -> int:
+    least = given or 0
     if periods is None and given is not None and not least:
         raise InputError("No shock is given, so say how many periods the path has.")
     length = (least or _RANDOM_PERIODS) if periods is None else whole_number("periods", periods, 1)

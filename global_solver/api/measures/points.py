@@ -3,15 +3,17 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from global_solver.analysis.simulation import Sample
 from global_solver.api.inputs.arguments import policy_arguments
+from global_solver.api.inputs.chain_states import chain_names, todays_states
 from global_solver.api.measures.extrapolated import doubt_about
 from global_solver.api.values import Values
-from global_solver.errors import ConvergenceError
+from global_solver.errors import ConvergenceError, InputError
 from global_solver.model.policy import has_values
 from global_solver.solvers.solved import Solved
 
@@ -35,3 +37,14 @@ def policy_values(solution: Solved, inputs: Mapping[str, ArrayLike]) -> tuple[Va
         )
     named = Values.of(model.variables, values.reshape(*shape, -1))
     return named, doubt_about(solution, Sample(lags, shocks, values), "points")
+
+
+def resting_values(solution: Solved, states: Any) -> np.ndarray:
+    """See `Solution.stochastic_steady_state`."""
+    if states is None:
+        return solution.resting_point
+    chains = chain_names(solution.model)
+    if not hasattr(states, "items") or any(name not in chains for name, _ in states.items()):
+        known = f"Its chains are {', '.join(chains)}." if chains else "It has no chain."
+        raise InputError(f"{states!r:.60} does not give states of the model's chains. {known}")
+    return solution.resting_point_in(todays_states(solution.model, states))

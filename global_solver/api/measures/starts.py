@@ -6,10 +6,17 @@ from typing import Any
 
 import numpy as np
 
-from global_solver.api.inputs.arguments import policy_arguments, starting_lags, whole_number
+from global_solver.api.inputs.arguments import (
+    gives_shocks,
+    policy_arguments,
+    starting_lags,
+    whole_number,
+)
+from global_solver.api.inputs.chain_states import todays_states
 from global_solver.api.measures.breakdown import require_whole
 from global_solver.api.values import Row, Simulation
 from global_solver.errors import InputError
+from global_solver.model.chain_states import States
 from global_solver.model.model import Model
 from global_solver.solvers.local import local
 from global_solver.solvers.solved import Solved
@@ -28,10 +35,15 @@ def starting_rows(solution: Solved, start: Any, seed: int) -> np.ndarray:
     if lags is None or not hasattr(lags, "items") or not any(map(np.ndim, lags.values())):
         return starting_lags(model, lags, solution.resting_lags)[None]
     rows, shocks, _ = policy_arguments(model, lags, solution.resting_lags)
-    if not len(rows) or shocks.any() or not np.isfinite(rows).all():
+    if not len(rows) or gives_shocks(model, lags, shocks) or not np.isfinite(rows).all():
         raise InputError("start must give finite numbers for each lag, and no shocks.")
     starting_lags(model, first_state(lags), solution.resting_lags)  # refuses lags without effect
     return rows
+
+
+def starting_states(model: Model, start: Any) -> States:
+    """The states in which `start` puts some of the chains in period 0."""
+    return todays_states(model, as_lags(model, start))
 
 
 def is_ergodic(start: Any) -> bool:

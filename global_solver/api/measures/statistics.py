@@ -17,7 +17,7 @@ from global_solver.analysis.simulation import PATHS, PERIODS, Sample
 from global_solver.analysis.spells import Spells, constraints_of, spells
 from global_solver.analysis.tally import Tally
 from global_solver.api.accuracy import Accuracy
-from global_solver.api.inputs.arguments import check_size, policy_arguments
+from global_solver.api.inputs.arguments import check_size, input_rows
 from global_solver.api.measures.breakdown import lost_share, require_whole
 from global_solver.api.measures.ergodic import Estimator, given_by
 from global_solver.errors import InputError
@@ -145,7 +145,7 @@ def policy_gaps(reference: Policy, found: Statistics) -> Callable[[Policy], Poli
 
     def values(rule: Policy) -> np.ndarray:
         inputs = rule.model.lag_names + rule.model.shocks
-        lags, shocks, _ = policy_arguments(rule.model, {n: given[n] for n in inputs if n in given})
+        lags, shocks, _ = input_rows(rule.model, {n: given[n] for n in inputs if n in given})
         return _where_known(rule, rule(lags, shocks))[:, : len(other.variables)]
 
     theirs = values(reference)

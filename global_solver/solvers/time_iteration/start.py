@@ -19,6 +19,7 @@ from global_solver.solvers.perturbation import (
     Indeterminate,
     solve_first_order,
 )
+from global_solver.solvers.perturbation.switching import refuse_indeterminate_switching
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,12 +33,13 @@ class Start:
     @classmethod
     def of(cls, model: Model) -> Start:
         """Raises only what rules out every method: a linear model is its own first order."""
+        determinate = refuse_indeterminate_switching(model)
         try:
             return cls(model, solve_first_order(model))
-        except (ExplosiveProcess, Indeterminate):
-            raise
         except ModelError as obstacle:
-            if _is_linear(model):
+            # Where coefficients switch, those of the steady state do not decide determinacy.
+            many = isinstance(obstacle, Indeterminate) and not determinate
+            if many or isinstance(obstacle, ExplosiveProcess) or _is_linear(model):
                 raise
             return cls(model, None, obstacle.with_traceback(None))
 

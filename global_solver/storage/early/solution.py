@@ -8,7 +8,7 @@ from global_solver.errors import Error
 from global_solver.model.chain import MarkovChain
 from global_solver.model.edition import Edition
 from global_solver.model.model import Model
-from global_solver.model.transform.discretise import with_chains
+from global_solver.model.transform.discretise.direct import carrier, on_chain, with_carrier
 from global_solver.solvers.local_methods import LOCAL_METHODS
 from global_solver.solvers.solvable import solvable
 from global_solver.solvers.solved import Solved
@@ -36,15 +36,22 @@ def early_solution(header: Header, arrays: Arrays, file: Path) -> Solved:
     raise faults[0]
 
 
+def _with_chains(model: Model, chains: dict[str, MarkovChain]) -> Model:
+    """These formats kept the file's steady state, whatever the chains."""
+    for name, chain in chains.items():
+        model = on_chain(with_carrier(model, name), carrier(model, name), chain)
+    return model
+
+
 def _rebuild(model: Model, header: Header, arrays: Arrays) -> Solved:
     method = header["method"]
     chains = {name: MarkovChain(**chain) for name, chain in header["chains"].items()}
     if method in LOCAL_METHODS:
-        return Solved(method, LOCAL_METHODS[method](with_chains(model, chains)))
+        return Solved(method, LOCAL_METHODS[method](_with_chains(model, chains)))
     from global_solver.solvers.time_iteration.solve import SolveRecord
     from global_solver.storage.early.global_rule import early_rule
 
-    rule = early_rule(with_chains(solvable(model), chains), arrays)
+    rule = early_rule(_with_chains(solvable(model), chains), arrays)
     record = {**header["record"], "warnings": tuple(header["record"]["warnings"])}
     settings = from_fields(GridSettings, header["settings"])
     return Solved(method, rule, settings, from_fields(SolveRecord, record))

@@ -1,0 +1,106 @@
+"""Lags and shocks that have a model's chains in given states.
+
+A chain need not be able to take its steady-state value, nor its shock zero. Use these in place of
+the steady state's lags and of zero shocks.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import Any, TypeAlias
+
+import numpy as np
+
+from global_solver.model.model import Model
+
+# For some of a model's chains, the index of a state, or an array of them with one for each point.
+States: TypeAlias = Mapping[str, Any]
+
+
+def states_at(model: Model, lags: np.ndarray) -> dict[str, np.ndarray]:
+    """By the name of each chain, the index of its state in lags (..., states)."""
+    return {
+        discrete.name: discrete.chain.nearest(lags[..., model.states.index(discrete.state)])
+        for discrete in model.discrete_shocks
+    }
+
+
+def in_states(model: Model, lags: np.ndarray, states: States) -> np.ndarray:
+    """A copy of lags (..., states) with some chains, and all that they set, in given states."""
+    lags = np.array(lags, dtype=float)
+    for discrete in model.discrete_shocks:
+        for name, levels in {discrete.state: discrete.chain.values, **discrete.targets}.items():
+            if discrete.name in states and name in model.states:
+                lags[..., model.states.index(name)] = levels[states[discrete.name]]
+    return lags
+
+
+def usual_lags(model: Model) -> np.ndarray:
+    """The deterministic steady state's lags, with each chain in its likeliest state."""
+    likeliest = {discrete.name: discrete.chain.likeliest for discrete in model.discrete_shocks}
+    return in_states(model, model.steady_values[model.state_index], likeliest)
+
+
+def calm_shocks(model: Model, lags: np.ndarray, today: States | None = None) -> np.ndarray:
+    """Shocks (..., shocks) that leave each chain where the lags have it, or move it to `today`.
+
+    The normal shocks are zero.
+    """
+    shocks, before = np.zeros((*lags.shape[:-1], len(model.shocks))), states_at(model, lags)
+    after = {**before, **(today or {})}
+    for discrete in model.discrete_shocks:
+        move = before[discrete.name], after[discrete.name]
+        shocks[..., model.shocks.index(discrete.shock)] = discrete.innovations[move]
+    return shocks
+
+
+def first_outcomes(model: Model, lags: np.ndarray, today: States) -> tuple[np.ndarray, np.ndarray]:
+    """The calm shocks (outcomes, shocks) that may follow one row of lags, and their probabilities.
+
+    Chains move at random, but for those whose state `today` gives.
+    """
+    shocks, chances, before = (
+        calm_shocks(model, lags[None], today),
+        np.ones(1),
+        states_at(model, lags),
+    )
+    for discrete in model.discrete_shocks:
+        if discrete.name not in today:
+            row = discrete.chain.transition[before[discrete.name]]
+            moves = discrete.innovations[before[discrete.name], row > 0]
+            shocks = shocks.repeat(len(moves), axis=0)
+            shocks[:, model.shocks.index(discrete.shock)] = np.tile(moves, len(chances))
+            chances = np.outer(chances, row[row > 0]).ravel()
+    return shocks, chances
+
+
+def set_by_chains(model: Model) -> np.ndarray:
+    """For each of the model's states, whether a chain decides it."""
+    names = [name for d in model.discrete_shocks for name in (d.state, *d.targets)]
+    return np.array([name in names for name in model.states], dtype=bool)
+
+
+def written_lags(model: Model, lags: np.ndarray) -> np.ndarray:
+    """Lags (..., states) in the terms of `Solution.policy`, where a state goes by its number."""
+    lags, states = np.array(lags, dtype=float), states_at(model, lags)
+    for discrete in model.discrete_shocks:
+        k = model.states.index(discrete.state)
+        numbers = discrete.numbers[states[discrete.name]]
+        lags[..., k] = np.where(np.isnan(lags[..., k]), np.nan, numbers)
+    return lags
+
+
+def written_shocks(model: Model, shocks: np.ndarray) -> np.ndarray:
+    """Shocks (..., shocks) in the terms of `Solution.policy`.
+
+    The shock of a chain is the number of today's state or, if the chain is a variable's, the
+    innovation in the file's own equation.
+    """
+    shocks = np.array(shocks, dtype=float)
+    for discrete in model.discrete_shocks:
+        k = model.shocks.index(discrete.shock)
+        if discrete.name == discrete.shock:  # the state before it does not matter
+            shocks[..., k] = discrete.numbers[discrete.reached(np.array(0), shocks[..., k])]
+        else:
+            shocks[..., k] += discrete.centre
+    return shocks
