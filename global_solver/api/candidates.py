@@ -12,7 +12,7 @@ from global_solver.api.dynare import DynareRule
 from global_solver.api.solution import Solution
 from global_solver.errors import AccuracyWarning, InputError
 from global_solver.model.model import Model
-from global_solver.solvers.local import local
+from global_solver.solvers.local import checked, local
 from global_solver.solvers.solvable import solvable
 
 Candidate = Solution | PolicyFunction
@@ -43,15 +43,20 @@ def _is_policy_method(candidate: Candidate) -> bool:
 
 
 def _same_model(model: Model, solved: Model) -> bool:
-    """Whether `solved` is `model`, perhaps read again or given chains or cut down by the solve."""
+    """Whether `solved` is `model`, perhaps read again or cut down by the solve."""
 
     def identity(of: Model) -> tuple[object, ...]:
         residuals = [equation.residual for equation in of.equations[: len(of.variables)]]
-        return residuals, of.parameters, of.steady_state, of.covariance.tolist(), of.source.text
+        values = of.parameters, of.steady_state, of.covariance.tolist()
+        return (
+            residuals,
+            values,
+            of.source.text,
+            [discrete.chain for discrete in of.discrete_shocks],
+        )
 
-    has_chains = local(model).model.discrete_shocks
-    if model is solved or has_chains:
-        return model is solved
+    if checked(model) is solved:
+        return True
     return identity(solved) in (identity(model), identity(solvable(model)))
 
 

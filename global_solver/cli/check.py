@@ -27,14 +27,14 @@ def execute(arguments: argparse.Namespace) -> None:
     model = load_model(arguments)
     shown_variables(model)  # a mistyped display is a fault of the file too
     near = local(model)
-    show(
-        "\n".join([*_overview(near), *_tails(near), *_constraints(near), *_obstacles(near)]) + "\n"
-    )
+    parts = _overview, _chains, _tails, _constraints, _obstacles
+    show("\n".join(line for part in parts for line in part(near)) + "\n")
     show(_variables(near))
 
 
 def _overview(near: Local) -> Iterator[str]:
     from global_solver.report.words.names import counted
+    from global_solver.solvers.local_methods import obstacle_to
 
     model, core, read_outs = near.model, near.structure.core, near.structure.read_outs
     sizes = {"variable": model.variables, "shock": model.shocks, "parameter": model.parameters}
@@ -43,8 +43,8 @@ def _overview(near: Local) -> Iterator[str]:
         yield "Steady state: none was found, so a global solve starts from the guess"
     else:
         yield "Steady state: verified by its residuals"
-    if near.obstacle:
-        yield f"Local methods do not apply, though a global solve may. {near.obstacle}"
+    if obstacle := near.obstacle or obstacle_to("order1", model):
+        yield f"Local methods do not apply, though a global solve may. {obstacle}"
     else:
         root = near.first.persistence
         yield f"Stability: Blanchard-Kahn conditions hold; largest stable root {root:.4f}"
@@ -52,6 +52,18 @@ def _overview(near: Local) -> Iterator[str]:
     yield f"States ({len(core.states)}): {', '.join(core.states) or 'none'}"
     yield f"Read-outs ({len(declared)}): {', '.join(declared) or 'none'}"
     yield f"Expectation terms: {len(core.terms)}, and {len(read_outs.terms)} in read-outs"
+
+
+def _chains(near: Local) -> Iterator[str]:
+    from global_solver.solvers.perturbation.switching import switching_root
+
+    for discrete in near.model.discrete_shocks:
+        chain = discrete.chain
+        sets = f" that set {', '.join(chain.sets)}" if chain.sets else ""
+        usual = f"{discrete.labels[chain.likeliest]}, {chain.stationary.max():.1%} of the time"
+        yield f"Chain {discrete.name}: {len(chain.values)} states{sets}; the likeliest is {usual}"
+    if (root := switching_root(near.model)) is not None:
+        yield f"The switching economy is determinate: its largest root is {root:.4f}"
 
 
 def _tails(near: Local) -> Iterator[str]:
@@ -103,11 +115,12 @@ def _obstacles(near: Local) -> Iterator[str]:
 
 def _variables(near: Local) -> Table:
     from global_solver.report.content.table import Table
+    from global_solver.solvers.local_methods import obstacle_to
 
     model = near.model
     columns = ["", "guess" if model.no_steady_state else "steady state"]
     rows = [[name, f"{value:.8g}"] for name, value in model.steady_state.items()]
-    if not near.obstacle:
+    if not obstacle_to("order1", model):
         columns.append("s.d. at order 1")
         for row, sd in zip(rows, near.first.exact_std, strict=False):
             row.append("unit root" if math.isnan(sd) else f"{round(sd, 12):.4g}")

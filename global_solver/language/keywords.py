@@ -51,8 +51,8 @@ REFUSED = {
     "var_remove": _EDITS,
     "var_expectation_model": _SEMI_STRUCTURAL,
     "pac_model": _SEMI_STRUCTURAL,
-    "markov_switching": "Markov switching is not read from the file. Give the variable a Markov "
-    "chain in a preset.",
+    "markov_switching": "Markov switching is not read from the file. Give the parameters a Markov "
+    "chain with --chains.",
     "heterogeneity_dimension": "Heterogeneous agents are not supported.",
 }
 

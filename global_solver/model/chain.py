@@ -80,6 +80,17 @@ class MarkovChain:
         object.__setattr__(self, "transition", _probabilities(self.transition, count))
         object.__setattr__(self, "states", _names(self.states, count))
 
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, MarkovChain) and self._content == other._content
+
+    def __hash__(self) -> int:
+        return hash(self._content)
+
+    @cached_property
+    def _content(self) -> tuple[object, ...]:
+        sets = tuple((name, *values.tolist()) for name, values in self.sets.items())
+        return tuple(self.values.tolist()), tuple(self.transition.flat), self.states, sets
+
     def nearest(self, levels: np.ndarray) -> np.ndarray:
         """The index of the value nearest to each level."""
         return np.abs(np.asarray(levels)[..., None] - self.values).argmin(axis=-1)

@@ -25,6 +25,7 @@ from global_solver.report.figures.responses import response_figures
 from global_solver.report.figures.simulated import Simulated, varies
 from global_solver.report.figures.solver import convergence_figures, grid_figures
 from global_solver.report.findings import findings
+from global_solver.report.regimes import regime_exhibits
 from global_solver.report.tables.comparison import (
     MOST_VARIABLES,
     comparison_table,
@@ -62,6 +63,7 @@ def run_document(
             comparison_table(comparison, tabled),
             comovement_table(comparison, names),
         ],
+        "Regimes": regime_exhibits(simulated, names),
         "Scenario": scenario_figures(simulated),
         f"Distance from the {method_label(reference)} solution": distance_figures(found, reference),
         "Policy functions": policy_figures(simulated, names),

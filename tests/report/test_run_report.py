@@ -358,3 +358,25 @@ def test_a_brief_crisis_is_entered_from_the_state_before_it(model_file):
     panels = exhibit(report_of(gs.load(model_file(text)), ["piecewise"]), "Responses").panels
     normal, brink = (curve(panel, "piecewise")[1][0] for panel in (panels[0], panels[3]))
     assert panels[3].title == "y, on the brink" and normal < -0.04 < -0.025 < brink < 0
+
+
+def test_regimes_are_shown_side_by_side(model_file):
+    """y is x in the calm state and 1 + 3 x in the wild one."""
+    text = """
+        var y x; varexo e; parameters a b; a = 0; b = 1;
+        model; y = a + b*x; x = 0.8*x(-1) + e; end;
+        shocks; var e; stderr 0.06; end;
+    """
+    chain = gs.MarkovChain({"a": [0, 1], "b": [1, 3]}, [[0.9, 0.1], [0.4, 0.6]], ["calm", "wild"])
+    document = report_of(gs.load(model_file(text), chains={"mood": chain}), ["global"])
+    table = exhibit(document, "By state of mood")
+    assert list(table.columns[1:3]) == ["calm", "wild"]
+    first = {title: [float(x) for x in rows[0][1:]] for title, rows in table.sections.items()}
+    assert first["The chain"] == [80, 20] and first["Stochastic steady state"] == [0, 1]
+    assert first["Mean"][:2] == pytest.approx([0, 1], abs=3 * first["Mean"][2])
+    assert first["Standard deviation"] == pytest.approx([0.1, 0.3], rel=0.03)
+    wild = exhibit(document, "Policy functions by state").panels[0].series[1]
+    np.testing.assert_allclose(wild.y, 1 + 2.4 * np.array(wild.x), atol=1e-8)
+    _, calm, wild = exhibit(document, "Responses to e by state").panels[0].series
+    assert (calm.label, calm.y[0], wild.y[0]) == ("calm", pytest.approx(0.06), pytest.approx(0.18))
+    assert "mood = wild in place of calm" in exhibit(document, "Responses to mood").caption

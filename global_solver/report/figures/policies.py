@@ -93,6 +93,8 @@ def _figure(
         )
         for name in [name for name in names if name != line.axis] or names
     ]
+    if not line.discrete and model.discrete_shocks:
+        caption += " Markov chains are in their likeliest state."
     taylor = any(method.startswith("order") for method in values)
     return Figure(title, panels, (caption + _TAYLOR * taylor + _CUT * cut).strip())
 

@@ -8,8 +8,8 @@ from functools import partial
 import numpy as np
 
 from global_solver.analysis.mean_response import mean_response
-from global_solver.analysis.simulation import bounded, unbounded_shocks
 from global_solver.model.chain import DiscreteShock
+from global_solver.model.chain_states import States, calm_shocks, in_states, states_at
 from global_solver.model.model import Model
 from global_solver.model.policy import Policy
 from global_solver.report.content.figure import Band, Figure, Line, Panel, Rule, Series
@@ -30,7 +30,7 @@ _FEWEST_BINDING = 10
 _LASTING = 0.25
 _AT_BOUND, _BEFORE = "at the bound", "on the brink"
 
-Response = Callable[[Policy, np.ndarray], np.ndarray]
+Response = Callable[..., np.ndarray]
 
 
 def response_figures(simulated: Simulated) -> list[Figure]:
@@ -43,10 +43,10 @@ def response_figures(simulated: Simulated) -> list[Figure]:
         when = "just before" if _BEFORE in starts else "in"
         origin += f" (top) and the average state {when} the deeper half of periods at the bound"
         origin += " (bottom)"
-    main = _main_shocks(simulated, names) if model.shocks else []
+    main = shock_order(simulated, names)[:_MOST_SHOCKS] if model.shocks else []
     columns = [model.variables.index(name) for name in names]
     for shock, sign in main:
-        response, cause = _response(simulated, shock, sign, rest, columns)
+        response, cause = _response(simulated, shock, sign, columns)
         found = {
             situation: {m: _cleaned(simulated, response(rule, start)) for m, rule in rules}
             for situation, start in starts.items()
@@ -79,8 +79,13 @@ def response_panel(
     means: Mapping[str, np.ndarray],
     situation: str = "",
     bands: Mapping[str, np.ndarray] | None = None,
+    *,
+    cases: bool = False,
 ) -> Panel:
-    """One variable out of responses (periods, variables) and bands (2, periods, variables)."""
+    """One variable out of responses (periods, variables) and bands (2, periods, variables).
+
+    The keys of `means` are methods, unless they are the labels of `cases`.
+    """
     k, unit = model.variables.index(name), unit_of(model, name)
     with np.errstate(all="ignore"):
         slope = unit.slope(origin[k], origin[k])
@@ -90,7 +95,8 @@ def response_panel(
         if bands and method in bands:
             lower, upper = slope * bands[method][..., k]
             series.append(Band(periods, lower, upper, method=method))
-        series.append(Line(periods, slope * mean[:, k], label=method_label(method), method=method))
+        label, look = (method, "") if cases else (method_label(method), method)
+        series.append(Line(periods, slope * mean[:, k], label=label, method=look))
     title = f"{name}, {situation}" if situation else variable_title(model, name)
     return Panel(title, "periods", f"change ({unit.label})", series)
 
@@ -104,30 +110,32 @@ def _cleaned(simulated: Simulated, response: np.ndarray) -> np.ndarray:
 def _starts(simulated: Simulated, rest: np.ndarray) -> dict[str, np.ndarray]:
     model, gap = simulated.model, next(iter(simulated.gaps.values()), np.empty(0))
     if not model.states or (gap < 0).sum() < _FEWEST_BINDING:
-        return {"": _snapped(model, rest)}
+        return {"": _average(model, rest[None])}
     deep, binding = gap <= np.median(gap[gap < 0]), gap < 0
     paths = simulated.samples[simulated.reference].values.shape[1]
     if binding[paths:][binding[:-paths]].mean() < _LASTING:  # the state after it is a safe one
         situation, lags = _BEFORE, simulated.inputs[deep, : len(model.states)]
     else:
         situation, lags = _AT_BOUND, simulated.values[deep][:, model.state_index]
-    return {"normal times": _snapped(model, rest), situation: _snapped(model, lags.mean(axis=0))}
+    return {"normal times": _average(model, rest[None]), situation: _average(model, lags)}
 
 
-def _snapped(model: Model, lags: np.ndarray) -> np.ndarray:
-    lags = lags.copy()
-    for discrete in model.discrete_shocks:
-        k = model.states.index(discrete.state)
-        lags[k] = discrete.chain.values[discrete.chain.nearest(lags[k])]
-    return lags
+def _average(model: Model, lags: np.ndarray) -> np.ndarray:
+    """The mean of rows of lags, with each chain in its most frequent state."""
+    modes = {name: np.bincount(x).argmax() for name, x in states_at(model, lags).items()}
+    return in_states(model, lags.mean(axis=0), modes)
 
 
-def _main_shocks(simulated: Simulated, names: Sequence[str]) -> list[tuple[str, float]]:
+def shock_order(simulated: Simulated, names: Sequence[str]) -> list[tuple[str, float]]:
     """Shocks by their effect on `names`, signed to move toward the main bound."""
     model, rule = simulated.model, simulated.rules[simulated.reference]
     draws, count = simulated.inputs[:, len(model.states) :], len(model.shocks)
-    shocks = np.zeros((_PERIODS, 2 * count, count))
-    shocks[0] = np.vstack([np.diag(draws.std(axis=0)), -np.diag(draws.std(axis=0))])
+    shocks = np.tile(calm_shocks(model, simulated.rest), (_PERIODS, 2 * count, 1))
+    shocks[0] += np.vstack([np.diag(draws.std(axis=0)), -np.diag(draws.std(axis=0))])
+    for discrete in model.discrete_shocks:  # one period in its last state, against its first
+        k, usual = model.shocks.index(discrete.shock), discrete.chain.likeliest
+        shocks[0, [k, count + k], k] = discrete.innovations[usual, [-1, 0]]
+        shocks[1, [k, count + k], k] = discrete.innovations[[-1, 0], usual]
     with np.errstate(all="ignore"):
         paths = rule.simulate(np.tile(simulated.rest, (2 * count, 1)), shocks)
     effects = (paths[:, :count] - paths[:, count:])[..., [*map(model.variables.index, names)]]
@@ -141,53 +149,63 @@ def _main_shocks(simulated: Simulated, names: Sequence[str]) -> list[tuple[str, 
         (model.shocks[k], -1.0 if gap is not None and correlation(draws[:, k], gap) > 0 else 1.0)
         for k in np.argsort(-shares, kind="stable")
         if varies(draws[:, k])
-    ][:_MOST_SHOCKS]
+    ]
 
 
 def _response(
-    simulated: Simulated, shock: str, sign: float, rest: np.ndarray, shown: Sequence[int]
+    simulated: Simulated, shock: str, sign: float, shown: Sequence[int]
 ) -> tuple[Response, str]:
     """The mean response of a rule from a start, and its cause in words."""
-    model, seed = simulated.model, simulated.seed
-    for discrete in model.discrete_shocks:
+    for discrete in simulated.model.discrete_shocks:
         if discrete.shock == shock:
-            values, now = discrete.chain.values, rest[model.states.index(discrete.state)]
-            usual = values[discrete.chain.nearest(now)]
-            others = values[values != usual]
-            level = others[(sign * discrete.innovation(usual, others)).argmax()]
-            cause = f"{discrete.state} = {level:.3g} in place of {usual:.3g}"
-            return partial(_jump, discrete, (level, usual), seed), cause
-    k = model.shocks.index(shock)
+            return _switch_response(simulated, discrete, sign, shown)
+    return normal_response(simulated, shock, sign, shown)
+
+
+def normal_response(
+    simulated: Simulated, shock: str, sign: float, shown: Sequence[int]
+) -> tuple[Response, str]:
+    """The same for a normal shock. The function may also be given today's states of chains."""
+    model, k = simulated.model, simulated.model.shocks.index(shock)
     impulse = sign * np.sqrt(model.covariance[k, k]) * np.eye(len(model.shocks))[k]
-
-    def response(rule: Policy, start: np.ndarray) -> np.ndarray:
-        found = mean_response(
-            rule,
-            start,
-            impulse,
-            periods=_PERIODS,
-            paths=_PATHS,
-            seed=seed,
-            precision=_PRECISION,
-            watched=shown,
-        )
-        noise = (np.abs(found.mean) <= _NOISE * found.standard_error).all(axis=0)
-        return np.where(noise, 0.0, found.mean)
-
+    response = partial(_mean, impulse, simulated.seed, shown)
     return response, f"{shock} = {impulse[k]:.3g} (one standard deviation)"
 
 
-def _jump(
-    discrete: DiscreteShock, levels: tuple[float, float], seed: int, rule: Policy, start: np.ndarray
+def _switch_response(
+    simulated: Simulated, discrete: DiscreteShock, sign: float, shown: Sequence[int]
+) -> tuple[Response, str]:
+    """To the furthest state in the direction of `sign`, in place of the likeliest."""
+    usual, name = discrete.chain.likeliest, discrete.name
+    others = np.delete(np.arange(len(discrete.labels)), usual)
+    other = others[(sign * discrete.innovations[usual, others]).argmax()]
+    impulse = np.zeros(len(simulated.model.shocks))
+    response = partial(
+        _mean, impulse, simulated.seed, shown, today={name: usual}, switch={name: other}
+    )
+    return response, f"{name} = {discrete.labels[other]} in place of {discrete.labels[usual]}"
+
+
+def _mean(
+    impulse: np.ndarray,
+    seed: int,
+    shown: Sequence[int],
+    rule: Policy,
+    start: np.ndarray,
+    today: States | None = None,
+    switch: States | None = None,
 ) -> np.ndarray:
-    """The effect of a chain's moving to the first of two levels in place of the second."""
-    model, means = rule.model, []
-    state, shock = model.states.index(discrete.state), model.shocks.index(discrete.shock)
-    draws = unbounded_shocks(model, _PERIODS, _PATHS, seed, start)
-    for level in levels:
-        moved = np.where(np.arange(len(start)) == state, level, start)
-        draws[0, :, shock] = discrete.innovation(start[state], moved[state])
-        draws[1:, :, shock] = unbounded_shocks(model, _PERIODS - 1, _PATHS, seed, moved)[..., shock]
-        shocks = bounded(model, draws, start)
-        means.append(rule.simulate(np.tile(start, (_PATHS, 1)), shocks).mean(axis=1))
-    return means[0] - means[1]
+    found = mean_response(
+        rule,
+        start,
+        impulse,
+        periods=_PERIODS,
+        paths=_PATHS,
+        seed=seed,
+        precision=_PRECISION,
+        watched=shown,
+        today=today,
+        switch=switch,
+    )
+    noise = (np.abs(found.mean) <= _NOISE * found.standard_error).all(axis=0)
+    return np.where(noise, 0.0, found.mean)

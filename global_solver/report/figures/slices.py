@@ -3,9 +3,11 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from itertools import compress
 
 import numpy as np
 
+from global_solver.model.chain_states import calm_shocks, in_states, set_by_chains, written_lags
 from global_solver.model.model import Model
 from global_solver.report.figures.simulated import Simulated, correlation, explained, varies
 
@@ -34,6 +36,8 @@ def main_axis(simulated: Simulated, constraint: str | None) -> str | None:
     model = simulated.model
     featured = [name for name in simulated.featured() if name not in simulated.exogenous]
     targets = [simulated.gaps[constraint]] if constraint else list(map(simulated.column, featured))
+    of_chains = {*compress(model.lag_names, set_by_chains(model))}
+    of_chains |= {discrete.shock for discrete in model.discrete_shocks}
     scores = {
         name: explained(_path(simulated, name), targets) * weight
         for names, weight in (
@@ -41,7 +45,7 @@ def main_axis(simulated: Simulated, constraint: str | None) -> str | None:
             (model.lag_names + model.shocks, 1.0),
         )
         for name in names
-        if varies(_path(simulated, name))
+        if varies(_path(simulated, name)) and name not in of_chains
     }
     return max(scores, key=scores.__getitem__, default=None)
 
@@ -50,7 +54,9 @@ def position(simulated: Simulated, axis: str, inputs: np.ndarray, method: str = 
     """Where a method, by default the reference, puts rows of lags and shocks on a shown axis."""
     model = simulated.model
     if axis not in model.variables:
-        return inputs[:, (model.lag_names + model.shocks).index(axis)]
+        lags, shocks = split(model, inputs)
+        written = np.hstack([written_lags(model, lags), shocks])
+        return written[:, (model.lag_names + model.shocks).index(axis)]
     return simulated.shown(
         axis, simulated.rules[method or simulated.reference](*split(model, inputs))
     )
@@ -88,9 +94,10 @@ def plain_slice(simulated: Simulated, axis: str, rest: np.ndarray) -> Slice:
     k, path = (model.lag_names + model.shocks).index(axis), _path(simulated, axis)
     reach = _REACH * path.std() if varies(path) else _STILL_RANGE * (abs(path.mean()) or 1.0)
     levels = path.mean() + np.linspace(-reach, reach, POINTS)
-    on_chain = [d for d in model.discrete_shocks if axis in (f"{d.state}(-1)", d.shock)]
+    on_chain = [d for d in model.discrete_shocks if axis in (f"{d.name}(-1)", d.shock)]
     if on_chain:
-        axis, k = on_chain[0].state, model.states.index(on_chain[0].state)
+        k = model.states.index(on_chain[0].state)
+        axis = on_chain[0].state if on_chain[0].state in model.variables else model.lag_names[k]
         levels = np.sort(on_chain[0].chain.values)
     line = np.tile(np.concatenate([rest, np.zeros(len(model.shocks))]), (len(levels), 1))
     line[:, k] = levels
@@ -110,14 +117,18 @@ def _within_bounds(line: np.ndarray, inputs: np.ndarray) -> np.ndarray:
 
 
 def _on_chains(model: Model, line: np.ndarray, axis: str) -> np.ndarray:
-    """A chain on the axis stays at each of its values in turn, and any other at just one."""
-    for discrete in model.discrete_shocks:
-        k, chain = model.states.index(discrete.state), discrete.chain
-        held = np.full(len(line), chain.values[chain.nearest(line[:, k].mean())])
-        line[:, k] = np.sort(chain.values) if discrete.state == axis else held
-        shock = len(model.states) + model.shocks.index(discrete.shock)
-        line[:, shock] = discrete.innovation(line[:, k], line[:, k])
-    return line
+    """A chain on the axis stays at each of its values in turn, and any other in its likeliest."""
+    lags, shocks = split(model, line)
+    states = {
+        discrete.name: np.argsort(discrete.numbers)
+        if axis in (discrete.state, f"{discrete.name}(-1)")
+        else discrete.chain.likeliest
+        for discrete in model.discrete_shocks
+    }
+    lags = in_states(model, lags, states)
+    columns = [model.shocks.index(discrete.shock) for discrete in model.discrete_shocks]
+    shocks[:, columns] = calm_shocks(model, lags)[:, columns]
+    return np.hstack([lags, shocks])
 
 
 def _path(simulated: Simulated, name: str) -> np.ndarray:
