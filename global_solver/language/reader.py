@@ -106,7 +106,7 @@ class _Reader:
         self.needed = parameters.parameters_in(self.outline, self._expressions())
         shifts = [shift_of(name) for name in switching if name in self.needed]
         self.shocks = (*self.outline.names(SHOCK), *shifts)
-        self._vet_switching(switching)
+        self._vet_chains(switching)
 
     def vetted(self) -> Model:
         """The model, unless it turns out to be another than the file's author means."""
@@ -117,7 +117,13 @@ class _Reader:
                 refuse_stale_values(model)
         return with_chains(model, self.chains.chains, self.scope.means)
 
-    def _vet_switching(self, switching: list[str]) -> None:
+    def _vet_chains(self, switching: list[str]) -> None:
+        if self.chains.chains and self.planner and not self.planner.commitment:
+            raise ModelError(
+                "A Markov chain cannot be used with discretionary_policy, whose rules are derived "
+                "for the file's own processes. Write the targeting rule as an equation.",
+                self.planner.location,
+            )
         given = self.chains.means
         pinned = (self.source.steady_state or {}).keys() & self.outline.names(PARAMETER)
         if given and pinned:

@@ -11,7 +11,9 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
+from global_solver.model.chain import DiscreteShock
 from global_solver.model.model import Model
+from global_solver.model.symbols import dated, steady
 
 # For some of a model's chains, the index of a state, or an array of them with one for each point.
 States: TypeAlias = Mapping[str, Any]
@@ -25,13 +27,22 @@ def states_at(model: Model, lags: np.ndarray) -> dict[str, np.ndarray]:
     }
 
 
+def lags_by_state(model: Model, discrete: DiscreteShock) -> dict[int, np.ndarray]:
+    """The lags that a chain decides, by position, with their values after long in each state."""
+    levels, rest = {discrete.state: discrete.chain.values, **discrete.targets}, model.constants
+    for copy in model.auxiliaries:  # one that holds a longer lag comes after the one that it copies
+        for name in [name for name in levels if copy.definition == dated(name, -1)]:
+            levels[copy.name] = levels[name] + (rest[steady(copy.name)] - rest[steady(name)])
+    return {model.states.index(name): x for name, x in levels.items() if name in model.states}
+
+
 def in_states(model: Model, lags: np.ndarray, states: States) -> np.ndarray:
     """A copy of lags (..., states) with some chains, and all that they set, in given states."""
     lags = np.array(lags, dtype=float)
     for discrete in model.discrete_shocks:
-        for name, levels in {discrete.state: discrete.chain.values, **discrete.targets}.items():
-            if discrete.name in states and name in model.states:
-                lags[..., model.states.index(name)] = levels[states[discrete.name]]
+        if discrete.name in states:
+            for k, levels in lags_by_state(model, discrete).items():
+                lags[..., k] = levels[states[discrete.name]]
     return lags
 
 
@@ -76,8 +87,8 @@ def first_outcomes(model: Model, lags: np.ndarray, today: States) -> tuple[np.nd
 
 def set_by_chains(model: Model) -> np.ndarray:
     """For each of the model's states, whether a chain decides it."""
-    names = [name for d in model.discrete_shocks for name in (d.state, *d.targets)]
-    return np.array([name in names for name in model.states], dtype=bool)
+    positions = [k for discrete in model.discrete_shocks for k in lags_by_state(model, discrete)]
+    return np.isin(np.arange(len(model.states)), positions)
 
 
 def written_lags(model: Model, lags: np.ndarray) -> np.ndarray:

@@ -122,6 +122,29 @@ def test_one_chain_sets_a_shock_a_process_and_a_parameter(load):
     assert solution.stochastic_steady_state({"s": 3})["v"] == pytest.approx(z[2] + w[2])
 
 
+def test_longer_lags_are_on_the_chain_too(load):
+    chain = gs.MarkovChain([0.1, -0.2], P)
+    model = load(
+        "var y; varexo d; model; y = d(-3); end; initval; d = 1; end;", chains={"d": chain}
+    )
+    assert gs.perturb(model, 1).policy({"d": [0.1, -0.2]})["y"] == pytest.approx([0.1, -0.2])
+
+
+def test_a_planner_with_commitment_heeds_a_switching_slope_and_discretion_is_refused(load):
+    text = """
+    var pi x u; varexo e; parameters kappa; kappa = 0.1;
+    model; pi = 0.99*pi(+1) + kappa*x + u; u = 0.5*u(-1) + e; end;
+    shocks; var e; stderr 0.01; end;
+    planner_objective -(pi^2 + 0.25*x^2); {}(planner_discount=0.99, instruments=(x));
+    """
+    chains = {"slope": gs.MarkovChain({"kappa": [0.1, 0.3]}, P)}
+    solution = gs.solve(load(text.format("ramsey_model"), chains=chains))
+    found = solution.policy({"e": 0.01, "slope": [1, 2]})  # with no promise to keep
+    assert found["x"] == pytest.approx(-np.array([0.1, 0.3]) / 0.25 * found["pi"])
+    with pytest.raises(gs.ModelError, match="cannot be used with discretionary_policy"):
+        load(text.format("discretionary_policy"), chains=chains)
+
+
 def test_the_economy_rests_in_the_likeliest_state_or_in_the_one_that_is_named(tree, dividends):
     exact = prices(np.exp([0.05, -0.25]), P)
     assert tree.stochastic_steady_state()["p"] == pytest.approx(exact[0])

@@ -15,7 +15,7 @@ from numpy.typing import ArrayLike
 
 from global_solver.api.inputs.chain_states import chain_names, state_after, state_indices
 from global_solver.errors import InputError, suggestion
-from global_solver.model.chain_states import set_by_chains
+from global_solver.model.chain_states import lags_by_state, set_by_chains
 from global_solver.model.model import Model
 from global_solver.model.requests import MOST_SMOOTHING
 from global_solver.model.symbols import dates
@@ -70,8 +70,8 @@ def _on_chains(model: Model, given: dict[str, Any]) -> dict[str, Any]:
             _shared_shape({lag: before.shape, discrete.shock: innovation.shape})
             after = state_after(discrete, before, innovation)
         given |= {lag: chain.values[before], discrete.shock: discrete.innovations[before, after]}
-        for name in discrete.targets.keys() & lag_names.keys():
-            given.setdefault(lag_names[name], discrete.targets[name][before])
+        for k, levels in lags_by_state(model, discrete).items():
+            given.setdefault(model.lag_names[k], levels[before])
     return given
 
 
