@@ -33,6 +33,8 @@ if TYPE_CHECKING:
     from global_solver.api.loading import load
     from global_solver.api.methods import piecewise
     from global_solver.api.moments import Moments
+    from global_solver.api.smoothed import Smoothed
+    from global_solver.api.smoothing import smooth
     from global_solver.api.solution import Solution
     from global_solver.api.solving import perturb, solve
     from global_solver.api.statistic import Statistic
@@ -63,6 +65,7 @@ __all__ = [
     "Moments",
     "Rouwenhorst",
     "Slurm",
+    "Smoothed",
     "Solution",
     "StabilityError",
     "Statistic",
@@ -77,6 +80,7 @@ __all__ = [
     "load_solution",
     "perturb",
     "piecewise",
+    "smooth",
     "solve",
     "sweep",
     "welfare",
@@ -94,6 +98,7 @@ _HOMES = {
     "Moments": "api.moments",
     "Rouwenhorst": "model.chain",
     "Slurm": "batch.slurm",
+    "Smoothed": "api.smoothed",
     "Solution": "api.solution",
     "Statistic": "api.statistic",
     "Welfare": "api.welfare",
@@ -106,6 +111,7 @@ _HOMES = {
     "load_solution": "api.storage",
     "perturb": "api.solving",
     "piecewise": "api.methods",
+    "smooth": "api.smoothing",
     "solve": "api.solving",
     "sweep": "batch.sweep",
     "welfare": "api.welfare",

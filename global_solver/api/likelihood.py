@@ -2,19 +2,25 @@
 
 from __future__ import annotations
 
+import warnings
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
-from global_solver.api.inputs.arguments import whole_number
+from global_solver.api.inputs.arguments import check_size, whole_number
 from global_solver.api.inputs.data import read_observations
 from global_solver.api.inputs.units import check_units
 from global_solver.api.loading import named_numbers
 from global_solver.api.solution import Solution
-from global_solver.errors import InputError
-from global_solver.estimation.likelihood import log_likelihood
+from global_solver.errors import AccuracyWarning, ConvergenceError, InputError
+from global_solver.estimation.likelihood import LogLikelihood, by_particles, kalman_filter
 from global_solver.estimation.observations import Observations
 from global_solver.runtime.workers import using_threads
+
+# Beyond this standard error one island outweighs the rest, and the error itself is understated.
+_DOUBTFUL = 0.7
+# The filter holds about so many rows of the model's variables for each particle.
+_COPIES = 32
 
 
 @dataclass(frozen=True)
@@ -25,16 +31,29 @@ class Likelihood:
     ----------
     value, standard_error
         The log density of the data, and its Monte Carlo error, which is 0 if it is exact.
+    particles
+        How many the filter used; 0 for the Kalman filter.
+    solution
+        The one that was used: the one given, or else that solved again on a wider domain.
     """
 
     value: float
     standard_error: float
+    particles: int
+    solution: Solution = field(repr=False, compare=False)
 
 
 def likelihood(
-    solution: Solution, data: Any, errors: Mapping[str, float] | None = None, seed: int = 0
+    solution: Solution,
+    data: Any,
+    errors: Mapping[str, float] | None = None,
+    seed: int = 0,
+    *,
+    particles: int | None = None,
 ) -> Likelihood:
     """Compute the log density of the data, for an economy that starts in its ergodic distribution.
+
+    It is exact at order 1. Otherwise its exponential is an unbiased estimate, by a particle filter.
 
     Parameters
     ----------
@@ -44,6 +63,8 @@ def likelihood(
     errors
         The standard deviation of each series' measurement error, in place of the file's own.
         A series that is left out has none.
+    particles
+        By default, enough for a standard error of about 0.2.
 
     Examples
     --------
@@ -53,16 +74,49 @@ def likelihood(
     """
     seed = whole_number("seed", seed, 0)
     with using_threads(None):
-        found = log_likelihood(solution, checked_data(solution, data, errors), seed)
-    return Likelihood(found.value, found.standard_error)
+        observations = checked_data(solution, data, errors)
+        if particles is not None:
+            particles = whole_number("particles", particles, 1)
+            check_size(solution.model, f"{particles:,} particles", _COPIES * particles)
+        if kalman := kalman_filter(solution, observations):
+            return Likelihood(float(kalman.log_densities().sum()), 0.0, 0, solution)
+        from global_solver.api.covering import covering  # which loads Numba
+
+        solution, guide = covering(solution, observations)
+        found = checked_likelihood(solution, observations, by_particles(guide, seed, particles))
+    if found.standard_error > _DOUBTFUL:
+        message = (
+            f"With {found.particles:,} particles, the log-likelihood has a standard error of "
+            f"{found.standard_error:.2g} or more, and is likely to be too low."
+        )
+        warnings.warn(message, AccuracyWarning, stacklevel=2)
+    return found
 
 
-def checked_data(solution: Solution, data: Any, errors: Mapping[str, float] | None) -> Observations:
-    """Read a user's data for a solution, and check their units."""
+def checked_likelihood(solution: Solution, data: Observations, found: LogLikelihood) -> Likelihood:
+    """Give an estimate to the user, or raise ConvergenceError if the filter lost all particles."""
+    if found.lost is not None:
+        where = "before the data" if found.lost < 0 else f"from period {data.dates[found.lost]} on"
+        tails = solution.local_model.tails
+        raise ConvergenceError(
+            f"None of {found.particles:,} particles got through, {where}: the solution had no "
+            "values there, or no shocks gave the data."
+            + (f" Risk is bounded at {tails:g} s.d., which the data may exceed." if tails else "")
+        )
+    return Likelihood(found.value, found.standard_error, found.particles, solution)
+
+
+def check_solution(solution: Any) -> None:
+    """Refuse anything but a Solution."""
     if not isinstance(solution, Solution):
         raise InputError(
             f"A Solution is needed, not {type(solution).__name__}. Use gs.solve() or gs.perturb()."
         )
+
+
+def checked_data(solution: Solution, data: Any, errors: Mapping[str, float] | None) -> Observations:
+    """Read a user's data for a solution, and check their units."""
+    check_solution(solution)
     sizes = None if errors is None else named_numbers(errors, "errors")
     observations = read_observations(solution.model, data, sizes)
     check_units(solution, observations)

@@ -50,11 +50,11 @@ def load_model(arguments: argparse.Namespace, *, dynare: bool = True) -> Model:
     from global_solver.api.loading import lack_of_risk, load
     from global_solver.cli.console import show, warn
 
-    given = _assignments("--set", arguments.set)
+    given = assignments("--set", arguments.set)
     model = load(
         arguments.model,
         parameters={name: number(f"--set {name}", value) for name, value in given.items()},
-        defines=_assignments("--define", arguments.define),
+        defines=assignments("--define", arguments.define),
         scale_shocks=number("--scale-shocks", arguments.scale_shocks),
         tails=number("--tails", arguments.tails),
         chains=arguments.chains,
@@ -67,7 +67,8 @@ def load_model(arguments: argparse.Namespace, *, dynare: bool = True) -> Model:
     return model
 
 
-def _assignments(flag: str, texts: list[str]) -> dict[str, str]:
+def assignments(flag: str, texts: list[str]) -> dict[str, str]:
+    """The two sides of each NAME=VALUE of an option that is repeated."""
     values: dict[str, str] = {}
     for name, value in (assignment(flag, text) for text in texts):
         if values.setdefault(name, value) != value:

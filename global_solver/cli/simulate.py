@@ -38,13 +38,18 @@ def configure(parser: argparse.ArgumentParser) -> None:
     )
     option("--periods", type=int, metavar="N", help="default: 10000, or as many as are given")
     option("--seed", type=int, default=0, metavar="N", help="of random shocks (default: 0)")
-    option(
+    add_method_option(parser)
+    option("--quiet", action="store_true", help="print only warnings and errors")
+    parser.set_defaults(saves_results=True)
+
+
+def add_method_option(parser: argparse.ArgumentParser) -> None:
+    """--method, for `saved_solution`."""
+    parser.add_argument(
         "--method",
         choices=["global", "order1", "order2", "order3", "piecewise"],
         help="default: that of the saved solution",
     )
-    option("--quiet", action="store_true", help="print only warnings and errors")
-    parser.set_defaults(saves_results=True)
 
 
 def execute(arguments: argparse.Namespace) -> None:
@@ -58,7 +63,7 @@ def execute(arguments: argparse.Namespace) -> None:
     check_path_file(out)
     with warnings.catch_warnings():
         warnings.showwarning = lambda message, *_, **__: warn(str(message))
-        solution = _solution(arguments.folder, arguments.method)
+        solution = saved_solution(arguments.folder, arguments.method)
         start = _start(solution, arguments.start) or None
         if arguments.surprise:
             path = solution.scenario(arguments.periods, start=start)
@@ -88,7 +93,8 @@ def _check_not_needed(out: Path, arguments: argparse.Namespace) -> None:
         raise InputError(f"--out would replace {out}, which is one of a run's results.")
 
 
-def _solution(folder: Path, method: str | None) -> Solution:
+def saved_solution(folder: Path, method: str | None) -> Solution:
+    """The solution in a folder or file, or that of its model by a local `method`."""
     from global_solver.api.methods import local_solution
     from global_solver.api.storage import load_solution
 

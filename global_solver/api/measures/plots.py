@@ -51,17 +51,17 @@ def plot_policy(
     """See `Solution.plot_policy`."""
     solutions = _by_method(solution, against)
     simulated = simulated_together(solutions, 0)
-    names = _names(solution, variables) or simulated.featured()
+    names = chosen_variables(solution, variables) or simulated.featured()
     if along is None:
         figures = policy_figures(simulated, names)
-        return _drawn(
+        return drawn(
             figures, "The model has neither states nor shocks, so it has no policy to draw."
         )
     inputs, axis = solution.model.lag_names + solution.model.shocks, str(along).replace(" ", "")
     if axis not in inputs:
         hint = suggestion(f"{axis}(-1)" if axis in solution.model.variables else axis, inputs)
         raise InputError(f"along must be a lag or a shock of this model, not '{along}'.{hint}")
-    return _drawn([policy_figure_along(simulated, names, axis)])
+    return drawn([policy_figure_along(simulated, names, axis)])
 
 
 def plot_irf(
@@ -81,7 +81,7 @@ def plot_irf(
     names, origin = _frame(solution, variables)
     bands = {own: band.transpose(0, 2, 1)}
     panels = [response_panel(model, origin, name, means, bands=bands) for name in names]
-    return _drawn([Figure(f"Responses to {shock}", panels)])
+    return drawn([Figure(f"Responses to {shock}", panels)])
 
 
 def plot_distribution(
@@ -89,8 +89,8 @@ def plot_distribution(
 ) -> matplotlib.figure.Figure:
     """See `Solution.plot_distribution`."""
     simulated = simulated_together(_by_method(solution, against), 0)
-    names = _names(solution, variables) or simulated.featured()
-    return _drawn([distribution_figure(simulated, names)])
+    names = chosen_variables(solution, variables) or simulated.featured()
+    return drawn([distribution_figure(simulated, names)])
 
 
 def plot_episodes(
@@ -111,7 +111,7 @@ def plot_episodes(
         with suppress(TooFewEpisodes):
             found[method] = episode_of(solutions[method], name, **asked)
     found[own] = typical
-    return _drawn([episode_figure(solution.model, origin, name, found, own, names, asked["band"])])
+    return drawn([episode_figure(solution.model, origin, name, found, own, names, asked["band"])])
 
 
 def plot_scenario(
@@ -128,13 +128,13 @@ def plot_scenario(
         given = own_scenario(each.model, options.get("periods")) if shocks is None else shocks
         path = _told(*simulated_path(each, shocks=given, **options))
         paths[method] = np.transpose([*path.values()])
-    return _drawn([scenario_figure(solution.model, origin, paths, names)])
+    return drawn([scenario_figure(solution.model, origin, paths, names)])
 
 
 def plot_grid(solution: Solved) -> matplotlib.figure.Figure:
     """See `Solution.plot_grid`."""
     figures = grid_figures(simulated_together({solution.method: solution}, 0))
-    return _drawn(figures, "Only the global solution of a model with states has a grid.")
+    return drawn(figures, "Only the global solution of a model with states has a grid.")
 
 
 def _told(result: Result, doubt: str | None) -> Result:
@@ -157,14 +157,14 @@ def _by_method(solution: Solved, against: Solutions) -> dict[str, Solved]:
 
 def _frame(solution: Solved, variables: Names) -> tuple[list[str], np.ndarray]:
     """The variables to draw, and the origin of their deviations. Either may take a simulation."""
-    names = _names(solution, variables)
+    names = chosen_variables(solution, variables)
     if names and not solution.model.no_steady_state:
         return names, solution.model.steady_values
     simulated = simulated_together({solution.method: solution}, 0)
     return names or simulated.featured(), simulated.origin
 
 
-def _names(solution: Solved, variables: Names) -> list[str]:
+def chosen_variables(solution: Solved, variables: Names) -> list[str]:
     """The variables that were asked for, if any were."""
     if variables is None:
         return []
@@ -180,7 +180,8 @@ def _names(solution: Solved, variables: Names) -> list[str]:
     return names
 
 
-def _drawn(figures: Sequence[Figure], otherwise: str = "") -> matplotlib.figure.Figure:
+def drawn(figures: Sequence[Figure], otherwise: str = "") -> matplotlib.figure.Figure:
+    """The first figure in matplotlib. If there is none, InputError says `otherwise`."""
     from global_solver.report.drawing.draw import draw  # matplotlib is slow to import
 
     if not figures:

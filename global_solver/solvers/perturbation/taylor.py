@@ -54,6 +54,19 @@ class Taylor:
         lags[0] = start - self.steady[self.state_index]
         return partial(self._advance, lags)
 
+    def continued(
+        self, parts: list[np.ndarray], shocks: np.ndarray
+    ) -> tuple[np.ndarray, list[np.ndarray]]:
+        """`simulate` from lags that are given in parts, one for each order, and those at its end.
+
+        The first part includes the steady state.
+        """
+        steady, lags = self.steady[self.state_index], np.array(parts)
+        lags[0] -= steady
+        paths = self._advance(lags, shocks)
+        lags[0] += steady
+        return paths, list(lags)
+
     def _advance(self, lags: np.ndarray, shocks: np.ndarray) -> np.ndarray:
         paths = np.empty((*shocks.shape[:2], len(self.steady)))
         step = max(1, _BATCH // max(math.prod(paths.shape[1:]), 1))

@@ -1,0 +1,169 @@
+"""Histories of the economy, drawn given all the data, and what each shock did in them."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import permutations
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from global_solver.analysis.simulation import Sample
+from global_solver.errors import InputError
+from global_solver.estimation.dynamics import Dynamics
+from global_solver.estimation.kalman import Kalman
+from global_solver.estimation.likelihood import (
+    ISLANDS,
+    MOST_PARTICLES,
+    LogLikelihood,
+    enough_particles,
+    of_islands,
+)
+from global_solver.model.chain_states import calm_shocks, in_states, states_at, written_shocks
+from global_solver.solvers.solved import Solved
+
+if TYPE_CHECKING:
+    from global_solver.estimation.particles.guide import Guide
+
+# So many histories give a band's ends to a twentieth of a standard deviation. It is a multiple of
+# 4!, so that up to four shocks are taken in each of their orders equally often.
+HISTORIES = 2016
+# The particles of one island share their early past, so histories come from many islands.
+_MOST_ISLANDS = 512
+
+
+@dataclass(frozen=True, eq=False)
+class Histories:
+    """Equally likely paths: first `states` (paths, ...) and `shocks` (periods, paths, ...)."""
+
+    solution: Solved
+    states: np.ndarray
+    shocks: np.ndarray
+
+    @cached_property
+    def sample(self) -> Sample:
+        """The paths of all variables."""
+        dynamics, index = Dynamics(self.solution), self.solution.model.state_index
+        values = dynamics.advance(self.states.copy(), self.shocks)[1]
+        lags = np.concatenate([dynamics.lags_at(self.states)[None], values[:-1, :, index]])
+        return Sample(lags, self.shocks, values)
+
+    def under(self, other: Solved) -> Histories:
+        """Give another solution the same first lags, innovations and states of chains, by name.
+
+        A lag that only `other` has starts at rest, and such a shock or chain never moves.
+        """
+        own, model, sample = self.solution.model, other.model, self.sample
+        on_chains = {discrete.shock for discrete in own.discrete_shocks}
+        if lacking := [name for name in own.shocks if name not in {*model.shocks, *on_chains}]:
+            raise InputError(f"{model.name} lacks the shock '{lacking[0]}', which the history has.")
+        lags = _by_name(model.lag_names, own.lag_names, sample.lags[0], other.resting_lags)
+        written, calm = written_shocks(own, self.shocks), np.zeros(len(model.shocks))
+        shocks = _by_name(model.shocks, own.shocks, written, lambda: calm)
+        sizes = {discrete.name: len(discrete.chain.values) for discrete in own.discrete_shocks}
+        visited = states_at(
+            own, np.concatenate([sample.lags[:1], sample.values[..., own.state_index]])
+        )
+        for discrete in model.discrete_shocks:
+            if sizes.get(discrete.name) == len(discrete.chain.values):
+                path = visited[discrete.name]
+            elif discrete.name in sizes or discrete.shock in own.shocks:
+                raise InputError(
+                    f"The chain '{discrete.name}' of {model.name} cannot follow this history, "
+                    "which has no chain of that name with as many states."
+                )
+            else:
+                path = np.full((len(shocks) + 1, len(lags)), discrete.chain.likeliest)
+            lags = in_states(model, lags, {discrete.name: path[0]})
+            moves = discrete.innovations[path[:-1], path[1:]]
+            shocks[..., model.shocks.index(discrete.shock)] = moves
+        states = Dynamics(other).states_at(lags)
+        is_pruned_alike = (
+            states.shape == self.states.shape != lags.shape and model.states == own.states
+        )
+        return Histories(other, self.states if is_pruned_alike else states, shocks)
+
+    def contributions(self, check: Callable[[Sample], None]) -> tuple[np.ndarray, np.ndarray]:
+        """Find the mean path without shocks, and each shock's Shapley value (shocks, periods, ...).
+
+        Each path has its shocks switched on one by one, in an order of its own, and credits each
+        with the change. `check` is shown every simulation that this takes.
+        """
+        model, (_, paths, count) = self.solution.model, self.shocks.shape
+        calm, places = calm_shocks(model, self.sample.lags[0]), _orders(count, paths)
+
+        def values(switched_on: int) -> np.ndarray:
+            shocks = np.where(places < switched_on, self.shocks, calm)
+            check(sample := Histories(self.solution, self.states, shocks).sample)
+            return sample.values
+
+        before = values(0)
+        without, parts = before.mean(axis=1), np.zeros((count, *before[:, 0].shape))
+        for place in range(count):
+            after = values(place + 1)
+            parts += ((places == place).T @ (after - before)).swapaxes(0, 1) / paths
+            before = after
+        return without, parts
+
+
+def by_kalman(solution: Solved, kalman: Kalman, seed: int) -> Histories:
+    """Draw histories from the exact smoother."""
+    return Histories(solution, *kalman.draw(HISTORIES // 2, np.random.default_rng(seed)))
+
+
+def by_ancestry(
+    solution: Solved, guide: Guide, seed: int
+) -> tuple[Histories | None, LogLikelihood, float]:
+    """Draw histories from the ancestors of the last particles, unless none is left.
+
+    Also gives the likelihood, and the effective number of independent islands behind both.
+    """
+    from global_solver.estimation.particles.islands import run_islands
+
+    size, burn_in = enough_particles(guide) // ISLANDS, guide.latent.space.burn_in
+    islands, stretches = min(_MOST_ISLANDS, 2 * MOST_PARTICLES // size), []
+    with np.errstate(all="ignore"):
+        for last in run_islands(guide, islands, size, seed):
+            if last.first >= burn_in:
+                stretches.append(last)
+        likelihood = of_islands(guide, last, islands)
+    if likelihood.lost is not None:
+        return None, likelihood, 0.0
+    weights = np.exp(last.log_weights - np.logaddexp.reduce(last.log_weights))
+    ranks = (np.random.default_rng(seed).random() + np.arange(HISTORIES)) / HISTORIES
+    chosen, shocks = np.searchsorted(weights.cumsum()[:-1], ranks, side="right"), []
+    for stretch in stretches[::-1]:
+        chosen = stretch.ancestors[chosen]
+        shocks.append(stretch.shocks[:, chosen])
+    histories = Histories(solution, stretches[0].states[chosen], np.concatenate(shocks[::-1]))
+    return histories, likelihood, 1 / (weights.reshape(islands, size).sum(axis=1) ** 2).sum()
+
+
+def _by_name(
+    names: tuple[str, ...],
+    given: tuple[str, ...],
+    values: np.ndarray,
+    otherwise: Callable[[], np.ndarray],
+) -> np.ndarray:
+    """Rearrange the last axis of `values`, from the `given` names to others."""
+    found = np.empty((*values.shape[:-1], len(names)))
+    for k, name in enumerate(names):
+        found[..., k] = values[..., given.index(name)] if name in given else otherwise()[k]
+    return found
+
+
+def _orders(count: int, paths: int) -> np.ndarray:
+    """Give each shock's place (paths, shocks): in all orders by turns, or in random ones.
+
+    The two halves have opposite orders, which shares the interaction of any two shocks evenly.
+    """
+    rng, half = np.random.default_rng(0), paths // 2
+    if half % math.factorial(count) == 0:
+        orders = np.array(list(permutations(range(count))), dtype=int)
+        first = rng.permutation(orders[np.arange(half) % len(orders)])
+    else:
+        first = rng.permuted(np.tile(np.arange(count), (half, 1)), axis=1)
+    return np.stack([first, count - 1 - first], axis=1).reshape(paths, count)
