@@ -90,6 +90,18 @@ def test_a_file_that_is_saved_again_needs_no_reader_and_no_rewriting(name, tmp_p
         assert again.policy(expected["at"])[name] == pytest.approx(values, rel=1e-9, abs=1e-12)
 
 
+@pytest.mark.parametrize("name", frozen("chains"))
+def test_a_chain_opens_with_the_same_policy_and_lasts_through_another_calibration(name):
+    expected = json.loads((FROZEN / name).with_suffix(".json").read_text())
+    solution = gs.load_solution(FROZEN / name)
+    for name, values in expected["policy"].items():
+        assert solution.policy(expected["at"])[name] == pytest.approx(values, rel=1e-9, abs=1e-12)
+    (before,), (after,) = (
+        s.model.discrete_shocks for s in (solution, solution.resolve({"beta": 0.959}))
+    )
+    assert after.chain == before.chain
+
+
 @pytest.mark.parametrize("name", frozen("tails", "settled"))
 def test_bounded_risk_opens_with_its_tails(name):
     expected = json.loads((FROZEN / name).with_suffix(".json").read_text())

@@ -24,6 +24,7 @@ POINTS = {
     "e_a": [0.0, 0.002, -0.001, 0.0, 0.001, 0.0],
 }
 DIVIDENDS = {"d(-1)": [0.7, 1.0, 1.4], "e": [-0.3, 0.0, 0.2]}
+CHAIN = gs.MarkovChain([0.01, -0.02], [[0.8, 0.2], [0.5, 0.5]])
 
 
 SOLUTIONS = {
@@ -39,6 +40,10 @@ SOLUTIONS = {
     ),
     "tails": (lambda: gs.solve(gs.load("dividends.mod", tails=3), "quick"), DIVIDENDS),
     "settled": (lambda: gs.solve(gs.load("dividends.mod"), "quick"), DIVIDENDS),
+    "chains": (
+        lambda: gs.solve(gs.load("growth.mod"), "quick", chains={"e": CHAIN}),
+        {"k(-1)": [0.19, 0.2, 0.21], "a(-1)": [0.0, 0.02, -0.03], "e": [0.01, -0.02, 0.01]},
+    ),
     "relative": (lambda: gs.solve(gs.load("discounted.mod"), "quick"), {"e": [-0.05, 0.0, 0.03]}),
 }
 
