@@ -25,6 +25,8 @@ from global_solver.release import VERSION
 
 if TYPE_CHECKING:
     from global_solver.api.accuracy import Accuracy
+    from global_solver.api.calibration.calibrate import calibrate
+    from global_solver.api.calibration.result import Calibration
     from global_solver.api.checks import accuracy, compare, den_haan_marcet
     from global_solver.api.comparison import Comparison
     from global_solver.api.dynare import load_dynare
@@ -51,6 +53,7 @@ __version__ = VERSION
 __all__ = [
     "Accuracy",
     "AccuracyWarning",
+    "Calibration",
     "Comparison",
     "ConvergenceError",
     "Error",
@@ -72,6 +75,7 @@ __all__ = [
     "SteadyStateError",
     "Welfare",
     "accuracy",
+    "calibrate",
     "compare",
     "den_haan_marcet",
     "likelihood",
@@ -89,6 +93,7 @@ __all__ = [
 # Imported on first use, so that `--help` does not wait for Numba.
 _HOMES = {
     "Accuracy": "api.accuracy",
+    "Calibration": "api.calibration.result",
     "Comparison": "api.comparison",
     "Forecast": "api.forecast",
     "GridSettings": "solvers.time_iteration.settings",
@@ -103,6 +108,7 @@ _HOMES = {
     "Statistic": "api.statistic",
     "Welfare": "api.welfare",
     "accuracy": "api.checks",
+    "calibrate": "api.calibration.calibrate",
     "compare": "api.checks",
     "den_haan_marcet": "api.checks",
     "likelihood": "api.likelihood",

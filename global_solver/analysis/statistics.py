@@ -18,17 +18,14 @@ from global_solver.language.statistics import Formula, Term
 from global_solver.model.chain_states import calm_shocks, written_shocks
 from global_solver.model.model import Model
 from global_solver.model.symbols import dated, differentiable
-from global_solver.model.tape import Tape
+from global_solver.model.tape import Tape, evaluate
 
 # The slope of the quantile function is taken over this share of the way to the nearer end.
 _BANDWIDTH = 0.2
 
 
 class Measured(NamedTuple):
-    """A statistic, NaN if it does not exist, and its influences (periods, paths).
-
-    A formula that needs no paths has the influences of one period on two paths, both zero.
-    """
+    """A statistic, NaN if it does not exist, and its influences (periods, paths)."""
 
     value: float
     influences: np.ndarray
@@ -46,22 +43,28 @@ def covariance(influences: Sequence[np.ndarray]) -> np.ndarray:
 
 
 def measure(
-    formula: Formula, model: Model, paths: Paths | None, resting: Callable[[], np.ndarray]
+    formula: Formula, paths: Paths, resting: Callable[[], np.ndarray] | None = None
 ) -> Measured:
-    """Evaluate a formula. `resting` gives all variables at rest; only `rest` needs no `paths`."""
-    values, influences = {}, {}
+    """Evaluate a formula on paths. `resting` gives all the variables at rest, for `rest`."""
+    model, values, influences = paths.model, {}, {}
     for symbol, term in formula.terms.items():
         if term.kind == "rest":
+            assert resting
             values[symbol] = _at_rest(term, model, resting())
         else:
-            assert paths
             values[symbol], influences[symbol] = _measure_term(term, paths)
     expr = differentiable(formula.expr)
     value, *slopes = Tape([expr, *map(expr.diff, influences)])({**model.constants, **values})
-    total = np.zeros(paths.shape if paths else (1, 2))
+    total = np.zeros(paths.shape)
     for slope, each in zip(slopes, influences.values(), strict=True):
         total += slope * each
     return Measured(float(value), total)
+
+
+def value_at_rest(formula: Formula, model: Model, point: np.ndarray) -> float:
+    """Evaluate a formula that holds only `rest`, at a point over `model.all_variables`."""
+    values = {symbol: _at_rest(term, model, point) for symbol, term in formula.terms.items()}
+    return evaluate(formula.expr, {**model.constants, **values})
 
 
 def _at_rest(term: Term, model: Model, point: np.ndarray) -> float:

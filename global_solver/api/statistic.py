@@ -9,7 +9,7 @@ import numpy as np
 
 from global_solver.analysis.series import Paths
 from global_solver.analysis.spells import constraints_of
-from global_solver.analysis.statistics import measure
+from global_solver.analysis.statistics import measure, value_at_rest
 from global_solver.api.inputs.arguments import whole_number
 from global_solver.api.measures.breakdown import require_whole
 from global_solver.api.measures.ergodic import given_by
@@ -41,13 +41,14 @@ class Statistic:
 
 def statistic(solution: Solved, text: Any, periods: Any, seed: Any) -> Statistic:
     """See `Solution.statistic`."""
-    model, formula, paths = solution.model, formula_of(solution, text), None
+    model, formula = solution.model, formula_of(solution, text)
     periods, seed = whole_number("periods", periods, FEWEST_PERIODS), whole_number("seed", seed, 0)
     with using_threads(None), np.errstate(all="ignore"):
-        if formula.kinds != {"rest"}:
-            sample = checked_horizon(solution, periods).sample(solution.rule, seed)
-            paths = Paths.of(model, require_whole(solution, sample))
-        found = measure(formula, model, paths, lambda: solution.resting_point)
+        if formula.kinds == {"rest"}:
+            return Statistic(text, value_at_rest(formula, model, solution.resting_point), 0.0)
+        sample = checked_horizon(solution, periods).sample(solution.rule, seed)
+        paths = Paths.of(model, require_whole(solution, sample))
+        found = measure(formula, paths, lambda: solution.resting_point)
     return Statistic(
         text, found.value, found.standard_error if np.isfinite(found.value) else np.nan
     )

@@ -9,7 +9,18 @@ import argparse
 import sys
 from collections.abc import Sequence
 
-from global_solver.cli import accuracy, check, models, report, run, simulate, smooth, study, sweep
+from global_solver.cli import (
+    accuracy,
+    calibrate,
+    check,
+    models,
+    report,
+    run,
+    simulate,
+    smooth,
+    study,
+    sweep,
+)
 from global_solver.cli.streams import Stream, forgiving_streams
 from global_solver.errors import Error
 from global_solver.release import VERSION
@@ -24,6 +35,7 @@ _COMMANDS = {
     "sweep": sweep,
     "report": report,
     "simulate": simulate,
+    "calibrate": calibrate,
     "smooth": smooth,
 }
 _INTERRUPTED = 130  # 128 + SIGINT, as a shell reports it
