@@ -13,6 +13,10 @@ from global_solver.language.workspace import NoValue, Number, Value
 from global_solver.model.symbols import Expr
 
 
+class NoEffect(InputError):
+    """Nothing in the model depends on a parameter that the user sets."""
+
+
 def parameters_in(outline: Outline, uses: Iterable[tuple[Expr, Location]]) -> dict[str, Location]:
     """Each parameter in some expressions, and the place of the first that holds it."""
     needed: dict[str, Location] = {}
@@ -78,7 +82,7 @@ def require_effects(
     )
     for name in workspace.given:
         if name not in effective:
-            raise InputError(
+            raise NoEffect(
                 f"Setting '{name}' would have no effect: no equation, shock or steady state "
                 "depends on it.",
                 outline.declared_at[name],
@@ -88,7 +92,7 @@ def require_effects(
 def _likely_cause(calibration: Calibration, name: str) -> str:
     for block in calibration.outline.find("estimated_params"):
         if re.search(rf";\s*{name}\s*,", block.text):
-            return "The file estimates it, and estimation is not run."
+            return "The file estimates it, and estimation is not run, unless by `estimate`."
     if stopped := calibration.matlab.stopped:
         return f"MATLAB code stops the file at line {stopped.line}."
     assigned = calibration.matlab.assigned

@@ -52,10 +52,7 @@ def read_model(
     Other files are looked for only if `folder` is given. The model's own `source` holds them, and
     the steady state that `function` returned, so that it can be read again anywhere.
     """
-    expansion = expand_macros(source, folder)
-    neighbours = Neighbours(source.file, folder, expansion.includes)
-    outline = read_outline(expansion, source.file, source.edition)
-    apply_options(outline, FirstLine.of(source), neighbours)
+    outline, neighbours = _outline(source, folder)
     if not outline.stored:
         vet_equations(outline)
 
@@ -80,6 +77,19 @@ def read_model(
         if needs_matlab(refusal) and not source.dynare:
             extend(refusal, neighbours.way_out())
         raise
+
+
+def calibration_of(source: Source, folder: Path | None = None) -> Calibration:
+    """The values that a file gives, without its equations. Some parameters may have none."""
+    return _calibration(source, *_outline(source, folder), source.function)[0]
+
+
+def _outline(source: Source, folder: Path | None) -> tuple[Outline, Neighbours]:
+    expansion = expand_macros(source, folder)
+    neighbours = Neighbours(source.file, folder, expansion.includes)
+    outline = read_outline(expansion, source.file, source.edition)
+    apply_options(outline, FirstLine.of(source), neighbours)
+    return outline, neighbours
 
 
 def _calibration(

@@ -1,0 +1,1 @@
+"""Priors, and the search for a maximum and the sampling of any log density."""
