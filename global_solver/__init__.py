@@ -30,6 +30,7 @@ if TYPE_CHECKING:
     from global_solver.api.checks import accuracy, compare, den_haan_marcet
     from global_solver.api.comparison import Comparison
     from global_solver.api.dynare import load_dynare
+    from global_solver.api.estimate import Estimate
     from global_solver.api.forecast import Forecast
     from global_solver.api.likelihood import Likelihood, likelihood
     from global_solver.api.loading import load
@@ -42,6 +43,7 @@ if TYPE_CHECKING:
     from global_solver.api.statistic import Statistic
     from global_solver.api.storage import load_solution
     from global_solver.api.welfare import Welfare, welfare
+    from global_solver.batch.estimation.estimate import estimate
     from global_solver.batch.slurm import Slurm
     from global_solver.batch.sweep import sweep
     from global_solver.model.chain import MarkovChain, Rouwenhorst
@@ -57,6 +59,7 @@ __all__ = [
     "Comparison",
     "ConvergenceError",
     "Error",
+    "Estimate",
     "Forecast",
     "GridSettings",
     "InputError",
@@ -78,6 +81,7 @@ __all__ = [
     "calibrate",
     "compare",
     "den_haan_marcet",
+    "estimate",
     "likelihood",
     "load",
     "load_dynare",
@@ -96,6 +100,7 @@ _HOMES = {
     "Calibration": "api.calibration.result",
     "Comparison": "api.comparison",
     "Forecast": "api.forecast",
+    "Estimate": "api.estimate",
     "GridSettings": "solvers.time_iteration.settings",
     "Likelihood": "api.likelihood",
     "MarkovChain": "model.chain",
@@ -112,6 +117,7 @@ _HOMES = {
     "compare": "api.checks",
     "den_haan_marcet": "api.checks",
     "likelihood": "api.likelihood",
+    "estimate": "batch.estimation.estimate",
     "load": "api.loading",
     "load_dynare": "api.dynare",
     "load_solution": "api.storage",

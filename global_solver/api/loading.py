@@ -67,12 +67,9 @@ def load(
     >>> load("zlb", parameters={"phi_pi": 2.5}).parameters["phi_pi"]
     2.5
     """
-    path = locate(model, built_in_models(), "model")
-    numbers = named_numbers({} if parameters is None else parameters, "parameters")
-    macros = _by_name({} if defines is None else defines, "defines")
-    texts = {name: _macro_text(value) for name, value in macros.items()}
-    scale, bound = _scale(scale_shocks), _tails(tails)
-    source = Source(str(path), read_text(path), numbers, texts, scale_shocks=scale, tails=bound)
+    source = source_of(model, parameters, defines)
+    path = Path(source.file)
+    source = replace(source, scale_shocks=_scale(scale_shocks), tails=_tails(tails))
     source = replace(source, chains={**own_chains(path), **read_chains(chains)})
     function = None if steady_state is None else _checked(steady_state)
     if dynare is None:
@@ -83,6 +80,15 @@ def load(
         loaded = read_with_results(source, path.parent, function, user_path(dynare))
     check_orientation(loaded)
     return _with_note_on_tails(loaded)
+
+
+def source_of(model: str | Path, parameters: Any, defines: Any) -> Source:
+    """The text of a built-in model or of a file, with the user's parameters and macro variables."""
+    path = locate(model, built_in_models(), "model")
+    numbers = named_numbers({} if parameters is None else parameters, "parameters")
+    macros = _by_name({} if defines is None else defines, "defines")
+    texts = {name: _macro_text(value) for name, value in macros.items()}
+    return Source(str(path), read_text(path), numbers, texts)
 
 
 def _with_note_on_tails(model: Model) -> Model:

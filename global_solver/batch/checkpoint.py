@@ -40,16 +40,6 @@ class Checkpoint:
         self.work, self.history = SavedWork(arrays), History(steps)
         self._consistent = self.work.state.snapshot()
 
-    def set_aside(self) -> Path:
-        """Move the file out of a fresh solve's way: it may hold hours of work."""
-        earlier = self.file.with_name(EARLIER_NAME)
-        if current_ranks().rank == 0:
-            try:
-                self.file.replace(earlier)
-            except OSError as error:
-                raise InputError(f"{self.file} cannot be moved: {error.strerror}.") from None
-        return earlier
-
     def note(self) -> None:
         """Remember the state while it is consistent, and save it if that is due."""
         if current_ranks().rank == 0:
@@ -71,8 +61,7 @@ class Checkpoint:
 
     def discard(self) -> None:
         """Delete the file."""
-        if current_ranks().rank == 0 and not foreign_files(self.file.parent, [FILE_NAME]):
-            remove(self.file)
+        discard(self.file)
 
     def _read(self) -> tuple[Arrays, list[Progress]]:
         try:
@@ -86,3 +75,20 @@ class Checkpoint:
                 return arrays, [Progress.from_record(step) for step in steps]
         except InputError as error:
             raise InputError(f"{error} Leave out --resume to start afresh.") from None
+
+
+def set_aside(file: Path) -> Path:
+    """Move a checkpoint out of a fresh start's way: it may hold hours of work."""
+    earlier = file.with_name(EARLIER_NAME)
+    if current_ranks().rank == 0:
+        try:
+            file.replace(earlier)
+        except OSError as error:
+            raise InputError(f"{file} cannot be moved: {error.strerror}.") from None
+    return earlier
+
+
+def discard(file: Path) -> None:
+    """Delete a checkpoint, unless the file is a user's."""
+    if current_ranks().rank == 0 and not foreign_files(file.parent, [file.name]):
+        remove(file)

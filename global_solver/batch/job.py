@@ -14,7 +14,7 @@ from typing import Any, Protocol
 from global_solver.analysis.comparison import Comparison
 from global_solver.api.checks import comparison_of, local_statistics, with_uncertainty
 from global_solver.api.solution import Solution
-from global_solver.batch.checkpoint import CHECKPOINT_FILES, Checkpoint
+from global_solver.batch.checkpoint import CHECKPOINT_FILES, Checkpoint, set_aside
 from global_solver.batch.reporting import redraw, run_report
 from global_solver.batch.run import Run, preset_record
 from global_solver.batch.run_folder import RUN_FILES, check_writable, write_failure, write_run
@@ -31,14 +31,18 @@ from global_solver.solvers.time_iteration.record.progress import Progress
 JOB_FILES = (*RUN_FILES, *CHECKPOINT_FILES)
 
 
-class Listener(Protocol):
+class Audience(Protocol):
     """Where a job's news goes."""
-
-    def __call__(self, progress: Progress) -> None: ...
 
     def say(self, message: str) -> None: ...
 
     def warn(self, message: str) -> None: ...
+
+
+class Listener(Audience, Protocol):
+    """An audience that also follows a solve."""
+
+    def __call__(self, progress: Progress) -> None: ...
 
 
 @dataclass(frozen=True, eq=False)
@@ -65,7 +69,7 @@ def claimed(folder: Path, names: Iterable[str] = ()) -> Iterator[None]:
         yield
 
 
-def try_report(folder: Path, write: Callable[[], Path], listener: Listener) -> Path | None:
+def try_report(folder: Path, write: Callable[[], Path], listener: Audience) -> Path | None:
     """The page that `write` gives. The results are saved by now, so its failure is no error."""
     try:
         return write()
@@ -188,5 +192,5 @@ def prepare_checkpoint(checkpoint: Checkpoint, listener: Listener, *, resume: bo
     else:
         listener.warn(
             f"Starting afresh, since --resume was not given. The checkpoint that was here is now "
-            f"{checkpoint.set_aside()}."
+            f"{set_aside(checkpoint.file)}."
         )

@@ -94,7 +94,7 @@ def plan_run(
     if max_seconds is not None:
         preset = replace(preset, settings=replace(preset.settings, max_seconds=max_seconds))
     chained = given_chains(model, preset.chains)
-    chosen = _methods(default_methods(chained) if methods is None else methods)
+    chosen = named_methods(default_methods(chained) if methods is None else methods)
     for method in chosen:
         if method != "global" and (reason := obstacle_to(method, chained)):
             obstacle = local(chained).start.obstacle  # callers tell the kinds of refusal apart
@@ -140,7 +140,8 @@ def _change(name: str, was: Any, now: Any) -> str:
     return f"{name} was {was}, and is now {now}"
 
 
-def _methods(methods: str | Sequence[str]) -> tuple[str, ...]:
+def named_methods(methods: str | Sequence[str]) -> tuple[str, ...]:
+    """The methods of a list, or of a text with commas, with the global one last."""
     known = [*LOCAL_METHODS, "global"]
     asked = [str(m).strip() for m in (methods.split(",") if isinstance(methods, str) else methods)]
     for method in asked or [""]:

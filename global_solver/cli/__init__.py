@@ -13,6 +13,7 @@ from global_solver.cli import (
     accuracy,
     calibrate,
     check,
+    estimate,
     models,
     report,
     run,
@@ -37,6 +38,7 @@ _COMMANDS = {
     "simulate": simulate,
     "calibrate": calibrate,
     "smooth": smooth,
+    "estimate": estimate,
 }
 _INTERRUPTED = 130  # 128 + SIGINT, as a shell reports it
 

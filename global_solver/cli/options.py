@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import argparse
+from collections.abc import Callable
 from typing import TYPE_CHECKING
 
 from global_solver.errors import InputError
@@ -45,13 +46,18 @@ def add_model_options(parser: argparse.ArgumentParser, *, dynare: bool = True) -
         )
 
 
-def load_model(arguments: argparse.Namespace, *, dynare: bool = True) -> Model:
+def load_model(
+    arguments: argparse.Namespace,
+    *,
+    dynare: bool = True,
+    loader: Callable[..., Model] | None = None,
+) -> Model:
     """The model that those options describe. What the reader skipped is told, unless --quiet."""
     from global_solver.api.loading import lack_of_risk, load
     from global_solver.cli.console import show, warn
 
     given = assignments("--set", arguments.set)
-    model = load(
+    model = (loader or load)(
         arguments.model,
         parameters={name: number(f"--set {name}", value) for name, value in given.items()},
         defines=assignments("--define", arguments.define),

@@ -113,7 +113,9 @@ class EstimatedReader:
             hint = suggestion(fields[split], [f"{known}_pdf" for known in SHAPES])
             raise ModelError(f"There is no prior '{fields[split]}'.{hint}", here)
         # A fifth number scales the steps of Dynare's own sampler.
-        return replace(found, prior=StatedPrior(shape, *self._numbers(fields[split + 1 :], here)[:4]))
+        return replace(
+            found, prior=StatedPrior(shape, *self._numbers(fields[split + 1 :], here)[:4])
+        )
 
     def _amend(self, kind: str, key: object, name: str, fields: list[str], here: Location) -> None:
         if key not in self._found:

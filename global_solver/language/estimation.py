@@ -51,12 +51,15 @@ class Specification:
         Whether the calibrated values are the start.
     calibrated
         The parameters to which the file gives a value.
+    idle
+        The shocks to which it gives no variance.
     """
 
     estimated: tuple[Estimated, ...]
     options: EstimationOptions
     use_calibration: bool
     calibrated: Mapping[str, float]
+    idle: tuple[str, ...]
 
 
 def read_specification(source: Source, folder: Path | None = None) -> Specification:
@@ -84,6 +87,7 @@ def read_specification(source: Source, folder: Path | None = None) -> Specificat
         read_options(commands[0]) if commands else EstimationOptions(),
         reader.use_calibration,
         known_parameters(calibration),
+        tuple(name for name in outline.names(SHOCK) if not calibration.shocks.has_variance(name)),
     )
 
 

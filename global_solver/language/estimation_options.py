@@ -10,7 +10,15 @@ from global_solver.errors import Location, ModelError, suggestion
 from global_solver.language.estimated import split_at_commas
 from global_solver.language.statements import Statement
 
-_HONOURED = {"datafile", "first_obs", "nobs", "presample", "prefilter", "prior_trunc", "mh_conf_sig"}
+_HONOURED = {
+    "datafile",
+    "first_obs",
+    "nobs",
+    "presample",
+    "prefilter",
+    "prior_trunc",
+    "mh_conf_sig",
+}
 _START = "The filter starts from the model's own long-run distribution."
 _LOGS = "Observe variables that are logs, and take logs of the data."
 _SHEET = "Save the series as a CSV file, or on a sheet of their own."

@@ -11,6 +11,16 @@ from global_solver.language.statements import ASSIGNMENT, MATLAB, Statement
 _ESTIMATORS = ("estimation", "method_of_moments", "osr")
 _SETTERS = ("set_param_value", "set_shock_stderr_value")
 
+_ON_ESTIMATION = re.compile(
+    r"\bestimat(?:ion|ed_params\w*) \([^()]*\)(?:, )?|.*: estimation is not run.*"
+)
+
+
+def beside_estimation(notes: tuple[str, ...]) -> tuple[str, ...]:
+    """A model's notes, less those that say that its estimation is skipped."""
+    left = (_ON_ESTIMATION.sub("", note).replace(", .", ".") for note in notes)
+    return tuple(note for note in left if note not in ("", "Skipped: ."))
+
 
 class Notes:
     """Collects skipped statements and other remarks."""

@@ -49,6 +49,16 @@ def arguments(model: Model) -> list[Expr]:
     return [dated(name, date) for names, date in (*groups, (model.shocks, 0)) for name in names]
 
 
+def is_linear(model: Model) -> bool:
+    """Whether the equations are linear and the shocks normal, so that first order is exact."""
+    if model.constraints or not model.has_normal_shocks:
+        return False
+    symbols = set(arguments(model))
+    residuals = (equation.residual for equation in model.equations)
+    slopes = (expr.diff(x) for expr in residuals for x in symbols & expr.free_symbols)
+    return all(symbols.isdisjoint(slope.free_symbols) for slope in slopes)
+
+
 def differentiate(model: Model, expressions: Sequence[Expr], order: int) -> SparseDerivative:
     """All derivatives of one order, by `arguments(model)`."""
     position = {symbol: i for i, symbol in enumerate(arguments(model))}

@@ -94,3 +94,10 @@ def on_first_rank(work: Callable[[], T]) -> T:
     """Do `work`, such as writing a file, on one rank alone, and give every rank its result."""
     first = current_ranks().rank == 0
     return gather(lambda: [work()] if first else None)[0][0]
+
+
+def on_each_rank(work: Callable[[], T]) -> T:
+    """Have every rank do `work` by itself, and keep its own result, which need not be sent."""
+    own: list[T] = []
+    gather(lambda: own.append(work()))
+    return own[0]

@@ -21,7 +21,9 @@ _MOST_RESCALINGS, _MOST_RESTARTS, _MOST_NEWTON_STEPS = 30, 8, 15
 # A quasi-Newton search that gains less than this has found nothing new.
 _NO_GAIN = 1e-4
 # A curvature below this share of the expected one is taken for none.
-_LEAST_CURVATURE = 0.05
+_LEAST_CURVATURE = 0.01
+# A direction that is still flat when it has been stretched tenfold so many times is a ridge.
+_MOST_FLAT_STEPS = 3
 
 
 class Peak(NamedTuple):
@@ -81,6 +83,7 @@ def newton(
     """
     size = len(peak.point)
     radius = float(np.clip(2 * np.sqrt(noise), np.sqrt(_FLAT), 1.0))
+    flat_steps = 0
     for _ in range(_MOST_NEWTON_STEPS):
         if not (fit := _quadratic(density, peak, radius, random)):
             radius /= 2
@@ -98,6 +101,9 @@ def newton(
         peak = Peak(points[np.argmax(heights >= heights[-1] - 2 * noise)], root)
         if settled and curvatures.min() > 1 / 2 and curvatures.max() < 2:
             return peak, True
+        flat_steps = flat_steps + 1 if settled and abs(curvatures).min() < _LEAST_CURVATURE else 0
+        if flat_steps == _MOST_FLAT_STEPS:
+            break
     return peak, False
 
 

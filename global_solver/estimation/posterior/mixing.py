@@ -43,19 +43,19 @@ class Mixing(NamedTuple):
         return self.shortfall < 1
 
 
-class Figure(NamedTuple):
+class Uncertain(NamedTuple):
     """An estimate and its standard error."""
 
     value: float
     standard_error: float
 
 
-def log_marginal_density(log_weights: Sequence[float]) -> Figure:
+def log_marginal_density(log_weights: Sequence[float]) -> Uncertain:
     """The log of the mean importance weight of independent proposals. A refused one has none."""
     value = float(logsumexp(log_weights) - np.log(len(log_weights)))
     with np.errstate(invalid="ignore"):
         relative = np.exp(np.asarray(log_weights) - value)
-    return Figure(value, float(relative.std(ddof=1) / np.sqrt(len(relative))))
+    return Uncertain(value, float(relative.std(ddof=1) / np.sqrt(len(relative))))
 
 
 def shortest_intervals(draws: np.ndarray, probability: float) -> np.ndarray:

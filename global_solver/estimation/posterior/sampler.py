@@ -36,7 +36,7 @@ Weigh: TypeAlias = Callable[[np.ndarray], Weighed]
 
 @dataclass(frozen=True, eq=False)
 class Proposal:
-    """A Student t law about `centre` (d,), whose scale matrix is `root` (d, d) times its transpose."""
+    """A Student t law about `centre` (d,), whose scale matrix has the `root` (d, d)."""
 
     centre: np.ndarray
     root: np.ndarray
@@ -96,7 +96,7 @@ class Chains:
     ) -> None:
         """Make SWEEPS_A_CYCLE sweeps, most of them `independent` or not."""
         jumps, count = _BETTER_SWEEPS if independent else 1, len(self.walkers.points)
-        # These do not depend on the walkers, so all are weighed at once, which keeps processes busy.
+        # These do not depend on the walkers, so all are weighed at once, to keep processes busy.
         offers = weigh(proposal.draw(jumps * count, random))
         self.log_weights += (offers.log_density - proposal.log_density(offers.points)).tolist()
         for points, log_density in zip(*(np.split(x, jumps) for x in offers), strict=True):

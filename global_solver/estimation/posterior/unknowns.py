@@ -74,7 +74,9 @@ class Unknowns:
     @classmethod
     def of(cls, specification: Specification, calibrated: Mapping[str, float]) -> Unknowns:
         """Raises ModelError for an impossible prior, or a start that is absent or out of range."""
-        return cls([_unknown(item, specification, calibrated) for item in specification.estimated])
+        return cls(
+            [unknown_from(item, specification, calibrated) for item in specification.estimated]
+        )
 
     @property
     def names(self) -> list[str]:
@@ -109,10 +111,10 @@ class Unknowns:
             return np.sum([x.log_prior(points[..., k]) for k, x in enumerate(self.items)], axis=0)
 
 
-def _unknown(
+def unknown_from(
     estimated: Estimated, specification: Specification, calibrated: Mapping[str, float]
 ) -> Unknown:
-    """As in Dynare, the bounds of a line that has a prior do not confine the posterior."""
+    """A line's range and start. As in Dynare, its bounds do not confine a posterior."""
     name, here, size = estimated.name, estimated.location, Size.named(estimated.name)
     prior = prior_from(estimated.prior, name, here) if estimated.prior else None
     natural, own = _NATURAL_RANGE[size.kind] if size else (-math.inf, math.inf), prior or estimated

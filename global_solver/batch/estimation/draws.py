@@ -1,0 +1,156 @@
+"""The likelihood at one draw. It depends on nothing else, so any process gives the same."""
+
+from __future__ import annotations
+
+import hashlib
+import math
+from dataclasses import dataclass
+from functools import lru_cache
+from typing import NamedTuple
+
+import numpy as np
+
+from global_solver.api.global_solving import global_solution
+from global_solver.api.methods import local_solution
+from global_solver.api.solution import Solution
+from global_solver.batch.estimation.problem import Problem
+from global_solver.errors import (
+    ConvergenceError,
+    Error,
+    InputError,
+    StabilityError,
+    SteadyStateError,
+)
+from global_solver.estimation.likelihood import LogLikelihood, log_likelihood
+from global_solver.language.shocks import Indefinite
+from global_solver.runtime.workers import using_threads
+from global_solver.solvers.solvable import solvable
+from global_solver.solvers.time_iteration.settings import GridSettings
+
+# What became of a draw. A checkpoint holds these words.
+SOLVED, AFRESH = "solved", "solved on a grid of its own"
+OUTSIDE_PRIOR = "outside the prior"
+NO_STEADY_STATE = "no steady state"
+NOT_DETERMINATE = "no unique stable solution"
+INDEFINITE = "correlations that are impossible together"
+UNDEFINED = "the model or its likelihood is undefined"
+UNSOLVED = "a full solve found no solution"
+NO_DENSITY = "the solution cannot produce the data"
+OFF_THE_GRID = "not solved on the warm-up's grid"
+_CAUSES = {
+    SteadyStateError: NO_STEADY_STATE,
+    StabilityError: NOT_DETERMINATE,
+    Indefinite: INDEFINITE,
+    ConvergenceError: UNSOLVED,
+}
+# The first-order solution under unbounded shocks, whose likelihood is smooth and quick.
+GUIDE = "guide"
+
+
+class Anchor(NamedTuple):
+    """A global solution on whose nodes draws are solved: its point, and how fine its grid is."""
+
+    point: tuple[float, ...]
+    fine: bool
+
+
+@dataclass(frozen=True)
+class Target:
+    """How a draw's likelihood is computed.
+
+    Attributes
+    ----------
+    anchors
+        Tried in order. Without any, a global solution is a full solve under the user's settings.
+    thorough
+        Whether a draw that no anchor solves gets a solve of its own. The warm-up saves itself that.
+    particles
+        None lets the filter choose.
+    """
+
+    method: str
+    anchors: tuple[Anchor, ...] = ()
+    thorough: bool = True
+    particles: int | None = None
+
+    def __str__(self) -> str:
+        """What tells targets apart on any machine: an anchor's point may differ by rounding."""
+        return repr((self.method, [x.fine for x in self.anchors], self.thorough, self.particles))
+
+
+class Evaluation(NamedTuple):
+    """A draw, its log-likelihood, and what became of it. One that is refused has -inf."""
+
+    point: np.ndarray
+    outcome: str
+    value: float = -math.inf
+    standard_error: float = 0.0
+    particles: int = 0
+
+
+def evaluate(problem: Problem, target: Target, point: np.ndarray) -> Evaluation:
+    """Solve at a point and filter the data, or name the cause for which that fails."""
+    try:
+        with using_threads(1), np.errstate(all="ignore"):
+            solution, outcome = solution_at(problem, target, point)
+            if solution is None:
+                return Evaluation(point, outcome)
+            found = likelihood_of(problem, solution, point, target.particles)
+    except Error as error:
+        causes = (cause for kind, cause in _CAUSES.items() if isinstance(error, kind))
+        return Evaluation(point, next(causes, UNDEFINED))
+    if not math.isfinite(found.value):
+        return Evaluation(point, NO_DENSITY)
+    return Evaluation(point, outcome, found.value, found.standard_error, found.particles)
+
+
+def solution_at(problem: Problem, target: Target, point: np.ndarray) -> tuple[Solution | None, str]:
+    """The solution at a point, and how it was found. Raises Error if there is none."""
+    if target.method == GUIDE:
+        return local_solution("order1", problem.model_at(point).with_tails(None)), SOLVED
+    if target.method != "global":
+        return local_solution(target.method, problem.model_at(point)), SOLVED
+    if not target.anchors:
+        return _solve(problem, point, problem.preset.settings), SOLVED
+    off_the_grid = False
+    for anchor in target.anchors:
+        solution = _anchored(problem, anchor)
+        try:
+            return solution.resolve(problem.unknowns.named(point)), SOLVED
+        except ConvergenceError:
+            off_the_grid = True
+        except InputError:  # the model is at fault, which a solve will tell, or its nodes must move
+            break
+    if off_the_grid and not target.thorough:
+        return None, OFF_THE_GRID
+    return _solve(problem, point, _settings(problem, target.anchors[0].fine)), AFRESH
+
+
+def likelihood_of(
+    problem: Problem, solution: Solution, point: np.ndarray, particles: int | None
+) -> LogLikelihood:
+    """The log-likelihood after the presample. Each point has random numbers of its own."""
+    if unmet := solution.model.measurement.unmet:
+        raise Indefinite(unmet)  # all other faults of the measurement were refused at the outset
+    data = problem.data_for(solution.model)
+    seed = int.from_bytes(hashlib.sha256(b"%d" % problem.seed + point.tobytes()).digest()[:4])
+    whole = log_likelihood(solution, data, seed, particles)
+    if not (presample := problem.options.presample):
+        return whole
+    first = log_likelihood(solution, data.window(slice(presample)), seed, whole.particles or None)
+    return whole._replace(value=whole.value - first.value)
+
+
+def _solve(problem: Problem, point: np.ndarray, settings: GridSettings) -> Solution:
+    solution, _ = global_solution(solvable(problem.model_at(point)), settings)
+    return solution
+
+
+@lru_cache(maxsize=8)
+def _anchored(problem: Problem, anchor: Anchor) -> Solution:
+    return _solve(problem, np.array(anchor.point), _settings(problem, anchor.fine))
+
+
+def _settings(problem: Problem, fine: bool) -> GridSettings:
+    settings = problem.preset.settings
+    return settings if fine else settings.aiming_at(max(settings.target_error, -4.7))
