@@ -4,17 +4,20 @@ from __future__ import annotations
 
 import hashlib
 import math
-from dataclasses import dataclass
+import warnings
+from dataclasses import dataclass, replace
 from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
 
+from global_solver.api.covering import covering
 from global_solver.api.global_solving import global_solution
 from global_solver.api.methods import local_solution
 from global_solver.api.solution import Solution
 from global_solver.batch.estimation.problem import Problem
 from global_solver.errors import (
+    AccuracyWarning,
     ConvergenceError,
     Error,
     InputError,
@@ -25,7 +28,7 @@ from global_solver.estimation.likelihood import LogLikelihood, log_likelihood
 from global_solver.language.shocks import Indefinite
 from global_solver.runtime.workers import using_threads
 from global_solver.solvers.solvable import solvable
-from global_solver.solvers.time_iteration.settings import GridSettings
+from global_solver.solvers.time_iteration.settings import USABLE, GridSettings
 
 # What became of a draw. A checkpoint holds these words.
 SOLVED, AFRESH = "solved", "solved on a grid of its own"
@@ -45,6 +48,8 @@ _CAUSES = {
 }
 # The first-order solution under unbounded shocks, whose likelihood is smooth and quick.
 GUIDE = "guide"
+# A coarse anchor aims at an error that is larger by this (log10), and takes no more nodes for it.
+_COARSER = 0.5
 
 
 class Anchor(NamedTuple):
@@ -60,22 +65,22 @@ class Target:
 
     Attributes
     ----------
-    anchors
-        Tried in order. Without any, a global solution is a full solve under the user's settings.
+    anchor
+        Without one, a global solution is a full solve under the user's settings.
     thorough
-        Whether a draw that no anchor solves gets a solve of its own. The warm-up saves itself that.
+        Whether a draw that fails on the anchor's nodes gets its own. The warm-up does without.
     particles
         None lets the filter choose.
     """
 
     method: str
-    anchors: tuple[Anchor, ...] = ()
+    anchor: Anchor | None = None
     thorough: bool = True
     particles: int | None = None
 
     def __str__(self) -> str:
         """What tells targets apart on any machine: an anchor's point may differ by rounding."""
-        return repr((self.method, [x.fine for x in self.anchors], self.thorough, self.particles))
+        return repr((self.method, self.anchor and self.anchor.fine, self.thorough, self.particles))
 
 
 class Evaluation(NamedTuple):
@@ -110,20 +115,17 @@ def solution_at(problem: Problem, target: Target, point: np.ndarray) -> tuple[So
         return local_solution("order1", problem.model_at(point).with_tails(None)), SOLVED
     if target.method != "global":
         return local_solution(target.method, problem.model_at(point)), SOLVED
-    if not target.anchors:
+    if not target.anchor:
         return _solve(problem, point, problem.preset.settings), SOLVED
-    off_the_grid = False
-    for anchor in target.anchors:
-        solution = _anchored(problem, anchor)
-        try:
-            return solution.resolve(problem.unknowns.named(point)), SOLVED
-        except ConvergenceError:
-            off_the_grid = True
-        except InputError:  # the model is at fault, which a solve will tell, or its nodes must move
-            break
-    if off_the_grid and not target.thorough:
-        return None, OFF_THE_GRID
-    return _solve(problem, point, _settings(problem, target.anchors[0].fine)), AFRESH
+    anchor = _anchored(problem, target.anchor)
+    try:
+        return anchor.resolve(problem.unknowns.named(point)), SOLVED
+    except ConvergenceError:
+        if not target.thorough:
+            return None, OFF_THE_GRID
+    except InputError:
+        pass  # the model is at fault, which a solve will tell, or the draw moves a chain's values
+    return _solve(problem, point, _afresh(problem.preset.settings, anchor)), AFRESH
 
 
 def likelihood_of(
@@ -142,15 +144,28 @@ def likelihood_of(
 
 
 def _solve(problem: Problem, point: np.ndarray, settings: GridSettings) -> Solution:
-    solution, _ = global_solution(solvable(problem.model_at(point)), settings)
-    return solution
+    """A full solve, whose domain covers the data. Doubts are left to the check of the draws."""
+    model = problem.model_at(point)
+    with warnings.catch_warnings(action="ignore", category=AccuracyWarning):
+        solution, _ = global_solution(solvable(model), settings)
+        return covering(solution, problem.data_for(model))[0]
 
 
-@lru_cache(maxsize=8)
+@lru_cache(maxsize=4)
 def _anchored(problem: Problem, anchor: Anchor) -> Solution:
-    return _solve(problem, np.array(anchor.point), _settings(problem, anchor.fine))
-
-
-def _settings(problem: Problem, fine: bool) -> GridSettings:
     settings = problem.preset.settings
-    return settings if fine else settings.aiming_at(max(settings.target_error, -4.7))
+    if not anchor.fine:
+        settings = settings.aiming_at(settings.target_error + _COARSER)
+    return _solve(problem, np.array(anchor.point), settings)
+
+
+def _afresh(settings: GridSettings, anchor: Solution) -> GridSettings:
+    """Settings for as many nodes as the anchor has, and more only if the solution is not usable.
+
+    Where the anchor's nodes fail, a tighter target costs the solver's whole budget, and may end in
+    the refusal of a draw that has a solution.
+    """
+    assert anchor.record
+    return replace(
+        settings.aiming_at(max(settings.target_error, USABLE)), nodes=anchor.record.nodes
+    )

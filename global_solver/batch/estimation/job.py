@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import time
+import warnings
 from collections.abc import Callable
 from contextlib import closing, nullcontext, suppress
 from dataclasses import dataclass, replace
@@ -11,12 +12,12 @@ from pathlib import Path
 import numpy as np
 
 from global_solver.api.estimate import Estimate
+from global_solver.api.smoothing import smoothed
 from global_solver.api.solution import Solution
 from global_solver.batch.checkpoint import discard, set_aside
 from global_solver.batch.estimation.draws import Target, solution_at
 from global_solver.batch.estimation.evaluator import Evaluator
 from global_solver.batch.estimation.folder import ESTIMATION_FILES, write_estimate
-from global_solver.batch.estimation.history import history_exhibits
 from global_solver.batch.estimation.journal import Journal
 from global_solver.batch.estimation.maximising import maximise
 from global_solver.batch.estimation.problem import Problem
@@ -24,10 +25,11 @@ from global_solver.batch.estimation.sampling import sample_posterior
 from global_solver.batch.estimation.verdict import maximum_findings, posterior_findings
 from global_solver.batch.job import Audience, claimed, try_report
 from global_solver.batch.signals import Stop
-from global_solver.errors import Error, InputError, Interrupted
+from global_solver.errors import AccuracyWarning, Error, InputError, Interrupted
 from global_solver.estimation.posterior.findings import Findings
 from global_solver.model.derivatives import is_linear
 from global_solver.model.read_only import ReadOnlyDict
+from global_solver.report.content.figure import Figure
 from global_solver.report.estimation_document import estimation_document
 from global_solver.report.output.folder import write_report, write_tables
 from global_solver.runtime.ranks import on_each_rank, on_first_rank
@@ -95,7 +97,7 @@ class Estimation:
 
     def _report(self, folder: Path, estimate: Estimate, draw: bool) -> Path:
         found = [each.findings for each in (*estimate.others.values(), estimate)]
-        history = on_first_rank(lambda: history_exhibits(self.problem, estimate.solution))
+        history = on_first_rank(lambda: _history(self.problem, estimate.solution))
         document = estimation_document(self.problem.model.name, found, history)
         if draw:
             return write_report(folder, document)
@@ -117,6 +119,16 @@ def _solution(problem: Problem, target: Target, found: Findings) -> tuple[Soluti
     solution = solution_at(problem, target, point)[0]
     assert solution
     return solution, ["A full solve fails at the estimate. The solution is the nearest draw's own."]
+
+
+def _history(problem: Problem, solution: Solution) -> list[str | Figure]:
+    """The fit, the shocks and the decomposition under a solution, after any doubts about them."""
+    with warnings.catch_warnings(record=True, action="always", category=AccuracyWarning) as doubts:
+        try:
+            figures = smoothed(solution, problem.data_for(solution.model), problem.seed).figures()
+        except Error as error:
+            return [f"The data could not be smoothed. {error}"]
+    return [*dict.fromkeys(str(doubt.message) for doubt in doubts), *figures]
 
 
 def _take_up(journal: Journal, audience: Audience, *, insist: bool) -> None:

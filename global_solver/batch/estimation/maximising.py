@@ -52,7 +52,7 @@ def maximise(evaluator: Evaluator, method: str) -> Maximum:
                 within, along_axes(within, point[free]), found.standard_error, random
             )
             point, widths[free] = _placed(point, free, peak), np.linalg.norm(peak.root, axis=1)
-        if settled and (turn or not target.anchors):  # a grid is placed once at the maximum itself
+        if settled and (turn or not target.anchor):  # a grid is placed once at the maximum itself
             break
         target = anchored(evaluator, target, point, fine=True) or target
     outcomes = dict(evaluator.outcomes)

@@ -81,7 +81,7 @@ def sample_posterior(evaluator: Evaluator, method: str, draws: int | None, walke
     kept, outcomes = chains.sweeps[: fewest if draws else None], dict(evaluator.outcomes)
     points, log_density = (np.array(x) for x in zip(*kept, strict=True))
     checked = None
-    if target.anchors:
+    if target.anchor:
         evaluator.begin(f"{method}: checking {_CHECKED} draws against full solves", 2 * _CHECKED)
         checked = agreement(evaluator, target, _some(points, random))
     marginal = log_marginal_density(chains.log_weights)
@@ -111,7 +111,7 @@ def _warm_up(
         target = anchored(evaluator, target, proposal.centre) or target
         if stage > 1 and Mixing.of(chains.points).effective.min() >= _WARM * count:
             break
-    if target.anchors:
+    if target.anchor:
         evaluator.begin(f"{target.method}: checking the grid", 2 * _CHECKED)
         if not agreement(evaluator, target, _some(chains.points, random)).spread < _CLOSE:
             target = anchored(evaluator, target, proposal.centre, fine=True) or target

@@ -62,15 +62,15 @@ def anchored(
     evaluator: Evaluator, target: Target, point: np.ndarray, fine: bool = False
 ) -> Target | None:
     """A target with the grid and the particles that suit a point; None if it has no likelihood."""
-    anchors = (Anchor(tuple(point.tolist()), fine),) if target.method == "global" else ()
-    target = replace(target, anchors=anchors, particles=None)
+    anchor = Anchor(tuple(point.tolist()), fine) if target.method == "global" else None
+    target = replace(target, anchor=anchor, particles=None)
     pilot = evaluator.evaluate(target, point[None])[0]
     return replace(target, particles=pilot.particles or None) if pilot.value > -math.inf else None
 
 
 def agreement(evaluator: Evaluator, target: Target, points: np.ndarray) -> Agreement:
     """Compare the likelihoods of a global target with those of full solves."""
-    pairs = [evaluator.evaluate(x, points) for x in (replace(target, anchors=()), target)]
+    pairs = [evaluator.evaluate(x, points) for x in (replace(target, anchor=None), target)]
     values = np.array([[x.value for x in found] for found in pairs])
     noise = np.array([[x.standard_error for x in found] for found in pairs])
     solved = np.isfinite(values).all(axis=0)
