@@ -16,7 +16,7 @@ from global_solver.analysis.outcomes import expectation
 from global_solver.analysis.recursion import Recursion
 from global_solver.analysis.simulation import Sample, draw_shocks
 from global_solver.errors import ConvergenceError
-from global_solver.model.chain_states import calm_shocks
+from global_solver.model.chain_states import Outcomes, calm_shocks, first_outcomes
 from global_solver.model.policy import Policy
 from global_solver.model.tape import Tape
 
@@ -32,25 +32,26 @@ def conditional_shortfalls(
     recursions: Sequence[Recursion],
     start: np.ndarray,
     seed: int,
-    outcomes: tuple[np.ndarray, np.ndarray] | None = None,
+    outcomes: Outcomes | None = None,
 ) -> np.ndarray:
-    """What each variable lacks at the lags `start`.
+    """What each variable lacks at the lags `start`, or on average over several rows of them.
 
-    `outcomes` are the shocks (outcomes, shocks) that period 0 may have, and their probabilities.
-    By default no shock comes, and chains stay in their states.
+    `outcomes` are those of period 0. By default no shock comes, and chains stay in their states.
     """
-    model, found = policy.model, np.zeros(len(recursions))
-    options, chances = outcomes or (calm_shocks(model, start[None]), np.ones(1))
-    first = options[np.searchsorted(chances.cumsum()[:-1], (np.arange(_PATHS) + 0.5) / _PATHS)]
+    model, found, start = policy.model, np.zeros(len(recursions)), np.atleast_2d(start)
+    rows, options, chances = outcomes or first_outcomes(model, start, calm_shocks(model, start))
+    levels = len(start) * (np.arange(_PATHS) + 0.5) / _PATHS
+    chosen = np.searchsorted(chances.cumsum()[:-1], levels)
+    start, first = start[rows[chosen]], options[chosen]
     for beta in {recursion.discount for recursion in recursions}:
         # The quantiles of a date that is drawn with probability (1 - beta) beta^t.
         dates = np.log((np.arange(_DATES) + 0.5) / _DATES) / np.log(beta)
         dates = np.minimum(dates.astype(int), _LAST_DATE)
-        today = policy(np.tile(start, (_PATHS, 1)), first)
+        today = policy(start, first)
         states = today[:, model.state_index]
         later = draw_shocks(model, dates.max() + 1, _PATHS, seed, mirror=True, start=states.T)
         paths = policy.simulate(states, later)[..., model.state_index]
-        lags = np.concatenate([np.tile(start, (1, _PATHS, 1)), states[None], paths])
+        lags = np.concatenate([start[None], states[None], paths])
         shocks = np.concatenate([first[None], later])
         shortfalls = _shortfalls(policy, recursions, lags[dates], shocks[dates]).mean(axis=0)
         found += shortfalls * [recursion.discount == beta for recursion in recursions]

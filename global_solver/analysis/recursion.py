@@ -2,8 +2,11 @@
 
 from __future__ import annotations
 
+import warnings
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
@@ -51,11 +54,11 @@ class Recursion:
         """The weight of tomorrow's value, in the deterministic steady state."""
         return -self._slope(1) / today if (today := self._slope(0)) else np.nan
 
-    def equivalent(self, quantity: str, gain: float, *, log: bool | None = None) -> float:
+    def equivalent(self, quantity: str, gain: Any, *, log: bool | None = None) -> Any:
         """The permanent change in the steady state's `quantity`, as a share, that gives `gain`.
 
         For a variable that is a log, the share is of the level. `log` says whether it is one,
-        and is by default read from the model.
+        and is by default read from the model. An array of gains gives one of shares.
         """
         from scipy.optimize import newton  # which is slow to import
 
@@ -67,21 +70,21 @@ class Recursion:
         for date in (0, 1):
             point[dated(self.variable, date)] = model.steady_state[self.variable] + gain
 
-        def residual(log_change: float) -> float:
+        def residual(log_change: Any) -> Any:
             steady = model.steady_state[moved]
             value = steady + scale * log_change if scale else steady * np.exp(log_change)
             changed = {dated(name, date): value for name, date in dates(flow) if name == moved}
-            return float(tape(point | changed)[0])
+            return tape(point | changed)[0]
 
         with np.errstate(all="ignore"):
-            if residual(_FIRST_STEP) == residual(0.0):
+            if (residual(_FIRST_STEP) == residual(0.0)).all():
                 raise InputError(f"'{quantity}' has no share that changes '{self.variable}'.")
-            try:
-                return float(np.expm1(newton(residual, 0.0, x1=_FIRST_STEP, tol=_TOLERANCE)))
-            except RuntimeError:
-                raise ConvergenceError(
-                    f"No change in '{quantity}' moves '{self.variable}' by {gain:g}."
-                ) from None
+            start = np.zeros(np.shape(gain)) if np.size(gain) > 1 else 0.0
+            with suppress(RuntimeError, RuntimeWarning), warnings.catch_warnings(action="error"):
+                shares = np.expm1(newton(residual, start, x1=_FIRST_STEP, tol=_TOLERANCE))
+                return np.reshape(shares, np.shape(gain)) if np.ndim(gain) else float(shares)
+        largest = np.ravel(gain)[np.abs(gain).argmax()]
+        raise ConvergenceError(f"No change in '{quantity}' moves '{self.variable}' by {largest:g}.")
 
     def _slope(self, date: int) -> float:
         residual = differentiable(self.equation.lhs - self.equation.rhs)

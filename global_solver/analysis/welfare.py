@@ -2,22 +2,28 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from typing import Any
 
 import numpy as np
 
-from global_solver.analysis.moments import best_mean
+from global_solver.analysis.moments import across_paths, best_mean
 from global_solver.analysis.recursion import Recursion
 from global_solver.errors import InputError
 
 
 @dataclass(frozen=True)
 class Figures:
-    """One measure of welfare. `standard_error` is that of `unconditional`, which is simulated."""
+    """One measure of welfare. `standard_error` is that of `unconditional`, which is simulated.
 
-    conditional: float
+    `conditional` is an array if the start is. If it is an average over ergodic states, it has the
+    sampling error `conditional_error`.
+    """
+
+    conditional: Any
     unconditional: float
     standard_error: float
+    conditional_error: float = field(default=0.0, kw_only=True)
 
 
 @dataclass(frozen=True)
@@ -27,11 +33,12 @@ class Welfare(Figures):
     Attributes
     ----------
     conditional
-        At the starting state, before any shock.
+        At the starting state, before any shock; by state for arrays of them; or on average over
+        the ergodic states, with the sampling error `conditional_error`.
     unconditional, standard_error
         The ergodic mean.
     gain
-        The same three figures for the difference from the benchmark.
+        The same figures for the difference from the benchmark.
     recursion
         The present value in the benchmark's model.
     """
@@ -70,17 +77,18 @@ class Welfare(Figures):
             raise InputError(f"log must be True or False, not {log!r:.60}.")
         steady = recursion.model.steady_state[recursion.variable]
 
-        def share(benchmark: float, gained: float) -> float:
+        def share(benchmark: Any, gained: Any) -> Any:
             without = recursion.equivalent(quantity, benchmark - steady, log=log)
             with_gain = recursion.equivalent(quantity, benchmark - steady + gained, log=log)
             return (with_gain - without) / (1 + without)
 
-        conditional = share(self.conditional - gain.conditional, gain.conditional)
-        unconditional, higher = (
-            share(self.unconditional - gain.unconditional, gain.unconditional + error)
-            for error in (0.0, gain.standard_error)
-        )
-        return Figures(conditional, unconditional, abs(higher - unconditional))
+        def with_error(level: Any, gained: Any, error: float) -> tuple[Any, float]:
+            found = share(level - gained, gained)
+            return found, error and abs(share(level - gained, gained + error) - found)
+
+        conditional, error = with_error(self.conditional, gain.conditional, gain.conditional_error)
+        long_run = with_error(self.unconditional, gain.unconditional, gain.standard_error)
+        return Figures(conditional, *long_run, conditional_error=error)
 
 
 @dataclass(frozen=True, eq=False)
@@ -91,13 +99,13 @@ class Measurement:
     share their shocks subtract path by path, so most of their noise cancels.
     """
 
-    conditional: float
+    conditional: Any
     averages: np.ndarray
     control: np.ndarray
     control_mean: float
 
     @classmethod
-    def exact(cls, conditional: float, mean: float, paths: int) -> Measurement:
+    def exact(cls, conditional: Any, mean: float, paths: int) -> Measurement:
         """A measurement that needs no simulation."""
         return cls(conditional, np.full(paths, mean), np.zeros(paths), 0.0)
 
@@ -116,3 +124,9 @@ class Measurement:
             return Figures(self.conditional, float(self.averages[0]), 0.0)
         controlled = self.averages - self.control + self.control_mean
         return Figures(self.conditional, *map(float, best_mean(self.averages, controlled)))
+
+    @property
+    def averaged_figures(self) -> Figures:
+        """The same with the mean of `conditional`, which is an array (dates, independent paths)."""
+        mean, error = across_paths(self.conditional.mean(axis=0))
+        return replace(self.figures, conditional=float(mean), conditional_error=float(error))

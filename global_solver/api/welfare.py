@@ -15,13 +15,14 @@ from global_solver.analysis.responses import pair_means
 from global_solver.analysis.simulation import PATHS, PERIODS
 from global_solver.analysis.welfare import Measurement
 from global_solver.analysis.welfare import Welfare as _Welfare
-from global_solver.api.inputs.arguments import whole_number
-from global_solver.api.inputs.chain_states import todays_states
-from global_solver.api.inputs.common_start import common_start, own_lags
+from global_solver.api.inputs.arguments import policy_arguments, whole_number
+from global_solver.api.inputs.chain_states import chain_names
+from global_solver.api.inputs.common_start import common_start, usual_rest
 from global_solver.api.measures.breakdown import require_whole
+from global_solver.api.measures.starts import as_lags, checked_rows, ergodic_inputs, is_ergodic
 from global_solver.api.solution import Solution
 from global_solver.errors import ConvergenceError, InputError
-from global_solver.model.chain_states import first_outcomes, states_at, written_lags, written_shocks
+from global_solver.model.chain_states import Outcomes, first_outcomes, written_lags, written_shocks
 from global_solver.report.output.page import table_to_html
 from global_solver.report.tables.welfare import welfare_table
 from global_solver.runtime.workers import using_threads
@@ -43,7 +44,7 @@ def welfare(
     variable: str = "welfare",
     *,
     benchmark: Solution | str | None = None,
-    start: Mapping[str, Any] | None = None,
+    start: Any = None,
     periods: int = PERIODS,
     seed: int = 0,
 ) -> Welfare:
@@ -61,6 +62,8 @@ def welfare(
         The lags that conditional welfare starts from, as for `Solution.policy`. Those left out
         are at the benchmark's deterministic steady state, for both sides. A chain's state may be
         given for today, or else for yesterday, over whose sequels welfare is then averaged.
+        Arrays, or rows of a simulation, give welfare by state. "ergodic" gives its mean over the
+        benchmark's ergodic states.
     periods
         The length of each of the 64 simulated paths. A slow economy gets several such windows.
 
@@ -79,24 +82,41 @@ def welfare(
     recursion = [Recursion.of(s.model, variable) for s in solutions][-1]
     variables = [variable, benchmark] if isinstance(benchmark, str) else [variable]
     horizon = _common_horizon(solutions, periods)
-    start = {} if start is None else start
-    starts = (
-        common_start(solution, benchmark, start) if isinstance(benchmark, Solution) else [start]
-    )
     own, *others = (
         found
-        for s, lags in zip(solutions, starts, strict=True)
-        for found in measure(s, variables, lags, horizon=horizon, seed=seed)
+        for s, inputs in zip(solutions, _starts(solutions, start, seed), strict=True)
+        for found in measure(s, variables, inputs, horizon=horizon, seed=seed)
     )
     steady = np.nan if solution.model.no_steady_state else solution.model.steady_state[variable]
     gain = own - (others[0] if others else Measurement.exact(steady, steady, PAIRS))
-    return Welfare(**asdict(own.figures), gain=gain.figures, recursion=recursion)
+    level, gained = (x.averaged_figures if is_ergodic(start) else x.figures for x in (own, gain))
+    return Welfare(**asdict(level), gain=gained, recursion=recursion)
+
+
+def _starts(solutions: Sequence[Solution], start: Any, seed: int) -> list[dict[str, Any]]:
+    """The inputs of `policy` for a solution and for any benchmark, which comes last."""
+    models, today = [solution.model for solution in solutions], {}
+    if is_ergodic(start):
+        start = ergodic_inputs(solutions[-1], models, seed)
+        normal = set(models[-1].shocks) - chain_names(models[-1]).keys()
+        today = {name: start.pop(name) for name in normal & start.keys()}
+    elif start is None:
+        start = {}
+    elif hasattr(start, "items"):
+        start = {lag: x for model in models for lag, x in as_lags(model, start).items()}
+    starts = common_start(solutions[0], solutions[1], start) if len(solutions) > 1 else [start]
+    for solution, lags in zip(solutions, starts, strict=True):
+        checked_rows(solution.model, lags, usual_rest(solution))
+    return [
+        {**lags, **{name: x for name, x in today.items() if name in model.shocks}}
+        for model, lags in zip(models, starts, strict=True)
+    ]
 
 
 def measure(
     solution: Solution,
     variables: Sequence[str],
-    start: Mapping[str, float],
+    start: Mapping[str, Any],
     *,
     horizon: Horizon,
     seed: int,
@@ -108,17 +128,15 @@ def measure(
     """
     model, near = solution.model, local(solution.model)
     columns = [_column(solution, name) for name in variables]
-    lags, outcomes = _period_zero(solution, start)
+    lags, outcomes, shape = _period_zero(solution, start)
     given = np.hstack(
-        [
-            written_lags(model, np.tile(lags, (len(outcomes[0]), 1))),
-            written_shocks(model, outcomes[0]),
-        ]
+        [written_lags(model, lags[outcomes.rows]), written_shocks(model, outcomes.shocks)]
     )
     today = solution.policy(dict(zip(model.lag_names + model.shocks, given.T, strict=True)))
-    conditional = np.array([outcomes[1] @ today[name] for name in variables])
+    by_state = (np.bincount(outcomes.rows, outcomes.chances * today[name]) for name in variables)
+    conditional = [x.reshape(shape) if shape else x.item() for x in by_state]
     if (means := _exact_mean(solution)) is not None:
-        pairs = zip(conditional.tolist(), means[columns], strict=True)
+        pairs = zip(conditional, means[columns], strict=True)
         return [Measurement.exact(value, mean, PAIRS) for value, mean in pairs]
 
     with using_threads(None):
@@ -128,7 +146,8 @@ def measure(
             raise ConvergenceError("The simulation reached a state where welfare has no value.")
         if corrected and solution.method == "global":  # a local method is shown as it is
             recursions = [Recursion.of(model, name) for name in variables]
-            conditional += conditional_shortfalls(solution.rule, recursions, lags, seed, outcomes)
+            lacking = conditional_shortfalls(solution.rule, recursions, lags, seed, outcomes)
+            conditional = [x + lack for x, lack in zip(conditional, lacking.tolist(), strict=True)]
             own += pair_means(ergodic_shortfalls(solution.rule, recursions, sample)).T
         controls = np.zeros_like(own)
         normal = not model.discrete_shocks
@@ -137,21 +156,22 @@ def measure(
             paths = horizon.sample(near.second, seed, mirror=True, control=True).values
             controls = pair_means(paths[..., columns].mean(axis=0)).T
     exact = near.second.exact_mean[columns] if controlled else np.zeros(len(columns))
-    parts = zip(conditional.tolist(), own, controls, exact, strict=True)
+    parts = zip(conditional, own, controls, exact, strict=True)
     return [Measurement(*part) for part in parts]
 
 
 def _period_zero(
     solution: Solution, start: Mapping[str, Any]
-) -> tuple[np.ndarray, tuple[np.ndarray, np.ndarray]]:
-    """The lags, and the shocks that may come with their probabilities.
+) -> tuple[np.ndarray, Outcomes, tuple[int, ...]]:
+    """Rows of lags, the shocks that may follow them, and the shape that the start has.
 
     A chain moves at random if `start` gives only its lag. Otherwise its state is known.
     """
-    model, lags = solution.model, own_lags(solution, start)
-    named = {str(name).replace(" ", "") for name, _ in start.items()}
-    known = {n: state for n, state in states_at(model, lags).items() if f"{n}(-1)" not in named}
-    return lags, first_outcomes(model, lags, {**known, **todays_states(model, start)})
+    model = solution.model
+    lags, shocks, shape = policy_arguments(model, start, usual_rest(solution))
+    named = {str(name).replace(" ", "") for name in start}
+    moving = [name for name in chain_names(model) if f"{name}(-1)" in named and name not in named]
+    return lags, first_outcomes(model, lags, shocks, moving), shape
 
 
 def _common_horizon(solutions: Sequence[Solution], periods: int) -> Horizon:

@@ -6,8 +6,8 @@ the steady state's lags and of zero shocks.
 
 from __future__ import annotations
 
-from collections.abc import Mapping
-from typing import Any, TypeAlias
+from collections.abc import Container, Mapping
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 
@@ -65,24 +65,27 @@ def calm_shocks(model: Model, lags: np.ndarray, today: States | None = None) -> 
     return shocks
 
 
-def first_outcomes(model: Model, lags: np.ndarray, today: States) -> tuple[np.ndarray, np.ndarray]:
-    """The calm shocks (outcomes, shocks) that may follow one row of lags, and their probabilities.
+class Outcomes(NamedTuple):
+    """What may follow some rows of lags. For each outcome: its row, its shocks and its chance."""
 
-    Chains move at random, but for those whose state `today` gives.
-    """
-    shocks, chances, before = (
-        calm_shocks(model, lags[None], today),
-        np.ones(1),
-        states_at(model, lags),
-    )
+    rows: np.ndarray
+    shocks: np.ndarray
+    chances: np.ndarray
+
+
+def first_outcomes(
+    model: Model, lags: np.ndarray, shocks: np.ndarray, moving: Container[str] = ()
+) -> Outcomes:
+    """The outcomes of rows of lags and shocks, if the `moving` chains go on at random instead."""
+    rows, chances, before = np.arange(len(lags)), np.ones(len(lags)), states_at(model, lags)
     for discrete in model.discrete_shocks:
-        if discrete.name not in today:
-            row = discrete.chain.transition[before[discrete.name]]
-            moves = discrete.innovations[before[discrete.name], row > 0]
-            shocks = shocks.repeat(len(moves), axis=0)
-            shocks[:, model.shocks.index(discrete.shock)] = np.tile(moves, len(chances))
-            chances = np.outer(chances, row[row > 0]).ravel()
-    return shocks, chances
+        if discrete.name in moving:
+            earlier, after = np.nonzero(discrete.chain.transition[before[discrete.name][rows]])
+            rows, shocks = rows[earlier], shocks[earlier]
+            move = before[discrete.name][rows], after
+            shocks[:, model.shocks.index(discrete.shock)] = discrete.innovations[move]
+            chances = chances[earlier] * discrete.chain.transition[move]
+    return Outcomes(rows, shocks, chances)
 
 
 def set_by_chains(model: Model) -> np.ndarray:

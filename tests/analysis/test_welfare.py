@@ -148,7 +148,7 @@ def test_equivalents_reach_through_definitions_and_habits():
         ({"benchmark": 1.0}, "benchmark must be"),
         ({"start": {"k": 1.0}}, "not a lag"),
         ({"start": {"e": 0.1}}, "no shocks"),
-        ({"start": {"k(-1)": [0.1, 0.2]}}, "one finite number"),
+        ({"start": {"k(-1)": [0.1, np.inf]}}, "finite numbers"),
         ({"periods": 0}, "periods must be"),
     ],
 )

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from typing import Any
 
 import numpy as np
@@ -21,22 +21,34 @@ _SAME = 1e-8
 _MULTIPLIER = re.compile(r"MULT_\d+")
 
 
-def own_lags(solution: Solved, start: Mapping[str, Any]) -> np.ndarray:
-    """The lags of a solution: `start`, and otherwise where `policy` would put them."""
-    model = solution.model
-    return starting_lags(model, start, solution.resting_lags if model.no_steady_state else None)
+def usual_rest(solution: Solved) -> Callable[[], np.ndarray] | None:
+    """Where `policy` puts the lags that are left out; None is the deterministic steady state."""
+    return solution.resting_lags if solution.model.no_steady_state else None
+
+
+def first_state(start: Any) -> dict[str, Any]:
+    """A start with the first entry of each of its arrays."""
+    return {
+        name: next(np.asarray(x, dtype=object).flat, x) if _is_array(x) else x
+        for name, x in start.items()
+    }
+
+
+def _is_array(value: Any) -> bool:
+    return np.asarray(value, dtype=object).ndim > 0
 
 
 def _own_start(solution: Solved, start: Mapping[str, Any]) -> dict[str, Any]:
     """`start`, and by name each other lag that no chain decides."""
     model = solution.model
-    named = zip(model.lag_names, own_lags(solution, start), set_by_chains(model), strict=True)
+    lags = starting_lags(model, first_state(start), usual_rest(solution))
+    named = zip(model.lag_names, lags, set_by_chains(model), strict=True)
     return {lag: float(x) for lag, x, is_set in named if not is_set} | dict(start)
 
 
 def common_start(
-    solution: Solved, benchmark: Solved, start: Mapping[str, float]
-) -> tuple[dict[str, float], dict[str, float]]:
+    solution: Solved, benchmark: Solved, start: Mapping[str, Any]
+) -> tuple[dict[str, Any], dict[str, Any]]:
     """Name every lag of each side: `start`, and otherwise the benchmark's steady state.
 
     A variable that the benchmark lacks stays at its own steady state if that can give it no head

@@ -2,10 +2,13 @@
 
 from __future__ import annotations
 
+import re
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
 
+from global_solver.analysis.simulation import PATHS, PERIODS, Sample
 from global_solver.api.inputs.arguments import (
     gives_shocks,
     policy_arguments,
@@ -13,32 +16,40 @@ from global_solver.api.inputs.arguments import (
     whole_number,
 )
 from global_solver.api.inputs.chain_states import todays_states
+from global_solver.api.inputs.common_start import first_state
 from global_solver.api.measures.breakdown import require_whole
-from global_solver.api.values import Row, Simulation
+from global_solver.api.values import Row, Simulation, Values
 from global_solver.errors import InputError
-from global_solver.model.chain_states import States
+from global_solver.model.chain_states import States, states_at, written_lags
 from global_solver.model.model import Model
 from global_solver.solvers.local import local
 from global_solver.solvers.solved import Solved
 
 ERGODIC = "ergodic"
 # The ergodic states are so many dates of each simulated path.
-_ERGODIC_DATES = 64
+_ERGODIC_DATES = 256
+_LAG = re.compile(r"(\w+)\(-(\d+)\)")
 
 
 def starting_rows(solution: Solved, start: Any, seed: int) -> np.ndarray:
     """Lags (rows, states). Those that `start` leaves out are at the stochastic steady state."""
     model = solution.model
     if is_ergodic(start):
-        start = ergodic_row(solution, seed)
-    lags = as_lags(model, start)
-    if lags is None or not hasattr(lags, "items") or not any(map(np.ndim, lags.values())):
-        return starting_lags(model, lags, solution.resting_lags)[None]
-    rows, shocks, _ = policy_arguments(model, lags, solution.resting_lags)
-    if not len(rows) or gives_shocks(model, lags, shocks) or not np.isfinite(rows).all():
+        sample, dates = ergodic_states(solution, seed)
+        return sample.lags[dates].reshape(len(dates) * PATHS, len(model.states))
+    return checked_rows(model, as_lags(model, start), solution.resting_lags)[0]
+
+
+def checked_rows(
+    model: Model, start: Any, rest: Callable[[], np.ndarray] | None
+) -> tuple[np.ndarray, np.ndarray, tuple[int, ...]]:
+    """`policy_arguments` for a start, which may give no shocks, and no lags that have no effect."""
+    start = {} if start is None else start
+    lags, shocks, shape = policy_arguments(model, start, rest)
+    if not len(lags) or gives_shocks(model, start, shocks) or not np.isfinite(lags).all():
         raise InputError("start must give finite numbers for each lag, and no shocks.")
-    starting_lags(model, first_state(lags), solution.resting_lags)  # refuses lags without effect
-    return rows
+    starting_lags(model, first_state(start), rest)
+    return lags, shocks, shape
 
 
 def starting_states(model: Model, start: Any) -> States:
@@ -53,22 +64,38 @@ def is_ergodic(start: Any) -> bool:
     return isinstance(start, str)
 
 
-def ergodic_row(solution: Solved, seed: int) -> Row:
-    """States from a solution's ergodic distribution, as arrays (dates, independent paths)."""
+def ergodic_states(solution: Solved, seed: int, history: int = 0) -> tuple[Sample, np.ndarray]:
+    """A solution's ergodic sample, and evenly spaced dates that follow `history` of its periods."""
     model, near = solution.model, local(solution.model)
     stationary = near.stationary_under(solution.rule)[model.state_index]
     if not stationary.all():
         name = model.states[stationary.argmin()]
         raise InputError(f"{name} has a unit root, so there are no ergodic states to start from.")
-    values = require_whole(
-        solution, near.sample(solution.rule, whole_number("seed", seed, 0))
-    ).values
-    return Row.in_model(model, values[np.linspace(0, len(values) - 1, _ERGODIC_DATES).astype(int)])
+    sample = require_whole(solution, near.sample(solution.rule, whole_number("seed", seed, 0)))
+    dates = np.linspace(0, len(sample.values) - 1, _ERGODIC_DATES).astype(int)
+    return sample, dates[dates % PERIODS >= history]
 
 
-def first_state(lags: Any) -> dict[str, Any]:
-    """The first entry of each lag that is an array."""
-    return {name: np.ravel(x)[0] if np.ndim(x) else x for name, x in lags.items()}
+def ergodic_inputs(benchmark: Solved, models: Sequence[Model], seed: int) -> dict[str, np.ndarray]:
+    """The benchmark's ergodic states, as inputs (dates, paths) of `policy` for any of some models.
+
+    They hold each lag that the benchmark has a value for, today's shocks, and the chains' states.
+    """
+    own = benchmark.model
+    matches = (_LAG.fullmatch(lag) for model in models for lag in model.lag_names)
+    wanted = {m[0]: (m[1], int(m[2])) for m in matches if m and m[1] in own.variables}
+    sample, dates = ergodic_states(benchmark, seed, max((n for _, n in wanted.values()), default=0))
+    inputs = {
+        lag: sample.values[dates - periods, :, own.variables.index(name)]
+        for lag, (name, periods) in wanted.items()
+    }
+    inputs |= Values.of(own.lag_names, written_lags(own, sample.lags[dates]))
+    inputs |= Values.of(own.shocks, sample.shocks[dates])
+    today = states_at(own, sample.values[dates][..., own.state_index])
+    for discrete in own.discrete_shocks:
+        del inputs[discrete.shock]
+        inputs[discrete.name] = discrete.numbers[today[discrete.name]]
+    return inputs
 
 
 def as_lags(model: Model, start: Any) -> Any:
