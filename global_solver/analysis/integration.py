@@ -43,18 +43,21 @@ class Integrator:
     policy: Policy
     level: int
 
-    def rule(self, lags: np.ndarray, centre: np.ndarray | None = None) -> Rule:
+    def rule(
+        self, lags: np.ndarray, centre: np.ndarray | None = None, *, even: bool = False
+    ) -> Rule:
         """For each row of lags, shocks (points, nodes, shocks) and their weights.
 
         The nodes may be laid around another `centre` (points, sources) of the independent normal
         sources than zero. The weights then undo that change of measure.
+        Each next state of the chains has a run of nodes. If `even`, they all count alike.
         """
         loadings = self.policy.model.shock_loadings
         if centre is None:
-            shocks, weights = self._unbounded(lags, 0.0)
+            shocks, weights = self._unbounded(lags, 0.0, even)
         else:
             centre = centre[:, None]
-            shocks, weights = self._unbounded(lags, centre @ loadings.T)
+            shocks, weights = self._unbounded(lags, centre @ loadings.T, even)
             sources = shocks @ np.linalg.pinv(loadings).T
             weights = weights * np.exp((centre * (centre / 2 - sources)).sum(axis=2))
         if self.policy.model.tails and centre is None:
@@ -67,8 +70,10 @@ class Integrator:
         model = self.policy.model
         return tails_of(model).bounded(lags, shocks) if model.tails else shocks
 
-    def _unbounded(self, lags: np.ndarray, mean: np.ndarray | float) -> Rule:
-        jumps, probabilities = self._discrete(lags)
+    def _unbounded(self, lags: np.ndarray, mean: np.ndarray | float, even: bool) -> Rule:
+        jumps, probabilities = chain_rule(self.policy.model, lags)
+        if even:
+            probabilities = np.full_like(probabilities, 1 / probabilities.shape[1])
         jumps = jumps + mean
         for direction, gaps in self._jump_axes[0]:
             jumps, probabilities = self._across_jumps(lags, jumps, probabilities, direction, gaps)
@@ -99,19 +104,6 @@ class Integrator:
         )
         jumps = math.prod((1 + len(gaps)) * self._between_jumps for _, gaps in self._jump_axes[0])
         return chains * jumps * across * len(self._smooth_part.weights)
-
-    def _discrete(self, lags: np.ndarray) -> Rule:
-        """The rule over the discrete shocks alone, which is exact."""
-        model = self.policy.model
-        shocks, weights = np.zeros((len(lags), 1, len(model.shocks))), np.ones((len(lags), 1))
-        for discrete in model.discrete_shocks:
-            before, chain = lags[:, model.states.index(discrete.state)], discrete.chain
-            innovations = discrete.innovation(before[:, None], chain.values)
-            shocks = np.repeat(shocks, len(chain.values), axis=1)
-            shocks[..., model.shocks.index(discrete.shock)] = np.tile(innovations, weights.shape[1])
-            weights = weights[:, :, None] * chain.transition[chain.nearest(before)][:, None]
-            weights = weights.reshape(len(lags), -1)
-        return Rule(shocks, weights)
 
     @property
     def _between_jumps(self) -> int:
@@ -257,6 +249,27 @@ class Integrator:
         with np.errstate(all="ignore"):
             shares = np.where(_switches(near_gaps, far_gaps), near_gaps / (near_gaps - far_gaps), 1)
         return near + shares.min(axis=1) * length
+
+
+def chain_rule(model: Model, lags: np.ndarray) -> Rule:
+    """The exact rule over the discrete shocks alone, with the last chain running fastest."""
+    shocks = np.zeros((len(lags), 1, len(model.shocks)))
+    for discrete in model.discrete_shocks:
+        before, values = lags[:, model.states.index(discrete.state)], discrete.chain.values
+        innovations = np.tile(discrete.innovation(before[:, None], values), shocks.shape[1])
+        shocks = np.repeat(shocks, len(values), axis=1)
+        shocks[..., model.shocks.index(discrete.shock)] = innovations
+    return Rule(shocks, chain_chances(model, lags))
+
+
+def chain_chances(model: Model, lags: np.ndarray) -> np.ndarray:
+    """The weights (points, next states) of `chain_rule`."""
+    weights = np.ones((len(lags), 1))
+    for discrete in model.discrete_shocks:
+        before, chain = lags[:, model.states.index(discrete.state)], discrete.chain
+        weights = weights[:, :, None] * chain.transition[chain.nearest(before)][:, None]
+        weights = weights.reshape(len(lags), -1)
+    return weights
 
 
 @lru_cache(maxsize=8)

@@ -34,12 +34,16 @@ class ScatteredGrid:
     def fit(self, values: np.ndarray) -> RadialSum:
         (count, axes), outputs = self.nodes.shape, values.shape[1]
         solved = np.zeros((count + 1 + axes, padded(outputs)))
-        solved[:count, :outputs] = values
-        solved[:, :outputs] = linalg.lu_solve(self._factors, solved[:, :outputs], 0, False, False)
+        solved[:, :outputs] = self.coefficients(values)
         moments = np.zeros((count, padded((1 + axes) * outputs)))
         products = self._trend[:, :, None] * solved[:count, None, :outputs]
         moments[:, : (1 + axes) * outputs] = 3 * products.reshape(count, -1)
         return RadialSum(outputs, np.ascontiguousarray(self.nodes), solved, moments)
+
+    def coefficients(self, values: np.ndarray) -> np.ndarray:
+        """The c_i, then a, then b (nodes + 1 + axes, outputs), for `values` (nodes, outputs)."""
+        wanted = np.vstack([values, np.zeros((self._trend.shape[1], values.shape[1]))])
+        return np.asarray(linalg.lu_solve(self._factors, wanted, check_finite=False))
 
     def nearest(self, points: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """The distance from each point to the nearest node, and that node."""

@@ -14,6 +14,20 @@ def evaluate_lanes(interpolant: Any, point: Any, out: Any, scratch: Any, gradien
     raise NotImplementedError("Only kernels can call this; use interpolate().")
 
 
+def evaluate_regimes(
+    functions: Any, point: Any, regimes: Any, out: Any, scratch: Any, slopes: Any
+) -> None:
+    """The same for functions that differ by regime. Row 0 of `regimes` has each lane's."""
+    raise NotImplementedError("Only kernels can call this; use interpolate().")
+
+
+@overload(evaluate_regimes, strict=False, jit_options=INNER_OPTIONS)
+def _by_regime(
+    functions: Any, point: Any, regimes: Any, out: Any, scratch: Any, slopes: Any
+) -> Any:
+    return functions.instance_class.evaluate
+
+
 @overload(evaluate_lanes, strict=False, jit_options=INNER_OPTIONS)
 def _dispatch(interpolant: Any, point: Any, out: Any, scratch: Any, gradient: Any) -> Any:
     return interpolant.instance_class.evaluate

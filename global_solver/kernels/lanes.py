@@ -138,6 +138,20 @@ def magnitude(typing: Any, value: Any) -> Any:
 
 
 @intrinsic
+def total(typing: Any, value: Any) -> Any:
+    """The sum of the lanes, added up in halves."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        sums, index = arguments[0], ir.IntType(32)
+        while (half := sums.type.count // 2) > 0:
+            masks = (ir.VectorType(index, half)([*range(k, k + half)]) for k in (0, half))
+            sums = builder.fadd(*(builder.shuffle_vector(sums, sums, mask) for mask in masks))
+        return builder.extract_element(sums, index(0))
+
+    return types.float64(LANES_TYPE), generate
+
+
+@intrinsic
 def where_less(typing: Any, a: Any, b: Any, yes: Any, no: Any) -> Any:
     """yes if a < b else no, lane by lane."""
 

@@ -69,6 +69,20 @@ def find_structure(
     return Structure(blocks[0], blocks[1] if len(blocks) == 2 else block(~core), blocks)
 
 
+def remembered(model: Model, block: Block) -> set[str]:
+    """The chains whose value today enters a block's terms other than by the chances of the next."""
+    equations, depends = _dependencies(model)
+    names, in_terms = model.all_variables, {pair for term in block.terms for pair in dates(term)}
+    relevant = depends[[names.index(name) for name, _ in in_terms]].any(axis=0)
+    found = set()
+    for discrete in model.discrete_shocks:
+        others = (i for i in np.flatnonzero(relevant) if names[i] != discrete.state)
+        used = {pair for i in others for pair in dates(equations[i].residual)}
+        if (discrete.state, 0) in in_terms or used & {(discrete.state, -1), (discrete.shock, 0)}:
+            found.add(discrete.state)
+    return found
+
+
 def _forward(equations: list[Equation]) -> np.ndarray:
     return np.array([furthest_lead(equation.residual) > 0 for equation in equations])
 

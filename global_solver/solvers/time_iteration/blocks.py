@@ -73,6 +73,11 @@ class Blocks:
         """The positions of the blocks that have expectations."""
         return [k for k, block in enumerate(self.blocks) if block.terms]
 
+    def axes(self, k: int) -> int:
+        """The number of block k's states that are not on a Markov chain."""
+        chains = {discrete.state for discrete in self.given.model.discrete_shocks}
+        return len(set(self.blocks[k].states) - chains)
+
     def recalibrated(self, given: Start) -> Blocks:
         """The blocks of another calibration. Their form is derived again only if it must be."""
         if given.model.equations != self.given.model.equations:

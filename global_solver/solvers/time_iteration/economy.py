@@ -71,16 +71,16 @@ class Economy:
     def _settings(self, purpose: Purpose, earlier: GlobalPolicy) -> GridSettings:
         settings = self.settings
         if purpose is Purpose.STEP:
-            settings = settings.modest(opening_nodes(len(self.blocks.blocks[0].states)))
+            settings = settings.modest(opening_nodes(self.blocks.axes(0)))
         elif purpose is Purpose.LIMIT:
             settings = settings.aiming_at(max(settings.target_error, USABLE - CLEARLY))
         if not earlier.systems:
             return settings
-        return settings.for_read_outs(len(earlier.expectations[0].values))
+        return settings.for_read_outs(earlier.expectations[0].size)
 
     def _bases(self, k: int, earlier: GlobalPolicy, settings: GridSettings) -> list[Basis]:
         """Polynomials from first order, and then a basis that keeps to economies which occur."""
-        states, near = len(self.blocks.blocks[k].states), _is_near(self.blocks, earlier)
+        states, near = self.blocks.axes(k), _is_near(self.blocks, earlier)
         bases: list[Basis] = [Polynomials(settings)] if near or not states else []
         if 0 < states <= MANY_STATES and settings.any_nodes:
             bases.append(ScatteredNodes(settings))
@@ -144,8 +144,8 @@ def _is_near(blocks: Blocks, earlier: GlobalPolicy) -> bool:
 
 def _is_as_asked(fit: Expectations, settings: GridSettings) -> bool:
     """Whether these settings could have led to the nodes of a fit."""
-    free = settings.adaptive and not settings.bounds and len(fit.values) <= settings.max_nodes
-    return free and (settings.any_nodes if fit.scattered else isinstance(fit.grid, SparseGrid))
+    free = settings.adaptive and not settings.bounds and fit.size <= settings.max_nodes
+    return free and (settings.any_nodes if fit.scattered else isinstance(fit.places, SparseGrid))
 
 
 def _is_good(state: Refinement, purpose: Purpose, settings: GridSettings) -> bool:

@@ -59,7 +59,9 @@ class Iteration:
     ) -> None:
         self.step, self.fit, self.dt, self._budget = step, fit, dt, budget
         self.residual = step.residual(fit, ROUGH)
-        self._work = pass_work(fit, len(fit.values), step.size)
+        self._work = pass_work(
+            fit, fit.size, step.size * len(fit.values) // (fit.size * step.group)
+        )
         budget.spend(_PLACING * self._work)
         self._anderson = Anderson(fit.values.size, earlier=fit.secants)
         self._derivative: Callable[[np.ndarray], np.ndarray] | None = None
@@ -85,7 +87,7 @@ class Iteration:
         for _ in range(most):
             if note:
                 note(self.fit)
-            self._budget.count_step(self.step.problem, len(self.residual), self.change)
+            self._budget.count_step(self.step.problem, self.fit.size, self.change)
             at_floor = bool(self.dt) and self.change < rounding and self._gain_over(1) < 2
             if at_floor or self._has_converged(tolerance):
                 return replace(self.fit, secants=None if self.dt else self._anderson.secants)
@@ -180,7 +182,7 @@ class Iteration:
             matrix,
             wanted,
             rtol=forcing,
-            restart=max(_MOST_WORK // shape[0], 4 * PATIENCE),
+            restart=max(_MOST_WORK // self.fit.size, 4 * PATIENCE),
             maxiter=1,
         )
         return np.asarray(move).reshape(shape)

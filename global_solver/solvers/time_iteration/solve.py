@@ -84,7 +84,7 @@ def solve_globally(
     systems = [blocks.system(k, trusted=blocks.start.informed) for k in range(len(blocks.blocks))]
     refuse_impossible_grid(systems[0], settings)
     economy, budget.spent = Economy(blocks, settings, budget), state.spent
-    if settings.is_ordinary and len(blocks.blocks[0].states) <= MANY_STATES:
+    if settings.is_ordinary and blocks.axes(0) <= MANY_STATES:
         budget.most_work = _MOST_WORK
     traces = Traces(economy)
     return Outcome(economy, state, traces, climb(economy, state, traces, warm))

@@ -82,7 +82,7 @@ class Stage:
 
     @property
     def nodes(self) -> int:
-        return len(self.fit.values)
+        return self.fit.size
 
     @cached_property
     def policy(self) -> GlobalPolicy:

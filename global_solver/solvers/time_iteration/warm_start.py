@@ -50,6 +50,7 @@ def carried_over(blocks: Blocks, initial: GlobalRule) -> list[tuple[StaticSystem
     parts = []
     for k, fit in enumerate(initial.inner.expectations):
         system = blocks.system_in(k, initial.inner.systems[k].logs)
+        fit = system.regimes.moved_here(fit)
         parts.append((system, fit if fit.ergodic_set else replace(fit, trend=system.slope)))
     return parts
 
@@ -73,7 +74,7 @@ def warm_stages(
         Stage(
             Problem(system, GlobalPolicy((), ()), quadrature),
             fit,
-            size=max(len(fit.values), usual),
+            size=max(fit.size, usual),
             slow=fit.scattered,
         )
         for system, fit in parts

@@ -52,15 +52,12 @@ class Box:
         One standard deviation along each axis.
     overhang
         As for a ChebyshevSum.
-    discrete
-        For the axis of each Markov chain, its values.
     """
 
     domain: Domain
     sample: np.ndarray
     unit: np.ndarray
     overhang: np.ndarray
-    discrete: Mapping[int, np.ndarray]
 
 
 def place_box(
@@ -70,7 +67,7 @@ def place_box(
     settings: GridSettings,
     shallow: bool = False,
 ) -> Box:
-    """Fit a domain to simulated `states`, given as deviations.
+    """Fit a domain of the continuous states to simulated `states`, given as deviations.
 
     A `shallow` box ends sooner along the kink's axis, before the deepest spells at a bound.
     """
@@ -82,6 +79,8 @@ def place_box(
     pinned = _pinned_values(system, {**held, **settings.bounds, **chains})
     if not settings.rotate:
         pinned = dict(enumerate(_ranges(states, settings.width))) | pinned
+    continuous = system.regimes.continuous
+    pinned = dict(sorted(pinned.items(), key=lambda item: not continuous[item[0]]))
     free = [k for k in range(count) if k not in pinned]
     dynamics = _dynamics(system)
     covariance = _covariance(states) + thickening(system, states)
@@ -116,15 +115,11 @@ def place_box(
         lower, upper = (mean + side * NARROWER * width * unit for side in (-1, 1))
     for axis in np.flatnonzero(faces_kink).tolist():
         lower[axis], upper[axis] = _tail_edges(coordinates[:, axis], unit[axis], depth)
-    discrete = {}
-    for axis, (k, values) in enumerate(pinned.items(), start=len(free)):
+    for axis, values in enumerate(pinned.values(), start=len(free)):
         lower[axis], upper[axis] = values.min(), values.max()
-        if system.block.states[k] in chains:
-            discrete[axis] = 2 * (values - values.min()) / np.ptp(values) - 1
-    domain = Domain.from_bounds(axes, lower, upper)
-    overhang = np.where(faces_kink, 0.0, OVERHANG)
-    sample, unit = domain.to_box(states), 2 * unit / (upper - lower)
-    return Box(domain, sample, unit, overhang, discrete)
+    domain, own = system.regimes.narrowed(Domain.from_bounds(axes, lower, upper)), continuous.sum()
+    overhang, unit = np.where(faces_kink, 0.0, OVERHANG), 2 * unit / (upper - lower)
+    return Box(domain, domain.to_box(states[:, continuous]), unit[:own], overhang[:own])
 
 
 def _ranges(states: np.ndarray, width: float) -> np.ndarray:

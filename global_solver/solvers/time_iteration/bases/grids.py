@@ -120,8 +120,7 @@ def _short_of_the_corners(
     if box.overhang.all():
         return lambda degrees: True
     squares = [
-        (_distance(box, axis, nodes, width) ** 2 * (axis not in box.discrete)).tolist()
-        for axis, nodes in enumerate(axis_nodes)
+        (_distance(box, axis, nodes, width) ** 2).tolist() for axis, nodes in enumerate(axis_nodes)
     ]
 
     def allowed(degrees: Degrees) -> bool:
@@ -132,10 +131,9 @@ def _short_of_the_corners(
 
 
 def _weighted_nodes(box: Box, axis: int, width: float) -> np.ndarray:
-    candidates = box.discrete.get(axis, _CANDIDATES)
     variance = OTHER_VARIANCE if box.overhang[axis] else KINK_VARIANCE
-    weight = np.exp(-(_distance(box, axis, candidates, width) ** 2) / (2 * variance))
-    return leja_order(candidates, weight, min(MOST_DEGREE + 1, len(candidates)))
+    weight = np.exp(-(_distance(box, axis, _CANDIDATES, width) ** 2) / (2 * variance))
+    return leja_order(_CANDIDATES, weight, MOST_DEGREE + 1)
 
 
 def _distance(box: Box, axis: int, points: np.ndarray, width: float) -> np.ndarray:

@@ -51,7 +51,7 @@ class Polynomials:
         stage = self.explorer.open(start, budget) if self.explorer else start
         settings = replace(self.settings, kind="smolyak", level=None, points=None)
         adaptive = replace(self, settings=settings)
-        first = min(opening_nodes(len(start.problem.system.block.states)), settings.max_nodes)
+        first = min(opening_nodes(start.problem.system.regimes.axes), settings.max_nodes)
         usual = min(settings.nodes, settings.max_nodes)
         tolerance = max(OPENING_TOLERANCE, settings.tolerance)
         for nodes in [first, math.isqrt(first * usual)] if usual > 4 * first else [first]:
@@ -72,6 +72,7 @@ class Polynomials:
     ) -> Placed:
         """A grid on a box around simulated `states`, through one step from the `previous` stage."""
         system, before, settings = problem.system, previous.fit, self.settings
+        regimes = system.regimes
         integrator = previous.integrator.at_level(problem.quadrature)
         check_memory(system, integrator, planned_nodes(system, nodes, settings))
         precision = np.sqrt(settings.tolerance) / 10 if before.solved else ROUGH
@@ -84,15 +85,17 @@ class Polynomials:
         def one_step(points: np.ndarray) -> np.ndarray:
             """Beyond its first nodes, an adaptive grid does without those that have no tomorrow."""
             budget.check()
-            steps.append(step := TimeStep.at(problem, integrator, box.domain.from_box(points)))
+            at = regimes.states(box.domain.from_box(points))
+            steps.append(step := TimeStep.at(problem, integrator, at))
             image = step(before, precision)
             if len(steps) == 1 or not settings.adaptive:
                 step.defined(image)
-            return image - step.states @ trend.T
+            return (image - step.states @ trend.T).reshape(len(points), -1)
 
         grid, values, rows = build_grid(box, one_step, nodes, settings)
+        rows, values = regimes.rows(rows), values.reshape(-1, len(trend))
         left_out = len(rows) < sum(len(step.states) for step in steps)
         if left_out and before.solved and not system.model.tails:
             check_tomorrow(problem, integrator, before, states)
-        fit = Expectations(box.domain, grid, values, trend, before.ergodic_set)
+        fit = Expectations(*regimes.widened(box.domain, grid), values, trend, before.ergodic_set)
         return Placed(TimeStep.joined(steps, rows), fit)

@@ -54,7 +54,7 @@ class ScatteredNodes:
         places of the last, and iterates again from the `start`, which has none.
         """
         problem, periods, elapsed = start.problem, _FIRST_PERIODS, 0
-        nodes = min(3 * opening_nodes(len(problem.system.block.states)), self.settings.max_nodes)
+        nodes = min(3 * opening_nodes(problem.system.regimes.axes), self.settings.max_nodes)
         stage = Stage(problem, self._follow(problem, start, nodes, periods, None, budget).fit)
         for _ in range(_MOST_ROUNDS):
             fit = self._follow(problem, stage, nodes, periods, None, budget).fit
@@ -106,14 +106,14 @@ class ScatteredNodes:
             check_tomorrow(problem, integrator.at_level(problem.quadrature + 1), before, states)
         # Earlier nodes recall places that are rare. Those that were only on the way go with it.
         if before.scattered and (not target or previous.size):
-            states = np.vstack([states, before.states])
+            states = np.vstack([states, before.states[:: len(before.values) // before.size]])
         typical = system.states_of(np.vstack([paths.points.values for paths in (own, *within)]))
         steps = list[TimeStep]()
 
         def one_step(points: np.ndarray) -> np.ndarray:
             budget.check()
-            steps.append(TimeStep.at(problem, integrator, points))
-            return steps[0](before, ROUGH)
+            steps.append(TimeStep.at(problem, integrator, system.regimes.states(points)))
+            return steps[0](before, ROUGH).reshape(len(points), -1)
 
         domain, grid, image, rows = scatter(
             system, states, typical, before, one_step, nodes, target
@@ -131,8 +131,9 @@ class ScatteredNodes:
             else np.inf,
             age=seed + 1,
         )
-        fit = Expectations(domain, grid, image, np.zeros_like(before.trend), ergodic_set)
-        return Placed(TimeStep.joined(steps, rows), fit)
+        image, trend = image.reshape(-1, len(before.trend)), np.zeros_like(before.trend)
+        fit = Expectations(*system.regimes.widened(domain, grid), image, trend, ergodic_set)
+        return Placed(TimeStep.joined(steps, system.regimes.rows(rows)), fit)
 
     def _moved_on(
         self, problem: Problem, previous: Stage, periods: int, seed: int
@@ -152,7 +153,7 @@ class ScatteredNodes:
 def _restarted(fit: Expectations, start: Stage) -> Placed:
     """The same nodes, with the values of one step from the `start`."""
     step = TimeStep.at(start.problem, start.integrator, fit.states)
-    placed = _without_undefined(Placed(step, fit), step(start.fit, ROUGH), len(fit.values))
+    placed = _without_undefined(Placed(step, fit), step(start.fit, ROUGH), fit.size)
     integrator = start.problem.integrator(placed.fit)
     return _where_defined(
         Placed(TimeStep.at(start.problem, integrator, placed.fit.states), placed.fit)
@@ -161,7 +162,7 @@ def _restarted(fit: Expectations, start: Stage) -> Placed:
 
 def _where_defined(placed: Placed) -> Placed:
     """The nodes that have a tomorrow under their own fit. The others are no economies."""
-    count = len(placed.fit.values)
+    count = placed.fit.size
     while not np.isfinite(image := placed.step(placed.fit, ROUGH)).all():
         placed = _without_undefined(placed, placed.fit.values + 0 * image, count)
     return placed
@@ -169,10 +170,14 @@ def _where_defined(placed: Placed) -> Placed:
 
 def _without_undefined(placed: Placed, values: np.ndarray, count: int) -> Placed:
     """The nodes at which there are `values`, which must be half of the first `count`."""
-    rows = np.flatnonzero(np.isfinite(values).all(axis=1))
-    if len(rows) < count / 2:
+    fit, regimes = placed.fit, placed.step.problem.system.regimes
+    places = np.flatnonzero(np.isfinite(values).reshape(fit.size, -1).all(axis=1))
+    if len(places) < count / 2:
         placed.step.defined(values)
-    fit = replace(placed.fit, grid=ScatteredGrid(placed.fit.grid.nodes[rows]), values=values[rows])
+    rows, grid = regimes.rows(places), ScatteredGrid(fit.places.nodes[places])
+    fit = replace(
+        fit, grid=regimes.widened(regimes.narrowed(fit.domain), grid)[1], values=values[rows]
+    )
     return Placed(TimeStep.joined([placed.step], rows), fit)
 
 

@@ -39,20 +39,22 @@ def scatter(
     budget: int,
     target: float | None,
 ) -> tuple[Domain, ScatteredGrid, np.ndarray, np.ndarray]:
-    """Up to `budget` of the `states` as nodes for a function, which is NaN where it has no value.
+    """Up to `budget` places among the `states`, for a function that is NaN where it has no value.
 
     `typical` are those that the economy itself visits. There is no `target` error for a grid that
     only finds the economy's place.
     """
+    own = system.regimes.continuous
+    states, typical = states[:, own], typical[:, own]
     if budget < (fewest := 2 * (states.shape[1] + 1)):
         raise StepFailure(f"scattered nodes need a budget of at least {fewest}")
     domain, sample = _thickened(system, states, typical)
-    points = sample[_candidates(domain, sample, before, budget)]
+    points = sample[_candidates(system, domain, sample, before, budget)]
     solved = np.isfinite(values := function(points)).all(axis=1)
     points, values = points[solved], values[solved]
     if len(points) < fewest:
         raise StepFailure("tomorrow's equations have a solution at too few of the nodes")
-    domain = suited(domain.warp, points, values, ~system.exogenous, tune=bool(target))
+    domain = suited(domain.warp, points, values, ~system.exogenous[own], tune=bool(target))
     at = domain.to_box(points)
     rows = far_apart(at, max(int((_COVERING if target else 0.5) * budget), fewest))
     visitors = domain.to_box(typical[:: 1 + len(typical) // (5 * len(at))])
@@ -63,17 +65,19 @@ def scatter(
 
 
 def _candidates(
-    domain: Domain, sample: np.ndarray, before: Expectations, budget: int
+    system: StaticSystem, domain: Domain, sample: np.ndarray, before: Expectations, budget: int
 ) -> np.ndarray:
     """Rows that are far apart, rows at random, and as many near each of the last nodes.
 
     Those were put where the function is hard to fit, which may be where the sample is thin.
     """
     rows = [far_apart(domain.to_box(sample), budget // 2), np.arange(min(budget, len(sample)))]
-    if isinstance(before.grid, ScatteredGrid):
-        at = before.domain.to_box(sample)
+    if isinstance(before.places, ScatteredGrid):
+        states = np.zeros((len(sample), len(system.block.states)))
+        states[:, system.regimes.continuous] = sample
+        at = before.on_places(states)
         some = thinned(at, 2 * CANDIDATES**2 * budget)
-        owners = before.grid.nearest(at[some])[1]
+        owners = before.places.nearest(at[some])[1]
         order = np.argsort(owners, kind="stable")
         turn = np.arange(len(order)) - np.searchsorted(owners[order], owners[order])
         rows.append(some[order[np.argsort(turn, kind="stable")[: 2 * budget]]])
@@ -90,10 +94,11 @@ def _stirred(
     Their own spread says nothing of how far a shock could take them. On so small a scale, an error
     of the fit would be a steep slope, which would then keep them at rest.
     """
-    size = np.where(system.states.in_logs, 1.0, np.maximum(np.abs(system.states.steady), 0.1))
+    own = system.regimes.continuous
+    size = np.where(system.states.in_logs, 1.0, np.maximum(np.abs(system.states.steady), 0.1))[own]
     low, high = np.quantile(typical, [_SELDOM, 1 - _SELDOM], axis=0)
     moves = states.std(axis=0) > 1e-6 * size
-    rests = ~moves | (~system.exogenous & (high - low < 1e-6 * size))
+    rests = ~moves | (~system.exogenous[own] & (high - low < 1e-6 * size))
     noise = rests * _UNMOVED * size * rng.standard_normal(states.shape)
     noise = np.where(moves, np.copysign(noise, states.mean(axis=0) - low), noise)
     noise[1::2, moves] = 0.0
@@ -108,7 +113,7 @@ def _thickened(
     rng = np.random.default_rng(0)
     states, scales = _stirred(system, rng.permutation(states), typical, rng)
     pivot, width = Warp.normalising(states[:2000], scales)
-    warp = Warp(pivot, np.where(system.exogenous, np.inf, width))
+    warp = Warp(pivot, np.where(system.exogenous[system.regimes.continuous], np.inf, width))
     warped = warp(states)
     least, most = warped.min(axis=0), warped.max(axis=0)
     warped[::2] += THICKNESS * warped.std(axis=0) * rng.standard_normal(warped[::2].shape)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Mapping
 
 import numpy as np
@@ -9,6 +10,7 @@ import numpy as np
 from global_solver.approximation.domain import Domain
 from global_solver.approximation.interpolant import Grid
 from global_solver.approximation.radial import ScatteredGrid
+from global_solver.approximation.regimes import RegimeGrid
 from global_solver.approximation.regression import FittedGrid
 from global_solver.approximation.smolyak import SparseGrid
 from global_solver.approximation.warp import Warp
@@ -71,6 +73,9 @@ def _unpack_ergodic_set(arrays: Arrays) -> ErgodicSet:
 
 
 def _pack_grid(grid: Grid) -> dict[str, np.ndarray]:
+    if isinstance(grid, RegimeGrid):
+        levels = {f"levels{axis}": levels for axis, levels in enumerate(grid.levels)}
+        return _pack_grid(grid.places) | levels
     if isinstance(grid, ScatteredGrid):
         return {"scattered": grid.nodes}
     if isinstance(grid, FittedGrid):
@@ -86,16 +91,28 @@ def _pack_grid(grid: Grid) -> dict[str, np.ndarray]:
 
 
 def _unpack_grid(arrays: Arrays, axes: int) -> Grid:
+    chains = range(len(_under(arrays, "levels")))
+    levels = tuple(arrays[f"levels{axis}"].astype(float).ravel() for axis in chains)
+    count = len(arrays["values"]) // math.prod(max(len(x), 1) for x in levels)
+    places = _unpack_places(arrays, count, axes - len(levels))
+    if not levels:
+        return places
+    if not isinstance(places, SparseGrid | ScatteredGrid):
+        raise ValueError("regimes do not have such a grid")
+    return RegimeGrid(places, levels)
+
+
+def _unpack_places(arrays: Arrays, count: int, axes: int) -> Grid:
     if "scattered" in arrays:
-        return ScatteredGrid(_shaped(arrays["scattered"], float, len(arrays["values"]), axes))
+        return ScatteredGrid(_shaped(arrays["scattered"], float, count, axes))
     overhang = _shaped(arrays["overhang"], float, axes)
     if "fitted" in arrays:
-        count, degrees = len(arrays["values"]), arrays["degrees"]
+        degrees = arrays["degrees"]
         at = _shaped(arrays["fitted"], float, count, axes), _shaped(arrays["weights"], float, count)
         return FittedGrid(*at, _shaped(degrees, np.int64, min(len(degrees), count), axes), overhang)
     if "degrees" in arrays:
         nodes = [arrays[f"nodes{axis}"].astype(float) for axis in range(axes)]
-        degrees = _shaped(arrays["degrees"], np.int64, len(arrays["values"]), axes)
+        degrees = _shaped(arrays["degrees"], np.int64, count, axes)
         return SparseGrid(nodes, degrees, overhang)
     from global_solver.approximation.splines import SplineGrid
 

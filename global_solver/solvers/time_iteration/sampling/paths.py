@@ -86,11 +86,11 @@ def _simulate(
 
 def _beyond_trust(problem: Problem, fit: Expectations, values: np.ndarray) -> np.ndarray:
     """Which states are more than a standard deviation an axis from every scattered node."""
-    grid, system = fit.grid, problem.system
+    grid, system = fit.places, problem.system
     if not isinstance(grid, ScatteredGrid):
         return np.zeros(values.shape[:2], dtype=bool)
     with np.errstate(all="ignore"):
-        points = fit.domain.to_box(system.states.deviation(values[..., system.state_index]))
+        points = fit.on_places(system.states.deviation(values[..., system.state_index]))
     known = np.isfinite(points).all(axis=-1)
     beyond = ~known
     beyond[known] = ~grid.is_near(points[known], np.sqrt(points.shape[-1]))

@@ -7,9 +7,10 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from global_solver.analysis.integration import Integrator
+from global_solver.analysis.integration import Integrator, chain_chances
 from global_solver.solvers.time_iteration.problem import Problem
 from global_solver.solvers.time_iteration.time_step.centring import centre_of_weight
+from global_solver.solvers.time_iteration.time_step.effects import Effects
 from global_solver.solvers.time_iteration.today.expectations import Expectations
 from global_solver.solvers.time_iteration.today.policy import GlobalPolicy
 from global_solver.solvers.time_iteration.today.static_system import EXACT
@@ -17,10 +18,16 @@ from global_solver.solvers.time_iteration.today.static_system import EXACT
 
 @dataclass(frozen=True, eq=False)
 class Outcomes:
-    """The arrays run over nodes, then over the quadrature's shocks.
+    """The arrays run over places, then over the quadrature's shocks.
+
+    A place is a node, or the nodes of all regimes at one point, which share their outcomes.
 
     Attributes
     ----------
+    weights
+        Each next state of the chains has a run of outcomes, whose weights sum to 1.
+    chances
+        (places, nodes of each, next states): the probabilities of those runs.
     values
         All variables as they were last solved, from which Newton's method starts the next time.
         They are NaN where it failed, or has yet to run.
@@ -30,60 +37,78 @@ class Outcomes:
     lags: np.ndarray
     shocks: np.ndarray
     weights: np.ndarray
+    chances: np.ndarray
     values: np.ndarray
 
     @classmethod
-    def at(cls, problem: Problem, integrator: Integrator, lags: np.ndarray) -> Outcomes:
-        """The unsolved outcomes of nodes with these `lags` (nodes, states)."""
+    def at(cls, problem: Problem, integrator: Integrator, states: np.ndarray) -> Outcomes:
+        """The unsolved outcomes of nodes with these `states` (places, nodes of each, states)."""
         assert isinstance(integrator.policy, GlobalPolicy)
-        fit = integrator.policy.expectations[-1]
+        fit, lags = integrator.policy.expectations[-1], problem.system.lags_at(_rows(states))
+        chances = chain_chances(problem.system.model, lags).reshape(*states.shape[:2], -1)
+        lags = lags[:: states.shape[1]]
         centre = centre_of_weight(problem, fit, lags) if fit.risk_adjusted else None
-        shocks, weights = integrator.rule(lags, centre)
+        shocks, weights = integrator.rule(lags, centre, even=True)
         lags = np.repeat(lags[:, None], weights.shape[1], axis=1)
-        values = problem.earlier_values(_rows(lags), _rows(shocks))
-        return cls(problem, lags, shocks, weights, values.reshape(*weights.shape, -1))
+        values = problem.earlier_values(_rows(lags), _rows(shocks)).reshape(*weights.shape, -1)
+        return cls(problem, lags, shocks, weights * chances.shape[2], chances, values)
 
     @classmethod
-    def joined(cls, parts: Sequence[Outcomes], nodes: np.ndarray) -> Outcomes:
-        """Some `nodes` of the parts, which are numbered through all of them."""
-        arrays = zip(*((p.lags, p.shocks, p.weights, p.values) for p in parts), strict=True)
-        return cls(parts[0].problem, *(np.concatenate(same)[nodes] for same in arrays))
+    def joined(cls, parts: Sequence[Outcomes], places: np.ndarray) -> Outcomes:
+        """Some `places` of the parts, which are numbered through all of them."""
+        arrays = zip(
+            *((p.lags, p.shocks, p.weights, p.chances, p.values) for p in parts), strict=True
+        )
+        return cls(parts[0].problem, *(np.concatenate(same)[places] for same in arrays))
 
     def expected(self, fit: Expectations, tolerance: float) -> np.ndarray:
-        """The mean of each term (nodes, terms); NaN at a node where any outcome has no solution."""
+        """The mean of each term (nodes, terms); NaN where a possible outcome has no solution."""
         terms = self._solve(fit, self.values, tolerance)
         if not np.isfinite(terms).all():
             self._solve_again(fit, terms)
-        return np.asarray(self.weights[:, None] @ terms)[:, 0]
+        return self._mean(terms)
 
     def likeliest_failures(self) -> np.ndarray:
         """The shocks (nodes, shocks) of each node's likeliest outcome that has no solution."""
         failed = np.isnan(self.values[..., self.problem.system.unknowns[0]])
-        return self.shocks[np.arange(len(failed)), (self.weights * failed).argmax(axis=1)]
+        likeliest = (self._probabilities() * failed[:, None]).argmax(axis=2)
+        return _rows(np.take_along_axis(self.shocks, likeliest[..., None], axis=1))
 
-    def effects(self, fit: Expectations) -> np.ndarray:
+    def effects(self, fit: Expectations) -> Effects:
         """How each outcome passes tomorrow's scaled expectations on to today's.
 
-        The array is (nodes, outcomes, tomorrow's terms, today's terms). From the exact solution,
-        one of Newton's steps gives the response to a small change.
+        From the exact solution, one of Newton's steps gives the response to a small change.
         """
-        scaling, terms = self.problem.system.terms, self._solve(fit, self.values, EXACT)
-        changes = np.empty((terms.shape[2], *terms.shape))
+        system, terms = self.problem.system, self._solve(fit, self.values, EXACT)
+        changes = np.empty((*terms.shape, terms.shape[2]))
         for k, rise in enumerate(EXACT * np.eye(terms.shape[2])):
-            changes[k] = self._solve(fit.shifted(rise), self.values.copy(), np.inf) - terms
-        changes *= self.weights[..., None] / EXACT
-        effects = scaling.response(self.weights[:, None] @ terms, changes).transpose(1, 2, 0, 3)
-        return np.ascontiguousarray(np.where(np.isfinite(effects), effects, 0.0))
+            changes[:, :, k] = self._solve(fit.shifted(rise), self.values.copy(), np.inf) - terms
+        changes *= self.weights[..., None, None] / EXACT
+        states = system.states.deviation(self.values[..., system.state_index])
+        return Effects.of(changes, states, self.chances, self._mean(terms), system.terms)
 
-    def states(self) -> np.ndarray:
-        """Where the outcomes lead: deviations (nodes x outcomes, states), 0 where unsolved."""
-        system = self.problem.system
-        states = system.states.deviation(_rows(self.values)[:, system.state_index])
-        return np.where(np.isfinite(states), states, 0.0)
+    def mean_shocks(self, shares: np.ndarray) -> np.ndarray:
+        """The means (places, n, shocks) when outcomes count by `shares` (places, n, outcomes)."""
+        weights = np.abs(shares) * np.sign(self.weights)[:, None]
+        means = weights @ self.shocks / weights.sum(axis=2, keepdims=True)
+        return np.where(np.isfinite(means), means, 0.0)
 
     def copy(self) -> Outcomes:
         """The same outcomes, with values of their own."""
         return replace(self, values=self.values.copy())
+
+    def _probabilities(self) -> np.ndarray:
+        """Of each outcome, as seen from each node: (places, nodes of each, outcomes)."""
+        run = self.weights.shape[1] // self.chances.shape[2]
+        return np.asarray(self.chances.repeat(run, axis=2) * self.weights[:, None])
+
+    def _mean(self, terms: np.ndarray) -> np.ndarray:
+        runs = len(terms), self.chances.shape[2]
+        means = self.weights.reshape(*runs, 1, -1) @ terms.reshape(*runs, -1, terms.shape[2])
+        if (failed := ~np.isfinite(means := means[:, :, 0])).any():
+            felt = self.chances @ failed > np.finfo(float).eps
+            return _rows(np.where(felt, np.nan, self.chances @ np.where(failed, 0.0, means)))
+        return _rows(self.chances @ means)
 
     def _solve(self, fit: Expectations, values: np.ndarray, tolerance: float) -> np.ndarray:
         given = _rows(values)[None], _rows(self.lags), _rows(self.shocks)[None]

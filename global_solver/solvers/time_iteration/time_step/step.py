@@ -8,15 +8,11 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from global_solver.analysis.integration import Integrator
-from global_solver.approximation.interpolant import interpolate
 from global_solver.runtime.ranks import current_ranks, gather
 from global_solver.solvers.time_iteration.problem import Problem, StepFailure
 from global_solver.solvers.time_iteration.time_step.outcomes import Outcomes
 from global_solver.solvers.time_iteration.today.expectations import Expectations
 from global_solver.solvers.time_iteration.today.static_system import EXACT
-
-# The derivative leaves out the outcomes that pass on less than this share of the average one.
-_UNFELT = 1e-3
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,13 +20,14 @@ class TimeStep:
     """The step at the post-decision `states` (nodes, states), which the ranks share among them.
 
     Every outcome counts with its full weight, so the step is a continuous function of the
-    expectations wherever it has a value. Each node has `size` outcomes, and this rank
-    holds the `outcomes` of the nodes `own`.
+    expectations wherever it has a value. Each `group` of nodes in a row is a place, with
+    `size` outcomes that they share. This rank holds the `outcomes` of the places `own`.
     The `offset` is taken off every residual.
     """
 
     problem: Problem
     states: np.ndarray
+    group: int
     size: int
     own: np.ndarray
     outcomes: Outcomes | None
@@ -39,33 +36,30 @@ class TimeStep:
     @classmethod
     def at(cls, problem: Problem, integrator: Integrator, states: np.ndarray) -> TimeStep:
         """The step with the integrator's shocks."""
-        ranks, found = current_ranks(), list[Outcomes]()
-        own = np.arange(ranks.rank, len(states), ranks.size)  # far nodes cost more, and come last
+        ranks, found, system = current_ranks(), list[Outcomes](), problem.system
+        shared = system.forgets_regime and system.regimes.is_complete(states)
+        group = system.regimes.count if shared else 1
+        places = states.reshape(len(states) // group, group, states.shape[1])
+        own = np.arange(ranks.rank, len(places), ranks.size)  # far nodes cost more, and come last
 
         def prepare() -> None:
             if len(own):
-                found.append(Outcomes.at(problem, integrator, problem.system.lags_at(states[own])))
+                found.append(Outcomes.at(problem, integrator, places[own]))
 
         gather(prepare)
-        return cls(problem, states, integrator.size, own, found[0] if found else None)
+        return cls(problem, states, group, integrator.size, own, found[0] if found else None)
 
     @classmethod
     def joined(cls, steps: Sequence[TimeStep], nodes: np.ndarray) -> TimeStep:
         """The step at some `nodes` of several, numbered through all, with what they have solved."""
-        starts = np.cumsum([0, *(len(step.states) for step in steps)])
-        held = np.concatenate(
-            [start + step.own for start, step in zip(starts, steps, strict=False)]
-        )
-        own = np.flatnonzero(np.isin(nodes, held))
+        first, states = steps[0], np.vstack([step.states for step in steps])
+        starts = np.cumsum([0, *(len(step.states) // first.group for step in steps[:-1])])
+        held = np.concatenate([start + step.own for start, step in zip(starts, steps, strict=True)])
+        places = nodes[:: first.group] // first.group
+        own = np.flatnonzero(np.isin(places, held))
         parts = [step.outcomes for step in steps if step.outcomes]
-        outcomes = Outcomes.joined(parts, np.searchsorted(held, nodes[own])) if len(own) else None
-        return cls(
-            steps[0].problem,
-            np.vstack([s.states for s in steps])[nodes],
-            steps[0].size,
-            own,
-            outcomes,
-        )
+        outcomes = Outcomes.joined(parts, np.searchsorted(held, places[own])) if len(own) else None
+        return cls(first.problem, states[nodes], first.group, first.size, own, outcomes)
 
     def __call__(self, fit: Expectations, tolerance: float = EXACT) -> np.ndarray:
         """Today's scaled expectations (nodes, terms), with NaN at a node where they are undefined.
@@ -106,35 +100,14 @@ class TimeStep:
         """The function from a change in `fit.values` to the change in the step's result."""
         if self.outcomes:
             with np.errstate(all="ignore"):
-                effects = self.outcomes.effects(fit)
-            sizes = np.abs(effects).sum(axis=(2, 3))
-            felt = sizes > _UNFELT * sizes.mean(axis=1, keepdims=True)
-            points = fit.domain.to_box(self.outcomes.states()[felt.ravel()])
-            ahead = np.zeros(effects.shape[:3])
-            effects = effects.reshape(len(effects), -1, effects.shape[-1])
-
-        def apply(change: np.ndarray) -> np.ndarray:
-            def respond(_: Outcomes) -> np.ndarray:
-                ahead[felt] = interpolate(fit.grid.fit(change), points)
-                return np.asarray(ahead.reshape(len(ahead), 1, -1) @ effects)[:, 0]
-
-            return self._by_node(respond)
-
-        return apply
+                own = self.outcomes.effects(fit).derivative(fit)
+        return lambda change: self._by_node(lambda _: own(change))
 
     def derivative_by(
         self, fit: Expectations, functions: Callable[[np.ndarray], np.ndarray]
     ) -> np.ndarray:
         """The same as an array (nodes, terms, functions x terms), for changes along `functions`."""
-
-        def respond(outcomes: Outcomes) -> np.ndarray:
-            effects = outcomes.effects(fit)
-            nodes, count, terms, _ = effects.shape
-            ahead = functions(fit.domain.to_box(outcomes.states())).reshape(nodes, count, -1)
-            responses = ahead.transpose(0, 2, 1) @ effects.reshape(nodes, count, -1)
-            return responses.reshape(nodes, -1, terms).transpose(0, 2, 1)
-
-        return self._by_node(respond)
+        return self._by_node(lambda outcomes: outcomes.effects(fit).along(fit, functions))
 
     def change_of_measure(self, fit: Expectations) -> tuple[np.ndarray, np.ndarray]:
         """How each expectation depends on its own value tomorrow.
@@ -144,11 +117,9 @@ class TimeStep:
         """
 
         def weigh(outcomes: Outcomes) -> np.ndarray:
-            effects = np.einsum("pqkk->pkq", outcomes.effects(fit))
-            weights = np.abs(effects) * np.sign(outcomes.weights)[:, None]
-            means = weights @ outcomes.shocks / weights.sum(axis=2, keepdims=True)
-            means[~np.isfinite(means)] = 0.0
-            return np.concatenate([effects.sum(axis=2, keepdims=True), means], axis=2)
+            shares = outcomes.effects(fit).on_themselves()
+            both = np.dstack([shares.sum(axis=2), outcomes.mean_shocks(shares)])
+            return both.reshape(-1, len(fit.trend), both.shape[2])
 
         both = self._by_node(weigh)
         return both[..., 0], both[..., 1:]
@@ -159,5 +130,5 @@ class TimeStep:
             parts = gather(lambda: (self.own, work(self.outcomes)) if self.outcomes else None)
         if len(parts) == 1:
             return parts[0][1]
-        nodes, rows = map(np.concatenate, zip(*parts, strict=True))
-        return np.asarray(rows[np.argsort(nodes)])
+        places, rows = map(np.concatenate, zip(*parts, strict=True))
+        return np.asarray(rows[np.argsort(places.repeat(self.group), kind="stable")])

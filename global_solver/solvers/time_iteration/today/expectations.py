@@ -12,6 +12,7 @@ from global_solver.approximation.anderson import Linearisation, Secants
 from global_solver.approximation.domain import Domain
 from global_solver.approximation.interpolant import Grid, Interpolant, interpolate
 from global_solver.approximation.radial import ScatteredGrid
+from global_solver.approximation.regimes import RegimeGrid
 from global_solver.solvers.time_iteration.today.guess import Guess
 
 
@@ -70,12 +71,24 @@ class Expectations:
 
     @cached_property
     def central(self) -> np.ndarray:
-        """The values at the node nearest the domain's centre."""
-        return self.values[np.abs(self.grid.nodes).sum(axis=1).argmin()]
+        """The values at the place nearest the domain's centre, averaged over the regimes."""
+        place = np.abs(self.places.nodes).sum(axis=1).argmin()
+        regimes = len(self.values) // self.size
+        return np.asarray(self.values[place * regimes : (place + 1) * regimes].mean(axis=0))
+
+    @property
+    def places(self) -> Grid:
+        """The grid of the continuous states, which all regimes share."""
+        return self.grid.places if isinstance(self.grid, RegimeGrid) else self.grid
+
+    @property
+    def size(self) -> int:
+        """The number of nodes in each regime."""
+        return len(self.values) // (self.grid.regimes if isinstance(self.grid, RegimeGrid) else 1)
 
     @property
     def scattered(self) -> bool:
-        return isinstance(self.grid, ScatteredGrid)
+        return isinstance(self.places, ScatteredGrid)
 
     @property
     def risk_adjusted(self) -> bool:
@@ -107,6 +120,10 @@ class Expectations:
         beyond = np.maximum(nodes.min(axis=0) - points, points - nodes.max(axis=0))
         # An atom at a bound has a node only near it.
         return (beyond <= 0.02 * np.ptp(nodes, axis=0)).all(axis=-1)
+
+    def on_places(self, states: np.ndarray) -> np.ndarray:
+        """The coordinates of deviations (..., states) in the grid of `places`."""
+        return self.domain.to_box(states)[..., : self.places.nodes.shape[1]]
 
     def shifted(self, change: np.ndarray) -> Expectations:
         """These expectations, with a `change` (terms,) added everywhere."""

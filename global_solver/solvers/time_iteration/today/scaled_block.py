@@ -12,9 +12,10 @@ from global_solver.approximation.warp import Warp
 from global_solver.model.exogenous import exogenous_processes
 from global_solver.model.symbols import dated, shift
 from global_solver.model.tape import Tape
-from global_solver.model.transform.structure import Block
+from global_solver.model.transform.structure import Block, remembered
 from global_solver.solvers.perturbation import FirstOrder
 from global_solver.solvers.time_iteration.today.expectations import Expectations
+from global_solver.solvers.time_iteration.today.regimes import Regimes
 from global_solver.solvers.time_iteration.today.scaling import Logs, Scaling, TermScaling
 
 
@@ -82,6 +83,23 @@ class ScaledBlock:
         turn on the last digits of such a ratio.
         """
         return np.isin(self.block.states, list(exogenous_processes(self.model)))
+
+    @cached_property
+    def regimes(self) -> Regimes:
+        """The Markov chains among the states."""
+        chains = {d.state: np.sort(d.chain.values) for d in self.model.discrete_shocks}
+        levels = (
+            self.states[np.array([axis])].deviation(chains[name][:, None])[:, 0]
+            for axis, name in enumerate(self.block.states)
+            if name in chains
+        )
+        continuous = np.array([name not in chains for name in self.block.states], dtype=bool)
+        return Regimes(continuous, tuple(levels))
+
+    @cached_property
+    def forgets_regime(self) -> bool:
+        """Whether today's regime acts on tomorrow only through the chances of the next."""
+        return not (self.model.discrete_shocks and remembered(self.model, self.block))
 
     def states_of(self, values: np.ndarray) -> np.ndarray:
         """The block's states as deviations, in those rows of all variables that have them."""
