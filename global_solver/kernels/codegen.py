@@ -10,6 +10,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from itertools import product
 
 import numpy as np
 import symengine as se
@@ -22,6 +23,7 @@ from global_solver.model.symbols import (
     at_steady_state,
     choose,
     dated,
+    dates,
     differentiable,
     furthest_lead,
     is_constant,
@@ -91,7 +93,7 @@ class BlockSource:
 
 def generate_source(model: Model, block: Block) -> BlockSource:
     """Today's equations of a block, with each expectation as a given number."""
-    expected = {term: dated(f"term {k}") for k, term in enumerate(block.terms)}
+    expected = {term: dated(f"term {k}") for k, term in enumerate(block.expected or block.terms)}
 
     def expect(expr: Expr) -> Expr:
         pairs = separate(expr, model.steady_value)
@@ -107,12 +109,7 @@ def generate_source(model: Model, block: Block) -> BlockSource:
     }
     kinked = np.array([bool(residual.atoms(se.Piecewise)) for residual in residuals])
     exact = dict(pair for equation in block.equations for pair in _exact_values(equation))
-    frame = [
-        *map(dated, model.all_variables),
-        *(dated(name, -1) for name in model.states),
-        *map(dated, model.shocks),
-        *expected.values(),
-    ]
+    frame = [*_frame(model), *expected.values()]
     printer = _Printer({symbol: i for i, symbol in enumerate(frame)})
     if block.terms:  # other blocks only report, and may pass through poles
         residuals[0] += sum(_poles(residuals))
@@ -126,6 +123,55 @@ def generate_source(model: Model, block: Block) -> BlockSource:
         constants=tuple(printer.constants),
         residuals=tuple(residuals),
     )
+
+
+@dataclass(frozen=True)
+class ArrivalSource:
+    """The kernel `arrival`, for one outcome of a block whose state is wealth.
+
+    Behind the block's frame, it reads tomorrow's states, the fitted values there, and each of those
+    values' slopes by the states. It gives Newton's step toward the continuous states that today's
+    holdings imply. Then come the expected terms after that step, and each one's derivatives by the
+    variables `today`.
+    """
+
+    text: str
+    today: tuple[str, ...]
+    constants: tuple[Expr, ...]
+
+
+def generate_arrival(model: Model, block: Block) -> ArrivalSource:
+    """Tomorrow's wealth and terms, with their derivatives by the implicit function theorem."""
+    moving = set(block.states) - {discrete.state for discrete in model.discrete_shocks}
+    laws = {dated(a.name, 1): shift(a.definition, 1) for a in model.auxiliaries if a.name in moving}
+    states, axes = [dated(name, 1) for name in block.states], list(laws)
+    gaps = [differentiable(law - axis) for axis, law in laws.items()]
+    terms = [*map(differentiable, block.expected)]
+    slopes = {pair: dated(f"slope {k}") for k, pair in enumerate(product(block.terms, states))}
+    known = {name for expr in (*gaps, *terms) for name, date in dates(expr) if not date}
+    today = tuple(name for name in model.all_variables if name in known)
+
+    def by_axes(expr: Expr) -> list[Expr]:
+        return [expr.diff(u) + sum(expr.diff(x) * slopes[x, u] for x in block.terms) for u in axes]
+
+    def with_slopes(expr: Expr) -> list[Expr]:
+        return [expr, *(expr.diff(dated(name)) for name in today)]
+
+    moves = -se.Matrix([*map(by_axes, gaps)]).LUsolve(se.Matrix([*map(with_slopes, gaps)]))
+    totals = se.Matrix([*map(with_slopes, terms)]) + se.Matrix([*map(by_axes, terms)]) * moves
+    frame = [*_frame(model), *(dated(f"term {k}") for k in range(len(terms)))]
+    frame += [*states, *block.terms, *slopes.values()]
+    printer = _Printer({symbol: i for i, symbol in enumerate(frame)})
+    outputs = [*(row[0] for row in moves.tolist() + totals.tolist())]
+    outputs += [slope for row in totals.tolist() for slope in row[1:]]
+    text = _HEADER + printer.function("arrival", outputs)
+    return ArrivalSource(text, today, tuple(printer.constants))
+
+
+def _frame(model: Model) -> list[Expr]:
+    """The rows of a frame that come before the expectations."""
+    lags = (dated(name, -1) for name in model.states)
+    return [*map(dated, model.all_variables), *lags, *map(dated, model.shocks)]
 
 
 def _poles(residuals: Sequence[Expr]) -> Iterator[Expr]:

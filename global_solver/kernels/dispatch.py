@@ -21,6 +21,16 @@ def evaluate_regimes(
     raise NotImplementedError("Only kernels can call this; use interpolate().")
 
 
+def expect_lanes(system: Any, fit: Any, work: Any, first: Any, tolerance: Any) -> None:
+    """Inside a kernel, call the `expect` of the fit's class."""
+    raise NotImplementedError("Only kernels can call this.")
+
+
+@overload(expect_lanes, strict=False, jit_options=INNER_OPTIONS)
+def _by_fit(system: Any, fit: Any, work: Any, first: Any, tolerance: Any) -> Any:
+    return fit.instance_class.expect
+
+
 @overload(evaluate_regimes, strict=False, jit_options=INNER_OPTIONS)
 def _by_regime(
     functions: Any, point: Any, regimes: Any, out: Any, scratch: Any, slopes: Any

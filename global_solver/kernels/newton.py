@@ -13,7 +13,7 @@ from llvmlite import ir
 from numba import types
 from numba.extending import intrinsic
 
-from global_solver.kernels.dispatch import evaluate_lanes
+from global_solver.kernels.dispatch import evaluate_lanes, expect_lanes
 from global_solver.kernels.elementary import exp, log
 from global_solver.kernels.lanes import (
     LANES,
@@ -80,6 +80,10 @@ class Fit(NamedTuple):
     guess: Any  # a `Guess`
     solves: bool  # false leaves the guess as it is
 
+    @staticmethod
+    def expect(system: Any, fit: Any, work: Any, first: Any, tolerance: Any) -> None:
+        expect_from_fit(system, fit, work)
+
 
 class Workspace(NamedTuple):
     """One thread's arrays, each of shape (rows, LANES)."""
@@ -103,7 +107,7 @@ class Workspace(NamedTuple):
 @kernel
 def solve_points(
     system: System,
-    fit: Fit,
+    fit: Any,
     work: Workspace,
     values: np.ndarray,
     lags: np.ndarray,
@@ -205,8 +209,8 @@ def _newton(system: System, fit: Fit, work: Workspace, tolerance: float) -> None
             safe = load(work.frame, system.own_lags[k])
         store(work.last_step, k, safe - load(work.frame, system.unknowns[k]))
     for iteration in range(MOST_STEPS):
-        _expect(system, fit, work)
-        _call(system.system, work.frame, system.constants, work.out)
+        expect_lanes(system, fit, work, iteration == 0, tolerance)
+        call(system.system, work.frame, system.constants, work.out)
         _find_step(system, work)
         damping = 1.0 if iteration < _FULL_STEPS else 0.5
         longest = _LONGEST_STEP if iteration < _SHORT_STEPS else 2 * _LONGEST_STEP
@@ -216,7 +220,7 @@ def _newton(system: System, fit: Fit, work: Workspace, tolerance: float) -> None
 
 
 @inner_kernel
-def _expect(system: System, fit: Fit, work: Workspace) -> None:
+def expect_from_fit(system: System, fit: Fit, work: Workspace) -> None:
     """Put the expectations in the frame, and their derivatives by the states in `gradient`."""
     frame, fitted, states, terms = work.frame, work.fitted, system.states, len(system.term_scale)
     width = len(fitted) // (1 + len(states))
@@ -354,7 +358,7 @@ def _finish(system: System, work: Workspace) -> None:
     frame, failed = work.frame, where_less(_DONE, load(work.status, 0), math.nan, 0.0)
     for row in system.unknowns:
         store(frame, row, load(frame, row) + failed)
-    _call(system.finish, frame, system.constants, work.out)
+    call(system.finish, frame, system.constants, work.out)
     for k in range(len(system.bounded)):
         store(frame, system.bounded[k], load(work.out, k) + failed)
     for row in range(len(system.bounded), len(system.bounded) + len(system.term_scale)):
@@ -362,7 +366,7 @@ def _finish(system: System, work: Workspace) -> None:
 
 
 @intrinsic
-def _call(typing: Any, address: Any, frame: Any, constants: Any, out: Any) -> Any:
+def call(typing: Any, address: Any, frame: Any, constants: Any, out: Any) -> Any:
     """Call a generated kernel."""
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> None:

@@ -8,7 +8,7 @@ import numpy as np
 
 from global_solver.model.transform.rewriting import Rewriting
 from global_solver.model.transform.structure import Block
-from global_solver.solvers.time_iteration.blocks import BlockForm, Blocks
+from global_solver.solvers.time_iteration.blocks import BlockForm, Blocks, block_system
 from global_solver.solvers.time_iteration.record.storage import (
     pack_expectations,
     unpack_expectations,
@@ -70,4 +70,4 @@ def _system(blocks: Blocks, k: int, arrays: Mapping[str, np.ndarray]) -> StaticS
     if not np.isin(terms.base, [-1, *np.flatnonzero(terms.in_logs)]).all():
         raise ValueError("a term is relative to one that is not in logs")
     variables = Scaling(steady, vector("in_logs", bool, len(steady)), np.ones_like(steady))
-    return StaticSystem(blocks.start.rule, block, variables, terms)
+    return block_system(blocks.start.rule, block, variables, terms)

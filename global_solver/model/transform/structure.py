@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
+from itertools import compress
 
 import numpy as np
 from scipy.sparse import csr_array
@@ -23,6 +24,9 @@ class Block:
 
     The expectations are functions of today's values of `states`, the post-decision state.
     Tomorrow also needs the `implied` variables, each of which has a formula in those states.
+
+    If wealth is the state, the equations need the expectations of `expected` instead. The terms are
+    then tomorrow's variables, and are functions of tomorrow's `states`.
     """
 
     variables: tuple[str, ...]
@@ -30,6 +34,7 @@ class Block:
     terms: tuple[Expr, ...]
     states: tuple[str, ...]
     implied: tuple[tuple[str, Expr], ...] = ()
+    expected: tuple[Expr, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -81,6 +86,22 @@ def remembered(model: Model, block: Block) -> set[str]:
         if (discrete.state, 0) in in_terms or used & {(discrete.state, -1), (discrete.shock, 0)}:
             found.add(discrete.state)
     return found
+
+
+def without_forgetful_chains(model: Model, block: Block) -> Block:
+    """The block without the states of those chains whose next value does not depend on today's."""
+    chains = model.discrete_shocks
+    forgetful = {d.state for d in chains if not np.ptp(d.chain.transition, axis=0).any()}
+    if block.expected or not forgetful & set(block.states):
+        return block
+    needed = remembered(model, block) | {n for _, f in block.implied for n, _ in dates(f)}
+    return replace(block, states=tuple(s for s in block.states if s not in forgetful - needed))
+
+
+def forward_looking(model: Model) -> set[str]:
+    """The variables that depend on some expectation."""
+    equations, depends = _dependencies(model)
+    return set(compress(model.all_variables, depends[:, _forward(equations)].any(axis=1)))
 
 
 def _forward(equations: list[Equation]) -> np.ndarray:

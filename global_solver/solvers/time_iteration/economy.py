@@ -139,7 +139,7 @@ def policy_of(
 
 def _is_near(blocks: Blocks, earlier: GlobalPolicy) -> bool:
     """Whether first order is a guide, as far as the earlier blocks show."""
-    return blocks.start.informed and earlier.typical_lags is None
+    return blocks.informed and earlier.typical_lags is None
 
 
 def _is_as_asked(fit: Expectations, settings: GridSettings) -> bool:

@@ -52,5 +52,10 @@ class StepFailure(Exception):
         term: int | None = None,
     ) -> None:
         super().__init__(reason)
-        self.lags, self.shocks = (None if x is None else np.array(x) for x in (lags, shocks))
+        self.lags, self.shocks = map(_if_known, (lags, shocks))
         self.term = term
+
+
+def _if_known(values: ArrayLike | None) -> np.ndarray | None:
+    array = np.array(np.nan if values is None else values, dtype=float)
+    return None if array.size and np.isnan(array).all() else array

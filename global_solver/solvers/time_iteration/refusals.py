@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
+
 import numpy as np
 
 from global_solver.errors import InputError, suggestion
@@ -26,14 +28,18 @@ def admitted(start: Start, settings: GridSettings) -> Blocks:
         )
     by_axis = len(settings.points or ()) > 1
     named = {*settings.bounds, *(discrete.state for discrete in model.discrete_shocks)}
-    return Blocks(start, kept=tuple(name for name in states if by_axis or name in named))
+    kept = tuple(name for name in states if by_axis or name in named)
+    return Blocks(start, kept, any_states=settings.any_nodes)
 
 
 def refuse_impossible_grid(core: StaticSystem, settings: GridSettings) -> None:
     """This first use of the shared kernels also compiles them."""
     problem = Problem(core, GlobalPolicy((), ()), settings.quadrature)
     nodes = planned_nodes(core, min(settings.nodes, settings.max_nodes), settings)
-    integrator, model = problem.integrator(core.first_order_expectations()), core.model
+    integrator, model = (
+        problem.integrator(replace(core.first_order_expectations(), solves=False)),
+        core.model,
+    )
     integrator.policy(
         model.steady_values[None, model.state_index], np.zeros((1, len(model.shocks)))
     )

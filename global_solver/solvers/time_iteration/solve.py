@@ -81,7 +81,7 @@ def solve_globally(
     blocks: Blocks, settings: GridSettings, budget: Budget, state: State, warm: Sequence[Stage] = ()
 ) -> Outcome:
     """Go on from `state`, which may be new. `warm` has a start for each block that looks ahead."""
-    systems = [blocks.system(k, trusted=blocks.start.informed) for k in range(len(blocks.blocks))]
+    systems = [blocks.system(k, trusted=blocks.informed) for k in range(len(blocks.blocks))]
     refuse_impossible_grid(systems[0], settings)
     economy, budget.spent = Economy(blocks, settings, budget), state.spent
     if settings.is_ordinary and blocks.axes(0) <= MANY_STATES:

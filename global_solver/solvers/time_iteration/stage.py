@@ -106,13 +106,14 @@ class Stage:
     @cached_property
     def typical_states(self) -> np.ndarray:
         """A few such states, from fewer paths."""
-        states = self.problem.system.states_at(self.short_sample.thinned(_TEST_POINTS // _FEW)[0])
-        return states[np.isfinite(states).all(axis=1)]
+        values = self.short_sample.values
+        rows = np.linspace(0, len(values) - 1, _TEST_POINTS // _FEW // LANES).astype(int)
+        return self.problem.system.states_of(values[rows])
 
     @cached_property
     def risk_adjusted(self) -> Paths | None:
         """Where prices look to, if that is far from where the economy goes."""
-        if not self.looks_far:
+        if not (self.looks_far and self.policy.model.shock_loadings.size):
             return None
         known, system = self.fit.ergodic_set, self.problem.system
         homes = known.lags if known else system.lags_at(self.typical_states[-PATHS:])

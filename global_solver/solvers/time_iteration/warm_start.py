@@ -40,7 +40,7 @@ def obstacle_to_start(blocks: Blocks, initial: GlobalRule) -> str | None:
     in_logs = np.any([system.variables.in_logs for system in given.systems], axis=0)
     if (own.steady_values[in_logs] * given.model.steady_values[in_logs] <= 0).any():
         return "a variable that it takes in logs has changed its sign"
-    if not blocks.start.informed and given.typical_lags is None:
+    if not blocks.informed and given.typical_lags is None:
         return "it leans on a first-order solution, which this calibration lacks"
     return None
 
@@ -60,7 +60,7 @@ def taken_as_guesses(
 ) -> Iterator[tuple[StaticSystem, Expectations]]:
     """The same for expectations of unknown logs, as far as their shapes fit the blocks in turn."""
     for k, fit in zip(blocks.looking_ahead, fits, strict=False):
-        system = blocks.system(k, trusted=blocks.start.informed and not fit.ergodic_set)
+        system = blocks.system(k, trusted=blocks.informed and not fit.ergodic_set)
         if not system.suits(fit):
             return
         yield system, fit if fit.ergodic_set else replace(fit, trend=system.slope)

@@ -45,7 +45,9 @@ def _blocks(model: Model, arrays: Arrays) -> Blocks:
     start = local(model).start
     layout = _Layout(int(arrays.get("layout", 1 if arrays.get("first_format", True) else 2)))
     if layout is _Layout.FEWEST_STATES:
-        return Blocks(start, kept=tuple(compress(model.states, arrays["kept"])))
+        return Blocks(
+            start, kept=tuple(compress(model.states, arrays["kept"])), as_in_format_3=True
+        )
     if layout is _Layout.AS_WRITTEN:
         blocks = start.structure.blocks
     else:

@@ -194,8 +194,9 @@ def _near_fixed_point(placed: Placed, periods: int, budget: Budget) -> Expectati
 
 def _mixing_time(system: StaticSystem, paths: Paths) -> int:
     """How long the paths take to forget their start, by the slowest root of a regression."""
-    before = system.states_at(paths.points.lags)
-    after = system.states.deviation(paths.points.values[:, system.state_index])
+    carried = system.model.state_index[system.lag_index]
+    before = system.variables[carried].deviation(paths.points.lags[:, system.lag_index])
+    after = system.variables[carried].deviation(paths.points.values[:, carried])
     known = np.isfinite(before + after).all(axis=1)
     roots = np.linalg.eigvals(regression_slopes(before[known], after[known]))
     return burn_in_periods(min(np.abs(roots).max(), np.nextafter(1, 0)))

@@ -10,6 +10,7 @@ import numpy as np
 from global_solver.analysis.integration import Integrator
 from global_solver.runtime.ranks import current_ranks, gather
 from global_solver.solvers.time_iteration.problem import Problem, StepFailure
+from global_solver.solvers.time_iteration.time_step.decisions import Decisions
 from global_solver.solvers.time_iteration.time_step.outcomes import Outcomes
 from global_solver.solvers.time_iteration.today.expectations import Expectations
 from global_solver.solvers.time_iteration.today.static_system import EXACT
@@ -30,13 +31,14 @@ class TimeStep:
     group: int
     size: int
     own: np.ndarray
-    outcomes: Outcomes | None
+    outcomes: Outcomes | Decisions | None
     offset: np.ndarray | float = 0.0
 
     @classmethod
     def at(cls, problem: Problem, integrator: Integrator, states: np.ndarray) -> TimeStep:
         """The step with the integrator's shocks."""
-        ranks, found, system = current_ranks(), list[Outcomes](), problem.system
+        ranks, found, system = current_ranks(), list[Outcomes | Decisions](), problem.system
+        kind = Decisions if system.block.expected else Outcomes
         shared = system.forgets_regime and system.regimes.is_complete(states)
         group = system.regimes.count if shared else 1
         places = states.reshape(len(states) // group, group, states.shape[1])
@@ -44,7 +46,7 @@ class TimeStep:
 
         def prepare() -> None:
             if len(own):
-                found.append(Outcomes.at(problem, integrator, places[own]))
+                found.append(kind.at(problem, integrator, places[own]))
 
         gather(prepare)
         return cls(problem, states, group, integrator.size, own, found[0] if found else None)
@@ -58,7 +60,7 @@ class TimeStep:
         places = nodes[:: first.group] // first.group
         own = np.flatnonzero(np.isin(places, held))
         parts = [step.outcomes for step in steps if step.outcomes]
-        outcomes = Outcomes.joined(parts, np.searchsorted(held, places[own])) if len(own) else None
+        outcomes = parts[0].joined(parts, np.searchsorted(held, places[own])) if len(own) else None
         return cls(first.problem, states[nodes], first.group, first.size, own, outcomes)
 
     def __call__(self, fit: Expectations, tolerance: float = EXACT) -> np.ndarray:
@@ -83,7 +85,7 @@ class TimeStep:
         lags = self.problem.system.lags_at(self.states[[node]])[0]
         if np.isfinite(image[node]).any():
             raise StepFailure("an expectation changed sign", lags, term=int(image[node].argmax()))
-        shocks = self._by_node(Outcomes.likeliest_failures)[node]
+        shocks = self._by_node(lambda outcomes: outcomes.likeliest_failures())[node]
         raise StepFailure("today's equations have no solution", lags, shocks)
 
     def unsettled(self, residual: np.ndarray, reason: str) -> StepFailure:

@@ -15,7 +15,8 @@ from global_solver.kernels.lanes import LANES, lane_array
 from global_solver.kernels.newton import System, Workspace
 from global_solver.model.signs import exponent_scales, under_roots
 from global_solver.model.tape import Tape
-from global_solver.solvers.time_iteration.today.scaled_block import ScaledBlock
+from global_solver.model.transform.structure import Block
+from global_solver.solvers.time_iteration.today.scaled_block import ScaledBlock, positions
 from global_solver.solvers.time_iteration.today.scaling import typical_size
 
 # Within this share of its steady state of zero, a variable that may change sign can step across.
@@ -25,33 +26,52 @@ _NEAR_ZERO = 0.1
 def compile_block(scaled: ScaledBlock) -> tuple[System, np.ndarray]:
     """The system, and the response of its scaled unknowns to a rise in each fitted output."""
     source = generate_source(scaled.model, scaled.block)
-    kernels = compile_source(source.text)
-    model, block, variables, terms = scaled.model, scaled.block, scaled.variables, scaled.terms
-    unknowns, constants = scaled.unknowns, Tape(source.constants)(model.constants)
-    lags, shocks = variables[model.state_index], np.zeros(len(model.shocks))
-    steady = np.concatenate([variables.steady, lags.steady, shocks])
-    sizes = typical_size(variables.steady, scaled.first.spread(scaled.first.slope))[unknowns]
-    columns = [block.variables.index(s) if s in block.variables else -1 for s in block.states]
-    lag_rows = {name: len(model.all_variables) + model.states.index(name) for name in block.states}
-    exponents = exponent_scales(model, source.residuals)
-    entries = _entries_at(kernels.system, source, np.append(steady, terms.steady), constants)
+    system = newton_system(scaled, scaled.block, source, scaled.block.states)
+    point, kernel = (
+        np.append(system.steady, scaled.terms.steady),
+        compile_source(source.text).system,
+    )
+    entries = _entries_at(kernel, source, point, system.constants)
     jacobian, pattern, by_terms = _assembled(scaled, source, entries)
-    system = System(
+    plan = plan_elimination(jacobian, pattern, ~source.kinked, _sizes(scaled)[scaled.unknowns])
+    try:
+        response = np.linalg.solve(jacobian, -by_terms @ scaled.terms.slopes)
+    except np.linalg.LinAlgError:  # Newton's method will fail too, and say where
+        response = np.zeros_like(by_terms)
+    return system._replace(fast_plan=plan), response / scaled.variables.slope[scaled.unknowns, None]
+
+
+def newton_system(
+    scaled: ScaledBlock, block: Block, source: BlockSource, states: tuple[str, ...]
+) -> System:
+    """Some of a scaled block's equations, whose expectations depend on today's `states`."""
+    model, variables, terms = scaled.model, scaled.variables, scaled.terms
+    kernels, unknowns = compile_source(source.text), positions(block.variables, model.all_variables)
+    lags, shocks = variables[model.state_index], np.zeros(len(model.shocks))
+    columns = [block.variables.index(s) if s in block.variables else -1 for s in states]
+    first_lag = len(model.all_variables)
+    lag_rows = {name: first_lag + row for row, name in enumerate(model.states) if name in states}
+    exponents, plan = exponent_scales(model, source.residuals), dense_plan(len(unknowns))
+    return System(
         system=kernels.system.address,
         finish=kernels.finish.address,
-        constants=constants,
+        constants=Tape(source.constants)(model.constants),
         entries=source.entries,
-        fast_plan=plan_elimination(jacobian, pattern, ~source.kinked, sizes),
-        sure_plan=dense_plan(len(sizes)),
+        fast_plan=plan,
+        sure_plan=plan,
         bounded=source.bounded,
         unknowns=unknowns,
         own_lags=np.array([lag_rows.get(name, -1) for name in block.variables]),
-        steady=steady,
+        steady=np.concatenate([variables.steady, lags.steady, shocks]),
         in_logs=np.concatenate([variables.in_logs, lags.in_logs, shocks > 0]),
-        typical=np.where(variables.in_logs[unknowns], _leeway(scaled), sizes),
+        typical=np.where(
+            variables.in_logs[unknowns],
+            _leeway(scaled, block) * variables.steady[unknowns],
+            _sizes(scaled)[unknowns],
+        ),
         in_exponents=np.array([exponents.get(name, 0.0) for name in block.variables]),
         all_states=model.state_index,
-        states=scaled.state_index,
+        states=positions(states, model.all_variables),
         state_columns=np.array(columns, np.int64),
         feeds_back=bool(block.terms) and any(column >= 0 for column in columns),
         term_in_logs=terms.in_logs,
@@ -59,11 +79,10 @@ def compile_block(scaled: ScaledBlock) -> tuple[System, np.ndarray]:
         term_scale=terms.slope,
         term_steady=np.where(terms.in_logs, 0.0, terms.steady / terms.slope),
     )
-    try:
-        response = np.linalg.solve(jacobian, -by_terms @ terms.slopes)
-    except np.linalg.LinAlgError:  # Newton's method will fail too, and say where
-        response = np.zeros_like(by_terms)
-    return system, response / variables.slope[unknowns, None]
+
+
+def _sizes(scaled: ScaledBlock) -> np.ndarray:
+    return typical_size(scaled.variables.steady, scaled.first.spread(scaled.first.slope))
 
 
 def _entries_at(
@@ -88,15 +107,14 @@ def _assembled(
     return jacobian, pattern > 0, values[:, size:]
 
 
-def _leeway(scaled: ScaledBlock) -> np.ndarray:
+def _leeway(scaled: ScaledBlock, block: Block) -> np.ndarray:
     """Zero keeps a variable in logs positive, since no step takes more than a share of it.
 
     That is not for one which is in logs only because, say, a read-out takes its log.
     """
-    block = scaled.block
     positive = under_roots(scaled.model, block.equations) | set(block.states)
     free = np.array([name not in positive for name in block.variables])
-    return _NEAR_ZERO * free * scaled.variables.steady[scaled.unknowns]
+    return _NEAR_ZERO * free
 
 
 def new_workspace(system: System, given: int, scratch_rows: int) -> Workspace:

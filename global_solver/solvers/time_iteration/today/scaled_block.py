@@ -26,16 +26,10 @@ class ScaledBlock:
     ----------
     unknowns
         The positions of the block's variables among all variables.
-    state_index, lag_index
-        The positions of the block's states among all variables, and among the model's states.
-    lift
-        The first-order response of all lags to the scaled states.
+    state_index
+        The positions of the block's states among all variables.
     states, terms
         Their scalings.
-    slope
-        The first-order response of the scaled expectations to the scaled states.
-    gap_gradients
-        The first-order response of each constraint's gap to lags and shocks.
     """
 
     def __init__(
@@ -43,23 +37,37 @@ class ScaledBlock:
     ) -> None:
         model = self.model = first.model
         self.first, self.block, self.variables = first, block, variables
-        self.unknowns = _positions(block.variables, model.all_variables)
-        self.state_index = _positions(block.states, model.all_variables)
-        self.lag_index = _positions(block.states, model.states)
-        self.states = variables[self.state_index]
-
-        # Seen from tomorrow, a term depends on that day's variables and their lags.
-        gradient, self.terms = first.gradient([shift(term, -1) for term in block.terms]), terms
-        self._implied_index = _positions(tuple(name for name, _ in block.implied), model.states)
+        self.unknowns = positions(block.variables, model.all_variables)
+        self.state_index = positions(block.states, model.all_variables)
+        self.states, self.terms = variables[self.state_index], terms
+        self._implied_index = positions(tuple(name for name, _ in block.implied), model.states)
         self._implied = Tape(formula for _, formula in block.implied)
-        self.lift = np.eye(len(model.states))[:, self.lag_index] * self.states.slope
+
+    @cached_property
+    def lag_index(self) -> np.ndarray:
+        """The positions among the model's states of those that the block carries into tomorrow."""
+        return positions(self.block.states, self.model.states)
+
+    @cached_property
+    def lift(self) -> np.ndarray:
+        """The first-order response of all lags to the scaled states."""
+        model, block = self.model, self.block
+        lift = np.eye(len(model.states))[:, self.lag_index]
         for row, (_, formula) in zip(self._implied_index, block.implied, strict=True):
-            slopes = Tape(formula.diff(dated(name)) for name in block.states)(model.steady_point)
-            self.lift[row] = slopes * self.states.slope
-        self.slope = np.linalg.solve(terms.slopes, gradient[:, : len(model.states)] @ self.lift)
-        self.gap_gradients = first.gradient(
-            [constraint.smooth_gap for constraint in model.constraints]
-        )
+            lift[row] = Tape(formula.diff(dated(name)) for name in block.states)(model.steady_point)
+        return lift * self.states.slope
+
+    @cached_property
+    def slope(self) -> np.ndarray:
+        """The first-order response of the scaled expectations to the scaled states."""
+        # Seen from tomorrow, a term depends on that day's variables and their lags.
+        gradient = self.first.gradient([shift(term, -1) for term in self.block.terms])
+        return np.linalg.solve(self.terms.slopes, gradient[:, : len(self.model.states)] @ self.lift)
+
+    @cached_property
+    def gap_gradients(self) -> np.ndarray:
+        """The first-order response of each constraint's gap to lags and shocks."""
+        return self.first.gradient([constraint.smooth_gap for constraint in self.model.constraints])
 
     @property
     def logs(self) -> Logs:
@@ -129,5 +137,6 @@ class ScaledBlock:
         return lags
 
 
-def _positions(names: tuple[str, ...], among: tuple[str, ...]) -> np.ndarray:
+def positions(names: tuple[str, ...], among: tuple[str, ...]) -> np.ndarray:
+    """Where each of the names stands among others."""
     return np.array([among.index(name) for name in names], dtype=np.int64)

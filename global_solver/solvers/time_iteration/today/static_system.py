@@ -4,11 +4,12 @@ from __future__ import annotations
 
 import copy
 import threading
+from typing import Any
 
 import numpy as np
 
 from global_solver.kernels.lanes import LANES
-from global_solver.kernels.newton import Fit, Workspace, solve_points
+from global_solver.kernels.newton import Fit, System, Workspace, solve_points
 from global_solver.model.transform.structure import Block
 from global_solver.runtime.workers import share_turns
 from global_solver.solvers.perturbation import FirstOrder
@@ -31,7 +32,7 @@ class StaticSystem(ScaledBlock):
         self, first: FirstOrder, block: Block, variables: Scaling, terms: TermScaling
     ) -> None:
         super().__init__(first, block, variables, terms)
-        self._system, self._risk_response = compile_block(self)
+        self._compile()
         lags, shocks = variables[self.model.state_index], np.ones(len(self.model.shocks))
         units = np.concatenate([lags.slope, shocks]) / variables.slope[:, None]
         self._first_order = (first.slope * units)[self.unknowns]
@@ -46,17 +47,8 @@ class StaticSystem(ScaledBlock):
         tolerance: float = EXACT,
     ) -> np.ndarray:
         """Complete `values` in place, as `newton.solve_points` does, and return the terms."""
-        fit = self._fit(expectations)
-        terms, taken = np.empty((len(lags), len(self.block.terms))), np.zeros(1, np.int64)
-        lags, shocks, own = (np.require(x, float, ["C", "W"]) for x in (lags, shocks, values))
-
-        def work(_turn: int) -> None:
-            space = self._workspace(fit.interpolant.scratch_rows)
-            solve_points(self._system, fit, space, own, lags, shocks, terms, tolerance, taken)
-
-        share_turns(work, min(-(-len(lags) // LANES), len(values) * len(lags) // _WORTH_A_THREAD))
-        if own is not values:
-            values[...] = own
+        terms = np.empty((len(lags), len(self.block.terms)))
+        self._run(self._system, self._fit(expectations), values, lags, shocks, terms, tolerance)
         return terms
 
     def with_tails(self, tails: float | None) -> StaticSystem:
@@ -86,11 +78,35 @@ class StaticSystem(ScaledBlock):
             expectations.solves,
         )
 
-    def _workspace(self, scratch_rows: int) -> Workspace:
-        """This thread's arrays, kept from call to call."""
-        kept = getattr(self._per_thread, "workspace", None)
-        if kept is None or len(kept.scratch) < scratch_rows:
-            kept = self._per_thread.workspace = new_workspace(
-                self._system, self._first_order.shape[1], scratch_rows
-            )
-        return kept
+    def _compile(self) -> None:
+        self._system, self._risk_response = compile_block(self)
+
+    def _run(
+        self,
+        system: System,
+        fit: Fit,
+        values: np.ndarray,
+        lags: np.ndarray,
+        shocks: np.ndarray,
+        terms: np.ndarray,
+        tolerance: float,
+    ) -> None:
+        """Share `newton.solve_points` among the threads."""
+        lags, shocks, own = (np.require(x, float, ["C", "W"]) for x in (lags, shocks, values))
+        taken = np.zeros(1, np.int64)
+
+        def work(_turn: int) -> None:
+            equipment = self._equipped(system, fit)
+            solve_points(system, *equipment, own, lags, shocks, terms, tolerance, taken)
+
+        share_turns(work, min(-(-len(lags) // LANES), len(values) * len(lags) // _WORTH_A_THREAD))
+        if own is not values:
+            values[...] = own
+
+    def _equipped(self, system: System, fit: Fit) -> tuple[Any, Workspace]:
+        """What gives the kernels their expectations, and this thread's arrays, which are kept."""
+        kept, rows = getattr(self._per_thread, "workspace", None), fit.interpolant.scratch_rows
+        if kept is None or len(kept.scratch) < rows:
+            kept = new_workspace(system, self._first_order.shape[1], rows)
+            self._per_thread.workspace = kept
+        return fit, kept
