@@ -262,6 +262,20 @@ def chain_rule(model: Model, lags: np.ndarray) -> Rule:
     return Rule(shocks, chain_chances(model, lags))
 
 
+def chain_shocks(model: Model, lags: np.ndarray, values: np.ndarray) -> np.ndarray:
+    """The shocks (points, shocks) that take the chains from their `lags` to their `values`.
+
+    A chain whose value is NaN stays where it is.
+    """
+    shocks = np.zeros((len(lags), len(model.shocks)))
+    for discrete in model.discrete_shocks:
+        before = lags[:, model.states.index(discrete.state)]
+        after = values[:, model.all_variables.index(discrete.state)]
+        after = np.where(np.isnan(after), before, after)
+        shocks[:, model.shocks.index(discrete.shock)] = discrete.innovation(before, after)
+    return shocks
+
+
 def chain_chances(model: Model, lags: np.ndarray) -> np.ndarray:
     """The weights (points, next states) of `chain_rule`."""
     weights = np.ones((len(lags), 1))

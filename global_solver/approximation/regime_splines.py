@@ -5,18 +5,40 @@ Neighbouring lanes are in different regimes, so these kernels take one lane at a
 
 from __future__ import annotations
 
+from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import numpy as np
 from scipy import linalg
 
+from global_solver.approximation.by_regime import ByRegime
 from global_solver.approximation.radial import ScatteredGrid
-from global_solver.kernels.lanes import LANES, inner_kernel, load, spread, store, total
+from global_solver.kernels.lanes import (
+    LANES,
+    inner_kernel,
+    load,
+    magnitude,
+    spread,
+    store,
+    total,
+    where_less,
+)
 from global_solver.kernels.roots import sqrt
 
 
+@dataclass(frozen=True, eq=False)
+class KnotGrid:
+    """Increasing `nodes` (count, 1) on one axis."""
+
+    nodes: np.ndarray
+
+    def fit(self, values: np.ndarray) -> ByRegime:
+        pieces = CubicPieces.through(self, values[:, None])
+        return ByRegime(values.shape[1], np.zeros(0), np.zeros(1, np.int64), pieces)
+
+
 class CubicPieces(NamedTuple):
-    """Natural cubic splines of one axis, which go on as straight lines.
+    """Natural cubic splines of one axis. Beyond an end they level off, after about their width.
 
     Attributes
     ----------
@@ -30,10 +52,9 @@ class CubicPieces(NamedTuple):
     powers: np.ndarray
 
     @classmethod
-    def through(cls, grid: ScatteredGrid, values: np.ndarray) -> CubicPieces:
+    def through(cls, grid: KnotGrid, values: np.ndarray) -> CubicPieces:
         """Those that take `values` (nodes, regimes, outputs) at a grid's nodes."""
-        order = np.argsort(grid.nodes[:, 0])
-        knots, y = grid.nodes[order, 0], values[order].reshape(len(order), -1)
+        knots, y = grid.nodes[:, 0], values.reshape(len(values), -1)
         step = np.diff(knots)[:, None]
         chord, bend = np.diff(y, axis=0) / step, np.zeros_like(y)
         bands = np.hstack([step[:-1], 2 * (step[:-1] + step[1:])]).T
@@ -49,22 +70,29 @@ class CubicPieces(NamedTuple):
 
     @property
     def scratch_rows(self) -> int:
-        return 1
+        return 3
 
     @staticmethod
     def evaluate(fit: Any, point: Any, regimes: Any, out: Any, scratch: Any, slopes: Any) -> None:
         knots, powers = fit.knots, fit.powers
         outputs, pieces = powers.shape[2], scratch.view(np.int64)
+        least, most = knots[0], knots[len(knots) - 1]
+        given = load(point, 0)
+        inside = where_less(given, least, least, where_less(most, given, most, given))
+        fade = (most - least) / (most - least + magnitude(given - inside))
+        store(scratch, 1, inside + (given - inside) * fade)
+        store(scratch, 2, fade * fade)
         _find_pieces(knots, point, pieces)
         for lane in range(LANES):
             piece, regime = np.uint64(pieces[0, lane]), np.uint64(regimes[0, lane])
-            x = point[0, lane] - knots[piece]
+            x = scratch[1, lane] - knots[piece]
             for j in range(np.uint64(outputs)):
                 c1, c2 = powers[regime, piece, j, 1], powers[regime, piece, j, 2]
                 c3 = x * powers[regime, piece, j, 3]
                 out[j, lane] = powers[regime, piece, j, 0] + x * (c1 + x * (c2 + c3))
                 if slopes:
-                    out[np.uint64(outputs + outputs % 2) + j, lane] = c1 + x * (2 * c2 + 3 * c3)
+                    slope = (c1 + x * (2 * c2 + 3 * c3)) * scratch[2, lane]
+                    out[np.uint64(outputs + outputs % 2) + j, lane] = slope
 
 
 @inner_kernel

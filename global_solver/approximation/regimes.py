@@ -13,13 +13,14 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from global_solver.approximation.by_regime import ByRegime
 from global_solver.approximation.chebyshev import ChebyshevSum
 from global_solver.approximation.interpolant import Interpolant, padded
 from global_solver.approximation.radial import ScatteredGrid
-from global_solver.approximation.regime_splines import CubicPieces, RadialSums
+from global_solver.approximation.regime_splines import CubicPieces, KnotGrid, RadialSums
 from global_solver.approximation.smolyak import SparseGrid
-from global_solver.kernels.dispatch import evaluate_lanes, evaluate_regimes
-from global_solver.kernels.lanes import LANES, inner_kernel, load, spread, store, where_less
+from global_solver.kernels.dispatch import evaluate_lanes
+from global_solver.kernels.lanes import LANES, inner_kernel, load, store, where_less
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,7 +30,7 @@ class RegimeGrid:
     `levels` has the increasing coordinates of each discrete axis.
     """
 
-    places: SparseGrid | ScatteredGrid
+    places: SparseGrid | ScatteredGrid | KnotGrid
     levels: tuple[np.ndarray, ...]
 
     @property
@@ -48,9 +49,10 @@ class RegimeGrid:
         functions: ChebyshevSums | CubicPieces | RadialSums
         if isinstance(places, SparseGrid):
             functions = ChebyshevSums.through(places, values)
+        elif isinstance(places, KnotGrid):
+            functions = CubicPieces.through(places, values)
         else:
-            kind = CubicPieces if places.nodes.shape[1] == 1 else RadialSums
-            functions = kind.through(places, values)
+            functions = RadialSums.through(places, values)
         return ByRegime(outputs, *self._cuts, functions)
 
     @cached_property
@@ -110,32 +112,3 @@ def _is_first_of_its_regime(regimes: np.ndarray, lane: int) -> bool:
     while regimes[0, earlier] != regimes[0, lane]:
         earlier += 1
     return earlier == lane
-
-
-class ByRegime(NamedTuple):
-    """An Interpolant whose `functions` have a static `evaluate` that also takes each lane's regime.
-
-    Discrete axis k changes its value at `cuts[first_cut[k] : first_cut[k + 1]]`.
-    """
-
-    outputs: int
-    cuts: np.ndarray
-    first_cut: np.ndarray
-    functions: Any
-
-    @property
-    def scratch_rows(self) -> int:
-        return 1 + int(self.functions.scratch_rows)
-
-    @staticmethod
-    def evaluate(fit: Any, point: Any, out: Any, scratch: Any, gradient: Any) -> None:
-        first, regime = fit.first_cut, spread(0.0)
-        continuous, width = len(point) + 1 - len(first), fit.outputs + fit.outputs % 2
-        for k in range(len(first) - 1):
-            regime = regime * (first[k + 1] - first[k] + 1.0)
-            for cut in range(first[k], first[k + 1]):
-                regime = regime + where_less(fit.cuts[cut], load(point, continuous + k), 1.0, 0.0)
-        store(scratch, 0, regime)
-        evaluate_regimes(fit.functions, point[:continuous], scratch, out, scratch[1:], gradient)
-        for row in range((1 + continuous) * width, (1 + len(point)) * width * gradient):
-            store(out, row, spread(0.0))

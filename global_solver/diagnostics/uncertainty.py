@@ -57,7 +57,7 @@ def _corrections(
 ) -> tuple[list[GlobalRule], list[GlobalRule]]:
     """For each draw, a rule that is corrected where the economy goes, and one at rest."""
     policy, model, earlier = rule.inner, rule.inner.model, GlobalPolicy((), ())
-    typical = rule.rewriting.completed(np.vstack([rest, *paths]))
+    typical = rule.completed(np.vstack([rest, *paths]))
     size = burn_in + _FEWER * _PERIODS, _PATHS // _FEWER
     shocks = draw_shocks(model, *size, SEED + 2, scale=_WIDE, explore=True)
     wide = np.vstack([*simulate_sample(policy.rough, shocks, burn_in).values])
@@ -86,6 +86,8 @@ def _looked_to(
     Only what lies outside the `visited` range is stretched, since that range may end at a bound.
     """
     system = problem.system
+    if not system.model.shock_loadings.size:
+        return visited[:0]
     paths = risk_adjusted_paths(problem, fit, problem.integrator(fit), system.lags_at(homes), 1)
     seen = system.states_of(paths.points.values) if paths else visited[:0]
     furthest = fit.states if fit.risk_adjusted else seen

@@ -44,10 +44,12 @@ class Foresight(NamedTuple):
         Of the continuous states.
     levels, transition
         The chains' values (regimes, chains) in each regime, and the chances (regimes, regimes).
+    rise
+        Is added to the expectations.
     chances
         Space (regimes, LANES) for each lane's row of the transition.
     arrivals
-        Space (regimes x continuous states, LANES) for tomorrow's states.
+        Space for tomorrow's continuous states and then its terms, in each regime in turn.
     """
 
     guess: Any
@@ -61,6 +63,7 @@ class Foresight(NamedTuple):
     sizes: np.ndarray
     levels: np.ndarray
     transition: np.ndarray
+    rise: np.ndarray
     chances: np.ndarray
     arrivals: np.ndarray
 
@@ -70,7 +73,7 @@ class Foresight(NamedTuple):
         axes, slopes, out = len(fit.sizes), len(work.gradient), fit.work.out
         expected = work.frame[len(system.steady) :]
         for row in range(len(expected)):
-            store(expected, row, spread(0.0))
+            store(expected, row, spread(fit.rise[row]))
         for row in range(slopes):
             store(work.gradient, row, spread(0.0))
         _find_chances(fit, work.frame)
@@ -109,7 +112,7 @@ def _arrive(fit: Foresight, work: Workspace, regime: int, first: bool, tolerance
     inner: Workspace = fit.work
     system: System = fit.system
     axes, possible = len(fit.sizes), load(fit.chances, regime)
-    arrivals, size = fit.arrivals[regime * axes :], spread(0.0)
+    arrivals, size = fit.arrivals[regime * (axes + len(fit.rise)) :], spread(0.0)
     for k in range(axes):
         today, last = load(work.frame, fit.states[k]), load(arrivals, k)
         store(
@@ -129,6 +132,8 @@ def _arrive(fit: Foresight, work: Workspace, regime: int, first: bool, tolerance
             store(inner.frame, k, moved)
         if not any_less(tolerance, where_less(0.0, possible, size, 0.0)):
             break
+    for row in range(axes, axes + len(fit.rise)):
+        store(arrivals, row, load(inner.out, row))
     return where_less(size, tolerance, 0.0, math.nan)
 
 

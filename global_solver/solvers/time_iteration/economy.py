@@ -8,6 +8,7 @@ from functools import partial
 
 from global_solver.approximation.smolyak import SparseGrid
 from global_solver.solvers.time_iteration.bases.basis import Basis, opening_nodes
+from global_solver.solvers.time_iteration.bases.knots import Knots
 from global_solver.solvers.time_iteration.bases.polynomials import Polynomials
 from global_solver.solvers.time_iteration.bases.scattered import ScatteredNodes
 from global_solver.solvers.time_iteration.blocks import Blocks
@@ -81,12 +82,16 @@ class Economy:
     def _bases(self, k: int, earlier: GlobalPolicy, settings: GridSettings) -> list[Basis]:
         """Polynomials from first order, and then a basis that keeps to economies which occur."""
         states, near = self.blocks.axes(k), _is_near(self.blocks, earlier)
+        model = self.blocks.start.model
+        finite = bool(model.discrete_shocks) and not model.shock_loadings.size
         bases: list[Basis] = [Polynomials(settings)] if near or not states else []
-        if 0 < states <= MANY_STATES and settings.any_nodes:
+        if states == 1 and settings.any_nodes and finite:
+            bases.append(Knots(settings))
+        elif 0 < states <= MANY_STATES and settings.any_nodes:
             bases.append(ScatteredNodes(settings))
         elif states and (states <= MANY_STATES or not near):
             bases.append(Polynomials(settings, explorer=ScatteredNodes(settings)))
-        elif states and self.blocks.start.model.constraints:
+        elif states and model.constraints:
             bases.append(Polynomials(settings, shallow=True))
         return bases
 

@@ -7,12 +7,14 @@ from functools import cached_property
 
 import numpy as np
 
+from global_solver.analysis.integration import chain_shocks
 from global_solver.analysis.simulation import typical_lags
 from global_solver.model.model import Model
 from global_solver.model.spelling import as_written
 from global_solver.model.transform.rewriting import Rewriting
 from global_solver.solvers.time_iteration.blocks import Blocks
 from global_solver.solvers.time_iteration.today.policy import GlobalPolicy
+from global_solver.solvers.time_iteration.today.wealth_system import WealthSystem
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,7 +59,19 @@ class GlobalRule:
 
     def outside_domain(self, values: np.ndarray) -> np.ndarray:
         """Where today's values leave the domain on which the core's expectations were fitted."""
-        return self.inner.outside_domain(self.rewriting.completed(values))
+        return self.inner.outside_domain(self.completed(values))
+
+    def completed(self, values: np.ndarray) -> np.ndarray:
+        """Values that hold the states of the inner rule's fits, from the given model's (..., names).
+
+        Wealth is that of the next period, if the chains stay where they are.
+        """
+        if not self.inner.systems[0].block.expected:
+            return self.rewriting.completed(values)
+        rows = values.reshape(-1, values.shape[-1])
+        lags = rows[:, self.model.state_index]
+        after = self.inner.rough(self.rewriting.lags(lags), chain_shocks(self.model, lags, rows))
+        return after.reshape(*values.shape[:-1], -1)
 
     @property
     def state_names(self) -> list[str]:
@@ -73,10 +87,16 @@ class GlobalRule:
 
     def _at_nodes(self, scale: float) -> np.ndarray:
         core, states = self.inner.systems[0], self.inner.expectations[0].states
+        if isinstance(core, WealthSystem):
+            values = core.guess_at(fit := self.inner.expectations[0], states)
+            core.decide(fit, values)
+            return self.rewriting.values(values)
         lags = core.lags_at(states)
         normal = self.inner.model.shock_loadings
         draws = np.random.default_rng(0).standard_normal((len(lags), normal.shape[1]))
-        values = self.inner(lags, scale * draws @ normal.T)
+        today = np.full((len(lags), len(core.model.all_variables)), np.nan)
+        staying = chain_shocks(core.model, lags, today)
+        values = self.inner(lags, staying + scale * draws @ normal.T)
         values[:, core.state_index] = core.states.level(states)
         return self.rewriting.values(values)
 

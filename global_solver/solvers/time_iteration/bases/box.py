@@ -12,8 +12,8 @@ from scipy.special import ndtr
 
 from global_solver.approximation.domain import Domain, whitened_axes
 from global_solver.approximation.interpolant import interpolate
-from global_solver.errors import InputError
 from global_solver.model.tails import tails_of
+from global_solver.solvers.time_iteration.sampling.within_bounds import deviations_of
 from global_solver.solvers.time_iteration.settings import GridSettings
 from global_solver.solvers.time_iteration.today.expectations import Expectations
 from global_solver.solvers.time_iteration.today.static_system import StaticSystem
@@ -141,22 +141,13 @@ def _tail_edges(coordinate: np.ndarray, unit: float, width: float) -> np.ndarray
     return np.array([min(edges[0], least[0]), max(edges[1], least[1])])
 
 
-def given_ranges(system: StaticSystem, settings: GridSettings) -> dict[int, np.ndarray]:
-    """The user's bounds by axis, as deviations. A Markov chain keeps its own values."""
-    chains = {discrete.state for discrete in system.model.discrete_shocks}
-    return _pinned_values(system, {k: v for k, v in settings.bounds.items() if k not in chains})
-
-
 def _pinned_values(system: StaticSystem, levels: Mapping[str, ArrayLike]) -> dict[int, np.ndarray]:
     """The states that keep an axis of their own, with its given points as deviations."""
-    pinned = {}
-    for k, name in enumerate(system.block.states):
-        if name in levels:
-            given = np.array(levels[name], dtype=float)[:, None]
-            pinned[k] = system.states[np.array([k])].deviation(given)[:, 0]
-            if not np.isfinite(pinned[k]).all():
-                raise InputError(f"The bounds of '{name}' must be positive, as the variable is.")
-    return pinned
+    return {
+        k: deviations_of(name, system.states[np.array([k])], levels[name])
+        for k, name in enumerate(system.block.states)
+        if name in levels
+    }
 
 
 def _dynamics(system: StaticSystem) -> np.ndarray:

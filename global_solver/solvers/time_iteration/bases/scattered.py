@@ -17,7 +17,7 @@ from global_solver.solvers.time_iteration.bases.basis import (
     check_tomorrow,
     opening_nodes,
 )
-from global_solver.solvers.time_iteration.bases.box import FURTHEST_SIMULATED, given_ranges
+from global_solver.solvers.time_iteration.bases.box import FURTHEST_SIMULATED
 from global_solver.solvers.time_iteration.bases.grids import check_memory
 from global_solver.solvers.time_iteration.bases.selection import CANDIDATES, scatter
 from global_solver.solvers.time_iteration.budget import Budget
@@ -95,8 +95,8 @@ class ScatteredNodes:
             and previous.risk_adjusted
             else []
         )
-        ranges = given_ranges(system, self.settings) if target else {}
-        within = [paths_within(problem, before, own.points.lags, ranges, seed)] if ranges else []
+        bounds = self.settings.bounds if target and system.has_any_of(self.settings.bounds) else {}
+        within = [paths_within(problem, before, own.points.lags, bounds, seed)] if bounds else []
         samples = [paths.points for paths in (own, wide, *adjusted, *within)]
         lags, shocks, values = map(
             np.vstack, zip(*(vars(s).values() for s in samples), strict=True)

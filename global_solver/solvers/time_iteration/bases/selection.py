@@ -19,7 +19,7 @@ from global_solver.solvers.time_iteration.today.static_system import StaticSyste
 # which move as one still span a volume.
 THICKNESS = 0.04
 # A state that has not moved yet, or seldom leaves a bound, gets noise of this share of its size.
-_UNMOVED, _SELDOM = 0.02, 0.1
+UNMOVED, _SELDOM = 0.02, 0.1
 # This share of the nodes is chosen to be far apart, and the rest where the fit is worst.
 _COVERING = 0.15
 # The nodes are chosen from at most this many times as many candidates.
@@ -27,7 +27,7 @@ CANDIDATES = 4
 # A miss counts by this power of how often the economy is near, plus this much where it never is.
 FOCUS, _UNVISITED = 0.5, 0.1
 # No more nodes are added once the mean miss is this share of the target error.
-_NEGLIGIBLE = 3e-3
+NEGLIGIBLE = 3e-3
 
 
 def scatter(
@@ -60,8 +60,14 @@ def scatter(
     visitors = domain.to_box(typical[:: 1 + len(typical) // (5 * len(at))])
     visits = np.bincount(ScatteredGrid(at).nearest(visitors)[1], minlength=len(at))
     weights = (_UNVISITED + visits) ** (FOCUS if target else 0.0)
-    rows = worst_fitted(at, values, rows, budget, weights, _NEGLIGIBLE * (target or 0.0))
+    rows = worst_fitted(at, values, rows, budget, weights, NEGLIGIBLE * (target or 0.0))
     return domain, ScatteredGrid(at[rows]), values[rows], np.flatnonzero(solved)[rows]
+
+
+def sizes_of(system: StaticSystem) -> np.ndarray:
+    """The size of each continuous state, in the units of its deviation."""
+    sizes = np.where(system.states.in_logs, 1.0, np.maximum(np.abs(system.states.steady), 0.1))
+    return sizes[system.regimes.continuous]
 
 
 def _candidates(
@@ -95,15 +101,15 @@ def _stirred(
     of the fit would be a steep slope, which would then keep them at rest.
     """
     own = system.regimes.continuous
-    size = np.where(system.states.in_logs, 1.0, np.maximum(np.abs(system.states.steady), 0.1))[own]
+    size = sizes_of(system)
     low, high = np.quantile(typical, [_SELDOM, 1 - _SELDOM], axis=0)
     moves = states.std(axis=0) > 1e-6 * size
     rests = ~moves | (~system.exogenous[own] & (high - low < 1e-6 * size))
-    noise = rests * _UNMOVED * size * rng.standard_normal(states.shape)
+    noise = rests * UNMOVED * size * rng.standard_normal(states.shape)
     noise = np.where(moves, np.copysign(noise, states.mean(axis=0) - low), noise)
     noise[1::2, moves] = 0.0
     scales = np.maximum(typical.std(axis=0), 1e-3 * states.std(axis=0))
-    return states + noise, np.where(rests, _UNMOVED * size, scales)
+    return states + noise, np.where(rests, UNMOVED * size, scales)
 
 
 def _thickened(

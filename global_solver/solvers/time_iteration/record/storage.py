@@ -10,6 +10,7 @@ import numpy as np
 from global_solver.approximation.domain import Domain
 from global_solver.approximation.interpolant import Grid
 from global_solver.approximation.radial import ScatteredGrid
+from global_solver.approximation.regime_splines import KnotGrid
 from global_solver.approximation.regimes import RegimeGrid
 from global_solver.approximation.regression import FittedGrid
 from global_solver.approximation.smolyak import SparseGrid
@@ -76,6 +77,8 @@ def _pack_grid(grid: Grid) -> dict[str, np.ndarray]:
     if isinstance(grid, RegimeGrid):
         levels = {f"levels{axis}": levels for axis, levels in enumerate(grid.levels)}
         return _pack_grid(grid.places) | levels
+    if isinstance(grid, KnotGrid):
+        return {"knots": grid.nodes}
     if isinstance(grid, ScatteredGrid):
         return {"scattered": grid.nodes}
     if isinstance(grid, FittedGrid):
@@ -97,12 +100,14 @@ def _unpack_grid(arrays: Arrays, axes: int) -> Grid:
     places = _unpack_places(arrays, count, axes - len(levels))
     if not levels:
         return places
-    if not isinstance(places, SparseGrid | ScatteredGrid):
+    if not isinstance(places, SparseGrid | ScatteredGrid | KnotGrid):
         raise ValueError("regimes do not have such a grid")
     return RegimeGrid(places, levels)
 
 
 def _unpack_places(arrays: Arrays, count: int, axes: int) -> Grid:
+    if "knots" in arrays and axes == 1:
+        return KnotGrid(_shaped(arrays["knots"], float, count, axes))
     if "scattered" in arrays:
         return ScatteredGrid(_shaped(arrays["scattered"], float, count, axes))
     overhang = _shaped(arrays["overhang"], float, axes)

@@ -8,13 +8,13 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy.spatial import KDTree
 
-from global_solver.analysis.integration import Integrator
+from global_solver.analysis.integration import Integrator, chain_shocks
 from global_solver.solvers.time_iteration.problem import Problem
 from global_solver.solvers.time_iteration.time_step.effects import Effects
 from global_solver.solvers.time_iteration.today.expectations import Expectations
 from global_solver.solvers.time_iteration.today.policy import GlobalPolicy
 from global_solver.solvers.time_iteration.today.static_system import EXACT
-from global_solver.solvers.time_iteration.today.wealth_system import WealthSystem
+from global_solver.solvers.time_iteration.today.wealth_system import Decided, WealthSystem
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,7 +51,7 @@ class Decisions:
         if not fit.solves:
             return system.realised(system.without_foresight(states))
         trial = values.copy()
-        terms, _ = system.decide(fit, trial, tolerance)
+        terms = system.decide(fit, trial, tolerance).terms
         tried = np.full(len(terms), -1)
         while (failed := ~np.isfinite(terms).all(axis=1)).any() and not failed.all():
             rows, solved = np.flatnonzero(failed), np.flatnonzero(~failed)
@@ -62,7 +62,7 @@ class Decisions:
             tried[rows], rows = nearest, rows[fresh]
             again = trial[nearest[fresh]]
             again[:, system.state_index] = values[rows][:, system.state_index]
-            terms[rows], trial[rows] = system.decide(fit, again, tolerance)[0], again
+            terms[rows], trial[rows] = system.decide(fit, again, tolerance).terms, again
         values[~failed] = trial[~failed]
         return terms
 
@@ -77,14 +77,40 @@ class Decisions:
         """
         system, values = self.system, self._rows[1].copy()
         system.decide(fit, values)
-        terms, arrivals = system.decide(fit, values.copy(), np.inf)
-        shape = system.regimes.count, terms.shape[1]
-        changes = np.empty((len(terms), np.prod(shape), terms.shape[1]))
-        for k, rise in enumerate(EXACT * np.eye(changes.shape[1])):
-            raised = fit.shifted(np.tile(rise.reshape(shape), (fit.size, 1)))
-            changes[:, k] = (system.decide(raised, values.copy(), np.inf)[0] - terms) / EXACT
-        changes, states = changes.reshape(len(terms), *shape, -1), system.states.deviation(arrivals)
-        return Effects.of(changes, states, np.ones((len(terms), 1, 1)), terms, system.terms)
+
+        def respond(fit: Expectations, rise: np.ndarray | None = None) -> Decided:
+            return system.decide(fit, values.copy(), np.inf, rise)
+
+        base = respond(fit)
+        sizes = EXACT * np.abs(base.expected).max(axis=1).mean(axis=0).clip(
+            min=np.finfo(float).tiny
+        )
+        today = np.stack([respond(fit, rise).terms - base.terms for rise in np.diag(sizes)], axis=1)
+        rises = EXACT * np.eye(base.terms.shape[1])
+        tomorrow = np.stack(
+            [respond(fit.shifted(x)).expected - base.expected for x in rises], axis=2
+        )
+        weights = system.chances(self._rows[0])[..., None, None] / EXACT
+        changes = (weights * tomorrow / sizes) @ today[:, None]
+        states, ones = system.states.deviation(base.states), np.ones((len(values), 1, 1))
+        return Effects.of(changes, states, ones, base.terms, system.terms)
+
+    def moves(self, fit: Expectations) -> tuple[np.ndarray, np.ndarray]:
+        """As `TimeStep.moves`."""
+        system, (states, values) = self.system, self._rows
+        arrivals = system.states.deviation(system.decide(fit, values.copy()).states)
+        known = np.isfinite(arrivals).all(axis=2)
+        return np.nan_to_num(arrivals), system.chances(states) * known
+
+    def examples(self, fit: Expectations, picks: np.ndarray) -> tuple[np.ndarray, ...]:
+        """As `TimeStep.examples`, for `picks` (places, nodes of each) of the next regime."""
+        system, (states, values) = self.system, self._rows
+        arrivals = self.moves(fit)[0][np.arange(len(states)), picks.ravel()]
+        nearest = KDTree(system.apart(fit, states)).query(system.apart(fit, arrivals))[1]
+        after, lags = values[nearest], values[:, system.model.state_index]
+        after[:, system.state_index] = system.states.level(arrivals)
+        system.decide(fit, after)
+        return lags, chain_shocks(system.model, lags, values[nearest]), after
 
     def copy(self) -> Decisions:
         """The same decisions, with values of their own."""

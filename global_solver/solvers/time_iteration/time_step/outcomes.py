@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from global_solver.analysis.integration import Integrator, chain_chances
+from global_solver.analysis.integration import Integrator, chain_chances, chain_shocks
 from global_solver.solvers.time_iteration.problem import Problem
 from global_solver.solvers.time_iteration.time_step.centring import centre_of_weight
 from global_solver.solvers.time_iteration.time_step.effects import Effects
@@ -24,6 +24,8 @@ class Outcomes:
 
     Attributes
     ----------
+    states
+        (places, nodes of each, states).
     weights
         Each next state of the chains has a run of outcomes, whose weights sum to 1.
     chances
@@ -34,6 +36,7 @@ class Outcomes:
     """
 
     problem: Problem
+    states: np.ndarray
     lags: np.ndarray
     shocks: np.ndarray
     weights: np.ndarray
@@ -51,13 +54,14 @@ class Outcomes:
         shocks, weights = integrator.rule(lags, centre, even=True)
         lags = np.repeat(lags[:, None], weights.shape[1], axis=1)
         values = problem.earlier_values(_rows(lags), _rows(shocks)).reshape(*weights.shape, -1)
-        return cls(problem, lags, shocks, weights * chances.shape[2], chances, values)
+        return cls(problem, states, lags, shocks, weights * chances.shape[2], chances, values)
 
     @classmethod
     def joined(cls, parts: Sequence[Outcomes], places: np.ndarray) -> Outcomes:
         """Some `places` of the parts, which are numbered through all of them."""
         arrays = zip(
-            *((p.lags, p.shocks, p.weights, p.chances, p.values) for p in parts), strict=True
+            *((p.states, p.lags, p.shocks, p.weights, p.chances, p.values) for p in parts),
+            strict=True,
         )
         return cls(parts[0].problem, *(np.concatenate(same)[places] for same in arrays))
 
@@ -86,6 +90,21 @@ class Outcomes:
         changes *= self.weights[..., None, None] / EXACT
         states = system.states.deviation(self.values[..., system.state_index])
         return Effects.of(changes, states, self.chances, self._mean(terms), system.terms)
+
+    def moves(self, fit: Expectations) -> tuple[np.ndarray, np.ndarray]:
+        """As `TimeStep.moves`."""
+        self.expected(fit, EXACT)
+        system, chances = self.problem.system, _rows(self._probabilities())
+        states = system.states.deviation(self.values[..., system.state_index])
+        states = states.repeat(self.chances.shape[1], axis=0)
+        return np.nan_to_num(states), chances * np.isfinite(states).all(axis=2)
+
+    def examples(self, fit: Expectations, picks: np.ndarray) -> tuple[np.ndarray, ...]:
+        """As `TimeStep.examples`, for `picks` (places, nodes of each) that have been solved."""
+        system = self.problem.system
+        values = _rows(np.take_along_axis(self.values, picks[..., None], axis=1))
+        lags = system.lags_at(_rows(self.states))
+        return lags, chain_shocks(system.model, lags, values), values
 
     def mean_shocks(self, shares: np.ndarray) -> np.ndarray:
         """The means (places, n, shocks) when outcomes count by `shares` (places, n, outcomes)."""

@@ -111,6 +111,17 @@ class TimeStep:
         """The same as an array (nodes, terms, functions x terms), for changes along `functions`."""
         return self._by_node(lambda outcomes: outcomes.effects(fit).along(fit, functions))
 
+    def moves(self, fit: Expectations) -> tuple[np.ndarray, np.ndarray]:
+        """Where the outcomes lead (nodes, outcomes, states), and their chances (nodes, outcomes)."""
+        both = self._by_node(lambda outcomes: np.dstack(outcomes.moves(fit)))
+        return both[..., :-1], both[..., -1]
+
+    def examples(self, fit: Expectations, picks: np.ndarray) -> list[np.ndarray]:
+        """The lags, the shocks and the values in one outcome of each node, if all are of chains."""
+        model, own = self.problem.system.model, picks.reshape(-1, self.group)[self.own]
+        rows = self._by_node(lambda outcomes: np.hstack(outcomes.examples(fit, own)))
+        return np.split(rows, np.cumsum([len(model.states), len(model.shocks)]), axis=1)
+
     def change_of_measure(self, fit: Expectations) -> tuple[np.ndarray, np.ndarray]:
         """How each expectation depends on its own value tomorrow.
 

@@ -12,6 +12,7 @@ from global_solver.approximation.anderson import Linearisation, Secants
 from global_solver.approximation.domain import Domain
 from global_solver.approximation.interpolant import Grid, Interpolant, interpolate
 from global_solver.approximation.radial import ScatteredGrid
+from global_solver.approximation.regime_splines import KnotGrid
 from global_solver.approximation.regimes import RegimeGrid
 from global_solver.solvers.time_iteration.today.guess import Guess
 
@@ -88,7 +89,7 @@ class Expectations:
 
     @property
     def scattered(self) -> bool:
-        return isinstance(self.places, ScatteredGrid)
+        return isinstance(self.places, ScatteredGrid | KnotGrid)
 
     @property
     def risk_adjusted(self) -> bool:

@@ -10,6 +10,8 @@ from global_solver.approximation.selection import far_apart
 
 # More anchors than this cost more to search than the Newton steps that they save.
 _ANCHORS = 128
+# Regimes count as this many standard deviations apart.
+_APART = 1e4
 
 
 class Guess(NamedTuple):
@@ -32,15 +34,20 @@ class Guess(NamedTuple):
         )
 
     @classmethod
-    def through(cls, given: np.ndarray, unknowns: np.ndarray) -> Guess:
-        """A guess that is exact at some of the solved points, which lie far apart."""
+    def through(cls, given: np.ndarray, unknowns: np.ndarray, labels: np.ndarray) -> Guess:
+        """A guess that is exact at some of the solved points, which lie far apart.
+
+        The columns of `given` that are `labels` tell regimes apart, and each gets its own anchors.
+        """
         spread = given.std(axis=0)
         weights = np.divide(1, spread, out=np.zeros_like(spread), where=spread > 1e-12)
         scaled = (given - given.mean(axis=0)) * weights
         # Lags that move together get one slope between them, and not two large ones that cancel.
         slope = np.linalg.lstsq(scaled, unknowns - unknowns.mean(axis=0), 1e-2)[0].T * weights
         slope[_has_an_atom(unknowns)] = 0.0
-        rows = far_apart(scaled, _ANCHORS)
+        apart, regimes = np.where(labels, _APART, 1.0), len(np.unique(given[:, labels], axis=0))
+        rows = far_apart(scaled * apart, max(_ANCHORS, _ANCHORS // 4 * regimes))
+        weights = weights * apart
         intercepts = unknowns[rows] - given[rows] @ slope.T
         return cls(*(np.array(x, order="C") for x in (slope, intercepts, given[rows], weights)))
 

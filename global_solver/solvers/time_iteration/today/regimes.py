@@ -11,6 +11,7 @@ import numpy as np
 from global_solver.approximation.domain import Domain
 from global_solver.approximation.interpolant import Grid
 from global_solver.approximation.radial import ScatteredGrid
+from global_solver.approximation.regime_splines import KnotGrid
 from global_solver.approximation.regimes import RegimeGrid
 from global_solver.approximation.smolyak import SparseGrid
 from global_solver.approximation.warp import Warp
@@ -51,6 +52,13 @@ class Regimes:
         """The rows of `states` that belong to some of its places, which are given by number."""
         return (self.count * places[:, None] + np.arange(self.count)).ravel()
 
+    def number(self, states: np.ndarray) -> np.ndarray:
+        """The regime that each row of states is in."""
+        number = np.zeros(len(states), dtype=np.int64)
+        for levels, x in zip(self.levels, states[:, ~self.continuous].T, strict=True):
+            number = number * len(levels) + np.searchsorted((levels[1:] + levels[:-1]) / 2, x)
+        return number
+
     def is_complete(self, states: np.ndarray) -> bool:
         """Whether rows of states are some places, each in every regime."""
         if len(states) % self.count:
@@ -61,7 +69,7 @@ class Regimes:
         """A domain and a grid of places, with the chains added as their last axes."""
         if not self.levels:
             return domain, grid
-        assert isinstance(grid, SparseGrid | ScatteredGrid)
+        assert isinstance(grid, SparseGrid | ScatteredGrid | KnotGrid)
         own, axes = self.continuous, len(domain.centre)
         lower, upper = self._points[[0, -1]]
         centre, matrix, warp = np.empty(len(own)), np.zeros((len(own),) * 2), Warp.none(len(own))

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from functools import cached_property
 
 import numpy as np
@@ -108,6 +109,11 @@ class ScaledBlock:
     def forgets_regime(self) -> bool:
         """Whether today's regime acts on tomorrow only through the chances of the next."""
         return not (self.model.discrete_shocks and remembered(self.model, self.block))
+
+    def has_any_of(self, names: Iterable[str]) -> bool:
+        """Whether the block carries any of these states into tomorrow, other than on a chain."""
+        chains = {discrete.state for discrete in self.model.discrete_shocks}
+        return bool({self.model.states[k] for k in self.lag_index} & set(names) - chains)
 
     def states_of(self, values: np.ndarray) -> np.ndarray:
         """The block's states as deviations, in those rows of all variables that have them."""

@@ -4,12 +4,15 @@ from __future__ import annotations
 
 import copy
 import threading
+from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import numpy as np
 
 from global_solver.kernels.lanes import LANES
 from global_solver.kernels.newton import Fit, System, Workspace, solve_points
+from global_solver.model.symbols import dated
 from global_solver.model.transform.structure import Block
 from global_solver.runtime.workers import share_turns
 from global_solver.solvers.perturbation import FirstOrder
@@ -48,7 +51,8 @@ class StaticSystem(ScaledBlock):
     ) -> np.ndarray:
         """Complete `values` in place, as `newton.solve_points` does, and return the terms."""
         terms = np.empty((len(lags), len(self.block.terms)))
-        self._run(self._system, self._fit(expectations), values, lags, shocks, terms, tolerance)
+        equip = partial(self._equipped, self._system, self._fit(expectations))
+        self._run(self._system, equip, values, lags, shocks, terms, tolerance)
         return terms
 
     def with_tails(self, tails: float | None) -> StaticSystem:
@@ -63,7 +67,13 @@ class StaticSystem(ScaledBlock):
         unknowns = self.variables[self.unknowns].deviation(values[:, self.unknowns])
         solved = np.isfinite(unknowns).all(axis=1)
         given = np.hstack([np.where(np.isfinite(before), before, 0.0), shocks])
-        return Guess.through(given[solved], unknowns[solved])
+        model, labels = self.model, np.zeros(given.shape[1], dtype=bool)
+        used = set().union(*(equation.residual.free_symbols for equation in self.block.equations))
+        for discrete in model.discrete_shocks:
+            if dated(discrete.state, -1) not in used:  # the shock alone tells the regime
+                given[:, model.states.index(discrete.state)] = 0.0
+                labels[len(model.states) + model.shocks.index(discrete.shock)] = True
+        return Guess.through(given[solved], unknowns[solved], labels)
 
     def _fit(self, expectations: Expectations) -> Fit:
         domain, ergodic_set = expectations.domain, expectations.ergodic_set
@@ -84,7 +94,7 @@ class StaticSystem(ScaledBlock):
     def _run(
         self,
         system: System,
-        fit: Fit,
+        equip: Callable[[], tuple[Any, Workspace]],
         values: np.ndarray,
         lags: np.ndarray,
         shocks: np.ndarray,
@@ -96,8 +106,7 @@ class StaticSystem(ScaledBlock):
         taken = np.zeros(1, np.int64)
 
         def work(_turn: int) -> None:
-            equipment = self._equipped(system, fit)
-            solve_points(system, *equipment, own, lags, shocks, terms, tolerance, taken)
+            solve_points(system, *equip(), own, lags, shocks, terms, tolerance, taken)
 
         share_turns(work, min(-(-len(lags) // LANES), len(values) * len(lags) // _WORTH_A_THREAD))
         if own is not values:

@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 from dataclasses import replace
-from functools import cached_property
+from functools import cached_property, partial
 from itertools import product
+from typing import NamedTuple
 
 import numpy as np
 from scipy.spatial import KDTree
@@ -24,6 +25,22 @@ from global_solver.solvers.time_iteration.today.static_system import EXACT, Stat
 
 # Gauss and Newton's steps toward the first guess of a solution.
 _PROJECTIONS = 8
+
+
+class Decided(NamedTuple):
+    """What is found at some nodes, in levels.
+
+    Attributes
+    ----------
+    terms
+        (nodes, terms): today's values of the fitted variables.
+    states, expected
+        (nodes, next regimes, names): tomorrow's states, and what the equations take the mean of.
+    """
+
+    terms: np.ndarray
+    states: np.ndarray
+    expected: np.ndarray
 
 
 class WealthSystem(StaticSystem):
@@ -65,23 +82,31 @@ class WealthSystem(StaticSystem):
         return np.full((len(states), len(self.model.states)), np.nan)
 
     def decide(
-        self, fit: Expectations, values: np.ndarray, tolerance: float = EXACT
-    ) -> tuple[np.ndarray, np.ndarray]:
+        self,
+        fit: Expectations,
+        values: np.ndarray,
+        tolerance: float = EXACT,
+        rise: np.ndarray | None = None,
+    ) -> Decided:
         """Complete `values` (nodes, variables) in place, from their states and a guess of the rest.
 
-        Gives the realised terms, and tomorrow's states (nodes, regimes, states) in levels.
+        The expectations get a `rise`, if one is given.
         """
-        model, levels, system = self.model, self._levels, self._at_nodes
-        lags = np.tile(model.steady_values[model.state_index], (len(values), 1))
-        shocks = np.zeros((1, len(values), len(model.shocks)))
+        model, levels, system, count = self.model, self._levels, self._at_nodes, len(values)
+        lags = np.tile(model.steady_values[model.state_index], (count, 1))
+        first, axes = self._own_rows(system) - len(system.bounded), self.regimes.axes
+        outputs = np.empty((count, first + len(levels) * (axes + len(self.block.expected))))
         guess = Guess.linear(self._first_order[: len(system.unknowns)] * 0, 0.0 * system.unknowns)
-        first = self._own_rows(system) - len(system.bounded)
-        outputs = np.empty((len(values), first + len(levels) * self.regimes.axes))
-        own = self._fit(fit)._replace(guess=guess)
-        self._run(system, own, values[None], lags, shocks, outputs, tolerance)
-        wealth = outputs[:, first:].reshape(len(values), len(levels), -1)
-        chains = np.broadcast_to(levels, (len(values), *levels.shape))
-        return outputs[:, : len(self.block.terms)], np.dstack([wealth, chains])
+        equip = partial(self._equipped, system, self._fit(fit)._replace(guess=guess), rise)
+        given = values[None], lags, np.zeros((1, count, len(model.shocks)))
+        self._run(system, equip, *given, outputs, tolerance)
+        wealth, expected = np.split(outputs[:, first:].reshape(count, len(levels), -1), [axes], 2)
+        states = np.dstack([wealth, np.broadcast_to(levels, (count, *levels.shape))])
+        return Decided(outputs[:, : len(self.block.terms)], states, np.nan_to_num(expected))
+
+    def chances(self, states: np.ndarray) -> np.ndarray:
+        """Of each next regime (nodes, regimes), from deviations of today's states."""
+        return self._transition[self.regimes.number(states)]
 
     def guess_at(self, fit: Expectations, states: np.ndarray) -> np.ndarray:
         """Values (nodes, variables) at given deviations: those of the nearest economy that occurs."""
@@ -163,15 +188,17 @@ class WealthSystem(StaticSystem):
         size = len(system.unknowns) + len(system.entries)
         return max(size, len(system.bounded) + len(self.block.terms))
 
-    def _equipped(self, system: System, fit: Fit) -> tuple[Fit | Foresight, Workspace]:
+    def _equipped(
+        self, system: System, fit: Fit, rise: np.ndarray | None = None
+    ) -> tuple[Fit | Foresight, Workspace]:
         if not fit.solves:
             return super()._equipped(system, fit)
-        if (key := (id(system.unknowns), fit.interpolant.scratch_rows)) not in (
-            kept := vars(self._per_thread)
-        ):
+        kept, key = vars(self._per_thread), f"{len(system.unknowns)} {fit.interpolant.scratch_rows}"
+        if key not in kept:
             kept[key] = self._new_foresight(system, fit)
         foresight, work = kept[key]
-        return foresight._replace(guess=fit.guess, fit=fit), work
+        rise = foresight.rise if rise is None else np.array(rise)
+        return foresight._replace(guess=fit.guess, fit=fit, rise=rise), work
 
     def _new_foresight(self, system: System, fit: Fit) -> tuple[Foresight, Workspace]:
         states, terms, axes = len(self.block.states), len(self.block.terms), self.regimes.axes
@@ -185,7 +212,7 @@ class WealthSystem(StaticSystem):
         )
         rows = np.cumsum([len(system.steady) + expected, states + terms, terms * states])
         today, frame, gradient, _ = np.split(lane_array(rows[-1]), rows)
-        out = lane_array(self._own_rows(system) + len(self._levels) * axes)
+        out = lane_array(self._own_rows(system) + len(self._levels) * (axes + expected))
         work = new_workspace(system, self._first_order.shape[1], 0)
         inner = new_workspace(tomorrow, 0, fit.interpolant.scratch_rows)
         foresight = Foresight(
@@ -202,6 +229,7 @@ class WealthSystem(StaticSystem):
             sizes=np.where(self.states.steady, np.abs(self.states.steady), 1.0)[:axes],
             levels=self._levels,
             transition=self._transition,
+            rise=np.zeros(expected),
             chances=lane_array(len(self._levels)),
             arrivals=out[self._own_rows(system) :],
         )
