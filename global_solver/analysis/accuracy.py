@@ -36,6 +36,10 @@ _BATCH = 32_768
 _VANISHING, _NEARBY, _GROWTH = 1e-12, 1e-3, 1e3
 # The parts of a product count if the equation's own terms are below this share of them.
 _CANCELS = 0.02
+# With no normal shock to smooth it, an expectation can jump, and agents then stop at the jump. An
+# error above the first number that changes its sign within the second, as a share of the states, is
+# therefore only that share.
+_JUMP, _BESIDE = 1e-4, 1e-5
 # An exact zero is reported as this, since it has no logarithm.
 _SMALLEST = 1e-17
 
@@ -185,9 +189,32 @@ class _Measure:
         return model.bind(moved, steady[model.state_index], np.zeros(len(model.shocks)), moved)
 
     def __call__(self, integrator: Integrator, lags: np.ndarray, shocks: np.ndarray) -> np.ndarray:
-        model, policy = self._model, integrator.policy
-        today = policy(lags, shocks)
-        expected = expectation(integrator, today, lags, shocks)(self._terms)
+        today = integrator.policy(lags, shocks)
+        errors = self._errors(integrator, today, today, lags, shocks)
+        rows = (np.abs(errors) > _JUMP).any(axis=1)
+        if self._model.shock_loadings.size or not rows.any():
+            return errors
+        chains = {discrete.state for discrete in self._model.discrete_shocks}
+        moved = _BESIDE * np.isin(self._model.all_variables, [*set(self._model.states) - chains])
+        below, above = (
+            self._errors(integrator, today[rows], today[rows] * (1 + by), lags[rows], shocks[rows])
+            for by in (-moved, moved)
+        )
+        at_a_jump = (below * above < 0) & (np.abs(errors[rows]) > _JUMP)
+        errors[rows] = np.where(at_a_jump, np.copysign(_BESIDE, errors[rows]), errors[rows])
+        return errors
+
+    def _errors(
+        self,
+        integrator: Integrator,
+        today: np.ndarray,
+        passed_on: np.ndarray,
+        lags: np.ndarray,
+        shocks: np.ndarray,
+    ) -> np.ndarray:
+        """The errors of `today`, if tomorrow follows from the values `passed_on`."""
+        model = self._model
+        expected = expectation(integrator, passed_on, lags, shocks)(self._terms)
         values = model.bind(today, lags, shocks)
         values.update(zip(self._expected.values(), expected, strict=True))
         errors = self._residuals(values)

@@ -1,4 +1,4 @@
-"""The splines of `radial.py` for several regimes, at the cost of one.
+"""Lines through knots, and the splines of `radial.py`, for many regimes at the cost of one.
 
 Neighbouring lanes are in different regimes, so these kernels take one lane at a time.
 """
@@ -9,7 +9,6 @@ from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import numpy as np
-from scipy import linalg
 
 from global_solver.approximation.by_regime import ByRegime
 from global_solver.approximation.radial import ScatteredGrid
@@ -17,81 +16,65 @@ from global_solver.kernels.lanes import (
     LANES,
     inner_kernel,
     load,
-    magnitude,
     spread,
     store,
     total,
-    where_less,
 )
 from global_solver.kernels.roots import sqrt
 
 
 @dataclass(frozen=True, eq=False)
 class KnotGrid:
-    """Increasing `nodes` (count, 1) on one axis."""
+    """Increasing `nodes` (count, 1) on one axis, which are joined by straight lines.
+
+    A smoother spline swings around a kink. Where the state drifts slowly, time iteration feeds
+    such swings, and where the function is steep they give today's equations several solutions.
+    """
 
     nodes: np.ndarray
 
     def fit(self, values: np.ndarray) -> ByRegime:
-        pieces = CubicPieces.through(self, values[:, None])
-        return ByRegime(values.shape[1], np.zeros(0), np.zeros(1, np.int64), pieces)
+        lines = Lines.through(self, values[:, None])
+        return ByRegime(values.shape[1], np.zeros(0), np.zeros(1, np.int64), lines)
 
 
-class CubicPieces(NamedTuple):
-    """Natural cubic splines of one axis. Beyond an end they level off, after about their width.
+class Lines(NamedTuple):
+    """Piecewise linear functions of one axis, whose outermost pieces go on for ever.
 
     Attributes
     ----------
     knots
-        In increasing order, with the first given twice: piece i begins at knot i.
-    powers
-        (regimes, pieces, outputs, 4): the coefficients in the distance from the piece's knot.
+        At which the pieces begin.
+    pieces
+        (regimes, pieces, outputs, 2): the value at that knot, and the slope.
     """
 
     knots: np.ndarray
-    powers: np.ndarray
+    pieces: np.ndarray
 
     @classmethod
-    def through(cls, grid: KnotGrid, values: np.ndarray) -> CubicPieces:
+    def through(cls, grid: KnotGrid, values: np.ndarray) -> Lines:
         """Those that take `values` (nodes, regimes, outputs) at a grid's nodes."""
-        knots, y = grid.nodes[:, 0], values.reshape(len(values), -1)
-        step = np.diff(knots)[:, None]
-        chord, bend = np.diff(y, axis=0) / step, np.zeros_like(y)
-        bands = np.hstack([step[:-1], 2 * (step[:-1] + step[1:])]).T
-        bend[1:-1] = linalg.solveh_banded(bands, 3 * np.diff(chord, axis=0), check_finite=False)
-        powers = np.zeros((len(y) + 1, y.shape[1], 4))
-        powers[1:, :, 0], powers[1:, :, 2] = y, bend
-        powers[1:-1, :, 1] = chord - step * (2 * bend[:-1] + bend[1:]) / 3
-        powers[1:-1, :, 3] = np.diff(bend, axis=0) / (3 * step)
-        powers[-1, :, 1] = chord[-1] + step[-1] * bend[-2] / 3
-        powers[0, :, :2] = powers[1, :, :2]
-        by_regime = powers.reshape(-1, *values.shape[1:], 4).swapaxes(0, 1)
-        return cls(np.append(knots[0], knots), np.ascontiguousarray(by_regime))
+        slopes = np.diff(values, axis=0) / np.diff(grid.nodes, axis=0)[..., None]
+        pieces = np.stack([values[:-1], slopes], axis=-1).swapaxes(0, 1)
+        return cls(grid.nodes[:-1, 0].copy(), np.ascontiguousarray(pieces))
 
     @property
     def scratch_rows(self) -> int:
-        return 3
+        return 1
 
     @staticmethod
     def evaluate(fit: Any, point: Any, regimes: Any, out: Any, scratch: Any, slopes: Any) -> None:
-        knots, powers = fit.knots, fit.powers
-        outputs, pieces = powers.shape[2], scratch.view(np.int64)
-        least, most = knots[0], knots[len(knots) - 1]
-        given = load(point, 0)
-        inside = where_less(given, least, least, where_less(most, given, most, given))
-        fade = (most - least) / (most - least + magnitude(given - inside))
-        store(scratch, 1, inside + (given - inside) * fade)
-        store(scratch, 2, fade * fade)
-        _find_pieces(knots, point, pieces)
+        knots, pieces = fit.knots, fit.pieces
+        outputs, found = pieces.shape[2], scratch.view(np.int64)
+        _find_pieces(knots, point, found)
         for lane in range(LANES):
-            piece, regime = np.uint64(pieces[0, lane]), np.uint64(regimes[0, lane])
-            x = scratch[1, lane] - knots[piece]
+            piece, regime = np.uint64(found[0, lane]), np.uint64(regimes[0, lane])
+            beyond = point[0, lane] - knots[piece]
             for j in range(np.uint64(outputs)):
-                c1, c2 = powers[regime, piece, j, 1], powers[regime, piece, j, 2]
-                c3 = x * powers[regime, piece, j, 3]
-                out[j, lane] = powers[regime, piece, j, 0] + x * (c1 + x * (c2 + c3))
+                slope = pieces[regime, piece, j, 1]
+                out[j, lane] = pieces[regime, piece, j, 0] + beyond * slope
                 if slopes:
-                    slope = (c1 + x * (2 * c2 + 3 * c3)) * scratch[2, lane]
                     out[np.uint64(outputs + outputs % 2) + j, lane] = slope
 
 

@@ -17,7 +17,7 @@ from global_solver.approximation.by_regime import ByRegime
 from global_solver.approximation.chebyshev import ChebyshevSum
 from global_solver.approximation.interpolant import Interpolant, padded
 from global_solver.approximation.radial import ScatteredGrid
-from global_solver.approximation.regime_splines import CubicPieces, KnotGrid, RadialSums
+from global_solver.approximation.regime_splines import KnotGrid, Lines, RadialSums
 from global_solver.approximation.smolyak import SparseGrid
 from global_solver.kernels.dispatch import evaluate_lanes
 from global_solver.kernels.lanes import LANES, inner_kernel, load, store, where_less
@@ -46,11 +46,11 @@ class RegimeGrid:
         """The functions that take `values` (nodes, outputs) at the nodes."""
         places, outputs = self.places, values.shape[1]
         values = values.reshape(-1, self.regimes, outputs)
-        functions: ChebyshevSums | CubicPieces | RadialSums
+        functions: ChebyshevSums | Lines | RadialSums
         if isinstance(places, SparseGrid):
             functions = ChebyshevSums.through(places, values)
         elif isinstance(places, KnotGrid):
-            functions = CubicPieces.through(places, values)
+            functions = Lines.through(places, values)
         else:
             functions = RadialSums.through(places, values)
         return ByRegime(outputs, *self._cuts, functions)

@@ -244,7 +244,8 @@ def _equation_at_fault(system: StaticSystem, failure: StepFailure) -> Equation |
     model, equations = system.model, system.block.equations
     if failure.term is not None:
         term = system.block.terms[failure.term]
-        return next(equation for equation in equations if term in model.expectation_terms(equation))
+        using = (equation for equation in equations if term in model.expectation_terms(equation))
+        return next(using, None)
     if failure.lags is None or failure.shocks is None:
         return None
     steady = model.steady_values[model.state_index]
@@ -261,6 +262,8 @@ def _equation_at_fault(system: StaticSystem, failure: StepFailure) -> Equation |
 def _furthest_states(system: StaticSystem, lags: np.ndarray) -> dict[str, float]:
     model, first, own = system.model, system.first, system.lag_index
     spread = first.spread(first.slope)[model.state_index][own]
-    distance = np.abs(lags[own] - system.states.steady) / np.where(spread > 1e-10, spread, np.inf)
+    distance = np.abs(lags[own] - model.steady_values[model.state_index][own]) / np.where(
+        spread > 1e-10, spread, np.inf
+    )
     furthest = own[np.argsort(-distance)[:3]]
     return {model.lag_names[k]: float(lags[k]) for k in furthest}

@@ -8,7 +8,9 @@ from typing import NamedTuple
 import numpy as np
 
 from global_solver.analysis.simulation import draw_shocks, simulate_sample
+from global_solver.approximation.regime_splines import KnotGrid
 from global_solver.diagnostics.defect import Defect
+from global_solver.solvers.time_iteration.bases.knots import on_twice_the_knots
 from global_solver.solvers.time_iteration.problem import Problem
 from global_solver.solvers.time_iteration.rule import GlobalRule
 from global_solver.solvers.time_iteration.sampling.paths import SEED
@@ -64,7 +66,11 @@ def _corrections(
     overall, at_rest = [earlier] * _DRAWS, [earlier] * _DRAWS
     for system, fit in zip(policy.systems, policy.expectations, strict=True):
         fits = rested = [fit] * _DRAWS
-        if system.block.terms:
+        if isinstance(fit.places, KnotGrid):
+            fits = rested = [
+                on_twice_the_knots(Problem(system, overall[0], quadrature), fit)
+            ] * _DRAWS
+        elif system.block.terms:
             problem, own = Problem(system, earlier, quadrature), system.states_of(typical)
             visited = np.vstack([own, system.states_of(wide)])
             remote = np.vstack([visited, _looked_to(problem, fit, own[-_PATHS:], visited)])

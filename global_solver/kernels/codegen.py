@@ -18,6 +18,7 @@ import symengine as se
 from global_solver.model.equation import Equation
 from global_solver.model.expectations import separate
 from global_solver.model.model import Model
+from global_solver.model.signs import positive_variables
 from global_solver.model.symbols import (
     Expr,
     at_steady_state,
@@ -164,6 +165,10 @@ def generate_arrival(model: Model, block: Block) -> ArrivalSource:
     printer = _Printer({symbol: i for i, symbol in enumerate(frame)})
     outputs = [*(row[0] for row in moves.tolist() + totals.tolist())]
     outputs += [slope for row in totals.tolist() for slope in row[1:]]
+    positive = positive_variables(model, block.equations)
+    outputs[0] += sum(
+        choose(x, se.S.Zero, se.nan) for x in block.terms if dates(x)[0][0] in positive
+    )
     text = _HEADER + printer.function("arrival", outputs)
     return ArrivalSource(text, today, tuple(printer.constants))
 

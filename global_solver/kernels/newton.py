@@ -32,8 +32,9 @@ from global_solver.kernels.reference import reference
 from global_solver.kernels.roots import asinh, sqrt
 
 MOST_STEPS = 60
-# Full steps can cycle across a kink, so after this many, those that turn back are halved.
-_FULL_STEPS = 12
+# Full steps can cycle across a kink. So after this many, a step is at most half as long as the
+# last if it turns back, and otherwise at most so many times as long.
+_FULL_STEPS, _LONGER = 12, 1.3
 # The largest relative change of a positive variable, or of an exponential, in one step. It
 # doubles after a few steps, since a point that needs more has a long way to go.
 _LONGEST_STEP, _SHORT_STEPS = 0.3, 5
@@ -212,9 +213,8 @@ def _newton(system: System, fit: Fit, work: Workspace, tolerance: float) -> None
         expect_lanes(system, fit, work, iteration == 0, tolerance)
         call(system.system, work.frame, system.constants, work.out)
         _find_step(system, work)
-        damping = 1.0 if iteration < _FULL_STEPS else 0.5
         longest = _LONGEST_STEP if iteration < _SHORT_STEPS else 2 * _LONGEST_STEP
-        _take_step(system, work, damping, longest, tolerance)
+        _take_step(system, work, iteration >= _FULL_STEPS, longest, tolerance)
         if not any_less(magnitude(load(work.status, 0) - _WORKING), 0.5):
             return
 
@@ -323,21 +323,19 @@ def _assemble(system: System, plan: Plan, work: Workspace) -> None:
 
 @inner_kernel
 def _take_step(
-    system: System, work: Workspace, damping: float, longest: float, tolerance: float
+    system: System, work: Workspace, wary: bool, longest: float, tolerance: float
 ) -> None:
     """Step, or go half way back where the equations had no value."""
     frame, status, unknowns = work.frame, work.status, system.unknowns
-    size, limited, check, onward = spread(0.0), spread(0.0), spread(0.0), spread(0.0)
+    size, limited, check = spread(0.0), spread(0.0), spread(0.0)
     for k in range(len(unknowns)):
         level, step = magnitude(load(frame, unknowns[k])), magnitude(load(work.step, k))
         check = check + step
-        per_unit = 1.0 / (level + system.typical[k])
-        relative = step * per_unit
-        onward = onward + (load(work.step, k) * per_unit) * (load(work.last_step, k) * per_unit)
+        relative = step * (1.0 / (level + system.typical[k]))
         stride = relative if system.in_logs[unknowns[k]] else step * system.in_exponents[k]
         limited = where_less(limited, stride, stride, limited)
         size = where_less(size, relative, relative, size)
-    length = where_less(onward, 0.0, damping, 1.0)
+    length = _wary_length(system, work) if wary else spread(1.0)
     length = where_less(longest, length * limited, longest / limited, length)
     length = where_less(size, tolerance, 1.0, length)
     before, retreat = load(status, 0), spread(0.0)
@@ -350,6 +348,22 @@ def _take_step(
         store(work.last_step, k, where_less(check, math.inf, forward, half))
     stuck = where_less(0.0, retreat, before, before * _HOPELESS)  # there is nowhere to go back to
     store(status, 0, where_less(check, math.inf, where_less(size, tolerance, _DONE, before), stuck))
+
+
+@inner_kernel
+def _wary_length(system: System, work: Workspace) -> Any:
+    """The share of its step that a lane takes, so that it closes in on a root as bisection does.
+
+    The states alone decide, if there are any: the other unknowns only follow them.
+    """
+    onward, own, last = spread(0.0), spread(0.0), spread(0.0)
+    for k in range(len(system.unknowns)):
+        if system.own_lags[k] >= 0 or not system.feeds_back:
+            per_unit = 1.0 / (magnitude(load(work.frame, system.unknowns[k])) + system.typical[k])
+            step, before = load(work.step, k) * per_unit, load(work.last_step, k) * per_unit
+            onward, own, last = onward + step * before, own + step * step, last + before * before
+    length = where_less(onward, 0.0, 0.5, _LONGER) * sqrt(last / own)
+    return where_less(length, 1.0, where_less(0.0, length, length, 1.0), 1.0)
 
 
 @inner_kernel

@@ -69,9 +69,9 @@ class Distribution:
         return np.asarray(self._arrivals.ravel()[[least, most]])
 
     def below(self, places: np.ndarray) -> np.ndarray:
-        """The probability of being below each of some places."""
-        mass = self.mass.sum(axis=1)
-        return np.interp(places, self.places, mass.cumsum() - mass / 2)
+        """The probability (places, regimes) of being in a regime and below each of some places."""
+        below = self.mass.cumsum(axis=0) - self.mass / 2
+        return np.column_stack([np.interp(places, self.places, own) for own in below.T])
 
     def draw(self, count: int) -> np.ndarray:
         """So many nodes, which are as frequent as they are probable, in a random order."""

@@ -1,7 +1,12 @@
-"""Cubic splines of one continuous state, for an economy whose shocks are all Markov chains."""
+"""Piecewise linear functions of one continuous state, where all shocks are Markov chains.
+
+No normal shock smooths the kinks of such an economy, and its outcomes are few. So knots are cheap,
+many are needed, and the ergodic distribution on them can be found exactly.
+"""
 
 from __future__ import annotations
 
+import math
 from contextlib import suppress
 from dataclasses import dataclass, replace
 
@@ -10,11 +15,10 @@ from scipy.special import ndtr
 
 from global_solver.analysis.simulation import PATHS
 from global_solver.approximation.bisection import bisected
-from global_solver.approximation.domain import Domain
-from global_solver.approximation.regime_splines import KnotGrid
 from global_solver.approximation.smolyak import chebyshev_extrema
-from global_solver.solvers.time_iteration.bases.basis import OPENING_TOLERANCE, Placed
+from global_solver.solvers.time_iteration.bases.basis import OPENING_TOLERANCE, Placed, on_own_nodes
 from global_solver.solvers.time_iteration.bases.distribution import Distribution
+from global_solver.solvers.time_iteration.bases.knot_steps import Trials, stepped
 from global_solver.solvers.time_iteration.bases.selection import NEGLIGIBLE, UNMOVED, sizes_of
 from global_solver.solvers.time_iteration.budget import Budget
 from global_solver.solvers.time_iteration.fixed_point import PATIENCE, Iteration
@@ -22,15 +26,12 @@ from global_solver.solvers.time_iteration.problem import Problem, StepFailure
 from global_solver.solvers.time_iteration.sampling.within_bounds import paths_within
 from global_solver.solvers.time_iteration.settings import GridSettings
 from global_solver.solvers.time_iteration.stage import Stage
-from global_solver.solvers.time_iteration.time_step.step import TimeStep
 from global_solver.solvers.time_iteration.today.expectations import ErgodicSet, Expectations
-from global_solver.solvers.time_iteration.today.policy import ROUGH
 
 # The knots while the range is sought, and the most rounds that this may take.
-_FEW, _MOST_ROUNDS = 33, 40
+_FEW, _MOST_ROUNDS = 33, 60
 # The range ends this share of its width beyond the economy's reach.
 _MARGIN = 0.01
-_FEWEST = 4
 _OUTWARD = np.array([-1, 1])
 
 
@@ -42,99 +43,88 @@ class Knots:
     explores = True
 
     def open(self, start: Stage, budget: Budget) -> Stage:
-        """Step back from the `start` on a few knots, and widen their range until it holds.
+        """Step back from the `start` on a few knots, whose range follows the economy.
 
-        An end also stays where the knots beyond it have no solution.
+        Each round takes some plain steps, which drop the knots without a solution, and then tries
+        to converge. Only a fixed point can widen the range by much: the paths of a short horizon
+        may run away.
         """
-        problem, fit, last = start.problem, start.fit, np.full(2, np.inf)
+        problem, fit, steps = start.problem, start.fit, 1
         ends = UNMOVED * sizes_of(problem.system) * _OUTWARD
         for _ in range(_MOST_ROUNDS):
-            iteration = Iteration(*self._evenly(problem, fit, ends, budget), budget, dt=1.0)
-            with suppress(StepFailure):
-                iteration.converge(OPENING_TOLERANCE, PATIENCE)
-            found = Distribution.under(iteration.step, iteration.fit)
-            fit = replace(
-                iteration.fit, ergodic_set=_ergodic_set(iteration.step, iteration.fit, found)
-            )
-            held, reach = found.places[[0, -1]], self._reach(found)
-            beyond, width = (reach - held) * _OUTWARD, np.ptp(held)
-            stays = (np.abs(held - last) < width / _FEW) | ((-width / 4 < beyond) & (beyond <= 0))
-            if stays.all() and iteration.change < OPENING_TOLERANCE:
+            placed = Trials(problem, fit, budget).at(self._spaced(ends))
+            for _ in range(steps):
+                placed = stepped(placed, budget)
+            converged = _converged(placed, budget)
+            step, fit = converged or placed
+            found = Distribution.under(step, fit)
+            fit = _with_ergodic_set(Placed(step, fit), found)
+            reach, tried = self._reach(found), ends
+            leaves = (reach - found.places[[0, -1]]) * _OUTWARD > 0
+            ends = _widened(reach, np.where(leaves & bool(converged), 1 / 2, _MARGIN))
+            if converged and (np.abs(ends - tried) < np.ptp(ends) / _FEW).all():
                 return replace(start, fit=fit, slow=True)
-            further = np.where(beyond > 0, width / 2, width / _FEW)
-            ends, last = reach + further * _OUTWARD, held
-        raise iteration.step.unsettled(iteration.residual, "the economy's range does not settle")
+            steps = steps if converged else min(2 * steps, _FEW)
+        reason = "the iteration did not settle where the economy goes"
+        raise step.unsettled(step.residual(fit), reason)
 
     def place(self, problem: Problem, previous: Stage, nodes: int, budget: Budget) -> Placed:
-        before, regimes = previous.fit, problem.system.regimes
-        ends = np.ravel([end[regimes.continuous] for end in before.extent])
-        coarse = self._evenly(problem, before, ends, budget).step
-        found = Distribution.under(coarse, before)
-        before = replace(before, ergodic_set=_ergodic_set(coarse, before, found))
-        reach, steps = self._reach(found), _Steps(problem, before, budget)
-        if problem.system.has_any_of(self.settings.bounds) and before.ergodic_set:
-            within = paths_within(problem, before, before.ergodic_set.lags, self.settings.bounds, 0)
-            reach = np.append(
-                reach, problem.system.states_of(within.points.values)[:, regimes.continuous]
-            )
-        ends = np.array([reach.min(), reach.max()]) + _MARGIN * np.ptp(reach) * _OUTWARD
-        negligible = NEGLIGIBLE * 10**self.settings.target_error
-        rows = bisected(steps, _spaced(ends, min(_FEW, nodes)), found.below, nodes, negligible)
-        return steps.placed(rows)
-
-    def _evenly(
-        self, problem: Problem, before: Expectations, ends: np.ndarray, budget: Budget
-    ) -> Placed:
-        """A few knots between two `ends`, as far as they have a solution."""
-        steps = _Steps(problem, before, budget)
-        values = steps(_spaced(ends, min(_FEW, self.settings.max_nodes)))
-        return steps.placed(np.flatnonzero(np.isfinite(values).all(axis=1)))
+        system, settings, last = problem.system, self.settings, on_own_nodes(previous)
+        found = Distribution.under(*last)
+        before, reach = _with_ergodic_set(last, found), self._reach(found)
+        if before.ergodic_set and system.has_any_of(settings.bounds):
+            paths = paths_within(problem, before, before.ergodic_set.lags, settings.bounds, 0)
+            within = system.states_of(paths.points.values)[:, system.regimes.continuous]
+            reach = np.quantile(np.append(reach, within), [0, 1])
+        trials, first = Trials(problem, before, budget), self._spaced(_widened(reach, _MARGIN))
+        # A slow root adds up the misses, so all the knots are used unless those are rounding.
+        negligible = NEGLIGIBLE * min(settings.tolerance, 10**settings.target_error)
+        return trials.placed(bisected(trials, first, found.below, nodes, negligible))
 
     def _reach(self, found: Distribution) -> np.ndarray:
         return found.reach(float(ndtr(-self.settings.width)))
 
-
-class _Steps:
-    """One step from the expectations `before`, at more and more places."""
-
-    def __init__(self, problem: Problem, before: Expectations, budget: Budget) -> None:
-        self._problem, self._before, self._budget = problem, before, budget
-        self._integrator = problem.integrator(before)
-        self._steps, self._images = list[TimeStep](), list[np.ndarray]()
-
-    def __call__(self, places: np.ndarray) -> np.ndarray:
-        """The scaled expectations (places, regimes x terms), with NaN where they are undefined."""
-        self._budget.check()
-        states = self._problem.system.regimes.states(places[:, None])
-        self._steps.append(step := TimeStep.at(self._problem, self._integrator, states))
-        self._images.append(step(self._before))
-        return self._images[-1].reshape(len(places), -1)
-
-    def placed(self, chosen: np.ndarray) -> Placed:
-        """Some of all those places as knots, in increasing order, if the step is defined on them."""
-        regimes, before = self._problem.system.regimes, self._before
-        if len(chosen) < _FEWEST:
-            self._steps[0].defined(self._images[0])
-            raise StepFailure(f"a spline needs at least {_FEWEST} nodes")
-        step = TimeStep.joined(self._steps, rows := regimes.rows(chosen))
-        places = step.states[:: regimes.count, regimes.continuous]
-        domain = Domain.from_bounds(np.eye(1), places[0], places[-1])
-        domain, grid = regimes.widened(domain, KnotGrid(domain.to_box(places)))
-        values, trend = np.vstack(self._images)[rows], np.zeros_like(before.trend)
-        fit = Expectations(domain, grid, values, trend, before.ergodic_set)
-        defined = np.isfinite(step(fit, ROUGH)).reshape(len(chosen), -1).all(axis=1)
-        return Placed(step, fit) if defined.all() else self.placed(chosen[defined])
+    def _spaced(self, ends: np.ndarray) -> np.ndarray:
+        """A few places, which lie closer toward the `ends`, where constraints bind."""
+        count = min(_FEW, self.settings.max_nodes)
+        return np.asarray(ends.mean() + np.ptp(ends) / 2 * chebyshev_extrema(count))
 
 
-def _spaced(ends: np.ndarray, count: int) -> np.ndarray:
-    """Places that lie closer toward the `ends`, where constraints bind."""
-    return np.asarray(ends.mean() + np.ptp(ends) / 2 * chebyshev_extrema(count))
+def on_twice_the_knots(problem: Problem, fit: Expectations) -> Expectations:
+    """The solution with every interval halved, which shows how wrong the `fit` is."""
+    regimes, budget = problem.system.regimes, Budget(math.inf)
+    places = fit.states[:: regimes.count, regimes.continuous][:, 0]
+    places = np.interp(np.arange(2 * fit.size - 1) / 2, np.arange(fit.size), places)
+    iteration = Iteration(*Trials(problem, fit, budget).at(places), budget, math.inf)
+    with suppress(StepFailure):
+        iteration.converge(GridSettings.tolerance / 100, 2 * PATIENCE)
+    return iteration.fit
 
 
-def _ergodic_set(step: TimeStep, fit: Expectations, found: Distribution) -> ErgodicSet:
-    """Lags that are drawn from the distribution, and a guess through an outcome of each node."""
+def _converged(placed: Placed, budget: Budget) -> Placed | None:
+    """The fixed point near some expectations, if it is found.
+
+    Where a state drifts slowly, its distribution turns on small differences in them.
+    """
+    with suppress(StepFailure):
+        iteration = Iteration(placed.step.copy(), placed.fit, budget, dt=PATIENCE)
+        fit = iteration.converge(OPENING_TOLERANCE / 100, 2 * PATIENCE)
+        return Placed(iteration.step, fit)
+    return None
+
+
+def _widened(ends: np.ndarray, shares: np.ndarray | float) -> np.ndarray:
+    """A range with each end moved out by a share of the width. A single point gets a width."""
+    return np.asarray(ends + shares * max(np.ptp(ends), OPENING_TOLERANCE) * _OUTWARD)
+
+
+def _with_ergodic_set(placed: Placed, found: Distribution) -> Expectations:
+    """The fit, with lags that are drawn from `found`, and a guess from an outcome of each node."""
+    step, fit = placed
     draws = np.random.default_rng(0).random(found.chances.shape)
     lags, shocks, values = step.examples(fit, (draws * (found.chances > 0)).argmax(axis=1))
-    typical = lags[found.draw(PATHS)]
-    guess = step.problem.system.guess_through(lags, shocks, values)
-    return ErgodicSet(guess, typical, typical, typical[:0], mixing_time=0)
+    guess, typical = (
+        step.problem.system.guess_through(lags, shocks, values),
+        lags[found.draw(PATHS)],
+    )
+    return replace(fit, ergodic_set=ErgodicSet(guess, typical, typical, typical[:0], mixing_time=0))

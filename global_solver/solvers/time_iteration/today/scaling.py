@@ -148,7 +148,8 @@ def term_scaling(
     steady = values[:, 0]
     safe = (values * np.sign(steady)[:, None]).min(axis=1) > _LEAST_SHARE * np.abs(steady)
     safe &= trusted
-    in_logs = _in_logs(signed, safe, steady, spread)
+    # In logs, consumption would never run out with wealth, and nobody would keep away from ruin.
+    in_logs = _in_logs(signed, safe, steady, spread) & (not block.expected)
     base = _bases(values, in_logs) if trusted else np.full(len(terms), -1)
     return TermScaling(steady, in_logs, typical_size(steady, spread), base)
 
