@@ -23,6 +23,7 @@ from global_solver.approximation.quadrature import (
     split_rule,
     twice_split_rule,
 )
+from global_solver.model.chain_states import calm_shocks
 from global_solver.model.jumps import jump_gaps
 from global_solver.model.model import Model
 from global_solver.model.policy import Policy
@@ -169,7 +170,10 @@ class Integrator:
         steps = size * np.vstack([np.zeros(len(loadings)), loadings.T, -loadings.T])
         lags = typical_lags(self.policy)
         points = np.repeat(lags, len(steps), axis=0), np.tile(steps, (len(lags), 1))
-        gaps = self._gaps(*points, jumps=jumps).reshape(len(lags), len(steps), -1)
+        calm = calm_shocks(self.policy.model, points[0])
+        gaps = self._gaps(points[0], points[1] + calm, jumps=jumps).reshape(
+            len(lags), len(steps), -1
+        )
         return gaps[:, 0], np.nan_to_num(np.subtract(*np.split(gaps[:, 1:], 2, axis=1)))
 
     def _across_kinks(self, below: np.ndarray, above: np.ndarray) -> Rule:
@@ -260,20 +264,6 @@ def chain_rule(model: Model, lags: np.ndarray) -> Rule:
         shocks = np.repeat(shocks, len(values), axis=1)
         shocks[..., model.shocks.index(discrete.shock)] = innovations
     return Rule(shocks, chain_chances(model, lags))
-
-
-def chain_shocks(model: Model, lags: np.ndarray, values: np.ndarray) -> np.ndarray:
-    """The shocks (points, shocks) that take the chains from their `lags` to their `values`.
-
-    A chain whose value is NaN stays where it is.
-    """
-    shocks = np.zeros((len(lags), len(model.shocks)))
-    for discrete in model.discrete_shocks:
-        before = lags[:, model.states.index(discrete.state)]
-        after = values[:, model.all_variables.index(discrete.state)]
-        after = np.where(np.isnan(after), before, after)
-        shocks[:, model.shocks.index(discrete.shock)] = discrete.innovation(before, after)
-    return shocks
 
 
 def chain_chances(model: Model, lags: np.ndarray) -> np.ndarray:

@@ -88,6 +88,9 @@ def unbounded_shocks(
     shocks = mean + normal @ loadings.T
     for k, discrete in enumerate(model.discrete_shocks):
         chain = discrete.chain.recurrent if explore else discrete.chain
+        if explore and scale != 1:  # as larger shocks would act on a chain that stands for a normal
+            flatter = chain.transition ** (1 / scale**2)
+            chain = MarkovChain(chain.values, flatter / flatter.sum(axis=1, keepdims=True))
         uniform = np.random.default_rng([seed, k + 1]).random((periods, paths))
         before = start[model.states.index(discrete.state)]
         levels = _walk(chain, before, uniform, (today or {}).get(discrete.name))

@@ -1,4 +1,4 @@
-"""Choosing the knots of a piecewise linear function, by halving the intervals where it misses most."""
+"""Choosing the knots of a piecewise linear function, by halving where it misses most."""
 
 from __future__ import annotations
 
@@ -23,9 +23,9 @@ def bisected(
 ) -> np.ndarray:
     """Up to `budget` knots, by their positions among all points at which `function` was called.
 
-    The function gives (points, regimes x outputs), with NaN where it has no value. The knots begin as those
-    of the `first` that have one, and end in increasing order. No more are added once the mean miss
-    under the cumulative `distribution` (points, regimes) is `negligible`.
+    The function gives (points, regimes x outputs), with NaN where it has no value. The knots begin
+    as those of the `first` that have one, and end in increasing order. No more are added once the
+    mean miss under the cumulative `distribution` (points, regimes) is `negligible`.
     """
     points, values = first, function(first)
     knots = np.flatnonzero(np.isfinite(values).all(axis=1))

@@ -8,6 +8,7 @@ from functools import cached_property
 import numpy as np
 
 from global_solver.analysis.simulation import Sample, draw_shocks, typical_lags
+from global_solver.model.chain_states import calm_shocks
 from global_solver.model.exogenous import exogenous_processes
 from global_solver.solvers.time_iteration.sampling.paths import SEED
 from global_solver.solvers.time_iteration.stage import Stage
@@ -32,7 +33,7 @@ class Edges:
     @cached_property
     def usual(self) -> Sample:
         """At home."""
-        calm = np.zeros((1, self.shocks.shape[1]))
+        calm = calm_shocks(self.policy.model, self.home)
         return Sample(self.home, calm, self.policy(self.home, calm))
 
     @property

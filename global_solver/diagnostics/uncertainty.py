@@ -10,6 +10,7 @@ import numpy as np
 from global_solver.analysis.simulation import draw_shocks, simulate_sample
 from global_solver.approximation.regime_splines import KnotGrid
 from global_solver.diagnostics.defect import Defect
+from global_solver.model.chain_states import calm_shocks, set_by_chains, usual_lags
 from global_solver.solvers.time_iteration.bases.knots import on_twice_the_knots
 from global_solver.solvers.time_iteration.problem import Problem
 from global_solver.solvers.time_iteration.rule import GlobalRule
@@ -119,10 +120,11 @@ def _moves(paths: np.ndarray, others: np.ndarray) -> np.ndarray:
 def _moves_at_rest(rule: GlobalRule, others: list[GlobalRule], rest: np.ndarray) -> np.ndarray:
     """To first order: each rule's change on impact, and what the states then add."""
     model, moving = rule.model, np.isfinite(rest[rule.model.state_index])
-    lags = np.where(np.isnan(rest), model.steady_values, rest)[model.state_index]
+    lags = np.where(moving, rest[model.state_index], usual_lags(model))
+    moving &= ~set_by_chains(model)
     steps = _DIFFERENCE * (1 + np.abs(lags[moving]))
     points = lags + np.vstack([0 * lags, steps[:, None] * np.eye(len(lags))[moving]])
-    calm, states = np.zeros((len(points), len(model.shocks))), model.state_index[moving]
+    calm, states = calm_shocks(model, points), model.state_index[moving]
     values = rule(points, calm)
     slopes = (values[1:] - values[0]) / steps[:, None]
     impact = np.vstack([other(points[:1], calm[:1]) - values[0] for other in others])

@@ -54,6 +54,7 @@ class System(NamedTuple):
     bounded: np.ndarray
     unknowns: np.ndarray  # positions in the frame
     own_lags: np.ndarray  # the positions of their lags, or -1
+    copies: np.ndarray  # rows (unknown, shock) that must be equal to the last bit
     steady: np.ndarray  # of the frame's variables, lags and shocks
     in_logs: np.ndarray  # likewise
     typical: np.ndarray  # a step in an unknown is judged against its size plus this
@@ -140,6 +141,8 @@ def solve_points(
                 for i in range(shocks.shape[2]):
                     frame[first_shock + i, lane] = shocks[period, p, i]
             _guess_where_missing(system, fit.guess, work)
+            for i in range(len(system.copies)):
+                store(frame, system.copies[i, 0], load(frame, system.copies[i, 1]))
             shock = magnitude(load(frame, first_shock)) if shocks.shape[2] else spread(0.0)
             status = _WORKING if fit.solves else _DONE
             store(work.status, 0, where_less(shock, math.inf, status, _HOPELESS))

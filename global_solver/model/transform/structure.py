@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
+from collections.abc import Iterable
+from dataclasses import dataclass
 from functools import partial
 from itertools import compress
 
@@ -74,34 +75,17 @@ def find_structure(
     return Structure(blocks[0], blocks[1] if len(blocks) == 2 else block(~core), blocks)
 
 
-def remembered(model: Model, block: Block) -> set[str]:
-    """The chains whose value today enters a block's terms other than by the chances of the next."""
-    equations, depends = _dependencies(model)
-    names, in_terms = model.all_variables, {pair for term in block.terms for pair in dates(term)}
-    relevant = depends[[names.index(name) for name, _ in in_terms]].any(axis=0)
-    found = set()
-    for discrete in model.discrete_shocks:
-        others = (i for i in np.flatnonzero(relevant) if names[i] != discrete.state)
-        used = {pair for i in others for pair in dates(equations[i].residual)}
-        if (discrete.state, 0) in in_terms or used & {(discrete.state, -1), (discrete.shock, 0)}:
-            found.add(discrete.state)
-    return found
-
-
-def without_forgetful_chains(model: Model, block: Block) -> Block:
-    """The block without the states of those chains whose next value does not depend on today's."""
-    chains = model.discrete_shocks
-    forgetful = {d.state for d in chains if not np.ptp(d.chain.transition, axis=0).any()}
-    if block.expected or not forgetful & set(block.states):
-        return block
-    needed = remembered(model, block) | {n for _, f in block.implied for n, _ in dates(f)}
-    return replace(block, states=tuple(s for s in block.states if s not in forgetful - needed))
+def needed_by(model: Model, terms: Iterable[Expr]) -> dict[str, Equation]:
+    """The variables on which some terms depend at all, each with its equation."""
+    (equations, depends), names = _dependencies(model), model.all_variables
+    rows = [names.index(name) for term in terms for name, _ in dates(term)]
+    return {names[i]: equations[i] for i in np.flatnonzero(depends[rows].any(axis=0))}
 
 
 def forward_looking(model: Model) -> set[str]:
     """The variables that depend on some expectation."""
     equations, depends = _dependencies(model)
-    return set(compress(model.all_variables, depends[:, _forward(equations)].any(axis=1)))
+    return set(compress(model.all_variables, depends @ _forward(equations)))
 
 
 def _forward(equations: list[Equation]) -> np.ndarray:

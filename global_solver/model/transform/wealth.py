@@ -153,7 +153,7 @@ class _Form:
         rng, chains = np.random.default_rng(0), self.model.discrete_shocks
         count = 4 * max(len(discrete.chain.values) for discrete in chains)
         points = {
-            symbol: value + _NEARBY * (abs(value) or 1.0) * rng.random(count)
+            symbol: value + _NEARBY * (np.abs(value) or 1.0) * rng.random(count)
             for symbol, value in self.model.steady_point.items()
         }
         return points | {dated(d.state): np.resize(d.chain.values, count) for d in chains}

@@ -6,9 +6,10 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 from global_solver.model.model import Model
+from global_solver.model.transform.chain_axes import has_memory, with_fewest_chain_states
 from global_solver.model.transform.rewriting import Rewriting, rewrite
 from global_solver.model.transform.rewriting.implied import without_implied_states
-from global_solver.model.transform.structure import Block, without_forgetful_chains
+from global_solver.model.transform.structure import Block
 from global_solver.model.transform.wealth import in_wealth
 from global_solver.solvers.perturbation import FirstOrder
 from global_solver.solvers.time_iteration.start import Start
@@ -60,7 +61,7 @@ class Blocks:
         if not self.as_in_format_3:
             if self.any_states and (found := in_wealth(model, blocks)):
                 rewriting, blocks = replace(rewriting, model=found[0]), found[1]
-            blocks = tuple(without_forgetful_chains(rewriting.model, block) for block in blocks)
+            blocks = tuple(with_fewest_chain_states(rewriting.model, block) for block in blocks)
         return BlockForm(rewriting, blocks, declared)
 
     @property
@@ -99,7 +100,8 @@ class Blocks:
 
     def recalibrated(self, given: Start) -> Blocks:
         """The blocks of another calibration. Their form is derived again only if it must be."""
-        if given.model.equations != self.given.model.equations:
+        same_memory = _memories(given.model) == _memories(self.given.model)
+        if given.model.equations != self.given.model.equations or not same_memory:
             return Blocks(given, self.kept, any_states=bool(self.blocks[0].expected))
         form = replace(self.form, rewriting=self.rewriting.recalibrated(given.model))
         return Blocks(given, self.kept, form)
@@ -148,3 +150,7 @@ def block_system(
 ) -> StaticSystem:
     """A block, compiled for the operator that its states call for."""
     return (WealthSystem if block.expected else StaticSystem)(first, block, variables, terms)
+
+
+def _memories(model: Model) -> list[bool]:
+    return [has_memory(discrete.chain) for discrete in model.discrete_shocks]

@@ -7,8 +7,8 @@ from functools import cached_property
 
 import numpy as np
 
-from global_solver.analysis.integration import chain_shocks
 from global_solver.analysis.simulation import typical_lags
+from global_solver.model.chain_states import calm_shocks
 from global_solver.model.model import Model
 from global_solver.model.spelling import as_written
 from global_solver.model.transform.rewriting import Rewriting
@@ -49,7 +49,7 @@ class GlobalRule:
         if self.inner.typical_lags is None:
             return None
         lags = typical_lags(self.inner)
-        today = self.inner(lags, np.zeros((len(lags), len(self.model.shocks))))
+        today = self.inner(lags, calm_shocks(self.inner.model, lags))
         return today[:, self.model.state_index]
 
     @cached_property
@@ -62,7 +62,7 @@ class GlobalRule:
         return self.inner.outside_domain(self.completed(values))
 
     def completed(self, values: np.ndarray) -> np.ndarray:
-        """Values that hold the states of the inner rule's fits, from the given model's (..., names).
+        """Values that hold the states of the inner rule, from the given model's (..., names).
 
         Wealth is that of the next period, if the chains stay where they are.
         """
@@ -70,7 +70,7 @@ class GlobalRule:
             return self.rewriting.completed(values)
         rows = values.reshape(-1, values.shape[-1])
         lags = rows[:, self.model.state_index]
-        after = self.inner.rough(self.rewriting.lags(lags), chain_shocks(self.model, lags, rows))
+        after = self.inner.rough(self.rewriting.lags(lags), calm_shocks(self.model, lags))
         return after.reshape(*values.shape[:-1], -1)
 
     @property
@@ -94,10 +94,8 @@ class GlobalRule:
         lags = core.lags_at(states)
         normal = self.inner.model.shock_loadings
         draws = np.random.default_rng(0).standard_normal((len(lags), normal.shape[1]))
-        today = np.full((len(lags), len(core.model.all_variables)), np.nan)
-        staying = chain_shocks(core.model, lags, today)
-        values = self.inner(lags, staying + scale * draws @ normal.T)
-        values[:, core.state_index] = core.states.level(states)
+        values = self.inner(lags, calm_shocks(core.model, lags) + scale * draws @ normal.T)
+        values[:, core.state_index] = core.levels_at(states)
         return self.rewriting.values(values)
 
     @cached_property

@@ -8,7 +8,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy.spatial import KDTree
 
-from global_solver.analysis.integration import Integrator, chain_shocks
+from global_solver.analysis.integration import Integrator
+from global_solver.model.chain_states import calm_shocks, states_at
 from global_solver.solvers.time_iteration.problem import Problem
 from global_solver.solvers.time_iteration.time_step.effects import Effects
 from global_solver.solvers.time_iteration.today.expectations import Expectations
@@ -108,9 +109,10 @@ class Decisions:
         arrivals = self.moves(fit)[0][np.arange(len(states)), picks.ravel()]
         nearest = KDTree(system.apart(fit, states)).query(system.apart(fit, arrivals))[1]
         after, lags = values[nearest], values[:, system.model.state_index]
-        after[:, system.state_index] = system.states.level(arrivals)
+        after[:, system.state_index] = system.levels_at(arrivals)
         system.decide(fit, after)
-        return lags, chain_shocks(system.model, lags, values[nearest]), after
+        today = states_at(system.model, after[:, system.model.state_index])
+        return lags, calm_shocks(system.model, lags, today), after
 
     def copy(self) -> Decisions:
         """The same decisions, with values of their own."""

@@ -7,7 +7,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from global_solver.analysis.integration import Integrator, chain_chances, chain_shocks
+from global_solver.analysis.integration import Integrator, chain_chances
+from global_solver.model.chain_states import calm_shocks, states_at
 from global_solver.solvers.time_iteration.problem import Problem
 from global_solver.solvers.time_iteration.time_step.centring import centre_of_weight
 from global_solver.solvers.time_iteration.time_step.effects import Effects
@@ -104,7 +105,8 @@ class Outcomes:
         system = self.problem.system
         values = _rows(np.take_along_axis(self.values, picks[..., None], axis=1))
         lags = system.lags_at(_rows(self.states))
-        return lags, chain_shocks(system.model, lags, values), values
+        today = states_at(system.model, values[:, system.model.state_index])
+        return lags, calm_shocks(system.model, lags, today), values
 
     def mean_shocks(self, shares: np.ndarray) -> np.ndarray:
         """The means (places, n, shocks) when outcomes count by `shares` (places, n, outcomes)."""

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
@@ -59,7 +60,7 @@ class TimeStep:
         held = np.concatenate([start + step.own for start, step in zip(starts, steps, strict=True)])
         places = nodes[:: first.group] // first.group
         own = np.flatnonzero(np.isin(places, held))
-        parts = [step.outcomes for step in steps if step.outcomes]
+        parts: list[Any] = [step.outcomes for step in steps if step.outcomes]
         outcomes = parts[0].joined(parts, np.searchsorted(held, places[own])) if len(own) else None
         return cls(first.problem, states[nodes], first.group, first.size, own, outcomes)
 
@@ -112,7 +113,7 @@ class TimeStep:
         return self._by_node(lambda outcomes: outcomes.effects(fit).along(fit, functions))
 
     def moves(self, fit: Expectations) -> tuple[np.ndarray, np.ndarray]:
-        """Where the outcomes lead (nodes, outcomes, states), and their chances (nodes, outcomes)."""
+        """The states (nodes, outcomes, states) that outcomes lead to, and their chances."""
         both = self._by_node(lambda outcomes: np.dstack(outcomes.moves(fit)))
         return both[..., :-1], both[..., -1]
 
@@ -129,7 +130,8 @@ class TimeStep:
         shocks) when outcomes are weighted by their part in it.
         """
 
-        def weigh(outcomes: Outcomes) -> np.ndarray:
+        def weigh(outcomes: Outcomes | Decisions) -> np.ndarray:
+            assert isinstance(outcomes, Outcomes)  # only normal shocks have a change of measure
             shares = outcomes.effects(fit).on_themselves()
             both = np.dstack([shares.sum(axis=2), outcomes.mean_shocks(shares)])
             return both.reshape(-1, len(fit.trend), both.shape[2])
@@ -137,7 +139,7 @@ class TimeStep:
         both = self._by_node(weigh)
         return both[..., 0], both[..., 1:]
 
-    def _by_node(self, work: Callable[[Outcomes], np.ndarray]) -> np.ndarray:
+    def _by_node(self, work: Callable[[Outcomes | Decisions], np.ndarray]) -> np.ndarray:
         """What `work` gives on each rank, with a row for each node."""
         with np.errstate(all="ignore"):
             parts = gather(lambda: (self.own, work(self.outcomes)) if self.outcomes else None)

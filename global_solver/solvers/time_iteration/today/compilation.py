@@ -13,6 +13,7 @@ from global_solver.kernels.elimination import dense_plan, plan_elimination
 from global_solver.kernels.kernel_cache import compile_source
 from global_solver.kernels.lanes import LANES, lane_array
 from global_solver.kernels.newton import System, Workspace
+from global_solver.model.model import Model
 from global_solver.model.signs import exponent_scales, under_roots
 from global_solver.model.tape import Tape
 from global_solver.model.transform.structure import Block
@@ -61,6 +62,7 @@ def newton_system(
         sure_plan=plan,
         bounded=source.bounded,
         unknowns=unknowns,
+        copies=_copies(model, block),
         own_lags=np.array([lag_rows.get(name, -1) for name in block.variables]),
         steady=np.concatenate([variables.steady, lags.steady, shocks]),
         in_logs=np.concatenate([variables.in_logs, lags.in_logs, shocks > 0]),
@@ -79,6 +81,17 @@ def newton_system(
         term_scale=terms.slope,
         term_steady=np.where(terms.in_logs, 0.0, terms.steady / terms.slope),
     )
+
+
+def _copies(model: Model, block: Block) -> np.ndarray:
+    """The chains that equal their shocks. Equations may test such a one for equality."""
+    first_shock = len(model.all_variables) + len(model.states)
+    rows = [
+        (model.all_variables.index(d.state), first_shock + model.shocks.index(d.shock))
+        for d in model.discrete_shocks
+        if d.state in block.variables and (d.innovations == d.chain.values).all()
+    ]
+    return np.array(rows, dtype=np.int64).reshape(-1, 2)
 
 
 def _sizes(scaled: ScaledBlock) -> np.ndarray:

@@ -8,6 +8,7 @@ from functools import cached_property
 import numpy as np
 
 from global_solver.analysis.simulation import typical_lags
+from global_solver.model.chain_states import set_by_chains
 from global_solver.model.model import Model
 from global_solver.model.transform.structure import Block
 from global_solver.solvers.time_iteration.today.expectations import Expectations
@@ -124,10 +125,13 @@ class GlobalPolicy:
         return values
 
     def _approach(self, lags: np.ndarray, shocks: np.ndarray) -> np.ndarray:
-        """Walk out from a typical state, solving each point from its neighbour."""
-        steady = typical_lags(self)[0]
-        values = None
-        for share in np.arange(1, _APPROACH + 1) / _APPROACH:
-            values = self._solve(lags + (1 - share) * (steady - lags), share * shocks[None], values)
+        """Walk out from a typical state, solving each point from its neighbour. Chains stay."""
+        model, values = self.model, None
+        home = np.where(set_by_chains(model), lags, typical_lags(self)[0])
+        calm = np.where(np.isin(model.shocks, [d.shock for d in model.discrete_shocks]), shocks, 0)
+        for left in np.arange(_APPROACH - 1, -1, -1) / _APPROACH:
+            values = self._solve(
+                lags + left * (home - lags), (shocks + left * (calm - shocks))[None], values
+            )
         assert values is not None
         return values[0]

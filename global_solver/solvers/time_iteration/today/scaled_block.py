@@ -10,10 +10,12 @@ import numpy as np
 from global_solver.approximation.domain import Domain
 from global_solver.approximation.smolyak import SparseGrid
 from global_solver.approximation.warp import Warp
+from global_solver.model.chain_states import usual_lags
 from global_solver.model.exogenous import exogenous_processes
 from global_solver.model.symbols import dated, shift
 from global_solver.model.tape import Tape
-from global_solver.model.transform.structure import Block, remembered
+from global_solver.model.transform.chain_axes import remembered
+from global_solver.model.transform.structure import Block
 from global_solver.solvers.perturbation import FirstOrder
 from global_solver.solvers.time_iteration.today.expectations import Expectations
 from global_solver.solvers.time_iteration.today.regimes import Regimes
@@ -133,10 +135,19 @@ class ScaledBlock:
                 return False
         return fit.trend.shape == self.slope.shape
 
+    def levels_at(self, states: np.ndarray) -> np.ndarray:
+        """The levels at given deviations, with each chain exactly at one of its values."""
+        levels = self.states.level(states)
+        for discrete in self.model.discrete_shocks:
+            if discrete.state in self.block.states:
+                axis, chain = self.block.states.index(discrete.state), discrete.chain
+                levels[:, axis] = chain.values[chain.nearest(levels[:, axis])]
+        return levels
+
     def lags_at(self, states: np.ndarray) -> np.ndarray:
         """All the model's lags, with the block's states at given deviations."""
-        lags = np.tile(self.variables.steady[self.model.state_index], (len(states), 1))
-        lags[:, self.lag_index] = levels = self.states.level(states)
+        lags = np.tile(usual_lags(self.model), (len(states), 1))
+        lags[:, self.lag_index] = levels = self.levels_at(states)
         if self.block.implied:
             today = dict(zip(map(dated, self.block.states), levels.T, strict=True))
             lags[:, self._implied_index] = self._implied(self.model.constants | today).T

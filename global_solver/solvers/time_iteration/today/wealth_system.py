@@ -109,7 +109,7 @@ class WealthSystem(StaticSystem):
         return self._transition[self.regimes.number(states)]
 
     def guess_at(self, fit: Expectations, states: np.ndarray) -> np.ndarray:
-        """Values (nodes, variables) at given deviations: those of the nearest economy that occurs."""
+        """Values (nodes, variables) at given deviations, from the nearest economy that occurs."""
         values = np.tile(self.model.steady_values, (len(states), 1))
         if fit.ergodic_set:
             guess = fit.ergodic_set.guess
@@ -117,11 +117,11 @@ class WealthSystem(StaticSystem):
             known[:, self.unknowns] = guess.intercepts + guess.anchors @ guess.slope.T
             anchors = KDTree(self.apart(fit, known[:, self.state_index]))
             values = self.variables.level(known[anchors.query(self.apart(fit, states))[1]])
-        values[:, self.state_index] = self.states.level(states)
+        values[:, self.state_index] = self.levels_at(states)
         return values
 
     def apart(self, fit: Expectations, states: np.ndarray) -> np.ndarray:
-        """Coordinates of deviations in which any point of the same regime is nearer than another's."""
+        """Coordinates of deviations, in which regimes lie far apart."""
         points = fit.domain.to_box(states)
         points[:, self.regimes.axes :] /= EXACT
         return points
@@ -143,6 +143,7 @@ class WealthSystem(StaticSystem):
         tape, count = self._without_leads
         for _ in range(_PROJECTIONS):
             values = self.variables.level(deviations)
+            values[:, self.state_index] = self.levels_at(states)
             today = dict(zip(map(dated, model.all_variables), values.T, strict=True))
             found = np.broadcast_to(
                 tape(model.constants | today).T, (len(states), len(tape.outputs))
