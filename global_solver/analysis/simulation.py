@@ -88,9 +88,9 @@ def unbounded_shocks(
     shocks = mean + normal @ loadings.T
     for k, discrete in enumerate(model.discrete_shocks):
         chain = discrete.chain.recurrent if explore else discrete.chain
-        if explore and scale != 1:  # as larger shocks would act on a chain that stands for a normal
-            flatter = chain.transition ** (1 / scale**2)
-            chain = MarkovChain(chain.values, flatter / flatter.sum(axis=1, keepdims=True))
+        if explore and scale > 1:  # longer spells move the slow states as larger shocks would
+            staying = (1 - scale**-2) * np.eye(len(chain.values))
+            chain = MarkovChain(chain.values, staying + chain.transition / scale**2)
         uniform = np.random.default_rng([seed, k + 1]).random((periods, paths))
         before = start[model.states.index(discrete.state)]
         levels = _walk(chain, before, uniform, (today or {}).get(discrete.name))

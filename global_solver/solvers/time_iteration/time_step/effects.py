@@ -60,7 +60,7 @@ class Effects:
         sizes = (np.abs(self.changes) @ units).sum(axis=(2, 3))
         felt = sizes > _UNFELT * sizes.mean(axis=1, keepdims=True)
         points, ahead = fit.domain.to_box(self.states[felt]), np.zeros(self.changes.shape[:3])
-        runs, terms = (len(ahead), self.chances.shape[2]), ahead.shape[-1]
+        runs, terms = (len(ahead), self.chances.shape[2]), self.changes.shape[2]
 
         def apply(change: np.ndarray) -> np.ndarray:
             ahead[felt] = interpolate(fit.grid.fit(change), points)
