@@ -48,11 +48,12 @@ def regime_exhibits(simulated: Simulated, names: Sequence[str]) -> list[Table | 
 
 
 def _shown_states(discrete: DiscreteShock) -> dict[int, str]:
-    """The label of each state, or of some that are evenly spread over a long list."""
+    """The label of each state, or of the likeliest and some that are spread over a long list."""
     count = len(discrete.labels)
-    chosen = np.linspace(0, count - 1, min(count, _MOST_STATES)).round().astype(int).tolist()
+    chosen = np.linspace(0, count - 1, min(count, _MOST_STATES)).round().astype(int)
+    chosen[np.abs(chosen - discrete.chain.likeliest).argmin()] = discrete.chain.likeliest
     prefix = "" if discrete.chain.states else f"{discrete.name} = "
-    return {k: prefix + discrete.labels[k] for k in chosen}
+    return {k: prefix + discrete.labels[k] for k in chosen.tolist()}
 
 
 def _table(

@@ -68,7 +68,8 @@ def response_figures(simulated: Simulated) -> list[Figure]:
             caption += " A line is missing where some of the method's paths break down."
         if len(main) < len(model.shocks) and shock == main[0][0]:
             caption += f" Of {len(model.shocks)} shocks, only those that matter most are drawn."
-        figures.append(Figure(f"Responses to {shock}", panels, caption, columns=len(names)))
+        cause = next((d.name for d in model.discrete_shocks if d.shock == shock), shock)
+        figures.append(Figure(f"Responses to {cause}", panels, caption, columns=len(names)))
     return figures
 
 
