@@ -8,12 +8,13 @@ import numpy as np
 
 from global_solver.analysis.simulation import Sample
 from global_solver.api.measures.extrapolated import doubt_about
+from global_solver.api.measures.paths import as_rows
 from global_solver.api.solution import Solution
 from global_solver.api.solving import solve
 from global_solver.errors import AccuracyWarning, ConvergenceError, first_sentence
-from global_solver.estimation.likelihood import guide_for
 from global_solver.estimation.observations import Observations
-from global_solver.estimation.particles.guide import Guide
+from global_solver.estimation.particles.plan import Plan, plan_for
+from global_solver.estimation.smoothing import Histories
 from global_solver.model.chain_states import set_by_chains
 
 # The new domain reaches this share of its width beyond the smoothed path, for its uncertainty.
@@ -22,8 +23,10 @@ _MARGIN = 0.1
 _MOST_SOLVES = 3
 
 
-def covering(solution: Solution, data: Observations) -> tuple[Solution, Guide]:
-    """Give the solution, solved again on a wider domain if the data leave its own, and its guide.
+def covering(
+    solution: Solution, data: Observations, particles: int | None = None
+) -> tuple[Solution, Plan]:
+    """Give the solution, solved again on a wider domain if the data leave its own, and its filter.
 
     Raises
     ------
@@ -32,13 +35,12 @@ def covering(solution: Solution, data: Observations) -> tuple[Solution, Guide]:
     """
     obstacle = f"{_MOST_SOLVES} wider solves did not settle on one."
     for solves in range(_MOST_SOLVES + 1):
-        guide = guide_for(solution, data)
-        if not (solution.domain and solution.settings):
-            return solution, guide
-        path = _smoothed_path(guide)
+        plan = plan_for(solution, data, particles)
+        if not (solution.domain and solution.settings and (path := _smoothed_path(solution, plan))):
+            return solution, plan
         doubt = doubt_about(solution, path)
         if not (bounds := _wider_bounds(solution, path, every_state=bool(doubt))):
-            return solution, guide
+            return solution, plan
         if solves < _MOST_SOLVES:
             try:
                 settings = solution.settings
@@ -53,16 +55,19 @@ def covering(solution: Solution, data: Observations) -> tuple[Solution, Guide]:
     if doubt:
         raise ConvergenceError(f"{message} {doubt}")
     warnings.warn(f"{message} The solution is extrapolated there.", AccuracyWarning, stacklevel=3)
-    return solution, guide
+    return solution, plan
 
 
-def _smoothed_path(guide: Guide) -> Sample:
-    """Give the guide's mean path over the data, with a row for each period."""
-    space = guide.latent.space
-    states, normal, regime = (own[space.burn_in :] for own in guide.path)
-    states = space.on_chains(states)
+def _smoothed_path(solution: Solution, plan: Plan) -> Sample | None:
+    """Give the guide's path or, if it is in doubt, one particle's; None if no particle gets far."""
+    space, path = plan.guide.latent.space, plan.guide.path
     with np.errstate(all="ignore"):
-        shocks = space.innovations(states, normal, regime)
+        if path is None or plan.guide.doubt:
+            states, shocks, found, _ = plan.lineages(2, 1, seed=0)
+            is_lost = found.lost is not None
+            return None if is_lost else as_rows(Histories(solution, states, shocks).sample)
+        states, normal, regime = (own[space.burn_in :] for own in path)
+        shocks = space.innovations(states := space.on_chains(states), normal, regime)
         return Sample(states, shocks, space.step(states, shocks)[1])
 
 

@@ -13,12 +13,12 @@ from global_solver.api.inputs.units import check_units
 from global_solver.api.loading import named_numbers
 from global_solver.api.solution import Solution
 from global_solver.errors import AccuracyWarning, ConvergenceError, InputError
-from global_solver.estimation.likelihood import LogLikelihood, by_particles, kalman_filter
-from global_solver.estimation.observations import Observations
+from global_solver.estimation.likelihood import kalman_filter
+from global_solver.estimation.observations import LogLikelihood, Observations
 from global_solver.runtime.workers import using_threads
 
 # Beyond this standard error one island outweighs the rest, and the error itself is understated.
-_DOUBTFUL = 0.7
+_DOUBTFUL = 0.9
 # The filter holds about so many rows of the model's variables for each particle.
 _COPIES = 32
 
@@ -66,6 +66,11 @@ def likelihood(
     particles
         By default, enough for a standard error of about 0.2.
 
+    Raises
+    ------
+    ConvergenceError
+        If the particles cannot follow the data.
+
     Examples
     --------
     >>> solution = gs.perturb(gs.load("nk"), order=1)
@@ -82,27 +87,42 @@ def likelihood(
             return Likelihood(float(kalman.log_densities().sum()), 0.0, 0, solution)
         from global_solver.api.covering import covering  # which loads Numba
 
-        solution, guide = covering(solution, observations)
-        found = checked_likelihood(solution, observations, by_particles(guide, seed, particles))
-    if found.standard_error > _DOUBTFUL:
-        message = (
-            f"With {found.particles:,} particles, the log-likelihood has a standard error of "
-            f"{found.standard_error:.2g} or more, and is likely to be too low."
-        )
-        warnings.warn(message, AccuracyWarning, stacklevel=2)
-    return found
+        solution, plan = covering(solution, observations, particles)
+        estimate = plan.estimate(seed)
+    return checked_likelihood(solution, observations, estimate, plan.guide.doubt, bool(particles))
 
 
-def checked_likelihood(solution: Solution, data: Observations, found: LogLikelihood) -> Likelihood:
-    """Give an estimate to the user, or raise ConvergenceError if the filter lost all particles."""
+def checked_likelihood(
+    solution: Solution,
+    data: Observations,
+    found: LogLikelihood,
+    doubt: str | None,
+    is_users_count: bool = False,
+) -> Likelihood:
+    """Pass on an estimate with any `doubt`, or raise ConvergenceError if it is of no use.
+
+    One from the user's own count of particles is given however noisy it is.
+    """
+    advice = f"{doubt or ''} Larger measurement errors make the filter's work easier.".strip()
     if found.lost is not None:
         where = "before the data" if found.lost < 0 else f"from period {data.dates[found.lost]} on"
-        tails = solution.local_model.tails
+        if tails := solution.local_model.tails:
+            advice += f" Risk is bounded at {tails:g} s.d., which the data may exceed."
         raise ConvergenceError(
             f"None of {found.particles:,} particles got through, {where}: the solution had no "
-            "values there, or no shocks gave the data."
-            + (f" Risk is bounded at {tails:g} s.d., which the data may exceed." if tails else "")
+            f"values there, or no shocks were found that give the data. {advice}"
         )
+    if found.standard_error > _DOUBTFUL:
+        message = (
+            f"With {found.particles:,} particles, the log-likelihood of {found.value:.1f} has a "
+            f"standard error of {found.standard_error:.2g} or more, and is likely to be too low."
+        )
+        if not is_users_count:
+            raise ConvergenceError(f"{message} {advice}")
+        warnings.warn(message, AccuracyWarning, stacklevel=3)
+    elif doubt:
+        message = "The filter may have missed other explanations of the data, and then is too low."
+        warnings.warn(f"{message} {advice}", AccuracyWarning, stacklevel=3)
     return Likelihood(found.value, found.standard_error, found.particles, solution)
 
 

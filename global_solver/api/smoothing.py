@@ -56,10 +56,9 @@ def smoothed(solution: Solution, data: Observations, seed: int = 0, band: float 
         return Smoothed.from_histories(by_kalman(solution, kalman, seed), data, band, exact)
     from global_solver.api.covering import covering  # which loads Numba
 
-    solution, guide = covering(solution, data)
-    histories, estimate, independent = by_ancestry(solution, guide, seed)
-    likelihood = checked_likelihood(solution, data, estimate)
-    assert histories
+    solution, plan = covering(solution, data)
+    histories, estimate, independent = by_ancestry(solution, plan, seed)
+    likelihood = checked_likelihood(solution, data, estimate, plan.guide.doubt)
     if independent < _FEW_HISTORIES:
         message = (
             f"The smoothed paths rest on about {independent:.0f} independent histories, so another "

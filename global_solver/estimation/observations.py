@@ -1,9 +1,9 @@
-"""Observed series, as the filters take them."""
+"""Observed series, as the filters take them, and the likelihood that the filters give."""
 
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
@@ -41,6 +41,18 @@ class Observations:
     def positions(self, model: Model) -> list[int]:
         """Find each series among the model's variables."""
         return [model.all_variables.index(name) for name in self.names]
+
+
+class LogLikelihood(NamedTuple):
+    """A log-likelihood, its Monte Carlo error, and the particles used. An exact one has none.
+
+    If no particle got through, the value is -inf, and `lost` is the row where that stretch began.
+    """
+
+    value: float
+    standard_error: float = 0.0
+    particles: int = 0
+    lost: int | None = None
 
 
 def covariance_root(covariance: np.ndarray) -> np.ndarray:

@@ -15,24 +15,20 @@ from global_solver.analysis.simulation import Sample
 from global_solver.errors import InputError
 from global_solver.estimation.dynamics import Dynamics
 from global_solver.estimation.kalman import Kalman
-from global_solver.estimation.likelihood import (
-    ISLANDS,
-    MOST_PARTICLES,
-    LogLikelihood,
-    enough_particles,
-    of_islands,
-)
+from global_solver.estimation.observations import LogLikelihood
 from global_solver.model.chain_states import calm_shocks, in_states, states_at, written_shocks
 from global_solver.solvers.solved import Solved
 
 if TYPE_CHECKING:
-    from global_solver.estimation.particles.guide import Guide
+    from global_solver.estimation.particles.plan import Plan
 
 # So many histories give a band's ends to a twentieth of a standard deviation. It is a multiple of
 # 4!, so that up to four shocks are taken in each of their orders equally often.
 HISTORIES = 2016
 # The particles of one island share their early past, so histories come from many islands.
 _MOST_ISLANDS = 512
+# The past of every particle is kept, which takes memory.
+_MOST_PARTICLES = 65_536
 
 
 @dataclass(frozen=True, eq=False)
@@ -114,32 +110,11 @@ def by_kalman(solution: Solved, kalman: Kalman, seed: int) -> Histories:
     return Histories(solution, *kalman.draw(HISTORIES // 2, np.random.default_rng(seed)))
 
 
-def by_ancestry(
-    solution: Solved, guide: Guide, seed: int
-) -> tuple[Histories | None, LogLikelihood, float]:
-    """Draw histories from the ancestors of the last particles, unless none is left.
-
-    Also gives the likelihood, and the effective number of independent islands behind both.
-    """
-    from global_solver.estimation.particles.islands import run_islands
-
-    size, burn_in = enough_particles(guide) // ISLANDS, guide.latent.space.burn_in
-    islands, stretches = min(_MOST_ISLANDS, 2 * MOST_PARTICLES // size), []
-    with np.errstate(all="ignore"):
-        for last in run_islands(guide, islands, size, seed):
-            if last.first >= burn_in:
-                stretches.append(last)
-        likelihood = of_islands(guide, last, islands)
-    if likelihood.lost is not None:
-        return None, likelihood, 0.0
-    weights = np.exp(last.log_weights - np.logaddexp.reduce(last.log_weights))
-    ranks = (np.random.default_rng(seed).random() + np.arange(HISTORIES)) / HISTORIES
-    chosen, shocks = np.searchsorted(weights.cumsum()[:-1], ranks, side="right"), []
-    for stretch in stretches[::-1]:
-        chosen = stretch.ancestors[chosen]
-        shocks.append(stretch.shocks[:, chosen])
-    histories = Histories(solution, stretches[0].states[chosen], np.concatenate(shocks[::-1]))
-    return histories, likelihood, 1 / (weights.reshape(islands, size).sum(axis=1) ** 2).sum()
+def by_ancestry(solution: Solved, plan: Plan, seed: int) -> tuple[Histories, LogLikelihood, float]:
+    """Draw histories from the ancestors of the last particles; see `Plan.lineages`."""
+    islands = min(_MOST_ISLANDS, _MOST_PARTICLES // plan.size)
+    states, shocks, likelihood, effective = plan.lineages(islands, HISTORIES, seed)
+    return Histories(solution, states, shocks), likelihood, effective
 
 
 def _by_name(

@@ -257,3 +257,24 @@ def test_the_domain_is_widened_to_the_data():
     low, high = found.solution.domain["x"]
     assert low < growth.min() and growth.max() < high
     assert found.value == pytest.approx(expected - np.log(np.abs(up - y) / 1e-6).sum(), abs=0.01)
+
+
+# Two values of the shock give each reading.
+FOLDED = (
+    "var y; varexo e; model; y = (e + 0.5)^2; end; initval; y = 0.25; end; shocks; var e = 1; end;"
+)
+
+
+def test_data_with_two_explanations_get_both(load):
+    solution, y = gs.perturb(load(FOLDED), order=2), np.array([1.0, 2.5, 0.6, 1.5, 3.0])
+    e = np.arange(-7, 7, 0.001)[:, None]
+    expected = np.log((0.001 * stats.norm.pdf(e) * stats.norm.pdf(y, (e + 0.5) ** 2, 0.1)).sum(0))
+    found = gs.likelihood(solution, {"y": y}, {"y": 0.1}, particles=20_000)
+    assert found.value == pytest.approx(expected.sum(), abs=0.25)
+    with pytest.warns(gs.AccuracyWarning, match="quite different shocks may give the same data"):
+        gs.likelihood(solution, {"y": y})
+
+
+def test_a_filter_that_cannot_follow_the_data_fails(load):
+    with pytest.raises(gs.ConvergenceError, match=r"standard error of .* too low"):
+        gs.likelihood(gs.perturb(load(FOLDED), order=2), {"y": [1.0, -0.5] * 10}, {"y": 0.0001})

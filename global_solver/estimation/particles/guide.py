@@ -10,6 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from global_solver.errors import ConvergenceError
+from global_solver.estimation.particles.ambiguity import ambiguity
 from global_solver.estimation.particles.curvature import tilts
 from global_solver.estimation.particles.limits import Latent, Points
 from global_solver.estimation.particles.matching import series_to_match
@@ -48,6 +49,8 @@ class Guide:
         The periods whose model is so good that it can stand in for the solution while proposing.
     ahead, regimes_ahead, path
         As in `Smoother`; the second is in logs.
+    doubt
+        Why the data may have other explanations than this path, if there is a sign of that.
     """
 
     latent: Latent
@@ -56,7 +59,25 @@ class Guide:
     calm: np.ndarray
     ahead: np.ndarray
     regimes_ahead: np.ndarray
-    path: Points
+    path: Points | None
+    doubt: str | None
+
+    def blind(self) -> Guide:
+        """Give the guide that knows nothing, under which this is the bootstrap filter."""
+        space, known = self.latent.space, self.linear
+        noise = np.zeros_like(known.noise)
+        noise[..., space.states :] = np.inf
+        linear = known._replace(
+            noise=noise, tilts=np.zeros_like(known.tilts), censored=np.zeros_like(known.censored)
+        )
+        # Without data there is nothing to resample for, so gaps can be run through at once.
+        calm = np.isnan(known.values).all(axis=1) & space.has_free_shocks
+        matched, ahead, regimes_ahead = map(
+            np.zeros_like, (self.matched, self.ahead, self.regimes_ahead)
+        )
+        return Guide(
+            self.latent, linear, matched, np.asarray(calm), ahead, regimes_ahead, None, None
+        )
 
 
 def fit_guide(space: StateSpace) -> Guide:
@@ -88,7 +109,8 @@ def fit_guide(space: StateSpace) -> Guide:
     noise[..., space.states :] = space.errors + left[..., space.states :] * ~matched[:, None]
     calm = np.asarray(~np.hstack([curved, matched]).any(axis=1) & space.has_free_shocks)
     linear, regimes_ahead = smoother.linear._replace(noise=noise), np.log(smoother.regimes_ahead)
-    return Guide(latent, linear, matched, calm, smoother.ahead, regimes_ahead, smoother.path)
+    doubt = ambiguity(latent, smoother.linear, smoother.path)
+    return Guide(latent, linear, matched, calm, smoother.ahead, regimes_ahead, smoother.path, doubt)
 
 
 def _trial(space: StateSpace) -> tuple[np.ndarray, np.ndarray]:

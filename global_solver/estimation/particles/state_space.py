@@ -6,6 +6,7 @@ import numpy as np
 
 from global_solver.analysis.simulation import typical_lags
 from global_solver.estimation.dynamics import Dynamics
+from global_solver.estimation.kalman import refuse_drifting
 from global_solver.estimation.observations import Observations, covariance_root
 from global_solver.solvers.local import local
 from global_solver.solvers.solved import Solved
@@ -26,13 +27,14 @@ class StateSpace(Dynamics):
 
     def __init__(self, solution: Solved, data: Observations) -> None:
         super().__init__(solution)
+        self._observed = np.array(data.positions(self.model))
+        refuse_drifting(data, local(self.model).stationary_under(self.rule)[self._observed])
         self.data, self.burn_in = data, local(self.model).burn_in
         self.values = np.vstack([np.full((self.burn_in, len(data.names)), np.nan), data.values])
         self.errors, self._common = _split_errors(data.covariance)
         self.start = self.on_chains(self.states_at(typical_lags(self.rule)))
         self.states = self.start.shape[1]
         self.shocks = self.model.shock_loadings.shape[1] + self._common.shape[1]
-        self._observed = np.array(data.positions(self.model))
 
     def series(self, values: np.ndarray, normal: np.ndarray) -> np.ndarray:
         """Give the observed series, before their own errors."""
