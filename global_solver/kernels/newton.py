@@ -31,7 +31,7 @@ from global_solver.kernels.linear_solve import Plan, solve_lanes
 from global_solver.kernels.reference import reference
 from global_solver.kernels.roots import asinh, sqrt
 
-MOST_STEPS = 60
+MOST_STEPS = 90
 # Full steps can cycle across a kink. So after this many, a step is at most half as long as the
 # last if it turns back, and otherwise at most so many times as long.
 _FULL_STEPS, _LONGER = 12, 1.3

@@ -50,23 +50,26 @@ class ScatteredNodes:
         """Solve on a few nodes, move the paths on, and repeat until they have settled.
 
         While the domain grows, outcomes lie beyond the nodes, and the values are extrapolated. They
-        may then describe a bubble, which later steps would feed. So each round keeps only the
-        places of the last, and iterates again from the `start`, which has none.
+        may then describe a bubble, which later steps would feed. So such a round keeps only
+        the places of the last, and iterates again from the `start`, which has none.
         """
-        problem, periods, elapsed = start.problem, _FIRST_PERIODS, 0
+        problem, periods, elapsed = start.problem, _FIRST_PERIODS, 0.0
+        if problem.earlier.systems:  # the core has found the economy
+            known = problem.earlier.expectations[0].ergodic_set
+            periods, elapsed = PERIODS // 2, known.mixing_time if known and known.mixing_time < np.inf else 0.0
         nodes = min(3 * opening_nodes(problem.system.regimes.axes), self.settings.max_nodes)
         stage = Stage(problem, self._follow(problem, start, nodes, periods, None, budget).fit)
         for _ in range(_MOST_ROUNDS):
-            fit = self._follow(problem, stage, nodes, periods, None, budget).fit
-            stage = replace(
-                start, fit=_near_fixed_point(_restarted(fit, start), periods, budget), slow=True
-            )
-            assert fit.ergodic_set
+            placed = self._follow(problem, stage, nodes, periods, None, budget)
+            assert placed.fit.ergodic_set
+            mixing_time = placed.fit.ergodic_set.mixing_time
+            growing = mixing_time == np.inf or not stage.slow
+            placed = _restarted(placed.fit, start) if growing else _where_defined(placed)
+            stage = replace(start, fit=_near_fixed_point(placed, periods, budget), slow=True)
             elapsed += periods
-            if elapsed >= fit.ergodic_set.mixing_time:
+            if elapsed >= mixing_time:
                 return stage
-            longest = PERIODS // 2 if fit.ergodic_set.mixing_time == np.inf else 2 * PERIODS
-            periods = min(2 * periods, longest)
+            periods = min(2 * periods, PERIODS // 2 if mixing_time == np.inf else 2 * PERIODS)
         raise StepFailure("the simulated economy does not settle")
 
     def place(self, problem: Problem, previous: Stage, nodes: int, budget: Budget) -> Placed:

@@ -10,6 +10,7 @@ from typing import Any
 
 import numpy as np
 
+from global_solver.approximation.regime_splines import KnotGrid
 from global_solver.kernels.lanes import LANES
 from global_solver.kernels.newton import Fit, System, Workspace, solve_points
 from global_solver.model.symbols import dated
@@ -24,6 +25,8 @@ from global_solver.solvers.time_iteration.today.scaling import Scaling, TermScal
 
 # Newton's method stops after a step this small, which leaves an error near its square.
 EXACT = 1e-7
+# Lines through knots may be steep, and a short step on one says little of the next.
+_AMONG_KINKS = 1e-10
 # Waking a thread takes about as long as solving this many points.
 _WORTH_A_THREAD = 128
 
@@ -51,6 +54,8 @@ class StaticSystem(ScaledBlock):
     ) -> np.ndarray:
         """Complete `values` in place, as `newton.solve_points` does, and return the terms."""
         terms = np.empty((len(lags), len(self.block.terms)))
+        if isinstance(expectations.places, KnotGrid) and tolerance < np.inf:
+            tolerance = _AMONG_KINKS
         equip = partial(self._equipped, self._system, self._fit(expectations))
         self._run(self._system, equip, values, lags, shocks, terms, tolerance)
         return terms
