@@ -21,10 +21,11 @@ from global_solver.analysis.screening import screened_errors
 from global_solver.analysis.simulation import Sample
 from global_solver.analysis.spells import spells
 from global_solver.model.equation import Equation, additive_terms, distinct
+from global_solver.model.expectations import least_of, separate
 from global_solver.model.model import Model
 from global_solver.model.policy import Policy
 from global_solver.model.signs import positive_variables
-from global_solver.model.symbols import Expr, dated, furthest_lead, is_constant
+from global_solver.model.symbols import LEAST, Expr, dated, furthest_lead, is_constant
 from global_solver.model.tape import Tape
 from global_solver.model.transform.structure import Block
 from global_solver.runtime.ranks import map_rows
@@ -149,6 +150,12 @@ class _Measure:
         self._terms = Tape(self._expected)
 
     def _expect(self, expr: Expr) -> Expr:
+        if LEAST in expr.free_symbols and furthest_lead(expr):
+            pairs = separate(expr, self._model.steady_value)
+            return sum(today * (1 if later == 1 else self._named(later)) for today, later in pairs)
+        return self._named(expr)
+
+    def _named(self, expr: Expr) -> Expr:
         return self._expected.setdefault(expr, dated(f"term {len(self._expected)}"))
 
     def _size(self, equation: Equation) -> tuple[Tape, float] | None:
@@ -214,7 +221,9 @@ class _Measure:
     ) -> np.ndarray:
         """The errors of `today`, if tomorrow follows from the values `passed_on`."""
         model = self._model
-        expected = expectation(integrator, passed_on, lags, shocks)(self._terms)
+        expected = expectation(integrator, passed_on, lags, shocks)(
+            self._terms, least_of(self._expected)
+        )
         values = model.bind(today, lags, shocks)
         values.update(zip(self._expected.values(), expected, strict=True))
         errors = self._residuals(values)

@@ -14,6 +14,7 @@ from global_solver.analysis.outcomes import expectation
 from global_solver.analysis.user_function import UserFunction
 from global_solver.errors import InputError
 from global_solver.model.equation import Equation
+from global_solver.model.expectations import least_of
 from global_solver.model.model import Model
 from global_solver.model.policy import iterate_policy
 from global_solver.model.symbols import dates
@@ -138,7 +139,9 @@ class FunctionPolicy:
         expected = expectation(self._tomorrow, values, lags, shocks)
         for definition in self._definitions.values():
             if 0 < definition.depth <= self.depth:
-                values[:, definition.position] = expected(definition.value)[0]
+                values[:, definition.position] = expected(
+                    definition.value, least_of([definition.equation.rhs])
+                )[0]
 
     @cached_property
     def _tomorrow(self) -> Integrator:

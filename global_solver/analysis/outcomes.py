@@ -2,11 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+import math
+from collections.abc import Callable, Iterable
+from itertools import repeat
 
 import numpy as np
 
 from global_solver.analysis.integration import Integrator
+from global_solver.model.chain import IMPOSSIBLE
 from global_solver.model.tape import Tape
 
 # Outcomes without values are left out up to this probability. Normal shocks are unbounded, so
@@ -16,8 +19,11 @@ NEGLIGIBLE = 1e-5
 
 def expectation(
     integrator: Integrator, today: np.ndarray, lags: np.ndarray, shocks: np.ndarray
-) -> Callable[[Tape], np.ndarray]:
-    """The operator that gives a tape's expected values (expressions, points) at these points."""
+) -> Callable[..., np.ndarray]:
+    """The operator that gives a tape's expected values (expressions, points) at these points.
+
+    It may also be told of which expressions the `least` over the chains' next states is wanted.
+    """
     policy, model = integrator.policy, integrator.policy.model
     states = today[:, model.state_index]
     nodes, weights = integrator.rule(states)
@@ -28,12 +34,20 @@ def expectation(
     outcomes = model.bind(today[:, None], lags[:, None], shocks[:, None], tomorrow)
     total = weights.sum(axis=1)
 
-    def expected(values: np.ndarray) -> np.ndarray:
-        if values.shape == weights.shape:
+    def expected(values: np.ndarray, least: bool) -> np.ndarray:
+        if values.shape != weights.shape:  # it is known today
+            return values.ravel() * total
+        if not least:
             return np.asarray(np.vecdot(values, weights))
-        return values.ravel() * total  # it is known today
+        runs = len(today), math.prod(len(d.chain.values) for d in model.discrete_shocks), -1
+        chances = weights.reshape(runs).sum(axis=2)
+        means = np.vecdot(values.reshape(runs), weights.reshape(runs)) / chances
+        return np.asarray(means.min(axis=1, where=chances > IMPOSSIBLE, initial=np.inf))
 
-    return lambda tape: np.reshape([*map(expected, tape.separately(outcomes))], (-1, len(today)))
+    def operator(tape: Tape, least: Iterable[bool] = repeat(False)) -> np.ndarray:
+        return np.reshape([*map(expected, tape.separately(outcomes), least)], (-1, len(today)))
+
+    return operator
 
 
 def _without_remote_failures(

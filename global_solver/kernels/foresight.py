@@ -44,8 +44,8 @@ class Foresight(NamedTuple):
         Of the continuous states.
     levels, transition
         The chains' values (regimes, chains) in each regime, and the chances (regimes, regimes).
-    rise
-        Is added to the expectations.
+    least, rise
+        For each expectation, whether it is the least outcome, and what is added to it.
     chances
         Space (regimes, LANES) for each lane's row of the transition.
     arrivals
@@ -63,6 +63,7 @@ class Foresight(NamedTuple):
     sizes: np.ndarray
     levels: np.ndarray
     transition: np.ndarray
+    least: np.ndarray
     rise: np.ndarray
     chances: np.ndarray
     arrivals: np.ndarray
@@ -70,19 +71,19 @@ class Foresight(NamedTuple):
     @staticmethod
     def expect(system: Any, fit: Any, work: Any, first: Any, tolerance: Any) -> None:
         """Put the expectations in the frame, and their derivatives in `gradient`."""
-        axes, slopes, out = len(fit.sizes), len(work.gradient), fit.work.out
         expected = work.frame[len(system.steady) :]
-        for row in range(len(expected)):
-            store(expected, row, spread(fit.rise[row]))
-        for row in range(slopes):
+        for k in range(len(expected)):
+            store(expected, k, spread(math.inf if fit.least[k] else 0.0))
+        for row in range(len(work.gradient)):
             store(work.gradient, row, spread(0.0))
         _find_chances(fit, work.frame)
         for regime in range(len(fit.levels)):
             chance = load(fit.chances, regime)
             if any_less(0.0, chance):
                 failed = _arrive(fit, work, regime, first, min(tolerance, _CLOSE))
-                _add(expected, out[axes:], chance, failed)
-                _add(work.gradient, out[axes + len(expected) :], chance, failed)
+                _add(fit, expected, work.gradient, chance, failed)
+        for k in range(len(expected)):
+            store(expected, k, load(expected, k) + fit.rise[k])
 
 
 @inner_kernel
@@ -138,7 +139,22 @@ def _arrive(fit: Foresight, work: Workspace, regime: int, first: bool, tolerance
 
 
 @inner_kernel
-def _add(sums: np.ndarray, values: np.ndarray, chance: Any, failed: Any) -> None:
-    for row in range(len(sums)):
-        share = where_less(0.0, chance, chance * load(values, row) + failed, 0.0)
-        store(sums, row, load(sums, row) + share)
+def _add(fit: Foresight, sums: np.ndarray, slopes: np.ndarray, chance: Any, failed: Any) -> None:
+    """Count one outcome, where it is possible, in the expectations and their derivatives."""
+    out, states = fit.work.out[len(fit.sizes) :], len(slopes) // len(sums)
+    for k in range(len(sums)):
+        kept, weight = spread(1.0), chance
+        if fit.least[k]:
+            weight = where_less(0.0, chance, where_less(load(out, k), load(sums, k), 1.0, 0.0), 0.0)
+            kept = 1.0 - weight
+        total = _counted(load(sums, k), kept, load(out, k), weight)
+        store(sums, k, where_less(0.0, chance, total + failed, total))
+        for row in range(k * states, (k + 1) * states):
+            store(
+                slopes, row, _counted(load(slopes, row), kept, load(out, len(sums) + row), weight)
+            )
+
+
+@inner_kernel
+def _counted(total: Any, kept: Any, value: Any, weight: Any) -> Any:
+    return where_less(0.0, kept, total, 0.0) + where_less(0.0, weight, weight * value, 0.0)

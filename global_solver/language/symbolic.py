@@ -20,6 +20,7 @@ from global_solver.language.statements import FRAGMENT, Statement
 from global_solver.model.edition import Edition
 from global_solver.model.equation import Equation, Regime
 from global_solver.model.symbols import (
+    LEAST,
     Expr,
     at_steady_state,
     dated,
@@ -35,6 +36,8 @@ from global_solver.model.tape import evaluate
 _TOO_FAR = f"A lead or lag is beyond the limit of {LEAD_OR_LAG}."
 # Where parts are shared, a local variable with more operations than this is one of them.
 _LARGE_LOCAL = 200
+# The least and the greatest value over the next states of the chains, each with its sign.
+_EXTREMES = {"min_next": 1, "max_next": -1}
 
 
 class _Local(NamedTuple):
@@ -130,7 +133,7 @@ class Scope:
 
 
 class _Symbolic(Builder):
-    built_ins = functions.IN_EQUATIONS
+    built_ins = functions.IN_EQUATIONS | dict.fromkeys(_EXTREMES, functions.Function(lambda x: x))
 
     def __init__(self, statement: Statement, scope: Scope) -> None:
         super().__init__(statement)
@@ -162,6 +165,11 @@ class _Symbolic(Builder):
         expr = super().call(name, *trees)
         if name.lower() in ("diff", "cbrt", "abs", "sign", "max", "min"):  # they repeat operands
             self.spend(self.operations - before, name)
+        if sign := _EXTREMES.get(name.lower()):
+            if furthest_lead(expr) != 1:
+                raise self.error(f"{name} needs a lead of one period, as in {name}(q(+1)).", name)
+            here = self.statement.locate(name)
+            return sign * dated(self._scope.hide(name.lower(), sign * expr + LEAST, here))
         return expr
 
     def subscripted(self, name: Token, arguments: list[Tree]) -> Expr:

@@ -19,6 +19,8 @@ from global_solver.model.tape import Tape
 
 # Each state has a fit of its own and is an outcome of every other, so work grows as its square.
 MOST_VALUES = 200
+# A move with no more than this chance is lost to rounding in any mean, and counts as impossible.
+IMPOSSIBLE = float(np.finfo(float).eps)
 # A sample must visit every state, so from an absorbing one it jumps with this probability.
 _EXPLORATION = 0.1
 # A row that sums to 1 but for this is not divided by its sum, so a stored chain opens unchanged.

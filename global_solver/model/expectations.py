@@ -7,12 +7,21 @@ of sums are split. A factor that mixes today and tomorrow beyond that stays whol
 from __future__ import annotations
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from itertools import product
 
+import numpy as np
 import symengine as se
 
-from global_solver.model.symbols import Expr, at_steady_state, dates, furthest_lead, is_constant
+from global_solver.model.equation import collected
+from global_solver.model.symbols import (
+    LEAST,
+    Expr,
+    at_steady_state,
+    dates,
+    furthest_lead,
+    is_constant,
+)
 
 Pair = tuple[Expr, Expr]
 
@@ -30,6 +39,10 @@ def separate(expr: Expr, steady_value: Callable[[Expr], float]) -> list[Pair]:
     """Pairs (today, tomorrow) whose products sum to `expr`; `tomorrow` is 1 for a known term."""
     if not furthest_lead(expr):
         return [(expr, _ONE)]
+    if expr.is_Add and LEAST in expr.free_symbols:
+        expr, sign = collected(expr), expr.diff(LEAST)
+        known = se.Add(*(x for x in expr.args if not (furthest_lead(x) or LEAST in x.free_symbols)))
+        return [(known, _ONE), (sign, collected(sign * collected(expr - known)))]
     if expr.is_Mul:
         pairs = _multiply([separate(factor, steady_value) for factor in expr.args])
         if pairs is None:
@@ -47,6 +60,11 @@ def separate(expr: Expr, steady_value: Callable[[Expr], float]) -> list[Pair]:
     if isinstance(expr, se.log) and (factors := _positive_factors(expr.args[0], steady_value)):
         return [(se.log(factors[0]), _ONE), (_ONE, se.log(factors[1]))]
     return [(_ONE, expr)]
+
+
+def least_of(terms: Iterable[Expr]) -> np.ndarray:
+    """For each term, whether its least value over the chains' next states is wanted."""
+    return np.array([LEAST in term.free_symbols for term in terms], dtype=bool)
 
 
 def _is_all_tomorrow(expr: Expr) -> bool:

@@ -13,7 +13,14 @@ from global_solver.model.constraints import find_constraints, when_slack
 from global_solver.model.equation import Equation, additive_terms
 from global_solver.model.root_search import Condition, find_root, refine_root, undetermined
 from global_solver.model.static_causes import likely_cause
-from global_solver.model.symbols import Expr, at_steady_state, differentiable, parameter, steady
+from global_solver.model.symbols import (
+    LEAST,
+    Expr,
+    at_steady_state,
+    differentiable,
+    parameter,
+    steady,
+)
 from global_solver.model.tape import Tape, evaluate
 from global_solver.model.wedges import response_sign
 
@@ -43,6 +50,7 @@ def constant_values(
 ) -> dict[Expr, float]:
     """The value of every symbol that has no date."""
     return {
+        LEAST: 0.0,
         **{parameter(name): value for name, value in parameters.items()},
         **{steady(name): 0.0 for name in shocks},
         **{steady(name): value for name, value in steady_state.items()},

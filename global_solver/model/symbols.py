@@ -17,6 +17,10 @@ Expr: TypeAlias = Any  # a symengine expression; symengine ships no types
 
 _STEADY = "ss"
 
+# A constant of zero, which marks the sum that it is added to: not its mean is wanted, but its least
+# value over the states that the Markov chains can take next.
+LEAST = se.Symbol(f"least of@{_STEADY}")
+
 
 def parameter(name: str) -> Expr:
     """The symbol of a parameter."""

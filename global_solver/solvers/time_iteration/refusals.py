@@ -6,7 +6,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from global_solver.errors import InputError, suggestion
+from global_solver.errors import InputError, ModelError, suggestion
+from global_solver.model.symbols import LEAST
 from global_solver.solvers.time_iteration.bases.grids import check_memory, planned_nodes
 from global_solver.solvers.time_iteration.blocks import Blocks
 from global_solver.solvers.time_iteration.problem import Problem
@@ -20,6 +21,13 @@ def admitted(start: Start, settings: GridSettings) -> Blocks:
     """The model's blocks. States stay as the file has them wherever the settings speak of them."""
     start.refuse_unit_roots()
     model, blocks = start.model, start.structure.blocks
+    for equation in model.equations if not model.discrete_shocks else ():
+        if LEAST in equation.residual.free_symbols:
+            raise ModelError(
+                "min_next and max_next run over the next states of Markov chains, and this model "
+                "has none. Give it one with --chains, or chains= in Python.",
+                equation.location,
+            )
     states = [name for name in model.states if any(name in block.states for block in blocks)]
     for name in [name for name in settings.bounds if name not in states]:
         raise InputError(

@@ -8,7 +8,7 @@ from functools import cached_property
 import numpy as np
 
 from global_solver.analysis.simulation import typical_lags
-from global_solver.model.chain_states import calm_shocks
+from global_solver.model.chain_states import calm_shocks, lags_by_state
 from global_solver.model.model import Model
 from global_solver.model.spelling import as_written
 from global_solver.model.transform.rewriting import Rewriting
@@ -102,6 +102,9 @@ class GlobalRule:
     def state_ranges(self) -> dict[str, tuple[float, float]]:
         """The least and the greatest level of each state that the file has, in the domain."""
         ranges, states = self.inner.state_ranges, self.blocks.declared_states
+        for discrete in self.model.discrete_shocks:
+            for k, levels in lags_by_state(self.model, discrete).items():
+                ranges[self.model.states[k]] = float(levels.min()), float(levels.max())
         if others := set(states) - set(ranges):  # they are a period on, so shocks move them too
             shaken = np.vstack([self._at_nodes(2.0), self._at_nodes(-2.0)])
         for name in others:

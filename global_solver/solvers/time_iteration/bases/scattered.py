@@ -56,7 +56,10 @@ class ScatteredNodes:
         problem, periods, elapsed = start.problem, _FIRST_PERIODS, 0.0
         if problem.earlier.systems:  # the core has found the economy
             known = problem.earlier.expectations[0].ergodic_set
-            periods, elapsed = PERIODS // 2, known.mixing_time if known and known.mixing_time < np.inf else 0.0
+            periods, elapsed = (
+                PERIODS // 2,
+                known.mixing_time if known and known.mixing_time < np.inf else 0.0,
+            )
         nodes = min(3 * opening_nodes(problem.system.regimes.axes), self.settings.max_nodes)
         stage = Stage(problem, self._follow(problem, start, nodes, periods, None, budget).fit)
         for _ in range(_MOST_ROUNDS):

@@ -10,8 +10,9 @@ from scipy.spatial import KDTree
 
 from global_solver.analysis.integration import Integrator
 from global_solver.model.chain_states import calm_shocks, states_at
+from global_solver.model.expectations import least_of
 from global_solver.solvers.time_iteration.problem import Problem
-from global_solver.solvers.time_iteration.time_step.effects import Effects
+from global_solver.solvers.time_iteration.time_step.effects import Effects, weights_of
 from global_solver.solvers.time_iteration.today.expectations import Expectations
 from global_solver.solvers.time_iteration.today.policy import GlobalPolicy
 from global_solver.solvers.time_iteration.today.static_system import EXACT
@@ -91,9 +92,13 @@ class Decisions:
         tomorrow = np.stack(
             [respond(fit.shifted(x)).expected - base.expected for x in rises], axis=2
         )
-        weights = system.chances(self._rows[0])[..., None, None] / EXACT
+        chances, least = system.chances(self._rows[0]), least_of(system.block.expected)
+        weights = weights_of(
+            chances[:, None, None], base.expected.swapaxes(1, 2)[:, :, None], least
+        )
+        weights = weights.transpose(0, 3, 2, 1) / EXACT
         changes = (weights * tomorrow / sizes) @ today[:, None]
-        states, ones = system.states.deviation(base.states), np.ones((len(values), 1, 1))
+        states, ones = system.states.deviation(base.states), np.ones((len(values), 1, 1, 1))
         return Effects.of(changes, states, ones, base.terms, system.terms)
 
     def moves(self, fit: Expectations) -> tuple[np.ndarray, np.ndarray]:

@@ -8,6 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from global_solver.approximation.interpolant import interpolate
+from global_solver.model.chain import IMPOSSIBLE
 from global_solver.solvers.time_iteration.today.expectations import Expectations
 from global_solver.solvers.time_iteration.today.scaling import TermScaling
 
@@ -27,7 +28,7 @@ class Effects:
     states
         (places, outcomes, states): where they lead, as deviations.
     chances
-        (places, nodes of each, runs).
+        (places, today's terms or 1, nodes of each, runs): how much each run counts.
     scaling
         (places, nodes of each, terms, terms): from changes in levels to scaled ones.
     """
@@ -48,7 +49,7 @@ class Effects:
     ) -> Effects:
         """At nodes whose terms have `levels` (nodes, terms). What has no value has no effect."""
         scaling = terms.response(levels[:, None], np.eye(levels.shape[1]))
-        scaling = scaling.reshape(*chances.shape[:2], *scaling.shape[1:])
+        scaling = scaling.reshape(len(chances), -1, *scaling.shape[1:])
         changes, states, scaling = (
             np.where(np.isfinite(x), x, 0.0) for x in (changes, states, scaling)
         )
@@ -60,7 +61,7 @@ class Effects:
         sizes = (np.abs(self.changes) @ units).sum(axis=(2, 3))
         felt = sizes > _UNFELT * sizes.mean(axis=1, keepdims=True)
         points, ahead = fit.domain.to_box(self.states[felt]), np.zeros(self.changes.shape[:3])
-        runs, terms = (len(ahead), self.chances.shape[2]), self.changes.shape[2]
+        runs, terms = (len(ahead), self.chances.shape[-1]), self.changes.shape[2]
 
         def apply(change: np.ndarray) -> np.ndarray:
             ahead[felt] = interpolate(fit.grid.fit(change), points)
@@ -72,19 +73,29 @@ class Effects:
     def along(self, fit: Expectations, functions: Callable[[np.ndarray], np.ndarray]) -> np.ndarray:
         """The same as an array (nodes, terms, functions x terms), for changes along `functions`."""
         places, outcomes, terms, _ = self.changes.shape
-        runs = places, self.chances.shape[2], outcomes // self.chances.shape[2]
+        runs = places, self.chances.shape[-1], outcomes // self.chances.shape[-1]
         ahead = functions(fit.domain.to_box(self.states.reshape(places * outcomes, -1)))
         levels = ahead.reshape(*runs, -1).swapaxes(2, 3) @ self.changes.reshape(*runs, -1)
         return self._at_nodes(levels.reshape(*runs[:2], -1, terms)).swapaxes(1, 2)
 
     def on_themselves(self) -> np.ndarray:
         """Each outcome's part (places, nodes x terms, outcomes) in a term's effect on itself."""
-        chances = self.chances.repeat(self.changes.shape[1] // self.chances.shape[2], axis=2)
-        own = np.einsum("pqkl,pnlk->pnkq", self.changes, self.scaling) * chances[:, :, None]
+        chances = self.chances.repeat(self.changes.shape[1] // self.chances.shape[-1], axis=3)
+        own = np.einsum("pqkl,pnlk->pnkq", self.changes, self.scaling) * chances.swapaxes(1, 2)
         return np.asarray(own).reshape(len(own), -1, own.shape[3])
 
     def _at_nodes(self, levels: np.ndarray) -> np.ndarray:
         """Scaled changes (nodes, n, terms), from those in the levels (places, runs, n, terms)."""
-        mixed = self.chances @ levels.reshape(*levels.shape[:2], -1)
-        scaled = mixed.reshape(*self.chances.shape[:2], *levels.shape[2:]) @ self.scaling
+        scaled = (self.chances @ levels.transpose(0, 3, 1, 2)).transpose(0, 2, 3, 1) @ self.scaling
         return np.asarray(scaled).reshape(-1, *levels.shape[2:])
+
+
+def weights_of(chances: np.ndarray, values: np.ndarray, least: np.ndarray) -> np.ndarray:
+    """The `chances` of the next states, except that a term's `least` value has all the weight.
+
+    The arrays are (places, terms, nodes, next states), or broadcast to that.
+    """
+    if not least.any():
+        return chances
+    worst = np.where(chances > IMPOSSIBLE, values, np.inf).argmin(axis=3, keepdims=True)
+    return np.where(least[:, None, None], np.arange(chances.shape[3]) == worst, chances)

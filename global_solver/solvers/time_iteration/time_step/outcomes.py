@@ -8,10 +8,12 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from global_solver.analysis.integration import Integrator, chain_chances
+from global_solver.model.chain import IMPOSSIBLE
 from global_solver.model.chain_states import calm_shocks, states_at
+from global_solver.model.expectations import least_of
 from global_solver.solvers.time_iteration.problem import Problem
 from global_solver.solvers.time_iteration.time_step.centring import centre_of_weight
-from global_solver.solvers.time_iteration.time_step.effects import Effects
+from global_solver.solvers.time_iteration.time_step.effects import Effects, weights_of
 from global_solver.solvers.time_iteration.today.expectations import Expectations
 from global_solver.solvers.time_iteration.today.policy import GlobalPolicy
 from global_solver.solvers.time_iteration.today.static_system import EXACT
@@ -90,7 +92,9 @@ class Outcomes:
             changes[:, :, k] = self._solve(fit.shifted(rise), self.values.copy(), np.inf) - terms
         changes *= self.weights[..., None, None] / EXACT
         states = system.states.deviation(self.values[..., system.state_index])
-        return Effects.of(changes, states, self.chances, self._mean(terms), system.terms)
+        return Effects.of(
+            changes, states, self._counting(self._by_run(terms)), self._mean(terms), system.terms
+        )
 
     def moves(self, fit: Expectations) -> tuple[np.ndarray, np.ndarray]:
         """As `TimeStep.moves`."""
@@ -124,12 +128,24 @@ class Outcomes:
         return np.asarray(self.chances.repeat(run, axis=2) * self.weights[:, None])
 
     def _mean(self, terms: np.ndarray) -> np.ndarray:
+        means = self._by_run(terms)
+        chances, failed = self._counting(means), ~np.isfinite(means)
+        found = chances @ np.where(failed, 0.0, means)
+        if failed.any():
+            found[(self.chances[:, None] > IMPOSSIBLE) @ failed] = np.nan
+        return _rows(found[..., 0].swapaxes(1, 2))
+
+    def _by_run(self, terms: np.ndarray) -> np.ndarray:
+        """Each term's mean (places, terms, next states, 1), given the next state of the chains."""
         runs = len(terms), self.chances.shape[2]
         means = self.weights.reshape(*runs, 1, -1) @ terms.reshape(*runs, -1, terms.shape[2])
-        if (failed := ~np.isfinite(means := means[:, :, 0])).any():
-            felt = self.chances @ failed > np.finfo(float).eps
-            return _rows(np.where(felt, np.nan, self.chances @ np.where(failed, 0.0, means)))
-        return _rows(self.chances @ means)
+        return np.asarray(means).transpose(0, 3, 1, 2)
+
+    def _counting(self, means: np.ndarray) -> np.ndarray:
+        """How much each of `_by_run` counts at each node: (places, terms or 1, nodes, runs)."""
+        return weights_of(
+            self.chances[:, None], means.swapaxes(2, 3), least_of(self.problem.system.block.terms)
+        )
 
     def _solve(self, fit: Expectations, values: np.ndarray, tolerance: float) -> np.ndarray:
         given = _rows(values)[None], _rows(self.lags), _rows(self.shocks)[None]

@@ -25,8 +25,6 @@ from global_solver.solvers.time_iteration.today.scaling import Scaling, TermScal
 
 # Newton's method stops after a step this small, which leaves an error near its square.
 EXACT = 1e-7
-# Lines through knots may be steep, and a short step on one says little of the next.
-_AMONG_KINKS = 1e-10
 # Waking a thread takes about as long as solving this many points.
 _WORTH_A_THREAD = 128
 
@@ -54,8 +52,7 @@ class StaticSystem(ScaledBlock):
     ) -> np.ndarray:
         """Complete `values` in place, as `newton.solve_points` does, and return the terms."""
         terms = np.empty((len(lags), len(self.block.terms)))
-        if isinstance(expectations.places, KnotGrid) and tolerance < np.inf:
-            tolerance = _AMONG_KINKS
+        tolerance = precision(expectations, tolerance)
         equip = partial(self._equipped, self._system, self._fit(expectations))
         self._run(self._system, equip, values, lags, shocks, terms, tolerance)
         return terms
@@ -124,3 +121,11 @@ class StaticSystem(ScaledBlock):
             kept = new_workspace(system, self._first_order.shape[1], rows)
             self._per_thread.workspace = kept
         return fit, kept
+
+
+def precision(fit: Expectations, tolerance: float) -> float:
+    """The tolerance that Newton's method needs on this fit. An infinite one is a single step.
+
+    Lines through knots may be steep, so that a short step on one says little of the next.
+    """
+    return EXACT if isinstance(fit.places, KnotGrid) and tolerance < np.inf else tolerance

@@ -15,13 +15,15 @@ from global_solver.kernels.foresight import Foresight
 from global_solver.kernels.kernel_cache import compile_source
 from global_solver.kernels.lanes import lane_array
 from global_solver.kernels.newton import Fit, System, Workspace
+from global_solver.model.chain import IMPOSSIBLE
+from global_solver.model.expectations import least_of
 from global_solver.model.symbols import dated, dates, differentiable, furthest_lead
 from global_solver.model.tape import Tape
 from global_solver.model.transform.rewriting.editing import lagged
 from global_solver.solvers.time_iteration.today.compilation import new_workspace, newton_system
 from global_solver.solvers.time_iteration.today.expectations import Expectations
 from global_solver.solvers.time_iteration.today.guess import Guess
-from global_solver.solvers.time_iteration.today.static_system import EXACT, StaticSystem
+from global_solver.solvers.time_iteration.today.static_system import EXACT, StaticSystem, precision
 
 # Gauss and Newton's steps toward the first guess of a solution.
 _PROJECTIONS = 8
@@ -99,7 +101,7 @@ class WealthSystem(StaticSystem):
         guess = Guess.linear(self._first_order[: len(system.unknowns)] * 0, 0.0 * system.unknowns)
         equip = partial(self._equipped, system, self._fit(fit)._replace(guess=guess), rise)
         given = values[None], lags, np.zeros((1, count, len(model.shocks)))
-        self._run(system, equip, *given, outputs, tolerance)
+        self._run(system, equip, *given, outputs, precision(fit, tolerance))
         wealth, expected = np.split(outputs[:, first:].reshape(count, len(levels), -1), [axes], 2)
         states = np.dstack([wealth, np.broadcast_to(levels, (count, *levels.shape))])
         return Decided(outputs[:, : len(self.block.terms)], states, np.nan_to_num(expected))
@@ -182,7 +184,7 @@ class WealthSystem(StaticSystem):
         for chain in map(chains.__getitem__, self.block.states[self.regimes.axes :]):
             order = np.argsort(chain.values)
             transition = np.kron(transition, chain.transition[np.ix_(order, order)])
-        return np.where(transition > np.finfo(float).eps, transition, 0.0)
+        return np.where(transition > IMPOSSIBLE, transition, 0.0)
 
     def _own_rows(self, system: System) -> int:
         """The rows of `out` that the generated kernels write. Tomorrow's states lie behind them."""
@@ -230,6 +232,7 @@ class WealthSystem(StaticSystem):
             sizes=np.where(self.states.steady, np.abs(self.states.steady), 1.0)[:axes],
             levels=self._levels,
             transition=self._transition,
+            least=least_of(self.block.expected),
             rise=np.zeros(expected),
             chances=lane_array(len(self._levels)),
             arrivals=out[self._own_rows(system) :],
