@@ -6,7 +6,7 @@ import warnings
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
-from typing import NamedTuple
+from typing import Any, NamedTuple, overload
 
 import numpy as np
 
@@ -28,6 +28,7 @@ from global_solver.api.measures.statistics import (
     statistics_of,
 )
 from global_solver.api.methods import local_solution
+from global_solver.api.side_by_side import SideBySide, shared_variables
 from global_solver.api.solution import Solution
 from global_solver.diagnostics.den_haan_marcet import forecast_error_tests
 from global_solver.errors import AccuracyWarning, ConvergenceError, InputError, described
@@ -106,11 +107,36 @@ def den_haan_marcet(
     return ForecastTests(zip(names, (DenHaanMarcet(**vars(test)) for test in tests), strict=True))
 
 
-def compare(*solutions: Candidate, seed: int = 0) -> Comparison:
+@overload
+def compare(*solutions: Candidate, seed: int = 0) -> Comparison: ...
+@overload
+def compare(
+    *solutions: Solution,
+    seed: int = 0,
+    welfare: str | None = None,
+    equivalent: str | None = None,
+    **named: Solution,
+) -> SideBySide: ...
+def compare(
+    *solutions: Candidate,
+    seed: int = 0,
+    welfare: str | None = None,
+    equivalent: str | None = None,
+    **named: Solution,
+) -> Comparison | SideBySide:
     """Steady states, moments, policy gaps, spells at the bounds and errors, under the same shocks.
 
     Policy gaps are from the first global solution, or else from the first one. A function, as for
     `accuracy`, is taken to solve the model of the first Solution.
+
+    Parameters
+    ----------
+    named
+        Solutions by name, as in `compare(taylor=a, average=b)`. Their models may differ, and are
+        compared on the variables that they share, and on welfare, with the first as the benchmark.
+    welfare, equivalent
+        For those: the present value, by default one called `welfare` if they have it, and the
+        variable, such as consumption, as a share of which gains are shown.
 
     Examples
     --------
@@ -121,17 +147,42 @@ def compare(*solutions: Candidate, seed: int = 0) -> Comparison:
     >>> round(capital["order1"]["mean_policy_gap"], 4)
     0.0003
     """
+    if not all(isinstance(name, str | None) for name in (welfare, equivalent)):
+        raise InputError("welfare and equivalent name variables. Call the solution something else.")
+    if named or welfare or equivalent:
+        return _side_by_side(solutions, named, whole_number("seed", seed, 0), welfare, equivalent)
     candidates = [owner(solution) for solution in solutions]
     models = [candidate.model for candidate in candidates if isinstance(candidate, Solution)]
     if not models:
         raise InputError("compare takes solutions and policy functions, and needs one Solution.")
     seed = whole_number("seed", seed, 0)
     if any(model.variables != models[0].variables for model in models):
-        raise InputError("Solutions can be compared only if their models have the same variables.")
+        raise InputError(
+            "These solutions' models do not have the same variables. To compare those that they "
+            "share, name the solutions: gs.compare(first=a, second=b)."
+        )
     with _checking():
         found = [c if isinstance(c, Solution) else as_solution(models[0], c) for c in candidates]
     named = dict(zip(distinct([solution.method for solution in found]), found, strict=True))
     return with_uncertainty(comparison_of(models[0], named, seed, {}), named)
+
+
+def _side_by_side(
+    unnamed: Sequence[Any], named: Mapping[str, Any], seed: int, variable: Any, equivalent: Any
+) -> SideBySide:
+    """Solutions without a name are called by their methods."""
+    given = [*unnamed, *named.values()]
+    names = distinct([*(getattr(solution, "method", "") for solution in unnamed), *named])
+    solutions = dict(zip(names, given, strict=True))
+    if not given or not all(isinstance(solution, Solution) for solution in given):
+        kinds = ", ".join(type(solution).__name__ for solution in given) or "nothing"
+        raise InputError(f"compare takes solutions by name, and was given {kinds}.")
+    shared_variables(solutions)
+    comparisons = {
+        name: with_uncertainty(comparison_of(own.model, {name: own}, seed, {}), {name: own})
+        for name, own in solutions.items()
+    }
+    return SideBySide.of(solutions, comparisons, variable, equivalent)
 
 
 class Prepared(NamedTuple):

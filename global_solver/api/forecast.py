@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from typing import Any
+from collections.abc import Mapping
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -15,18 +16,28 @@ from global_solver.analysis.spells import constraints_of
 from global_solver.api.inputs.arguments import check_size, share, whole_number
 from global_solver.api.measures.extrapolated import doubt_about
 from global_solver.api.measures.paths import RARE, as_rows, check_paths
+from global_solver.api.measures.plots import drawn, told
+from global_solver.api.measures.rivals import Names, Rivals, Solutions
+from global_solver.api.measures.starts import starting_rows, starting_states
 from global_solver.api.values import Dated, Values
 from global_solver.language.quantities import read_condition
 from global_solver.model.chain_states import States
 from global_solver.model.constraints import Constraint
 from global_solver.model.policy import Policy
+from global_solver.report.content.figure import Figure
+from global_solver.report.figures.paths import path_panel
 from global_solver.runtime.workers import using_threads
 from global_solver.solvers.solved import Solved
+
+if TYPE_CHECKING:
+    import matplotlib.figure
 
 # So many paths give any probability to half a point or better.
 FORECAST_PERIODS, FORECAST_PATHS, FORECAST_BAND = 20, 10_000, 0.8
 # A standard error needs two mirrored pairs.
 _FEWEST_PATHS = 4
+# A fan chart also shades the middle half of the paths.
+_INNER_BAND = 0.5
 
 
 class Forecast(Dated):
@@ -115,3 +126,36 @@ def forecast_from(
         check_paths(solution.rule, sample.values)
         doubt = doubt_about(solution, as_rows(sample), "simulated periods", tolerated=RARE)
         return Forecast.from_sample(solution.rule, sample, band), doubt
+
+
+def forecast(
+    solution: Solved,
+    periods: Any = FORECAST_PERIODS,
+    start: Any = None,
+    paths: Any = FORECAST_PATHS,
+    band: Any = FORECAST_BAND,
+    seed: Any = 0,
+) -> tuple[Forecast, str | None]:
+    """See `Solution.forecast`. The text is that of `forecast_from`."""
+    lags, today = starting_rows(solution, start, seed), starting_states(solution.model, start)
+    return forecast_from(solution, lags, periods, paths, band, seed, today)
+
+
+def plot_forecast(
+    solution: Solved, periods: Any, variables: Names, against: Solutions, options: Mapping[str, Any]
+) -> matplotlib.figure.Figure:
+    """See `Solution.plot_forecast`."""
+    rivals = Rivals.of(solution, against)
+    names = rivals.featured(variables)
+    found = {
+        label: told(*forecast(each, periods, **rivals.options_for(each, options)))
+        for label, each in rivals.solutions.items()
+    }
+    own, means = found[rivals.own], {label: rivals.table(x) for label, x in found.items()}
+    fans = [
+        rivals.fan(band, "paths", own.quantile((1 - band) / 2), own.quantile((1 + band) / 2))
+        for band in sorted({own.band, _INNER_BAND}, reverse=True)
+    ]
+    frame, ahead = (solution.model, rivals.origin), range(1, int(periods) + 1)
+    panels = [path_panel(*frame, name, ahead, "periods ahead", means, fans) for name in names]
+    return drawn([Figure("Forecast", panels)])

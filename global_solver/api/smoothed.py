@@ -17,7 +17,8 @@ from global_solver.api.forecast import FORECAST_PERIODS, Forecast, forecast_from
 from global_solver.api.likelihood import Likelihood, check_solution
 from global_solver.api.measures.extrapolated import doubt_about
 from global_solver.api.measures.paths import RARE, as_rows, check_paths
-from global_solver.api.measures.plots import chosen_variables, drawn
+from global_solver.api.measures.plots import drawn
+from global_solver.api.measures.rivals import chosen_variables
 from global_solver.api.solution import Solution
 from global_solver.api.values import Dated, Row, Values
 from global_solver.estimation.observations import Observations

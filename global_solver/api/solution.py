@@ -19,9 +19,11 @@ from global_solver.api.forecast import (
     FORECAST_PATHS,
     FORECAST_PERIODS,
     Forecast,
-    forecast_from,
+    forecast,
+    plot_forecast,
 )
 from global_solver.api.measures import long_run, plots
+from global_solver.api.measures.episodes import Episodes, episodes
 from global_solver.api.measures.paths import (
     IRF_BAND,
     IRF_PERIODS,
@@ -30,10 +32,10 @@ from global_solver.api.measures.paths import (
     simulated_path,
 )
 from global_solver.api.measures.points import policy_values, resting_values
-from global_solver.api.measures.starts import starting_rows, starting_states
+from global_solver.api.measures.rivals import Solutions
 from global_solver.api.statistic import Statistic, statistic
 from global_solver.api.uncertainty import Uncertainty
-from global_solver.api.values import Episodes, Responses, Simulation, Values
+from global_solver.api.values import Responses, Simulation, Values
 from global_solver.report.output.page import table_to_html
 from global_solver.report.tables.solution import solution_table
 from global_solver.runtime.workers import using_threads
@@ -237,8 +239,7 @@ class Solution(Solved):
         >>> forecast["a"].round(4).tolist()
         [0.09, 0.081, 0.0729]
         """
-        lags, today = starting_rows(self, start, seed), starting_states(self.model, start)
-        found, doubt = forecast_from(self, lags, periods, paths, band, seed, today)
+        found, doubt = forecast(self, periods, start, paths, band, seed)
         warn_if_far(doubt)
         return found
 
@@ -252,14 +253,15 @@ class Solution(Solved):
         periods: int = PERIODS,
         seed: int = 0,
     ) -> Episodes:
-        """The typical path of each variable around the start of a spell at a constraint.
+        """The typical path around the start of a spell at a constraint, or of any other event.
 
         Parameters
         ----------
         constraint
-            Its name, which may be left out if there is only one.
+            Its name, which may be left out if there is only one. Or a condition in the model's
+            language, such as "mu > 0 and diff(b) > 0.02".
         before, after
-            How many periods are shown on each side of period 0, in which it starts to bind.
+            How many periods are shown on each side of period 0, in which it starts.
         band
             The share of episodes between the result's `lower` and `upper`.
         periods
@@ -272,7 +274,7 @@ class Solution(Solved):
         >>> (crises["r"] > 1 + 1e-9).tolist()
         [True, False]
         """
-        return long_run.episodes(self, constraint, before, after, band, periods, seed)
+        return episodes(self, constraint, before, after, band, periods, seed)
 
     def stochastic_steady_state(self, states: Mapping[str, Any] | None = None) -> Values:
         """Where the economy rests when agents expect shocks and none arrive.
@@ -329,7 +331,7 @@ class Solution(Solved):
         variables: str | Sequence[str] | None = None,
         *,
         along: str | None = None,
-        against: Solution | Sequence[Solution] = (),
+        against: Solutions = (),
     ) -> Figure:
         """Policy functions as a matplotlib figure, across the kink if the model has one.
 
@@ -339,9 +341,10 @@ class Solution(Solved):
             By default, those that a report shows.
         along
             One lag or shock to vary, with the rest at the stochastic steady state. By default
-            all states move together, as they do in a simulation.
+            a state that a constraint limits, or else all states together, as in a simulation.
         against
-            Other solutions to draw in the same panels.
+            Other solutions to draw in the same panels, or solutions by their names in the legend.
+            Their models may differ: names are matched.
 
         Examples
         --------
@@ -352,11 +355,11 @@ class Solution(Solved):
 
     def plot_irf(
         self,
-        shock: str,
-        size: float | None = None,
+        shock: str | Sequence[str] | Mapping[str, float],
+        size: float | Sequence[float] | None = None,
         *,
         variables: str | Sequence[str] | None = None,
-        against: Solution | Sequence[Solution] = (),
+        against: Solutions = (),
         **options: Any,
     ) -> Figure:
         """`irf` as a matplotlib figure, with this solution's band. `options` go to `irf`.
@@ -367,11 +370,28 @@ class Solution(Solved):
         """
         return plots.plot_irf(self, shock, size, variables, against, options)
 
+    def plot_forecast(
+        self,
+        periods: int = FORECAST_PERIODS,
+        *,
+        variables: str | Sequence[str] | None = None,
+        against: Solutions = (),
+        **options: Any,
+    ) -> Figure:
+        """`forecast` as a fan chart, with the means of `against`. `options` go to `forecast`.
+
+        Examples
+        --------
+        >>> gs.perturb(gs.load("nk")).plot_forecast(8, variables="pi").axes[0].get_xlabel()
+        'periods ahead'
+        """
+        return plot_forecast(self, periods, variables, against, options)
+
     def plot_distribution(
         self,
         variables: str | Sequence[str] | None = None,
         *,
-        against: Solution | Sequence[Solution] = (),
+        against: Solutions = (),
     ) -> Figure:
         """Ergodic distributions as a matplotlib figure.
 
@@ -387,24 +407,27 @@ class Solution(Solved):
         constraint: str | None = None,
         *,
         variables: str | Sequence[str] | None = None,
-        against: Solution | Sequence[Solution] = (),
+        against: Solutions = (),
+        same_windows: bool = False,
         **options: Any,
     ) -> Figure:
         """`episodes` as a matplotlib figure, with this solution's band. `options` go to it.
+
+        Each of `against` has its own episodes or, with `same_windows`, goes through these.
 
         Examples
         --------
         >>> len(gs.perturb(gs.load("nk")).plot_episodes(variables=["pi", "r"], before=4).axes)
         2
         """
-        return plots.plot_episodes(self, constraint, variables, against, options)
+        return plots.plot_episodes(self, constraint, variables, against, same_windows, options)
 
     def plot_scenario(
         self,
         shocks: Any = None,
         *,
         variables: str | Sequence[str] | None = None,
-        against: Solution | Sequence[Solution] = (),
+        against: Solutions = (),
         **options: Any,
     ) -> Figure:
         """`simulate` under `shocks`, or else `scenario`, as a matplotlib figure.

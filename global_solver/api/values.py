@@ -129,21 +129,3 @@ class Responses(Values):
     upper: Values
     standard_errors: Values
     paths: int
-
-
-class Episodes(Values):
-    """The median path around the start of a spell, across `count` episodes.
-
-    `periods` dates the entries, and is 0 where the constraint starts to bind. `lower` and `upper`
-    bound the central share of the episodes, and `mean` is their average.
-    """
-
-    count: int
-    periods: np.ndarray
-    mean: Values
-    lower: Values
-    upper: Values
-
-    def to_pandas(self) -> pandas.DataFrame:
-        """A column for each variable, indexed by `periods`."""
-        return super().to_pandas().set_axis(self.periods).rename_axis("period")

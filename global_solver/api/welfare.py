@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from global_solver.analysis.extrapolation import warn_if_far
 from global_solver.analysis.horizon import Horizon
 from global_solver.analysis.present_values import conditional_shortfalls, ergodic_shortfalls
 from global_solver.analysis.recursion import Recursion
@@ -19,8 +20,11 @@ from global_solver.api.inputs.arguments import policy_arguments, whole_number
 from global_solver.api.inputs.chain_states import chain_names
 from global_solver.api.inputs.common_start import common_start, usual_rest
 from global_solver.api.measures.breakdown import require_whole
+from global_solver.api.measures.paths import RARE
+from global_solver.api.measures.points import policy_values
 from global_solver.api.measures.starts import as_lags, checked_rows, ergodic_inputs, is_ergodic
 from global_solver.api.solution import Solution
+from global_solver.api.values import Values
 from global_solver.errors import ConvergenceError, InputError
 from global_solver.model.chain_states import Outcomes, first_outcomes, written_lags, written_shocks
 from global_solver.report.output.page import table_to_html
@@ -82,10 +86,11 @@ def welfare(
     recursion = [Recursion.of(s.model, variable) for s in solutions][-1]
     variables = [variable, benchmark] if isinstance(benchmark, str) else [variable]
     horizon = _common_horizon(solutions, periods)
+    tolerated = RARE if is_ergodic(start) else 0.0
     own, *others = (
         found
         for s, inputs in zip(solutions, _starts(solutions, start, seed), strict=True)
-        for found in measure(s, variables, inputs, horizon=horizon, seed=seed)
+        for found in measure(s, variables, inputs, horizon=horizon, seed=seed, tolerated=tolerated)
     )
     steady = np.nan if solution.model.no_steady_state else solution.model.steady_state[variable]
     gain = own - (others[0] if others else Measurement.exact(steady, steady, PAIRS))
@@ -121,10 +126,12 @@ def measure(
     horizon: Horizon,
     seed: int,
     corrected: bool = True,
+    tolerated: float = 0.0,
 ) -> list[Measurement]:
     """Present values of one solution, from one simulation, with order 2 as their control.
 
-    `corrected` takes out the error of their own approximation on a grid.
+    `corrected` takes out the error of their own approximation on a grid. A `tolerated` share of
+    the states may be far outside that grid without a warning.
     """
     model, near = solution.model, local(solution.model)
     columns = [_column(solution, name) for name in variables]
@@ -132,7 +139,10 @@ def measure(
     given = np.hstack(
         [written_lags(model, lags[outcomes.rows]), written_shocks(model, outcomes.shocks)]
     )
-    today = solution.policy(dict(zip(model.lag_names + model.shocks, given.T, strict=True)))
+    today, doubt = policy_values(
+        solution, Values.of(model.lag_names + model.shocks, given), tolerated
+    )
+    warn_if_far(doubt)
     by_state = (np.bincount(outcomes.rows, outcomes.chances * today[name]) for name in variables)
     conditional = [x.reshape(shape) if shape else x.item() for x in by_state]
     if (means := _exact_mean(solution)) is not None:

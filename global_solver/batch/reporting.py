@@ -12,7 +12,7 @@ import numpy as np
 
 from global_solver.analysis.comparison import Comparison
 from global_solver.api.checks import compare
-from global_solver.api.measures.plots import simulated_together
+from global_solver.api.measures.rivals import simulated_together
 from global_solver.api.solution import Solution
 from global_solver.api.storage import load_solution
 from global_solver.batch.run_folder import SUMMARY

@@ -11,12 +11,12 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from global_solver.analysis.counterparts import carried_over, require_shocks
 from global_solver.analysis.simulation import Sample
-from global_solver.errors import InputError
 from global_solver.estimation.dynamics import Dynamics
 from global_solver.estimation.kalman import Kalman
 from global_solver.estimation.observations import LogLikelihood
-from global_solver.model.chain_states import calm_shocks, in_states, states_at, written_shocks
+from global_solver.model.chain_states import calm_shocks
 from global_solver.solvers.solved import Solved
 
 if TYPE_CHECKING:
@@ -53,29 +53,8 @@ class Histories:
         A lag that only `other` has starts at rest, and such a shock or chain never moves.
         """
         own, model, sample = self.solution.model, other.model, self.sample
-        on_chains = {discrete.shock for discrete in own.discrete_shocks}
-        if lacking := [name for name in own.shocks if name not in {*model.shocks, *on_chains}]:
-            raise InputError(f"{model.name} lacks the shock '{lacking[0]}', which the history has.")
-        lags = _by_name(model.lag_names, own.lag_names, sample.lags[0], other.resting_lags)
-        written, calm = written_shocks(own, self.shocks), np.zeros(len(model.shocks))
-        shocks = _by_name(model.shocks, own.shocks, written, lambda: calm)
-        sizes = {discrete.name: len(discrete.chain.values) for discrete in own.discrete_shocks}
-        visited = states_at(
-            own, np.concatenate([sample.lags[:1], sample.values[..., own.state_index]])
-        )
-        for discrete in model.discrete_shocks:
-            if sizes.get(discrete.name) == len(discrete.chain.values):
-                path = visited[discrete.name]
-            elif discrete.name in sizes or discrete.shock in own.shocks:
-                raise InputError(
-                    f"The chain '{discrete.name}' of {model.name} cannot follow this history, "
-                    "which has no chain of that name with as many states."
-                )
-            else:
-                path = np.full((len(shocks) + 1, len(lags)), discrete.chain.likeliest)
-            lags = in_states(model, lags, {discrete.name: path[0]})
-            moves = discrete.innovations[path[:-1], path[1:]]
-            shocks[..., model.shocks.index(discrete.shock)] = moves
+        require_shocks(own, model)
+        lags, shocks = carried_over(own, model, sample.lags[0], self.shocks, other.resting_lags)
         states = Dynamics(other).states_at(lags)
         is_pruned_alike = (
             states.shape == self.states.shape != lags.shape and model.states == own.states
@@ -115,19 +94,6 @@ def by_ancestry(solution: Solved, plan: Plan, seed: int) -> tuple[Histories, Log
     islands = min(_MOST_ISLANDS, _MOST_PARTICLES // plan.size)
     states, shocks, likelihood, effective = plan.lineages(islands, HISTORIES, seed)
     return Histories(solution, states, shocks), likelihood, effective
-
-
-def _by_name(
-    names: tuple[str, ...],
-    given: tuple[str, ...],
-    values: np.ndarray,
-    otherwise: Callable[[], np.ndarray],
-) -> np.ndarray:
-    """Rearrange the last axis of `values`, from the `given` names to others."""
-    found = np.empty((*values.shape[:-1], len(names)))
-    for k, name in enumerate(names):
-        found[..., k] = values[..., given.index(name)] if name in given else otherwise()[k]
-    return found
 
 
 def _orders(count: int, paths: int) -> np.ndarray:

@@ -8,7 +8,7 @@ import global_solver as gs
 from global_solver.analysis.episodes import episode_starts, typical_episode
 from global_solver.analysis.horizon import Windowed
 from global_solver.analysis.simulation import Sample
-from global_solver.api.measures import long_run
+from global_solver.api.measures import episodes
 
 # x is independent over time, so the periods of an episode are truncated normals.
 INDEPENDENT = """
@@ -70,7 +70,7 @@ def test_a_rare_episode_is_sought_until_there_are_enough(model_file):
 
 
 def test_a_handful_of_spells_is_refused(model_file, monkeypatch):
-    monkeypatch.setattr(long_run, "_MOST_SEARCHED", 10)
+    monkeypatch.setattr(episodes, "_MOST_SEARCHED", 10)
     with pytest.raises(gs.InputError, match=r"found \d+ spells .* needs 100"):
         rare(model_file, -4).episodes("floor")
 

@@ -69,7 +69,7 @@ def test_the_grid_is_drawn_in_levels(solved):
         (lambda s: s.plot_policy(3), "variables must"),
         (lambda s: s.plot_distribution([]), "variables must"),
         (lambda s: s.plot_distribution(against="order2"), "must be a solution"),
-        (lambda s: s.plot_distribution(against=gs.perturb(gs.load("nk"))), "same names"),
+        (lambda s: s.plot_distribution(against=gs.perturb(gs.load("nk"))), "share no variable"),
         (lambda s: s.plot_irf("u"), "no shock 'u'"),
         (lambda s: s.plot_grid(), "Only the global"),
     ],

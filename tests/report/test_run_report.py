@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 import global_solver as gs
-from global_solver.api.measures.plots import simulated_together
+from global_solver.api.measures.rivals import simulated_together
 from global_solver.batch.reporting import run_report
 from global_solver.report.content.document import Document, Section, from_json, to_json
 from global_solver.report.content.figure import Figure, Line, Rule

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
-from functools import cache
 from typing import TYPE_CHECKING, Any, TypeVar
 
 import numpy as np
@@ -12,46 +11,31 @@ import numpy as np
 from global_solver.analysis.episodes import AFTER, BAND, BEFORE
 from global_solver.analysis.extrapolation import warn_if_far
 from global_solver.analysis.simulation import PERIODS
-from global_solver.api.measures.long_run import TooFewEpisodes, constraint_named, episode_of
-from global_solver.api.measures.paths import own_scenario, responses, simulated_path
+from global_solver.api.measures.episodes import TooFewEpisodes, episodes, event_named
+from global_solver.api.measures.paths import IRF_BAND, own_scenario, responses, simulated_path
+from global_solver.api.measures.rivals import Names, Rivals, Solutions, simulated_together
 from global_solver.errors import InputError, suggestion
-from global_solver.model.equation import distinct
-from global_solver.report.content.figure import Figure
+from global_solver.report.content.figure import Figure, Rule
 from global_solver.report.figures.distributions import distribution_figure
-from global_solver.report.figures.paths import episode_figure, scenario_figure
+from global_solver.report.figures.paths import path_panel, scenario_figure
 from global_solver.report.figures.policies import policy_figure_along, policy_figures
 from global_solver.report.figures.responses import response_panel
-from global_solver.report.figures.simulated import PERIODS as FIGURE_PERIODS
-from global_solver.report.figures.simulated import Simulated
 from global_solver.report.figures.solver import grid_figures
-from global_solver.solvers.local import local
-from global_solver.solvers.solved import Solved, resting_point_if_any
+from global_solver.solvers.solved import Solved
 
 if TYPE_CHECKING:
     import matplotlib.figure
 
 Result = TypeVar("Result")
-Names = str | Sequence[str] | None
-Solutions = Solved | Sequence[Solved]
-
-
-def simulated_together(solutions: Mapping[str, Solved], seed: int) -> Simulated:
-    """The short simulation from which the figures of some solutions are drawn."""
-    main = solutions.get("global", list(solutions.values())[-1])
-    horizon = local(main.model).horizon(main.rule, FIGURE_PERIODS)
-    rules = {method: solution.rule for method, solution in solutions.items()}
-    stationaries = {m: local(rule.model).stationary_under(rule) for m, rule in rules.items()}
-    resting = cache(lambda method: resting_point_if_any(solutions[method]))
-    return Simulated.of(rules, stationaries, resting, horizon, seed)
 
 
 def plot_policy(
     solution: Solved, variables: Names, along: str | None, against: Solutions
 ) -> matplotlib.figure.Figure:
     """See `Solution.plot_policy`."""
-    solutions = _by_method(solution, against)
-    simulated = simulated_together(solutions, 0)
-    names = chosen_variables(solution, variables) or simulated.featured()
+    rivals = Rivals.of(solution, against)
+    simulated = rivals.simulated
+    names = rivals.featured(variables, simulated)
     if along is None:
         figures = policy_figures(simulated, names)
         return drawn(
@@ -66,31 +50,36 @@ def plot_policy(
 
 def plot_irf(
     solution: Solved,
-    shock: str,
-    size: float | None,
+    shock: Any,
+    size: Any,
     variables: Names,
     against: Solutions,
     options: Mapping[str, Any],
 ) -> matplotlib.figure.Figure:
     """See `Solution.plot_irf`."""
-    solutions, model = _by_method(solution, against), solution.model
-    found = {m: _told(*responses(each, shock, size, **options)) for m, each in solutions.items()}
-    means = {method: np.array([*response.values()]).T for method, response in found.items()}
-    own = list(solutions)[-1]
-    band = np.array([[*edge.values()] for edge in (found[own].lower, found[own].upper)])
-    names, origin = _frame(solution, variables)
-    bands = {own: band.transpose(0, 2, 1)}
-    panels = [response_panel(model, origin, name, means, bands=bands) for name in names]
-    return drawn([Figure(f"Responses to {shock}", panels)])
+    rivals = Rivals.of(solution, against)
+    found = {
+        label: told(*responses(each, shock, size, **rivals.options_for(each, options)))
+        for label, each in rivals.solutions.items()
+    }
+    means = {label: rivals.table(response) for label, response in found.items()}
+    own, share = found[rivals.own], options.get("band", IRF_BAND)
+    fan = rivals.fan(share, "paths", own.lower, own.upper)
+    bands = {rivals.own: np.array([fan.lower, fan.upper])}
+    panels = [
+        response_panel(solution.model, rivals.origin, name, means, "", bands, fan.label)
+        for name in rivals.featured(variables)
+    ]
+    return drawn([Figure("Responses", panels)])
 
 
 def plot_distribution(
     solution: Solved, variables: Names, against: Solutions
 ) -> matplotlib.figure.Figure:
     """See `Solution.plot_distribution`."""
-    simulated = simulated_together(_by_method(solution, against), 0)
-    names = chosen_variables(solution, variables) or simulated.featured()
-    return drawn([distribution_figure(simulated, names)])
+    rivals = Rivals.of(solution, against)
+    names = rivals.featured(variables, rivals.simulated)
+    return drawn([distribution_figure(rivals.simulated, names)])
 
 
 def plot_episodes(
@@ -98,20 +87,25 @@ def plot_episodes(
     constraint: str | None,
     variables: Names,
     against: Solutions,
+    same_windows: bool,
     options: Mapping[str, Any],
 ) -> matplotlib.figure.Figure:
     """See `Solution.plot_episodes`. One of `against` that has too few episodes is left out."""
-    solutions, name = _by_method(solution, against), constraint_named(solution.model, constraint)
-    names, origin = _frame(solution, variables)
+    rivals, event = Rivals.of(solution, against), event_named(solution, constraint)
+    names, text = rivals.featured(variables), event if isinstance(event, str) else event.text
     asked = {"before": BEFORE, "after": AFTER, "band": BAND, "periods": PERIODS, "seed": 0}
     asked = {**asked, **options}
-    *others, own = solutions
-    typical, found = episode_of(solution, name, **asked), {}
-    for method in others:
+    own, medians = episodes(solution, text, **asked), {}
+    for label, other in list(rivals.solutions.items())[:-1]:
         with suppress(TooFewEpisodes):
-            found[method] = episode_of(solutions[method], name, **asked)
-    found[own] = typical
-    return drawn([episode_figure(solution.model, origin, name, found, own, names, asked["band"])])
+            found = own.counterfactual(other) if same_windows else episodes(other, text, **asked)
+            medians[label] = rivals.table(found)
+    medians[rivals.own] = rivals.table(own)
+    fans = [rivals.fan(own.band, "episodes", own.lower, own.upper)]
+    x_label = "periods since it began" + " to bind" * isinstance(event, str)
+    frame, periods = (solution.model, rivals.origin), own.periods.tolist()
+    panels = [path_panel(*frame, n, periods, x_label, medians, fans, Rule(x=0.0)) for n in names]
+    return drawn([Figure("Episodes", panels)])
 
 
 def plot_scenario(
@@ -122,13 +116,13 @@ def plot_scenario(
     options: Mapping[str, Any],
 ) -> matplotlib.figure.Figure:
     """See `Solution.plot_scenario`."""
-    names, origin = _frame(solution, variables)
-    paths = {}
-    for method, each in _by_method(solution, against).items():
+    rivals, paths = Rivals.of(solution, against), {}
+    names = rivals.featured(variables)
+    for label, each in rivals.solutions.items():
         given = own_scenario(each.model, options.get("periods")) if shocks is None else shocks
-        path = _told(*simulated_path(each, shocks=given, **options))
-        paths[method] = np.transpose([*path.values()])
-    return drawn([scenario_figure(solution.model, origin, paths, names)])
+        path = told(*simulated_path(each, shocks=given, **rivals.options_for(each, options)))
+        paths[label] = rivals.table(path)
+    return drawn([scenario_figure(solution.model, rivals.origin, paths, names)])
 
 
 def plot_grid(solution: Solved) -> matplotlib.figure.Figure:
@@ -137,47 +131,10 @@ def plot_grid(solution: Solved) -> matplotlib.figure.Figure:
     return drawn(figures, "Only the global solution of a model with states has a grid.")
 
 
-def _told(result: Result, doubt: str | None) -> Result:
+def told(result: Result, doubt: str | None) -> Result:
+    """A result, after the warning about it if there is one."""
     warn_if_far(doubt)
     return result
-
-
-def _by_method(solution: Solved, against: Solutions) -> dict[str, Solved]:
-    """The solutions under distinct names, with the one that was asked last."""
-    others = list(against) if isinstance(against, list | tuple) else [against]
-    solutions = [other for other in others if isinstance(other, Solved)]
-    if len(solutions) < len(others):
-        raise InputError("against must be a solution, or a list of solutions.")
-    shape = solution.model.all_variables, solution.model.states, solution.model.shocks
-    if any((s.model.all_variables, s.model.states, s.model.shocks) != shape for s in solutions):
-        raise InputError("Solutions can share a figure only if their models have the same names.")
-    own, *names = distinct([each.method for each in (solution, *solutions)])
-    return dict(zip(names, solutions, strict=True)) | {own: solution}
-
-
-def _frame(solution: Solved, variables: Names) -> tuple[list[str], np.ndarray]:
-    """The variables to draw, and the origin of their deviations. Either may take a simulation."""
-    names = chosen_variables(solution, variables)
-    if names and not solution.model.no_steady_state:
-        return names, solution.model.steady_values
-    simulated = simulated_together({solution.method: solution}, 0)
-    return names or simulated.featured(), simulated.origin
-
-
-def chosen_variables(solution: Solved, variables: Names) -> list[str]:
-    """The variables that were asked for, if any were."""
-    if variables is None:
-        return []
-    names: list[Any] = (
-        list(variables) if isinstance(variables, list | tuple | np.ndarray) else [variables]
-    )
-    if not names or not all(isinstance(name, str) for name in names):
-        raise InputError("variables must be a name, or a list of names.")
-    known = solution.model.variables
-    for name in names:
-        if name not in known:
-            raise InputError(f"The model has no variable '{name}'." + suggestion(name, known))
-    return names
 
 
 def drawn(figures: Sequence[Figure], otherwise: str = "") -> matplotlib.figure.Figure:

@@ -18,8 +18,13 @@ from global_solver.model.policy import has_values
 from global_solver.solvers.solved import Solved
 
 
-def policy_values(solution: Solved, inputs: Mapping[str, ArrayLike]) -> tuple[Values, str | None]:
-    """See `Solution.policy`. The text, if any, says that points are far outside the domain."""
+def policy_values(
+    solution: Solved, inputs: Mapping[str, ArrayLike], tolerated: float = 0.0
+) -> tuple[Values, str | None]:
+    """See `Solution.policy`.
+
+    The text, if any, says that more than a `tolerated` share of points are far outside the domain.
+    """
     model, rule = solution.model, solution.rule
     rest = solution.resting_lags if model.no_steady_state else None
     lags, shocks, shape = policy_arguments(model, inputs, rest)
@@ -36,7 +41,7 @@ def policy_values(solution: Solved, inputs: Mapping[str, ArrayLike]) -> tuple[Va
             f"The equations have no solution {where}. Are the inputs in the file's own levels?"
         )
     named = Values.of(model.variables, values.reshape(*shape, -1))
-    return named, doubt_about(solution, Sample(lags, shocks, values), "points")
+    return named, doubt_about(solution, Sample(lags, shocks, values), "points", tolerated)
 
 
 def resting_values(solution: Solved, states: Any) -> np.ndarray:

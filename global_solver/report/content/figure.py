@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import KW_ONLY, dataclass
+from dataclasses import KW_ONLY, dataclass, field
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -33,9 +33,10 @@ class Line(Series):
 
 @dataclass(frozen=True, eq=False)
 class Band(Series):
-    """The area between `y` and `upper`."""
+    """The area between `y` and `upper`. An `inner` one lies within another, and is darker."""
 
     upper: ArrayLike
+    inner: bool = field(default=False, kw_only=True)
 
 
 class Bars(Series):

@@ -112,8 +112,8 @@ def _bars(axes: Axes, series: Bars, group: list[Bars], look: Look) -> Any:
 def _curve(axes: Axes, series: Series, look: Look) -> Any:
     x, y = numbers(series.x), numbers(series.y)
     if isinstance(series, Band):
-        upper = numbers(series.upper)
-        return axes.fill_between(x, y, upper, color=look.colour, alpha=0.16, linewidth=0)
+        upper, alpha = numbers(series.upper), 0.3 if series.inner else 0.16
+        return axes.fill_between(x, y, upper, color=look.colour, alpha=alpha, linewidth=0)
     style: dict[str, Any] = {"color": look.colour, "marker": look.marker, "markersize": 4}
     if isinstance(series, Line):
         style |= {"linestyle": (0, (2, 2)) if series.dashed else look.dashes}

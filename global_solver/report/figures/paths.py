@@ -1,8 +1,9 @@
-"""Paths in levels: the typical episode at a constraint, and a scenario of given shocks."""
+"""Paths in levels: the typical episode, a scenario of given shocks, and a forecast."""
 
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
+from typing import NamedTuple
 
 import numpy as np
 
@@ -14,12 +15,28 @@ from global_solver.model.model import Model
 from global_solver.report.content.figure import Band, Figure, Line, Panel, Rule, Series
 from global_solver.report.figures.simulated import Simulated
 from global_solver.report.words.constraint_names import constraint_label, constraint_words
-from global_solver.report.words.names import called, counted, listed, method_label, variable_title
+from global_solver.report.words.names import (
+    band_label,
+    called,
+    counted,
+    listed,
+    method_label,
+    variable_title,
+)
 from global_solver.report.words.units import unit_of
 
 _MOST_CONSTRAINTS = 2
 _MOST_IN_SCENARIO = 12
 _ROUNDING = 1e-15
+
+
+class Fan(NamedTuple):
+    """A band of one method, between two arrays (periods, variables). Later ones lie within it."""
+
+    method: str
+    label: str
+    lower: np.ndarray
+    upper: np.ndarray
 
 
 def episode_figures(
@@ -49,11 +66,11 @@ def episode_figure(
     band: float,
 ) -> Figure:
     """Each method's median over its own episodes, and the band of the `main` one."""
-    own, x_label = found[main], "periods since it began to bind"
-    medians = {method: typical.median for method, typical in found.items()}
-    bands = {main: np.array([own.lower, own.upper])}
+    own, medians = found[main], {method: typical.median for method, typical in found.items()}
+    fan = [Fan(main, band_label(band, "episodes", main * (len(found) > 1)), own.lower, own.upper)]
+    x_label = "periods since it began to bind"
     panels = [
-        _panel(model, origin, name, own.periods, x_label, medians, bands, Rule(x=0.0))
+        path_panel(model, origin, name, own.periods, x_label, medians, fan, Rule(x=0.0))
         for name in names
     ]
     counts = listed([f"{typical.count:,} under {called(m)}" for m, typical in found.items()])
@@ -99,20 +116,21 @@ def scenario_figure(
 ) -> Figure:
     """From each method's path (periods, variables). Periods count from 1, as in Dynare."""
     periods = range(1, len(next(iter(paths.values()))) + 1)
-    panels = [_panel(model, origin, name, periods, "period", paths, {}) for name in names]
+    panels = [path_panel(model, origin, name, periods, "period", paths) for name in names]
     return Figure("Scenario", panels, caption)
 
 
-def _panel(
+def path_panel(
     model: Model,
     origin: np.ndarray,
     name: str,
-    periods: range,
+    periods: Sequence[int],
     x_label: str,
     paths: Mapping[str, np.ndarray],
-    bands: Mapping[str, np.ndarray],
+    fans: Sequence[Fan] = (),
     *rules: Rule,
 ) -> Panel:
+    """One variable, in its display unit, out of each method's path (periods, variables)."""
     k, unit = model.variables.index(name), unit_of(model, name)
     noise = 0.0 if origin[k] else _ROUNDING  # or the rounding of a zero would fill the panel
 
@@ -123,9 +141,12 @@ def _panel(
             )
 
     series: list[Series | Rule] = [*rules]
-    series += [Band(periods, *shown(edges), method=method) for method, edges in bands.items()]
     series += [
         Line(periods, shown(path), label=method_label(method), method=method, marked=len(path) < 2)
         for method, path in paths.items()
+    ]
+    series += [
+        Band(periods, shown(lower), shown(upper), label=label, method=method, inner=k > 0)
+        for k, (method, label, lower, upper) in enumerate(fans)
     ]
     return Panel(variable_title(model, name), x_label, unit.label, series)

@@ -15,6 +15,7 @@ from global_solver.report.figures.slices import (
     plain_slice,
     position,
     split,
+    state_slices,
     typical_slice,
 )
 from global_solver.report.words.constraint_names import constraint_label, tag_of
@@ -33,12 +34,11 @@ def policy_figures(simulated: Simulated, names: Sequence[str]) -> list[Figure]:
     figures, lines = [], list[Slice]()
     constraints: list[str | None] = [*simulated.gaps]
     for constraint in constraints[:_MOST_CONSTRAINTS] or [None]:
-        axis = main_axis(simulated, constraint)
-        if axis and not any(x.axis == axis and _crosses(simulated, x, constraint) for x in lines):
-            lines.append(line := typical_slice(simulated, axis, constraint))
-            way = "on the way to the bound" if constraint else "in the simulation"
-            caption = f"The other states move with {axis} as they do on average {way}."
-            caption *= len(simulated.model.states) > 1
+        line, caption = _main_line(simulated, constraint)
+        if line and not any(
+            x.axis == line.axis and _crosses(simulated, x, constraint) for x in lines
+        ):
+            lines.append(line)
             kink = (
                 (tag_of(constraint) or constraint_label(simulated.model, constraint))
                 if constraint
@@ -53,6 +53,20 @@ def policy_figures(simulated: Simulated, names: Sequence[str]) -> list[Figure]:
     if not figures and simulated.model.states:
         return [policy_figure_along(simulated, names, simulated.model.lag_names[0])]
     return figures
+
+
+def _main_line(simulated: Simulated, constraint: str | None) -> tuple[Slice | None, str]:
+    """A line that shows a constraint's kink, along the state that matters, and its caption."""
+    axis = main_axis(simulated, constraint)
+    for line in state_slices(simulated, constraint, axis):
+        if not constraint or _crosses(simulated, line, constraint):
+            when = "in periods at the bound" if constraint else "in the simulation"
+            return line, f"The other lags and the shocks are at their mean {when}."
+    if not axis:
+        return None, ""
+    way = "on the way to the bound" if constraint else "in the simulation"
+    caption = f"The other states move with {axis} as they do on average {way}."
+    return typical_slice(simulated, axis, constraint), caption * (len(simulated.model.states) > 1)
 
 
 def policy_figure_along(simulated: Simulated, names: Sequence[str], axis: str) -> Figure:

@@ -80,6 +80,7 @@ def response_panel(
     means: Mapping[str, np.ndarray],
     situation: str = "",
     bands: Mapping[str, np.ndarray] | None = None,
+    band_label: str = "",
     *,
     cases: bool = False,
 ) -> Panel:
@@ -93,11 +94,11 @@ def response_panel(
     series: list[Series | Rule] = [Rule(y=0.0)]
     for method, mean in means.items():
         periods = range(len(mean))
-        if bands and method in bands:
-            lower, upper = slope * bands[method][..., k]
-            series.append(Band(periods, lower, upper, method=method))
         label, look = (method, "") if cases else (method_label(method), method)
         series.append(Line(periods, slope * mean[:, k], label=label, method=look))
+        if bands and method in bands:
+            lower, upper = slope * bands[method][..., k]
+            series.append(Band(periods, lower, upper, label=band_label, method=method))
     title = f"{name}, {situation}" if situation else variable_title(model, name)
     return Panel(title, "periods", f"change ({unit.label})", series)
 

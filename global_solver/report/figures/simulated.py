@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -126,10 +126,13 @@ class Simulated:
         own, index = self.stationaries[method], self.model.all_variables.index
         return all(own[index(name)] for name in names if self.stationary(name))
 
-    def featured(self, most: int = MOST_FEATURED) -> list[str]:
+    def featured(self, most: int = MOST_FEATURED, among: Sequence[str] = ()) -> list[str]:
         """The shown variables. If they are too many: those held at a bound, then the first
-        declared, passing over the exogenous, the constant and those much like an earlier one."""
-        shown = list(shown_variables(self.model))
+        declared, passing over the exogenous, the constant and those much like an earlier one.
+
+        They are all `among` some names, if any are given.
+        """
+        shown = [n for n in shown_variables(self.model) if n in among or not among] or list(among)
         ranked = [name for name in shown if self.stationary(name)] or shown
         if len(ranked) <= most:
             return ranked

@@ -9,6 +9,7 @@ import numpy as np
 
 from global_solver.model.chain_states import calm_shocks, in_states, set_by_chains, written_lags
 from global_solver.model.model import Model
+from global_solver.model.symbols import dates
 from global_solver.report.figures.simulated import Simulated, correlation, explained, varies
 
 POINTS = 121
@@ -18,6 +19,8 @@ _REACH, _PAST_THE_KINK, _FURTHEST = 3.0, 1.5, 5.0
 _STILL_RANGE = 0.1
 # An exogenous variable makes the plainest axis, so its fit counts this many times.
 _EXOGENOUS_WEIGHT = 3.0
+# A line along one state runs between these quantiles of it.
+_ENDS = (0.001, 0.999)
 # A state is at a bound if this share of periods has its extreme value, up to rounding.
 _PILE, _ROUNDING = 0.002, 1e-9
 
@@ -33,9 +36,7 @@ class Slice:
 
 def main_axis(simulated: Simulated, constraint: str | None) -> str | None:
     """What best explains a constraint's gap or, without one, the featured variables."""
-    model = simulated.model
-    featured = [name for name in simulated.featured() if name not in simulated.exogenous]
-    targets = [simulated.gaps[constraint]] if constraint else list(map(simulated.column, featured))
+    model, targets = simulated.model, _targets(simulated, constraint)
     of_chains = {*compress(model.lag_names, set_by_chains(model))}
     of_chains |= {discrete.shock for discrete in model.discrete_shocks}
     scores = {
@@ -103,6 +104,55 @@ def plain_slice(simulated: Simulated, axis: str, rest: np.ndarray) -> Slice:
     line[:, k] = levels
     line[:, [k]] = _within_bounds(line[:, [k]], simulated.inputs[:, [k]])
     return Slice(axis, _on_chains(model, line, axis), bool(on_chain))
+
+
+def state_slices(simulated: Simulated, constraint: str | None, axis: str | None) -> list[Slice]:
+    """Lines along one lag each, for the states that matter more than `axis`, the best first.
+
+    Those are the states that a constraint limits, such as debt, or any if `axis` is an innovation.
+    The other inputs are at their mean while the constraint binds, or else in all periods.
+    """
+    model = simulated.model
+    limited = {name for c in model.constraints if c.name == constraint for name, _ in dates(c.gap)}
+    limited -= set(simulated.exogenous)
+    lags = [
+        lag
+        for state, lag, is_set in zip(
+            model.states, model.lag_names, set_by_chains(model), strict=True
+        )
+        if (state in limited or axis in model.shocks)
+        and not is_set
+        and varies(_path(simulated, lag))
+    ]
+    lags.sort(key=lambda lag: -explained(_path(simulated, lag), _targets(simulated, constraint)))
+    binding = simulated.gaps[constraint] < 0 if constraint else np.zeros(0, dtype=bool)
+    centre = (simulated.inputs[binding] if binding.any() else simulated.inputs).mean(axis=0)
+    return [line for lag in lags if (line := _line_through(simulated, centre, lag))]
+
+
+def _line_through(simulated: Simulated, centre: np.ndarray, lag: str) -> Slice | None:
+    """One lag over its simulated range, as far as that keeps today's states within theirs."""
+    model, k = simulated.model, simulated.model.lag_names.index(lag)
+
+    def between(low: float, high: float) -> np.ndarray:
+        line = np.tile(centre, (POINTS, 1))
+        line[:, k] = np.linspace(low, high, POINTS)
+        return _on_chains(model, line, lag)
+
+    line = between(*np.quantile(_path(simulated, lag), _ENDS))
+    with np.errstate(all="ignore"):
+        values = simulated.rules[simulated.reference](*split(model, line))
+    seen, near = simulated.values, _ROUNDING * np.abs(simulated.values).max(axis=0)
+    usual = (values >= seen.min(axis=0) - near) & (values <= seen.max(axis=0) + near)
+    kept = line[usual[:, model.state_index].all(axis=1), k]
+    return Slice(lag, between(kept[0], kept[-1])) if len(kept) > 1 else None
+
+
+def _targets(simulated: Simulated, constraint: str | None) -> list[np.ndarray]:
+    """What an axis ought to explain."""
+    if constraint:
+        return [simulated.gaps[constraint]]
+    return [simulated.column(n) for n in simulated.featured() if n not in simulated.exogenous]
 
 
 def _within_bounds(line: np.ndarray, inputs: np.ndarray) -> np.ndarray:

@@ -106,7 +106,7 @@ class History:
     def _banded(self, mean: np.ndarray, lower: np.ndarray, upper: np.ndarray) -> list[Series]:
         times, method = self._times[0], self.solution.method
         return [
-            Band(times, lower, upper, method=method),
+            Band(times, lower, upper, label=f"{self.band:.0%} probability", method=method),
             Line(times, mean, label="smoothed", method=method),
         ]
 

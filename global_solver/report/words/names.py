@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import re
 from collections.abc import Sequence
 
 from global_solver.model.model import Model
@@ -11,7 +12,12 @@ from global_solver.report.words.units import unit_of
 
 def method_label(method: str) -> str:
     """A method's name as a column heading."""
-    return method.replace("order", "order ")
+    return re.sub(r"^order(?=\d)", "order ", method)
+
+
+def band_label(share: float, noun: str, method: str = "") -> str:
+    """A band in a legend, such as "80% of paths", with the method if several are drawn."""
+    return f"{100 * share:.4g}% of {noun}" + (f" ({method_label(method)})" if method else "")
 
 
 def called(method: str) -> str:

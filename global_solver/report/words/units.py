@@ -100,7 +100,7 @@ def origin_words(model: Model) -> str:
 
 
 def shown_variables(model: Model) -> dict[str, Unit]:
-    """The variables that name a display; or else those that stoch_simul lists; or else all."""
+    """The variables that name a display, and those that stoch_simul lists; or else all."""
     chosen = [name for name in model.variables if "display" in model.attributes.get(name, {})]
     listed = [name for name in model.requests.variables if name in model.variables]
-    return {name: unit_of(model, name) for name in chosen or listed or model.variables}
+    return {name: unit_of(model, name) for name in chosen + listed or model.variables}
