@@ -24,11 +24,14 @@ from global_solver.model.chain_states import States, usual_lags
 from global_solver.model.model import Model
 from global_solver.model.policy import Policy
 
-# Up to this mixing time, that of a root of 0.996, one stretch of PERIODS does.
-ORDINARY = 250
+# Up to this mixing time, that of a root of 0.996, one stretch of PERIODS does, if the burn-in is
+# at least so many times as long. The burn-in for a root is 4.6 of its mixing times.
+ORDINARY, _ENOUGH = 250, 4
 # In mixing times. The first shrinks a start 150-fold. Over the second, 64 paths give a standard
 # deviation to 1.5%, unless that would take more than the third, in periods.
 _WARM_UP, _SPAN, _LONGEST_SPAN = 5, 40, 1_000_000
+# Up to this mixing time, one stretch has that span already.
+BRIEF = PERIODS / _SPAN
 # A long path is kept only in windows: at most so many, and fewer if they hold too many numbers.
 _MOST_WINDOWS, _FEWEST_WINDOWS, _MOST_NUMBERS = 32, 8, 40_000_000
 # Periods that are not kept are simulated this many at a time.
@@ -83,7 +86,8 @@ class Horizon:
     @classmethod
     def of(cls, model: Model, burn_in: int, periods: int, mixing_time: float) -> Horizon:
         """The horizon over which PATHS paths give the moments of an economy."""
-        if mixing_time <= ORDINARY:
+        is_foreseen = mixing_time <= ORDINARY and burn_in >= _ENOUGH * mixing_time
+        if mixing_time <= BRIEF or is_foreseen:
             return cls(burn_in, periods)
         span, size = min(_SPAN * mixing_time, _LONGEST_SPAN), max(periods, PERIODS)
         width = len(model.all_variables) + len(model.states) + len(model.shocks)

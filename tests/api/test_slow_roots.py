@@ -122,3 +122,19 @@ def test_paths_that_never_mix_are_refused(model_file, monkeypatch):
     walk = gs.perturb(gs.load(model_file(WEAK_PULL.replace("0.02", "0"))), order=1).rule
     with pytest.raises(gs.ConvergenceError, match="still keep apart"):
         mixing.measured_mixing_time(walk, np.array([True]), 20, 1.0)
+
+
+def test_an_economy_that_is_slower_than_its_roots_is_simulated_for_longer(model_file):
+    """Its root is 0.75, but far out it returns by only 0.05 a period, in rare, long excursions."""
+    text = """
+        var x; varexo e;
+        model; x = x(-1) - 0.05*tanh(5*x(-1)) + e; end;
+        shocks; var e; stderr 0.35; end;
+    """
+    grid = np.linspace(-20, 20, 801)
+    moves = np.exp(-0.5 * ((grid - (grid - 0.05 * np.tanh(5 * grid))[:, None]) / 0.35) ** 2)
+    shares = np.linalg.matrix_power(moves / moves.sum(axis=1, keepdims=True), 2**14)[400]
+    moments = gs.solve(gs.load(model_file(text))).moments()
+    error = moments.standard_errors.std["x"]
+    assert moments.std["x"] == pytest.approx(np.sqrt(shares @ grid**2), abs=3 * error)
+    assert error < 0.02 * moments.std["x"]
