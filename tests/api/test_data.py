@@ -1,5 +1,7 @@
 """Observed series are read as people save them, or refused with the cause."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -7,6 +9,7 @@ from scipy.io import savemat
 
 import global_solver as gs
 from global_solver.api.inputs.data import read_observations
+from global_solver.model.measurement import Measurement
 
 TEXT = """
     var x y; varexo e u; model; x = 0.5*x(-1) + e; y = 0.005 + x + u; end;
@@ -49,6 +52,21 @@ def test_workbooks_and_mat_files_are_read(model, tmp_path):
     savemat(tmp_path / "data.mat", {"y": VALUES[:, 1:], "x": VALUES[:, 0], "other": np.eye(2)})
     for name in ("data.xlsx", "data.mat"):
         np.testing.assert_array_equal(read_observations(model, tmp_path / name).values, VALUES)
+
+
+def test_a_failed_formula_in_a_workbook_is_no_gap(model, tmp_path):
+    FRAME.assign(y=[0, "#DIV/0!", 0]).to_excel(tmp_path / "data.xlsx", index=False)
+    with pytest.raises(gs.InputError, match=r"data.xlsx:3: '#N/A' under 'y'"):
+        read_observations(model, tmp_path / "data.xlsx")
+
+
+def test_a_saved_solution_keeps_its_errors_or_asks_for_them(listed, tmp_path):
+    solution = gs.perturb(listed, order=1)
+    solution.save(tmp_path / "saved.npz")
+    opened = gs.load_solution(tmp_path / "saved.npz")
+    assert gs.likelihood(opened, FRAME) == gs.likelihood(solution, FRAME)
+    with pytest.raises(gs.InputError, match="an earlier release"):
+        read_observations(replace(listed, measurement=Measurement()), FRAME)
 
 
 def test_varobs_chooses_the_series_and_errors_replace_the_files(listed):

@@ -1,5 +1,6 @@
 """The particle filter and smoother, against fine grids, closed forms and the Kalman filter."""
 
+from dataclasses import replace
 from functools import cache
 from itertools import pairwise
 
@@ -8,7 +9,9 @@ import pytest
 from scipy import stats
 
 import global_solver as gs
+from global_solver.api.inputs.data import read_observations
 from global_solver.estimation.dynamics import Dynamics
+from global_solver.estimation.particles.plan import plan_for
 
 FLOOR = -0.5
 # A floor that feeds back on the state, and a curved reading of that state with a shock of its own.
@@ -208,6 +211,20 @@ def test_a_chain_without_errors_gives_hamiltons_likelihood(switching):
     assert gs.likelihood(switching, {"y": y}, particles=4000).value == pytest.approx(
         expected, abs=0.1
     )
+
+
+@pytest.mark.parametrize("is_blind", [False, True])
+def test_a_chain_alone_gives_hamiltons_likelihood(load, is_blind):
+    chain = gs.MarkovChain(MEANS, MOVES)
+    solution = gs.solve(load("var y; varexo e; model; y = e; end;", chains={"e": chain}))
+    y, chances, expected = np.array([0.1, -0.8, -0.5, np.nan, 0.2, -1.1]), chain.stationary, 0.0
+    for value in y:
+        chances = chances @ MOVES * density(value, np.array(MEANS), 0.3)
+        expected += np.log(chances.sum())
+        chances /= chances.sum()
+    plan = plan_for(solution, read_observations(solution.model, {"y": y}, {"y": 0.3}), 8000)
+    plan = replace(plan, guide=plan.guide.blind()) if is_blind else plan
+    assert plan.estimate(0).value == pytest.approx(expected, abs=0.05)
 
 
 def test_bounded_shocks_have_a_truncated_density(load):

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+import re
 from collections.abc import Collection, Mapping, Sequence
 from pathlib import Path
 from typing import Any
@@ -19,12 +20,14 @@ from global_solver.language.matlab.mat_file import read_mat
 from global_solver.model.model import Model
 from global_solver.runtime.resources import user_path
 from global_solver.storage import NOTE_HEADINGS
+from global_solver.storage.sheets import WORKBOOKS
 from global_solver.storage.tables import located, read_table
 
 # FRED's files have the last.
 _DATE_HEADINGS = (*PERIOD_HEADINGS, "dates", "quarters", "obs", "observation_date")
 # What pandas, R, MATLAB, Stata and spreadsheets write for a gap.
 _GAPS = ("", "nan", "na", "n/a", "#n/a", ".", "null", "<na>")
+_VAROBS = re.compile(r"^\s*varobs\b", re.M | re.I)
 
 
 def read_observations(
@@ -38,6 +41,11 @@ def read_observations(
     own = model.measurement
     if own.unmet:
         raise ModelError(own.unmet)
+    if errors is None and not own.observed and _VAROBS.search(model.source.text):
+        raise InputError(
+            "The model's text has varobs, but the model holds none, as when an earlier release "
+            "saved it. Solve it again, or give its measurement errors."
+        )
     sizes = errors or {}
     _check_errors(model, sizes)
     needed = list(dict.fromkeys([*own.observed, *sizes]))
@@ -161,12 +169,14 @@ def _from_table(path: Path, wanted: Collection[str]) -> pd.DataFrame:
     table = read_table(path, wanted, "observed variables")
     # Unless labels say which period a row is, a blank one is a period without data.
     is_dated = any(h not in wanted and h.lower() in _DATE_HEADINGS for h in table.cells)
+    # In a workbook, every formula that fails reads as #N/A, so that is no sure sign of a gap.
+    gaps = set(_GAPS) - ({"#n/a"} if path.suffix.lower() in WORKBOOKS else set())
     rows: list[dict[str, Any]] = []
     for line, row in table.rows():
         if any(row.values()) or not is_dated:
             with located(path, line):
                 figures = {
-                    name: np.nan if cell.lower() in _GAPS else table.number(name, cell)
+                    name: np.nan if cell.lower() in gaps else table.number(name, cell)
                     for name, cell in row.items()
                     if name in wanted
                 }

@@ -13,7 +13,7 @@ from functools import cache
 import numpy as np
 
 from global_solver.estimation.particles.limits import Latent
-from global_solver.estimation.particles.regression import REACH
+from global_solver.estimation.particles.regression import REACH, axis_points
 from global_solver.estimation.particles.smoother import Smoother
 
 # A slope s enters as a signal that s v is this far above its mean, with this variance. That also
@@ -28,14 +28,16 @@ def tilts(latent: Latent, smoother: Smoother, chosen: np.ndarray, ridge: np.ndar
     """
     found, own = smoother.found, np.nonzero(chosen)
     means, covariances = found.means[own], found.covariances[own]
-    roots = np.linalg.cholesky(covariances + ridge)
+    roots = axis_points(means, covariances + ridge)[1]
+    is_spoilt = ~(roots.diagonal(axis1=1, axis2=2) > 0).all(axis=1)  # by a smoother that diverged
+    roots[is_spoilt] = np.sqrt(ridge)
     slopes = smoother.linear.rows[own][..., :-1]
     gains = np.linalg.solve(roots, covariances @ slopes.swapaxes(1, 2) @ smoother.precision(*own))
     offsets, weights = _stencil(means.shape[1])
     values = latent.at(means[:, None] + offsets @ roots.swapaxes(1, 2), own[1])
     bends = (weights @ values).reshape(len(means), means.shape[1], -1)
     along_axes = np.nan_to_num(-bends @ gains.reshape(len(means), -1, 1))
-    pull = np.linalg.solve(roots.swapaxes(1, 2), along_axes)[..., 0]
+    pull = np.linalg.solve(roots.swapaxes(1, 2), along_axes)[..., 0] * ~is_spoilt[:, None]
     return np.column_stack([pull, -(pull * means).sum(axis=1) - _FAR]) / np.sqrt(_FAR)
 
 

@@ -6,6 +6,7 @@ It is the iterated posterior linearisation smoother of García-Fernández, Svens
 from __future__ import annotations
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -29,8 +30,11 @@ _FIRST_WIDTH = 1 / 3
 _LEAST_WIDTH = 0.01
 # The smoother takes an error to have at least this share of the variance that shocks give.
 _LEAST_NOISE = 1e-8
+# It takes a state to be unsure by this share of its spread, or unstable dynamics would let later
+# data pin it down more finely than floats can.
+_LEAST_BLUR = 1e-4
 # A period is curved if its model misses by more than this share of the variance that it explains.
-_CURVED = 1e-4
+_CURVED = 1e-3
 # A model is fitted again once the mean has moved by this many of its standard deviations.
 _MOVED, _MOST_ROUNDS = 0.5, 12
 
@@ -48,7 +52,7 @@ class Guide:
     calm
         The periods whose model is so good that it can stand in for the solution while proposing.
     ahead, regimes_ahead, path
-        As in `Smoother`; the second is in logs.
+        As in `Smoother`; the second is in logs. A blind guide has no path.
     doubt
         Why the data may have other explanations than this path, if there is a sign of that.
     """
@@ -61,6 +65,13 @@ class Guide:
     regimes_ahead: np.ndarray
     path: Points | None
     doubt: str | None
+
+    @cached_property
+    def tries_every_regime(self) -> np.ndarray:
+        """The periods with data, if the guide is blind and all shocks are those of chains."""
+        space = self.latent.space
+        applies = self.path is None and not space.shocks
+        return np.asarray(applies & ~np.isnan(space.values).all(axis=1))
 
     def blind(self) -> Guide:
         """Give the guide that knows nothing, under which this is the bootstrap filter."""
@@ -84,7 +95,7 @@ def fit_guide(space: StateSpace) -> Guide:
     """Fit models and smooth in turn, until the smoothed path stays put."""
     latent, (centre, widths) = Latent.of(space), _trial(space)
     rows, left = _first_models(latent, centre, widths)
-    smoother = Smoother(space, _linear(latent, rows, left, np.zeros_like(rows[:, :, 0])))
+    smoother = Smoother(space, _linear(latent, rows, left, np.zeros_like(rows[:, :, 0]), widths))
     latent = latent.with_limits(smoother.path, widths[: space.states])
     found, ridge = smoother.found, np.diag((_LEAST_WIDTH * widths) ** 2)
     fitted_at, curved = np.tile(centre, (*left.shape[:2], 1)), np.zeros(left.shape[:2], bool)
@@ -102,10 +113,10 @@ def fit_guide(space: StateSpace) -> Guide:
         solved = np.isfinite(new[1]).all(axis=1)  # the others keep their last model
         own = own[0][solved], own[1][solved]
         rows[own], left[own] = new[0][solved], new[1][solved]
-        smoother.run(_linear(latent, rows, left, pulls))
+        smoother.run(_linear(latent, rows, left, pulls, widths))
         curved = _misfit(space, smoother, left) > _CURVED
     matched = series_to_match(latent, rows, left, smoother.chances)
-    noise = left.copy()
+    noise = smoother.linear.noise.copy()
     noise[..., space.states :] = space.errors + left[..., space.states :] * ~matched[:, None]
     calm = np.asarray(~np.hstack([curved, matched]).any(axis=1) & space.has_free_shocks)
     linear, regimes_ahead = smoother.linear._replace(noise=noise), np.log(smoother.regimes_ahead)
@@ -139,12 +150,15 @@ def _first_models(
     return np.tile(rows, (periods, 1, 1, 1)), np.tile(left, (periods, 1, 1))
 
 
-def _linear(latent: Latent, rows: np.ndarray, left: np.ndarray, pulls: np.ndarray) -> Linear:
+def _linear(
+    latent: Latent, rows: np.ndarray, left: np.ndarray, pulls: np.ndarray, widths: np.ndarray
+) -> Linear:
     """Give the models their noise. A value that is censored without error has none."""
     space, (values, censored), noise = latent.space, latent.censored_data, left.copy()
     least = _LEAST_NOISE * (rows[..., space.states :, space.states : -1] ** 2).sum(axis=3)
     blurred = np.maximum(space.errors + left[..., space.states :], least)
     noise[..., space.states :] = blurred * ~(censored & (space.errors == 0))[:, None]
+    noise[..., : space.states] += (_LEAST_BLUR * widths[: space.states]) ** 2
     return Linear(rows, noise, pulls, values, censored, latent.ends)
 
 

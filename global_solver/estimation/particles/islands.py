@@ -11,11 +11,13 @@ from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
+from scipy.special import ndtr
 
 from global_solver.estimation.particles.guide import Guide
 from global_solver.estimation.particles.limits import Points
 from global_solver.estimation.particles.matching import matching_shocks
 from global_solver.estimation.particles.proposal import propose
+from global_solver.estimation.particles.state_space import StateSpace
 from global_solver.estimation.particles.weighing import weigh
 
 # Random numbers come in blocks of so many periods, counted from the first of the data. A seed then
@@ -46,7 +48,13 @@ def run_islands(guide: Guide, islands: int, size: int, seed: int) -> Iterator[St
     transition = np.tile(space.stationary, (space.regimes, 1))
     view = guide.matched, guide.ahead, guide.regimes_ahead
     for first, random, for_islands in _stretches(guide, islands, count, seed):
-        normal = propose(linear, first, *view, transition, states, regime, random, log_weights)
+        if guide.tries_every_regime[first]:
+            regime = _tried_regimes(
+                space, first, states, transition[regime], random[0], log_weights
+            )
+            normal = np.empty((1, count, 0))
+        else:
+            normal = propose(linear, first, *view, transition, states, regime, random, log_weights)
         shocks, reached, series = _move(guide, first, Points(states, normal, regime), log_weights)
         ancestors = weigh(
             series,
@@ -65,6 +73,32 @@ def run_islands(guide: Guide, islands: int, size: int, seed: int) -> Iterator[St
         if survivor < 0:
             return
         states, regime, transition = reached.take(ancestors, 0), regime[ancestors], space.transition
+
+
+def _tried_regimes(
+    space: StateSpace,
+    t: int,
+    states: np.ndarray,
+    chances: np.ndarray,
+    random: np.ndarray,
+    log_weights: np.ndarray,
+) -> np.ndarray:
+    """Draw regimes given the period's data, where no other shock comes, by solving in each.
+
+    `chances` (particles, regimes) are the prior. `log_weights` gain the log of prior over proposal.
+    """
+    count, seen = len(states), ~np.isnan(space.values[t])
+    fits, normal = np.empty_like(chances), np.empty((count, 0))
+    for r in range(space.regimes):
+        values = space.step(states, space.innovations(states, normal, np.full(count, r)))[1]
+        errors = (space.series(values, normal) - space.values[t])[:, seen]
+        fits[:, r] = np.fmax(-(errors**2) @ (0.5 / space.errors[seen]), -np.inf)  # not NaN
+    joint = np.log(chances) + fits
+    total = np.logaddexp.reduce(joint, axis=1)
+    reached = np.exp(joint - total[:, None]).cumsum(axis=1)
+    regime = (reached[:, :-1] <= ndtr(random[:, -1:])).sum(axis=1)
+    log_weights += total - fits[range(count), regime]
+    return np.asarray(regime)
 
 
 def _move(

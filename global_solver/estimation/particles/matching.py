@@ -17,7 +17,7 @@ from global_solver.estimation.particles.limits import Latent, Points
 
 # A period is matched if its model misses by more than this share of some error's variance. The
 # variance that this takes from the weights then repays the further calls of the solution.
-_COARSE = 1e-3
+_COARSE = 3e-3
 # A series with an error is matched only if shocks move it this much more than the model misses it,
 # in variance. It then rises with them wherever the particles go.
 _DOMINANT = 25.0

@@ -26,6 +26,9 @@ from global_solver.estimation.particles.normal import (
 )
 from global_solver.estimation.particles.sweeps import Linear
 
+# Below this log density of the data, rounding would swamp a particle's weight, and it is dropped.
+_HOPELESS = -1e12
+
 
 @routine
 def propose(
@@ -78,7 +81,8 @@ def propose(
                     rank, r = rank - shares[r], r + 1
                 log_weights[p] += math.log(prior[r] / shares[r])
             regime[p] = r
-            log_weights[p] += odds[0, r, p] - odds[1, r, p]
+            is_sound = odds[0, r, p] > _HOPELESS
+            log_weights[p] += odds[0, r, p] - odds[1, r, p] if is_sound else -np.inf
             for i in range(n):
                 states[p, i] = value_at(linear.rows[t, r, i], points[r, p])
             for i in range(n, width):

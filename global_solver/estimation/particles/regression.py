@@ -30,7 +30,7 @@ def regress(
     )
     todo = np.arange(len(means))
     for share in _NARROWINGS:
-        points, roots = _axis_points(means[todo], share**2 * covariances[todo])
+        points, roots = axis_points(means[todo], share**2 * covariances[todo])
         rows[todo], left[todo] = _fitted(latent.at(points, regimes[todo]), means[todo], roots)
         todo = todo[~np.isfinite(rows[todo]).all(axis=(1, 2))]
         if not todo.size:
@@ -40,7 +40,7 @@ def regress(
 
 
 @routine
-def _axis_points(means: np.ndarray, covariances: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+def axis_points(means: np.ndarray, covariances: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """Place points (laws, 2 d + 1, d) on each law's axes, and give the axes (laws, d, d)."""
     laws, size = means.shape
     points, roots = np.empty((laws, 2 * size + 1, size)), np.zeros((laws, size, size))
@@ -58,7 +58,7 @@ def _axis_points(means: np.ndarray, covariances: np.ndarray) -> tuple[np.ndarray
 def _fitted(
     values: np.ndarray, means: np.ndarray, roots: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray]:
-    """Fit `values` (laws, 2 d + 1, outputs) at the `_axis_points`, as `regress` does."""
+    """Fit `values` (laws, 2 d + 1, outputs) at the `axis_points`, as `regress` does."""
     (laws, size), outputs = means.shape, values.shape[2]
     rows, left = np.empty((laws, outputs, size + 1)), np.zeros((laws, outputs))
     for law in range(laws):

@@ -61,7 +61,7 @@ class History:
         """Draw the probability of each constraint and of each chain's states, if there are any."""
         model, method, times = self.solution.model, self.solution.method, self._times[0]
         lines = {
-            f"{constraint_label(model, name)} binds": [Line(times, shares, method=method)]
+            f"At the bound: {constraint_label(model, name)}": [Line(times, shares, method=method)]
             for name, shares in binding.items()
         }
         for name, states in regimes.items():
