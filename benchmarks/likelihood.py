@@ -16,6 +16,7 @@ import subprocess
 import tempfile
 import venv
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 from time import process_time
@@ -65,10 +66,15 @@ def own_draw(solution: gs.Solution, data: Observations) -> tuple[float, float, f
     for seed in range(DRAWS):
         moved = {n: x + STEP * min(abs(x), abs(1 - x)) * rng.normal() for n, x in free.items()}
         began = process_time()
-        log_likelihood(solution.resolve(moved), data, seed, particles)
-        seconds.append(process_time() - began)
+        with suppress(gs.ConvergenceError):
+            nearby = solution.resolve(moved)
+            solved = process_time()
+            log_likelihood(nearby, data, seed, particles)
+            seconds.append((solved - began, process_time() - began))
+    solving, in_all = np.median(seconds, axis=0)
+    print(f"\n`resolve` solved {len(seconds)} of {DRAWS} draws, in {solving:.3f} s each.")
     values = [log_likelihood(solution, data, seed, particles).value for seed in range(DRAWS)]
-    return np.mean(values), np.std(values, ddof=1), np.median(seconds)
+    return np.mean(values), np.std(values, ddof=1), in_all
 
 
 def result_of(command: list[object], folder: Path) -> list[float]:
