@@ -75,7 +75,7 @@ def matching_shocks(
     lengths = np.sqrt((moves**2).sum(axis=2, keepdims=True))
     probes = np.concatenate([0 * moves[:, :1], _DIFFERENCE * moves / lengths], axis=1)[regime]
     found = latent.at(points[:, None], regime)[:, 0]
-    points += np.nan_to_num((targets - found[:, outputs])[:, None] @ moves[regime])[:, 0]
+    points += ((targets - found[:, outputs])[:, None] @ moves[regime])[:, 0]
     log_factor, limits = np.full(count, -np.inf), np.tile([_LONGEST, np.inf], (count, 1))
     todo = np.arange(count)
     for _ in range(_MOST_STEPS):
