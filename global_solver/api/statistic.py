@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
 from global_solver.analysis.series import Paths
+from global_solver.analysis.simulation import Sample
 from global_solver.analysis.spells import constraints_of
 from global_solver.analysis.statistics import measure, value_at_rest
 from global_solver.api.inputs.arguments import whole_number
@@ -47,11 +49,23 @@ def statistic(solution: Solved, text: Any, periods: Any, seed: Any) -> Statistic
         if formula.kinds == {"rest"}:
             return Statistic(text, value_at_rest(formula, model, solution.resting_point), 0.0)
         sample = checked_horizon(solution, periods).sample(solution.rule, seed)
-        paths = Paths.of(model, require_whole(solution, sample))
+        paths = whole_paths(solution, require_whole(solution, sample), [formula])
         found = measure(formula, paths, lambda: solution.resting_point)
     return Statistic(
         text, found.value, found.standard_error if np.isfinite(found.value) else np.nan
     )
+
+
+def whole_paths(solution: Solved, sample: Sample, formulas: Sequence[Formula]) -> Paths:
+    """A sample by name, unless a read-out that the formulas need lacks a value in some period."""
+    paths = Paths.of(solution.model, sample)
+    for formula in formulas:
+        for name in formula.names if formula.kinds != {"rest"} else ():
+            if not np.isfinite(paths.columns[name]).all():
+                raise InputError(
+                    f'"{formula.text:.80}" does not exist: {name} has no value at times.'
+                )
+    return paths
 
 
 def formula_of(solution: Solved, text: Any) -> Formula:

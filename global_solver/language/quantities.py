@@ -15,9 +15,10 @@ from global_solver.language import functions
 from global_solver.language.expressions import Builder
 from global_solver.language.limits import LEAD_OR_LAG
 from global_solver.language.statements import FRAGMENT, Statement
+from global_solver.model.chain import DiscreteShock
 from global_solver.model.constraints import Constraint
 from global_solver.model.model import Model
-from global_solver.model.symbols import Expr, dated, dates, parameter
+from global_solver.model.symbols import Expr, dated, dates, parameter, shift_of
 
 # Two sides are equal if they differ by less than this share of their terms, or than the second
 # figure. A solution holds a variable at its bound only to rounding.
@@ -58,7 +59,9 @@ class QuantityBuilder(Builder):
             raise InputError(f"An expression is given as text, such as 'r <= 1', not {text!r:.60}.")
         super().__init__(Statement(FRAGMENT, text, [Location(f'"{text:.80}"')], "quantities.lark"))
         self._model, self._constraints = model, {c.name: c for c in constraints}
-        self._names = (*model.variables, *model.shocks, *model.parameters)
+        self._chains = {discrete.name: discrete for discrete in model.discrete_shocks}
+        self._setters = {name: d for d in model.discrete_shocks for name in d.chain.sets}
+        self._names = (*model.variables, *model.shocks, *model.parameters, *self._setters)
         self._compared: list[Expr] = []
 
     def quantity(self, tree: Tree, *, condition: bool = False) -> Quantity:
@@ -71,12 +74,10 @@ class QuantityBuilder(Builder):
         return name in self._names
 
     def name(self, name: Token) -> Expr:
-        if name in self._model.parameters:
-            return parameter(str(name))
         if not self.knows(name):
             hint = suggestion(name, self._names)
             raise self.error(f"The model has no variable, shock or parameter '{name}'.{hint}", name)
-        return dated(str(name))
+        return self._at(str(name), 0)
 
     def subscripted(self, name: Token, arguments: list[Tree]) -> Expr:
         if not self.knows(name):
@@ -85,7 +86,20 @@ class QuantityBuilder(Builder):
         date = self.build(arguments[0])
         if len(arguments) > 1 or not date.is_Integer or abs(date) > LEAD_OR_LAG:
             raise self.error(f"What follows '{name}' is not a lead or lag. Is a '*' missing?", name)
-        return self.name(name) if name in self._model.parameters else dated(str(name), int(date))
+        return self._at(str(name), int(date))
+
+    def _at(self, name: str, date: int) -> Expr:
+        """A parameter has a date only if it switches."""
+        model, shifting = self._model, f"{shift_of(name)}(0)"
+        if shifting in model.all_variables:
+            return parameter(name) + dated(shifting, date)
+        if name in self._setters and name not in model.variables + model.shocks:
+            state, chain = dated(self._setters[name].state, date), self._setters[name].chain
+            levels = zip(chain.sets[name].tolist(), chain.values.tolist(), strict=True)
+            return se.Add(
+                *(level * self._test(state, "==", se.RealDouble(x)) for level, x in levels)
+            )
+        return parameter(name) if name in model.parameters else dated(name, date)
 
     def constraint(self, quoted: Token) -> Expr:
         """Whether a constraint binds or, under perturbation, ought to."""
@@ -97,7 +111,8 @@ class QuantityBuilder(Builder):
 
     def comparison(self, first: Tree, *rest: Tree | Token) -> Expr:
         """Every link of a chain must hold, as in `0 < x < 1`."""
-        sides = [self.build(tree) for tree in (first, *rest[1::2])]
+        chain = self._chains.get(first.children[0]) if first.data in ("name", "call") else None
+        sides = [self.build(first), *(self._side(tree, chain) for tree in rest[1::2])]
         links = zip(pairwise(sides), rest[::2], strict=True)
         return se.Mul(*(self._test(left, str(symbol), right) for (left, right), symbol in links))
 
@@ -109,6 +124,15 @@ class QuantityBuilder(Builder):
 
     def opposite(self, tree: Tree) -> Expr:
         return 1 - self._condition(tree)
+
+    def _side(self, tree: Tree, chain: DiscreteShock | None) -> Expr:
+        """After the name of a chain, text in quotation marks is one of its states."""
+        if not (chain and tree.data == "constraint"):
+            return self.build(tree)
+        if (label := tree.children[0][1:-1]) not in chain.labels:
+            known = ", ".join(chain.labels)
+            raise self.error(f"'{chain.name}' has no state '{label}'. It has {known:.200}.", tree)
+        return se.RealDouble(chain.numbers[chain.labels.index(label)])
 
     def _condition(self, tree: Tree) -> Expr:
         expr = self.build(tree)

@@ -94,3 +94,22 @@ def test_a_unit_root_is_refused(model_file):
     text = "var x; varexo e; model; x = x(-1) + e; end; shocks; var e = 1; end;"
     with pytest.raises(gs.InputError, match="x has a unit root"):
         gs.perturb(gs.load(model_file(text)), order=1).statistic("std(x)")
+
+
+def test_chains_are_read_by_state_and_by_what_they_set(model_file):
+    text = """var y; varexo e g; parameters slope half; slope = 1; half = slope/2;
+    model; y = 2*half*e + g; end; shocks; var e = 1; end;"""
+    moves = [[0.9, 0.1], [0.4, 0.6]]
+    chain = gs.MarkovChain({"slope": [1, 3], "g": [0, 5]}, moves, ["calm", "wild"])
+    solution = gs.solve(gs.load(model_file(text), chains={"era": chain}))
+    share = solution.statistic("frequency(era == 'wild')")
+    assert share.value == pytest.approx(0.2, abs=4 * share.standard_error)
+    for condition in ("slope > 2", "half == 1.5", "g == 5", "era != 'calm'"):
+        assert solution.statistic(f"frequency({condition})").value == share.value
+    assert solution.statistic("std(y - slope*e - g)").value == 0
+    stays = solution.statistic("frequency(era(-1) == 'wild' and slope(-1) == slope)").value
+    assert stays == pytest.approx(0.6 * share.value, rel=0.03)
+    with pytest.raises(gs.InputError, match="It has calm, wild"):
+        solution.statistic("spell(era == 'mild')")
+    start = gs.perturb(gs.load(model_file(text))).simulate(3).at(1)
+    assert solution.forecast(1, start=start).probability("g > 0") == pytest.approx([0.1], abs=0.015)

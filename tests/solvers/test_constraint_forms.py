@@ -104,6 +104,8 @@ def test_a_reported_log_of_debt_does_not_keep_the_saver_from_saving(model_file):
     found = gs.compare(solution)
     assert np.isnan(found["log_b"]["global"]["mean"]) and not found.statistics["global"].lost_paths
     assert found["log_c"]["global"]["std"] > 0 and "no value for log_b" in str(found)
+    with pytest.raises(gs.InputError, match="log_b has no value at times"):
+        solution.statistic("mean(log_b)")
 
 
 def test_a_steady_state_on_the_kink_stops_only_perturbation():

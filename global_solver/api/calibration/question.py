@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from numbers import Real
 from typing import Any
@@ -166,9 +166,9 @@ def _weights(targets: Mapping[str, float], weights: Any) -> np.ndarray | None:
 
 
 def _texts(given: Any, argument: str, what: str) -> list[str]:
-    texts = [given] if isinstance(given, str) else given
-    if not (isinstance(texts, list | tuple) and texts and all(isinstance(x, str) for x in texts)):
+    texts = list(given) if isinstance(given, Iterable) and not isinstance(given, str) else [given]
+    if not (texts and all(isinstance(text, str) for text in texts)):
         raise InputError(f"{argument} must be a list of {what}, not {given!r:.60}.")
     if twice := [text for text in texts if texts.count(text) > 1]:
         raise InputError(f"In {argument}, '{twice[0]}' is given twice.")
-    return list(texts)
+    return list(map(str, texts))

@@ -19,7 +19,7 @@ from global_solver.api.measures.breakdown import require_whole
 from global_solver.api.measures.long_run import checked_horizon
 from global_solver.api.measures.paths import RARE
 from global_solver.api.solution import Solution
-from global_solver.api.statistic import formula_of
+from global_solver.api.statistic import formula_of, whole_paths
 from global_solver.errors import AccuracyWarning, ConvergenceError, InputError
 from global_solver.estimation.matching import Obstacle
 from global_solver.estimation.simulated_moments import with_errors
@@ -126,7 +126,7 @@ class Trials:
     def _measured(
         self, parameters: np.ndarray, solution: Solution, anchor: Anchor, sample: Sample
     ) -> Trial:
-        paths = Paths.of(solution.model, sample)
+        paths = whole_paths(solution, sample, anchor.formulas)
         if data := self.question.data:
             seed = further_seed(self.seed, _ERRORS_SEED)
             paths = with_errors(paths, data.names, data.covariance, seed)

@@ -20,7 +20,7 @@ from global_solver.api.inputs.common_start import first_state
 from global_solver.api.measures.breakdown import require_whole
 from global_solver.api.values import Row, Simulation, Values
 from global_solver.errors import InputError
-from global_solver.model.chain_states import States, states_at, written_lags
+from global_solver.model.chain_states import States, set_by_chains, states_at, written_lags
 from global_solver.model.model import Model
 from global_solver.solvers.local import local
 from global_solver.solvers.solved import Solved
@@ -101,7 +101,8 @@ def ergodic_inputs(benchmark: Solved, models: Sequence[Model], seed: int) -> dic
 def as_lags(model: Model, start: Any) -> Any:
     """A row's variables as the lags of the period after it. Any other `start` is left as it is.
 
-    A row is from `Simulation.at`, or is pandas', or else names every variable of the model.
+    A row is from `Simulation.at`, or is pandas', or else names every variable of the model. One
+    from another economy leaves out the variables and the chains that this one adds.
     """
     if isinstance(start, Simulation):
         start = start.at(slice(None))
@@ -111,11 +112,11 @@ def as_lags(model: Model, start: Any) -> Any:
     is_pandas = hasattr(start, "iloc") and given.keys() & set(model.variables)
     if not (isinstance(start, Row) or is_pandas or given.keys() >= set(model.variables)):
         return given
-    lags = {}
-    for state, lag in zip(model.states, model.lag_names, strict=True):
+    lags, of_chains = {}, set_by_chains(model)
+    for state, lag, is_set in zip(model.states, model.lag_names, of_chains, strict=True):
         if lag in given or (state in given and state in model.variables):
             lags[lag] = given[lag if lag in given else state]
-        elif state not in model.variables or not isinstance(start, Row):
+        elif not (isinstance(start, Row) and (state in model.variables or is_set)):
             raise InputError(
                 f"This row does not give {lag}. Add it, or take the row with `path.at(period)`, "
                 "which holds the longer lags too."
