@@ -16,6 +16,7 @@ _HONOURED = {
     "nobs",
     "presample",
     "prefilter",
+    "lik_init",
     "prior_trunc",
     "mh_conf_sig",
 }
@@ -24,7 +25,6 @@ _LOGS = "Observe variables that are logs, and take logs of the data."
 _SHEET = "Save the series as a CSV file, or on a sheet of their own."
 # Those that change the posterior: the value that does not, and what to do about any other.
 _REFUSED = {
-    "lik_init": ("1", f"{_START} Remove the option."),
     "nonlinear_filter_initialization": ("1", f"{_START} Remove the option."),
     "diffuse_filter": ("0", f"{_START} Write the model without unit roots."),
     "conditional_likelihood": ("0", f"{_START} Remove the option."),
@@ -65,6 +65,8 @@ class EstimationOptions:
         filter.
     prefilter
         Whether each series loses its mean.
+    lik_init
+        1 starts the filter from the ergodic distribution, and 2 from a variance of 10.
     prior_trunc, interval
         The probability that each tail of a prior loses, and that of the reported intervals.
     unused
@@ -76,6 +78,7 @@ class EstimationOptions:
     nobs: int | None = None
     presample: int = 0
     prefilter: bool = False
+    lik_init: int = 1
     prior_trunc: float = 1e-10
     interval: float = 0.9
     unused: tuple[str, ...] = ()
@@ -112,6 +115,7 @@ def read_options(command: Statement) -> EstimationOptions:
         nobs=whole("nobs", 1),
         presample=whole("presample", 0) or usual.presample,
         prefilter=bool(whole("prefilter", 0, 1)),
+        lik_init=whole("lik_init", 1, 2) or usual.lik_init,
         prior_trunc=share("prior_trunc", usual.prior_trunc, 0.5),
         interval=share("mh_conf_sig", usual.interval, 1.0) or usual.interval,
         unused=tuple(name for name in given if name not in _HONOURED | _REFUSED.keys()),

@@ -139,6 +139,27 @@ def check_the_batch_file_of_the_manual():
     assert abs(400 * math.log(inflation) - 2.0108) < 0.002  # dolo's figure
 
 
+def check_an_estimation_on_two_ranks():
+    """It is stopped once, and ends with the draws of a run on one process."""
+    Path("mean.mod").write_text(
+        "var y; varexo e; parameters mu; model; y = mu + e; end; shocks; var e = 1; end;"
+        "varobs y; estimated_params; mu, normal_pdf, 0, 1; end;"
+    )
+    Path("y.csv").write_text("y\n1\n2\n5\n")
+    estimate = "estimate mean.mod --data y.csv --draws 3000 --no-report"
+    wrapped = f"srun --mpi=pmi2 python -m global_solver {estimate} --out shared"
+    job = job_of(call("sbatch", "--ntasks=2", "--wrap", wrapped))
+    wait_until(Path("shared/checkpoint.npz").exists)
+    call("scancel", "--signal=USR1", job)
+    wait_for_the_queue()
+    assert "ExitCode=75:0" in call("scontrol", "show", "job", job)
+    job = job_of(call("sbatch", "--ntasks=2", "--wrap", wrapped))
+    wait_for_the_queue()
+    assert "resuming from" in Path(f"slurm-{job}.out").read_text()
+    solver(estimate, "--threads", "1", "--out", "alone")
+    assert Path("shared/draws.csv").read_text() == Path("alone/draws.csv").read_text()
+
+
 def check_tasks_that_mpi_cannot_connect():
     output = solver("run growth", launcher=("srun", "--mpi=none", "--ntasks=2"), status=2)
     assert output.count("--mpi=pmi2") == 1 and not Path("results/growth").exists()

@@ -25,8 +25,10 @@ from global_solver.errors import (
     SteadyStateError,
 )
 from global_solver.estimation.likelihood import LogLikelihood, log_likelihood
+from global_solver.estimation.wide_start import log_densities_from_wide_start
 from global_solver.language.shocks import Indefinite
 from global_solver.runtime.workers import using_threads
+from global_solver.solvers.perturbation import FirstOrder
 from global_solver.solvers.solvable import solvable
 from global_solver.solvers.time_iteration.settings import USABLE, GridSettings
 
@@ -135,6 +137,10 @@ def likelihood_of(
     if unmet := solution.model.measurement.unmet:
         raise Indefinite(unmet)  # all other faults of the measurement were refused at the outset
     data = problem.data_for(solution.model)
+    if problem.options.lik_init == 2:
+        assert isinstance(solution.rule, FirstOrder)
+        by_period = log_densities_from_wide_start(solution.rule, data)
+        return LogLikelihood(float(by_period[problem.options.presample :].sum()))
     seed = int.from_bytes(hashlib.sha256(b"%d" % problem.seed + point.tobytes()).digest()[:4])
     whole = log_likelihood(solution, data, seed, particles)
     if not (presample := problem.options.presample):

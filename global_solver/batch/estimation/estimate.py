@@ -9,12 +9,14 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from global_solver.api.estimate import Estimate
 from global_solver.api.inputs.arguments import check_memory, whole_number
 from global_solver.api.inputs.presets import read_preset
 from global_solver.api.loading import load, source_of
 from global_solver.batch.estimation.job import Estimation
-from global_solver.batch.estimation.problem import pose
+from global_solver.batch.estimation.problem import Problem, pose
 from global_solver.batch.run import named_methods
 from global_solver.batch.signals import Stop, watching_signals
 from global_solver.errors import AccuracyWarning, InputError, ModelError
@@ -117,8 +119,7 @@ def plan_estimation(
     walkers = fewest if walkers is None else whole_number("The number of walkers", walkers, fewest)
     draws = None if draws is None else whole_number("The number of draws", draws, 2)
     check_memory("So many draws", 10 * size * max(draws or 0, walkers))
-    if problem.options.prefilter:
-        _refuse_prefilter(problem.model, methods)
+    _refuse_linear_options(problem, methods)
     return Estimation(problem, methods, draws, walkers)
 
 
@@ -141,15 +142,23 @@ def load_with_starts(
     return replace(loaded, notes=beside_estimation(loaded.notes))
 
 
-def _refuse_prefilter(model: Model, methods: tuple[str, ...]) -> None:
-    """Data without their means suit only a solution in which the series have a mean of zero."""
-    at_zero = not any(abs(model.steady_state[name]) > 1e-10 for name in model.measurement.observed)
-    if not (at_zero and (methods == ("order1",) or is_linear(model))):
+def _refuse_linear_options(problem: Problem, methods: tuple[str, ...]) -> None:
+    """Refuse the options that have a meaning only at first order, on any other solution."""
+    model, options = problem.model, problem.options
+    is_first_order = model.has_normal_shocks and (methods == ("order1",) or is_linear(model))
+    if options.lik_init == 2 and not is_first_order:
+        raise ModelError(
+            "'lik_init=2' can be honoured only at first order, since it starts far from where the "
+            "economy goes. Without it, the filter starts from the model's long-run distribution.",
+            options.location,
+        )
+    at_zero = np.allclose([model.steady_state[name] for name in model.measurement.observed], 0)
+    if options.prefilter and not (at_zero and is_first_order):
         cause = "risk moves the mean" if at_zero else "the observed variables do not rest at zero"
         raise ModelError(
             f"'prefilter' cannot be honoured, since {cause}. Remove it, and let the model explain "
             "the data's means.",
-            model.location,
+            options.location,
         )
 
 

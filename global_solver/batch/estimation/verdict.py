@@ -48,18 +48,20 @@ def posterior_findings(problem: Problem, sample: Sample, draws: int | None) -> F
         "r_hat": mixing.r_hat,
         "effective_draws": mixing.effective,
     }
-    faults, warnings = [*_unmixed(mixing, unknowns.names)], [*_unsolved(sample.outcomes)]
-    notes = [*_solved_afresh(sample.outcomes)]
-    if checked := sample.agreement:
-        is_close = checked.spread <= _DOUBTFUL_SPREAD and not checked.unsolved
-        among = notes if is_close else warnings if checked.spread <= _WRONG_SPREAD else faults
-        among.append(_agreement(checked, advise=not checked.spread <= _DOUBTFUL_SPREAD))
+    said = {
+        "faults": [*_unmixed(mixing, unknowns.names)],
+        "warnings": [*_unsolved(sample.outcomes)],
+        "notes": [*_solved_afresh(sample.outcomes)],
+    }
+    if sample.agreement:
+        kind, message = judged_agreement(sample.agreement)
+        said[kind].append(message)
     if not sample.marginal_density.standard_error < _FEW_WEIGHTS:
-        warnings.append("The marginal density rests on few draws. Its error may be understated.")
-    fit, counts = sample.marginal_density, _counts(sample.outcomes)
-    remarks = tuple(faults), tuple(warnings), tuple(notes)
+        said["warnings"].append("The marginal density rests on few draws, and so does its error.")
+    fit, (tried, refused) = sample.marginal_density, _counts(sample.outcomes)
+    remarks = {kind: tuple(messages) for kind, messages in said.items()}
     method = sample.target.method
-    return Findings(method, unknowns, traces, kept, columns, interval, fit, *counts, *remarks)
+    return Findings(method, unknowns, traces, kept, columns, interval, fit, tried, refused, **remarks)
 
 
 def maximum_findings(problem: Problem, maximum: Maximum) -> Findings:
@@ -122,7 +124,8 @@ def _solved_afresh(outcomes: Mapping[str, int]) -> Iterator[str]:
         yield f"{count:,} of the proposals needed a grid of their own, and got one."
 
 
-def _agreement(checked: Agreement, *, advise: bool) -> str:
+def judged_agreement(checked: Agreement) -> tuple[str, str]:
+    """What the check against full solves found, and whether among faults, warnings or notes."""
     sentences = [f"{checked.draws} of the draws were solved again in full."]
     if checked.unsolved:
         sentences.append(f"For {checked.unsolved} that found no solution.")
@@ -131,4 +134,7 @@ def _agreement(checked: Agreement, *, advise: bool) -> str:
             f"The log-likelihoods moved by {checked.mean:.2f} on average, with a spread of "
             f"{checked.spread:.2f} beyond the filter's noise."
         )
-    return " ".join(sentences + ["Try a finer grid, such as --grid fine."] * advise)
+    if checked.spread <= _DOUBTFUL_SPREAD:
+        return "warnings" if checked.unsolved else "notes", " ".join(sentences)
+    kind = "warnings" if checked.spread <= _WRONG_SPREAD else "faults"
+    return kind, " ".join([*sentences, "Try a finer grid, such as --grid fine."])

@@ -19,6 +19,12 @@ shocks; var e; stderr 2; var u; stderr 3; end;
 varobs y c;
 """
 ESTIMATED = "estimated_params; a, beta_pdf, 0.3, 0.1; end;"
+MIXED = """shocks; corr e, u = 0.3; var y; stderr 0.5; var c; stderr 0.2; end;
+estimated_params;
+a, 0.35, beta_pdf, 0.3, 0.1; b, 0.4, weibull_pdf, 1, 0.4; stderr e, 1.1, inv_gamma_pdf, 1, inf;
+stderr c, 0.6, inv_gamma2_pdf, 0.5, 0.2; corr y, c, 0.2, uniform_pdf, , , -0.5, 0.9;
+end;
+"""
 DATA = pd.DataFrame({"y": [1.0, 2, 0, -1, 3], "c": [0.5, 1, np.nan, 2, -4]})
 
 
@@ -94,6 +100,24 @@ def test_the_window_and_the_presample_give_the_conditional_density(pose):
     expected = -errors @ errors / 2 - math.log(2 * 2 * 3) - 1.5 * math.log(2 * math.pi)
     assert evaluate(problem, Target("order1"), at_start(problem)).value == pytest.approx(expected)
     assert problem.notes[-1].endswith("output: mh_replic.")
+
+
+@pytest.mark.parametrize(("options", "dynare"), [("presample=2", -14.814), ("lik_init=2", -22.537)])
+def test_the_log_posterior_is_dynares(pose, options, dynare):
+    """The figures are what Dynare 5.3 prints as the initial value of the log posterior."""
+    problem = pose(MIXED + f"estimation(datafile=d, first_obs=2, {options});", DATA.fillna(0.3))
+    point, unknowns = at_start(problem), problem.unknowns
+    log_prior = unknowns.log_prior(point) - np.log(unknowns.slopes(point)).sum()
+    found = evaluate(problem, Target("order1"), point).value + log_prior
+    assert found == pytest.approx(dynare, abs=1e-4)
+
+
+@pytest.mark.parametrize("option", ["lik_init=2", "prefilter=1"])
+def test_options_of_first_order_are_refused_on_a_global_solution(pose, option):
+    model, after = MODEL.replace("a*y +", "a*y^2 +"), f"{ESTIMATED} estimation({option});"
+    assert pose(after, model=model).options.location
+    with pytest.raises(gs.ModelError, match=option.partition("=")[0]):
+        pose(after, model=model, method="global")
 
 
 def test_prefilter_takes_the_mean_of_the_window(pose):
