@@ -6,6 +6,7 @@ import hashlib
 import math
 import warnings
 from dataclasses import dataclass, replace
+from enum import IntEnum
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -50,15 +51,22 @@ _CAUSES = {
 }
 # The first-order solution under unbounded shocks, whose likelihood is smooth and quick.
 GUIDE = "guide"
-# A coarse anchor aims at an error that is larger by this (log10), and takes no more nodes for it.
-_COARSER = 0.5
+# Short of a full grid, the target of the error is larger by this (log10), and a medium grid has at
+# least one in so many of the user's nodes.
+_COARSER, _FEWER_NODES = 0.5, 4
+
+
+class Fineness(IntEnum):
+    """How fine a grid is. A small one has only the nodes that its target needs."""
+
+    SMALL, MEDIUM, FULL = range(3)
 
 
 class Anchor(NamedTuple):
     """A global solution on whose nodes draws are solved: its point, and how fine its grid is."""
 
     point: tuple[float, ...]
-    fine: bool
+    fineness: Fineness
 
 
 @dataclass(frozen=True)
@@ -67,22 +75,23 @@ class Target:
 
     Attributes
     ----------
-    anchor
-        Without one, a global solution is a full solve under the user's settings.
+    anchors
+        Tried in order. Without any, a global solution is a full solve under the user's settings.
     thorough
-        Whether a draw that fails on the anchor's nodes gets its own. The warm-up does without.
+        Whether a draw that fails on all their nodes gets its own. The warm-up does without.
     particles
         None lets the filter choose.
     """
 
     method: str
-    anchor: Anchor | None = None
+    anchors: tuple[Anchor, ...] = ()
     thorough: bool = True
     particles: int | None = None
 
     def __str__(self) -> str:
         """What tells targets apart on any machine: an anchor's point may differ by rounding."""
-        return repr((self.method, self.anchor and self.anchor.fine, self.thorough, self.particles))
+        grids = [anchor.fineness.name for anchor in self.anchors]
+        return repr((self.method, grids, self.thorough, self.particles))
 
 
 class Evaluation(NamedTuple):
@@ -117,17 +126,24 @@ def solution_at(problem: Problem, target: Target, point: np.ndarray) -> tuple[So
         return local_solution("order1", problem.model_at(point).with_tails(None)), SOLVED
     if target.method != "global":
         return local_solution(target.method, problem.model_at(point)), SOLVED
-    if not target.anchor:
+    if not target.anchors:
         return _solve(problem, point, problem.preset.settings), SOLVED
-    anchor = _anchored(problem, target.anchor)
-    try:
-        return anchor.resolve(problem.unknowns.named(point)), SOLVED
-    except ConvergenceError:
+    for anchor in target.anchors:
+        solution = _anchored(problem, anchor)
+        try:
+            return solution.resolve(problem.unknowns.named(point)), SOLVED
+        except ConvergenceError:
+            continue
+        except InputError:  # the model is at fault, which a solve will tell, or a chain has moved
+            break
+    else:
         if not target.thorough:
             return None, OFF_THE_GRID
-    except InputError:
-        pass  # the model is at fault, which a solve will tell, or the draw moves a chain's values
-    return _solve(problem, point, _afresh(problem.preset.settings, anchor)), AFRESH
+    # Where these nodes fail, a tight target can cost the solver's whole budget, and still end in
+    # the refusal of a draw that has a usable solution.
+    settings = _settings(problem.preset.settings, target.anchors[0].fineness)
+    usable = replace(settings, target_error=max(settings.target_error, USABLE))
+    return _solve(problem, point, usable), AFRESH
 
 
 def likelihood_of(
@@ -159,19 +175,16 @@ def _solve(problem: Problem, point: np.ndarray, settings: GridSettings) -> Solut
 
 @lru_cache(maxsize=4)
 def _anchored(problem: Problem, anchor: Anchor) -> Solution:
-    settings = problem.preset.settings
-    if not anchor.fine:
-        settings = settings.aiming_at(settings.target_error + _COARSER)
-    return _solve(problem, np.array(anchor.point), settings)
-
-
-def _afresh(settings: GridSettings, anchor: Solution) -> GridSettings:
-    """Settings for as many nodes as the anchor has, and more only if the solution is not usable.
-
-    Where the anchor's nodes fail, a tighter target costs the solver's whole budget, and may end in
-    the refusal of a draw that has a solution.
-    """
-    assert anchor.record
-    return replace(
-        settings.aiming_at(max(settings.target_error, USABLE)), nodes=anchor.record.nodes
+    return _solve(
+        problem, np.array(anchor.point), _settings(problem.preset.settings, anchor.fineness)
     )
+
+
+def _settings(settings: GridSettings, fineness: Fineness) -> GridSettings:
+    if fineness is Fineness.FULL:
+        return settings
+    fewest = max(settings.nodes // _FEWER_NODES, 1) if fineness is Fineness.MEDIUM else 1
+    coarser = settings.aiming_at(
+        max(min(settings.target_error + _COARSER, USABLE), settings.target_error)
+    )
+    return replace(coarser, nodes=fewest)

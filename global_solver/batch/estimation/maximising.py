@@ -6,9 +6,10 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from global_solver.batch.estimation.draws import Evaluation, Target
+from global_solver.batch.estimation.anchors import anchored
+from global_solver.batch.estimation.draws import Evaluation, Fineness, Target
 from global_solver.batch.estimation.evaluator import Evaluator
-from global_solver.batch.estimation.starting import anchored, find_start
+from global_solver.batch.estimation.starting import find_start
 from global_solver.estimation.posterior.maximum import LogDensity, Peak, along_axes, newton
 
 # So far along a coordinate, a parameter is at its bound to four digits.
@@ -52,9 +53,9 @@ def maximise(evaluator: Evaluator, method: str) -> Maximum:
                 within, along_axes(within, point[free]), found.standard_error, random
             )
             point, widths[free] = _placed(point, free, peak), np.linalg.norm(peak.root, axis=1)
-        if settled and (turn or not target.anchor):  # a grid is placed once at the maximum itself
+        if settled and (turn or not target.anchors):  # a grid is placed once at the maximum itself
             break
-        target = anchored(evaluator, target, point, fine=True) or target
+        target = anchored(evaluator, target, point, Fineness.FULL) or target
     outcomes = dict(evaluator.outcomes)
     last = evaluator.evaluate(replace(target, particles=None), point[None])[0]
     return Maximum(target, last, widths, settled, outcomes)

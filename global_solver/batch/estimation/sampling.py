@@ -7,9 +7,17 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from global_solver.batch.estimation.anchors import (
+    CHECKED,
+    MOST_ANCHORS,
+    Agreement,
+    agreement,
+    anchored,
+    best_anchors,
+)
 from global_solver.batch.estimation.draws import Target
 from global_solver.batch.estimation.evaluator import Evaluator
-from global_solver.batch.estimation.starting import Agreement, agreement, anchored, find_start
+from global_solver.batch.estimation.starting import find_start
 from global_solver.errors import ConvergenceError
 from global_solver.estimation.posterior.maximum import curvature
 from global_solver.estimation.posterior.mixing import Mixing, Uncertain, log_marginal_density
@@ -29,8 +37,8 @@ _FEWEST_DRAWS, _MOST_SWEEPS = 1000, 5000
 # Between two looks at whether they have mixed, the chains grow by this share.
 _GROWTH = 0.1
 _SCATTERINGS = 12
-# So many draws are solved again in full. In the warm-up, a wider spread calls for the finer grid.
-_CHECKED, _CLOSE = 8, 0.3
+# Grids are tried on so many of the warm-up's draws.
+_TRIED = 32
 
 
 @dataclass(frozen=True, eq=False)
@@ -81,9 +89,9 @@ def sample_posterior(evaluator: Evaluator, method: str, draws: int | None, walke
     kept, outcomes = chains.sweeps[: fewest if draws else None], dict(evaluator.outcomes)
     points, log_density = (np.array(x) for x in zip(*kept, strict=True))
     checked = None
-    if target.anchor:
-        evaluator.begin(f"{method}: checking {_CHECKED} draws against full solves", 2 * _CHECKED)
-        checked = agreement(evaluator, target, _some(points, random))
+    if target.anchors:
+        evaluator.begin(f"{method}: checking {CHECKED} draws against full solves", 2 * CHECKED)
+        checked = agreement(evaluator, target, _some(points, CHECKED, random))
     marginal = log_marginal_density(chains.log_weights)
     return Sample(target, points, log_density, marginal, outcomes, checked)
 
@@ -108,13 +116,13 @@ def _warm_up(
             history += [sweep.points for sweep in chains.sweeps[-SWEEPS_A_CYCLE:]]
             proposal = proposal.fitted_to(np.concatenate(history[len(history) // 2 :]))
         points, independent = chains.walkers.points, chains.favour_independence
-        target = anchored(evaluator, target, proposal.centre) or target
+        if moved := anchored(evaluator, target, proposal.centre):
+            target = replace(moved, anchors=(*moved.anchors, *target.anchors)[:MOST_ANCHORS])
         if stage > 1 and Mixing.of(chains.points).effective.min() >= _WARM * count:
             break
-    if target.anchor:
-        evaluator.begin(f"{target.method}: checking the grid", 2 * _CHECKED)
-        if not agreement(evaluator, target, _some(chains.points, random)).spread < _CLOSE:
-            target = anchored(evaluator, target, proposal.centre, fine=True) or target
+    if target.anchors:
+        evaluator.begin(f"{target.method}: choosing grids")
+        target = best_anchors(evaluator, target, _some(chains.points, _TRIED, random))
     return replace(target, thorough=True), proposal, chains
 
 
@@ -146,5 +154,5 @@ def _carried_over(
     return walkers
 
 
-def _some(points: np.ndarray, random: np.random.Generator) -> np.ndarray:
-    return random.choice(points.reshape(-1, points.shape[-1]), _CHECKED, replace=False)
+def _some(points: np.ndarray, count: int, random: np.random.Generator) -> np.ndarray:
+    return random.choice(points.reshape(-1, points.shape[-1]), count, replace=False)

@@ -1,4 +1,4 @@
-"""Where an estimation starts, and the grid and the particles with which it goes on."""
+"""Where an estimation starts, or why it cannot."""
 
 from __future__ import annotations
 
@@ -6,14 +6,13 @@ import math
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import replace
-from typing import NamedTuple
 
 import numpy as np
 
 from global_solver.api.inputs.units import check_units
+from global_solver.batch.estimation.anchors import anchored
 from global_solver.batch.estimation.draws import (
     GUIDE,
-    Anchor,
     Target,
     likelihood_of,
     solution_at,
@@ -23,19 +22,6 @@ from global_solver.batch.estimation.problem import Problem
 from global_solver.errors import Error, InputError
 from global_solver.estimation.posterior.maximum import Peak, along_axes, climb
 from global_solver.runtime.ranks import on_first_rank
-
-
-class Agreement(NamedTuple):
-    """How the log-likelihoods of some draws change when each gets a full solve of its own.
-
-    `spread` is the changes' standard deviation, less the filter's noise. A change that all draws
-    share, `mean`, leaves the posterior as it is.
-    """
-
-    draws: int
-    unsolved: int
-    mean: float
-    spread: float
 
 
 def find_start(evaluator: Evaluator, method: str) -> tuple[Target, Peak]:
@@ -56,29 +42,6 @@ def find_start(evaluator: Evaluator, method: str) -> tuple[Target, Peak]:
             _check_units(problem, target, [point])
             return target, along_axes(evaluator.density(replace(target, thorough=False)), point)
     raise _failure(problem, Target(method), start)
-
-
-def anchored(
-    evaluator: Evaluator, target: Target, point: np.ndarray, fine: bool = False
-) -> Target | None:
-    """A target with the grid and the particles that suit a point; None if it has no likelihood."""
-    anchor = Anchor(tuple(point.tolist()), fine) if target.method == "global" else None
-    target = replace(target, anchor=anchor, particles=None)
-    pilot = evaluator.evaluate(target, point[None])[0]
-    return replace(target, particles=pilot.particles or None) if pilot.value > -math.inf else None
-
-
-def agreement(evaluator: Evaluator, target: Target, points: np.ndarray) -> Agreement:
-    """Compare the likelihoods of a global target with those of full solves."""
-    pairs = [evaluator.evaluate(x, points) for x in (replace(target, anchor=None), target)]
-    values = np.array([[x.value for x in found] for found in pairs])
-    noise = np.array([[x.standard_error for x in found] for found in pairs])
-    solved = np.isfinite(values).all(axis=0)
-    if solved.sum() < 2:
-        return Agreement(len(points), int((~solved).sum()), math.nan, math.nan)
-    changes = np.subtract(*values[:, solved])
-    variance = changes.var(ddof=1) - (noise[:, solved] ** 2).sum(axis=0).mean()
-    return Agreement(len(points), int((~solved).sum()), changes.mean(), max(variance, 0.0) ** 0.5)
 
 
 def _given_points(problem: Problem) -> Iterator[np.ndarray]:

@@ -7,11 +7,11 @@ from collections.abc import Iterator, Mapping
 
 import numpy as np
 
+from global_solver.batch.estimation.anchors import Agreement
 from global_solver.batch.estimation.draws import AFRESH, SOLVED, UNSOLVED
 from global_solver.batch.estimation.maximising import Maximum
 from global_solver.batch.estimation.problem import Problem
 from global_solver.batch.estimation.sampling import Sample
-from global_solver.batch.estimation.starting import Agreement
 from global_solver.estimation.posterior.findings import Findings
 from global_solver.estimation.posterior.mixing import (
     ENOUGH_DRAWS,
@@ -61,7 +61,9 @@ def posterior_findings(problem: Problem, sample: Sample, draws: int | None) -> F
     fit, (tried, refused) = sample.marginal_density, _counts(sample.outcomes)
     remarks = {kind: tuple(messages) for kind, messages in said.items()}
     method = sample.target.method
-    return Findings(method, unknowns, traces, kept, columns, interval, fit, tried, refused, **remarks)
+    return Findings(
+        method, unknowns, traces, kept, columns, interval, fit, tried, refused, **remarks
+    )
 
 
 def maximum_findings(problem: Problem, maximum: Maximum) -> Findings:

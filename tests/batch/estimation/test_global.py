@@ -7,9 +7,16 @@ from scipy.special import logsumexp
 
 import global_solver as gs
 from global_solver.api.solution import Solution
-from global_solver.batch.estimation.draws import AFRESH, OFF_THE_GRID, Anchor, Target, evaluate
+from global_solver.batch.estimation.anchors import Agreement
+from global_solver.batch.estimation.draws import (
+    AFRESH,
+    OFF_THE_GRID,
+    Anchor,
+    Fineness,
+    Target,
+    evaluate,
+)
 from global_solver.batch.estimation.estimate import plan_estimation
-from global_solver.batch.estimation.starting import Agreement
 from global_solver.batch.estimation.verdict import judged_agreement
 
 RHO, ERROR, TRUTH = 0.8, 0.3, -0.4
@@ -70,7 +77,11 @@ def test_a_draw_that_fails_on_the_anchors_nodes_gets_its_own(model_file, seen, m
 
     monkeypatch.setattr(Solution, "resolve", fail)
     choices = {"draws": None, "seed": 0, "derive": False, "walkers": None}
-    model, anchor, point = gs.load(model_file(MODEL)), Anchor((1.0,), False), np.array([0.2])
+    model, anchor, point = (
+        gs.load(model_file(MODEL)),
+        (Anchor((1.0,), Fineness.SMALL),),
+        np.array([0.2]),
+    )
     problem = plan_estimation(model, {"expected": seen}, "global", "default", **choices).problem
     found = evaluate(problem, Target("global", anchor), point)
     assert found.outcome == AFRESH
