@@ -82,28 +82,26 @@ def agreement(evaluator: Evaluator, target: Target, points: np.ndarray) -> Agree
 def best_anchors(evaluator: Evaluator, target: Target, points: np.ndarray) -> Target:
     """The target with the smallest grids that are accurate, and that together solve most `points`.
 
-    The first CHECKED of them are compared with full solves, and the last lend their grids. If no
-    grid is accurate, the one that is least wrong is taken, and the final check will tell.
-    `target` must not be thorough, or no grid would fail.
+    The first CHECKED of them are compared with full solves, and the last lend their grids, to be
+    tried after the target's own. If no grid is accurate, the one that is least wrong is taken, and
+    the final check will tell. `target` must not be thorough, or no grid would fail.
     """
     full = evaluator.evaluate(_precise(replace(target, anchors=())), points[:CHECKED])
-    trials: list[_Trial] = []
+
+    def trial_of(anchors: tuple[Anchor, ...]) -> _Trial:
+        found = evaluator.evaluate(_precise(replace(target, anchors=anchors)), points)
+        solves = np.isfinite([x.value for x in found])
+        return _Trial(anchors, Agreement.of(full, found[:CHECKED]).error, solves)
+
+    trials = [trial_of(target.anchors[:1])]
     for fineness in (Fineness.MEDIUM, Fineness.FULL):
-        for point in points[: -_CANDIDATES - 1 : -1]:
+        for point in points[-_CANDIDATES:]:
+            if trials[-1].error <= _CLOSE and trials[-1].solves.all():
+                break
             if candidate := anchored(evaluator, target, point, fineness):
-                found = evaluator.evaluate(
-                    _precise(replace(target, anchors=candidate.anchors)), points
-                )
-                error = Agreement.of(full, found[:CHECKED]).error
-                trials.append(
-                    _Trial(candidate.anchors, error, np.isfinite([x.value for x in found]))
-                )
-                if error <= _CLOSE and trials[-1].solves.all():
-                    break
+                trials.append(trial_of(candidate.anchors))
         if accurate := [trial for trial in trials if trial.error <= _CLOSE]:
             return replace(target, anchors=_covering(accurate))
-    if not trials:
-        return target
     return replace(target, anchors=min(trials, key=lambda trial: trial.error).anchors)
 
 

@@ -6,8 +6,7 @@ import math
 from collections.abc import Iterable, Sequence
 
 from global_solver.estimation.posterior.findings import Findings
-from global_solver.report.content.table import Table, figures
-from global_solver.report.words.digits import rough
+from global_solver.report.content.table import Table, figures, never_zero
 from global_solver.report.words.names import method_label
 
 
@@ -72,7 +71,7 @@ def refusals_table(all_found: Sequence[Findings]) -> Table:
 def fit_words(found: Findings) -> str:
     """The marginal density or the likelihood, with its standard error if it has one."""
     value, error = found.fit
-    return f"{value:.2f} ± {rough(error, 1)}" if error else f"{value:.4f}"
+    return f"{value:.2f} ± {never_zero(error, 2)}" if error else f"{value:.4f}"
 
 
 def _to_digits_of(spread: float, values: Iterable[float]) -> list[str]:

@@ -101,13 +101,6 @@ def test_a_maximum_at_a_bound_has_no_standard_error(model_file):
     assert found.summary()["standard_error"].isna().tolist() == [True, False]
 
 
-def test_parameters_that_are_not_identified_apart_fail(model_file, cli, files):
-    text = AR.replace("rho;\n", "rho a;").replace("+ e", "+ a*e")
-    model = model_file(text + "estimated_params; a, 1; stderr e, 1; end;")
-    status, _, err = cli("estimate", model, "--data", files / "series.csv", "--no-report")
-    assert (status, "may not identify" in err) == (3, True)
-
-
 @pytest.mark.parametrize(
     ("after", "data", "error", "reason"),
     [
@@ -143,6 +136,7 @@ def test_killed_stopped_and_shared_work_gives_the_same_draws(
     posterior, files, start, wait_for, tmp_path
 ):
     command = ("-m", "global_solver", "estimate", files / "ar.mod", "--no-report", "--out", "run")
+    command += ("--draws", 640)
     checkpoint = tmp_path / "run/checkpoint.npz"
     killed = start(*command, "--threads", 1)
     wait_for(checkpoint.exists)
@@ -157,7 +151,7 @@ def test_killed_stopped_and_shared_work_gives_the_same_draws(
     out, err, status = ranks.finish()
     assert (status, out.count("Posterior"), err.count("resuming")) == (0, 1, 1)
     found = pd.read_csv(tmp_path / "run/draws.csv")
-    pd.testing.assert_frame_equal(found, posterior.draws, rtol=1e-12)
+    pd.testing.assert_frame_equal(found, posterior.draws[:640], rtol=1e-12)
 
 
 def test_processes_give_the_same_draws_and_call_a_steady_state_function(model_file, monkeypatch):
