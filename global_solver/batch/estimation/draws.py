@@ -112,7 +112,7 @@ def evaluate(problem: Problem, target: Target, point: np.ndarray) -> Evaluation:
             if solution is None:
                 return Evaluation(point, outcome)
             found = likelihood_of(problem, solution, point, target.particles)
-    except Error as error:
+    except (Error, ArithmeticError, np.linalg.LinAlgError) as error:
         causes = (cause for kind, cause in _CAUSES.items() if isinstance(error, kind))
         return Evaluation(point, next(causes, UNDEFINED))
     if not math.isfinite(found.value):

@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from global_solver.batch.estimation.anchors import anchored
-from global_solver.batch.estimation.draws import Evaluation, Fineness, Target
+from global_solver.batch.estimation.draws import OFF_THE_GRID, Evaluation, Fineness, Target
 from global_solver.batch.estimation.evaluator import Evaluator
 from global_solver.batch.estimation.starting import find_start
 from global_solver.estimation.posterior.maximum import LogDensity, Peak, along_axes, newton
@@ -45,7 +45,7 @@ def maximise(evaluator: Evaluator, method: str) -> Maximum:
     target, (point, _) = find_start(evaluator, method)
     for turn in range(_ROUNDS):
         density, found = evaluator.density(target), evaluator.evaluate(target, point[None])[0]
-        free = _falling(density, found)
+        free = _falling(evaluator.density(replace(target, thorough=False)), found)
         widths, settled = np.full(len(point), np.nan), True
         if free.any():
             within = _holding_others(density, point, free)
@@ -56,7 +56,8 @@ def maximise(evaluator: Evaluator, method: str) -> Maximum:
         if settled and (turn or not target.anchors):  # a grid is placed once at the maximum itself
             break
         target = anchored(evaluator, target, point, Fineness.FULL) or target
-    outcomes = dict(evaluator.outcomes)
+    # Only probes of the scale and of the bounds are left off the grid, and they propose nothing.
+    outcomes = {cause: n for cause, n in evaluator.outcomes.items() if cause != OFF_THE_GRID}
     last = evaluator.evaluate(replace(target, particles=None), point[None])[0]
     return Maximum(target, last, widths, settled, outcomes)
 

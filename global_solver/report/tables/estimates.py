@@ -71,7 +71,7 @@ def refusals_table(all_found: Sequence[Findings]) -> Table:
 def fit_words(found: Findings) -> str:
     """The marginal density or the likelihood, with its standard error if it has one."""
     value, error = found.fit
-    return f"{value:.2f} ± {never_zero(error, 2)}" if error else f"{value:.4f}"
+    return f"{value:.2f} ± {never_zero(error, 2)}" if round(error, 4) else f"{value:.4f}"
 
 
 def _to_digits_of(spread: float, values: Iterable[float]) -> list[str]:
