@@ -10,6 +10,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from global_solver.solvers.time_iteration.bases.basis import Basis, Placed, on_own_nodes
+from global_solver.solvers.time_iteration.bases.knots import Knots
 from global_solver.solvers.time_iteration.bases.scattered import ScatteredNodes
 from global_solver.solvers.time_iteration.budget import Budget, pass_work
 from global_solver.solvers.time_iteration.fixed_point import PATIENCE, Iteration
@@ -96,7 +97,8 @@ class Refiner:
             try:
                 self._converge(state, basis.place(problem, last, size, self.budget), size)
             except StepFailure:  # more nodes were only a bonus, if the rough ones meet the target
-                if last.converged or last.size or not last.meets_target:
+                rough = not (last.converged or last.size or isinstance(basis, Knots))
+                if not (rough and last.meets_target):
                     raise
                 self._converge(state, on_own_nodes(last), size)
 

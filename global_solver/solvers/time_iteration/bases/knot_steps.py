@@ -46,15 +46,18 @@ class Trials:
         return self.placed(np.arange(len(self(places))))
 
 
-def stepped(placed: Placed, budget: Budget) -> Placed:
-    """The expectations one period further from the end."""
+def stepped(placed: Placed, budget: Budget, periods: int) -> Placed:
+    """The expectations so many periods further from the end."""
     step, fit = placed
-    values = step(fit, ROUGH)
-    budget.spend(pass_work(fit, fit.size, step.size))
-    budget.count_step(step.problem, fit.size, np.abs(np.nan_to_num(values - fit.values)).max())
-    if np.isfinite(values).all():
-        return Placed(step, replace(fit, values=values))
-    return _through(step, values, np.arange(fit.size), fit)
+    for _ in range(periods):
+        values = step(fit, ROUGH)
+        budget.spend(pass_work(fit, fit.size, step.size))
+        budget.count_step(step.problem, fit.size, np.abs(np.nan_to_num(values - fit.values)).max())
+        if np.isfinite(values).all():
+            fit = replace(fit, values=values)
+        else:
+            step, fit = _through(step, values, np.arange(fit.size), fit)
+    return Placed(step, fit)
 
 
 def _through(step: TimeStep, values: np.ndarray, chosen: np.ndarray, like: Expectations) -> Placed:

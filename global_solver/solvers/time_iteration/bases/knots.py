@@ -30,6 +30,8 @@ from global_solver.solvers.time_iteration.today.expectations import ErgodicSet, 
 
 # The knots while the range is sought, and the most rounds that this may take.
 _FEW, _MOST_ROUNDS = 33, 60
+# Newton's method may stall among kinks. It is tried so often, with ever more plain steps between.
+_MOST_TRIES = 4
 # The range ends this share of its width beyond the economy's reach.
 _MARGIN = 0.01
 _OUTWARD = np.array([-1, 1])
@@ -53,9 +55,7 @@ class Knots:
         ends = UNMOVED * sizes_of(problem.system) * _OUTWARD
         for _ in range(_MOST_ROUNDS):
             placed = Trials(problem, fit, budget).at(self._spaced(ends))
-            for _ in range(steps):
-                placed = stepped(placed, budget)
-            converged = _converged(placed, budget)
+            converged = _converged(placed := stepped(placed, budget, steps), budget, PATIENCE)
             step, fit = converged or placed
             found = Distribution.under(step, fit)
             fit = _with_ergodic_set(Placed(step, fit), found)
@@ -76,17 +76,24 @@ class Knots:
             paths = paths_within(problem, before, before.ergodic_set.lags, settings.bounds, 0)
             within = system.states_of(paths.points.values)[:, system.regimes.continuous]
             reach = np.quantile(np.append(reach, within), [0, 1])
-        trials, first = Trials(problem, before, budget), self._spaced(_widened(reach, _MARGIN))
+        # A line across a bound at which the economy stops would bend its way there.
+        trials, inner = Trials(problem, before, budget), self._spaced(_widened(reach, 0.0), less=2)
+        first = np.union1d(inner, _widened(reach, _MARGIN))
         # A slow root adds up the misses, so all the knots are used unless those are rounding.
         negligible = NEGLIGIBLE * min(settings.tolerance, 10**settings.target_error)
-        return trials.placed(bisected(trials, first, found.below, nodes, negligible))
+        placed = trials.placed(bisected(trials, first, found.below, nodes, negligible))
+        for steps in _FEW * 2 ** np.arange(_MOST_TRIES):
+            if converged := _converged(placed, budget, math.inf):
+                return converged
+            placed = stepped(placed, budget, steps)
+        return placed
 
     def _reach(self, found: Distribution) -> np.ndarray:
         return found.reach(float(ndtr(-self.settings.width)))
 
-    def _spaced(self, ends: np.ndarray) -> np.ndarray:
-        """A few places, which lie closer toward the `ends`, where constraints bind."""
-        count = min(_FEW, self.settings.max_nodes)
+    def _spaced(self, ends: np.ndarray, less: int = 0) -> np.ndarray:
+        """A few places, or so many `less`, which lie closer toward the `ends`, where constraints bind."""
+        count = max(min(_FEW, self.settings.max_nodes) - less, 0)
         return np.asarray(ends.mean() + np.ptp(ends) / 2 * chebyshev_extrema(count))
 
 
@@ -101,13 +108,13 @@ def on_twice_the_knots(problem: Problem, fit: Expectations) -> Expectations:
     return iteration.fit
 
 
-def _converged(placed: Placed, budget: Budget) -> Placed | None:
+def _converged(placed: Placed, budget: Budget, dt: float) -> Placed | None:
     """The fixed point near some expectations, if it is found.
 
     Where a state drifts slowly, its distribution turns on small differences in them.
     """
     with suppress(StepFailure):
-        iteration = Iteration(placed.step.copy(), placed.fit, budget, dt=PATIENCE)
+        iteration = Iteration(placed.step.copy(), placed.fit, budget, dt)
         fit = iteration.converge(OPENING_TOLERANCE / 100, 2 * PATIENCE)
         return Placed(iteration.step, fit)
     return None
