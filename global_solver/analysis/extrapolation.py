@@ -18,11 +18,11 @@ FAR_OUTSIDE = "The economy is far outside the solution's domain"
 MAY_BE_OFF = "The values there are extrapolated, and may be far off."
 
 
-def warn_if_far(doubt: str | None) -> None:
+def warn_if_far(doubt: str | None, level: int = 3) -> None:
     """Pass on a doubt about extrapolated values, to the caller of a Solution's method."""
     if doubt:
         advice = "To cover them, solve with bounds= (in a preset, [bounds])."
-        warnings.warn(f"{doubt} {advice}", AccuracyWarning, stacklevel=3)
+        warnings.warn(f"{doubt} {advice}", AccuracyWarning, stacklevel=level)
 
 
 def domain_of(policy: Policy) -> Mapping[str, tuple[float, float]] | None:

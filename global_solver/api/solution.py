@@ -24,6 +24,7 @@ from global_solver.api.forecast import (
 )
 from global_solver.api.measures import long_run, plots
 from global_solver.api.measures.episodes import Episodes, episodes
+from global_solver.api.measures.far_states import accurately
 from global_solver.api.measures.paths import (
     IRF_BAND,
     IRF_PERIODS,
@@ -113,9 +114,7 @@ class Solution(Solved):
         >>> gs.solve(gs.load("nk")).policy({"d(-1)": 0.008, "e_d": 0.002})["r"]
         1.0
         """
-        values, doubt = policy_values(self, inputs)
-        warn_if_far(doubt)
-        return values
+        return accurately(self, lambda own: policy_values(own, inputs))
 
     def resolve(self, parameters: Mapping[str, float]) -> Solution:
         """The global solution at other parameters, on the same nodes.
@@ -166,9 +165,7 @@ class Solution(Solved):
         >>> solution.simulate(3, shocks={"e_a": [0.01]}, start={"a(-1)": 0.1})["a"].round(3)
         array([0.1  , 0.09 , 0.081])
         """
-        path, doubt = simulated_path(self, periods, seed, shocks, start)
-        warn_if_far(doubt)
-        return path
+        return accurately(self, lambda own: simulated_path(own, periods, seed, shocks, start))
 
     def scenario(self, periods: int | None = None, *, start: Any = None) -> Simulation:
         """`simulate` under the innovations of the file's own `shocks(surprise)` block."""
@@ -322,9 +319,8 @@ class Solution(Solved):
         >>> response["a"].round(4).tolist()
         [0.01, 0.009, 0.0081]
         """
-        found, doubt = responses(self, shock, size, periods, start, paths, band, seed)
-        warn_if_far(doubt)
-        return found
+        options = shock, size, periods, start, paths, band, seed
+        return accurately(self, lambda own: responses(own, *options))
 
     def plot_policy(
         self,

@@ -8,7 +8,6 @@ from typing import Any
 
 import numpy as np
 
-from global_solver.analysis.extrapolation import warn_if_far
 from global_solver.analysis.horizon import Horizon
 from global_solver.analysis.present_values import conditional_shortfalls, ergodic_shortfalls
 from global_solver.analysis.recursion import Recursion
@@ -20,6 +19,7 @@ from global_solver.api.inputs.arguments import policy_arguments, whole_number
 from global_solver.api.inputs.chain_states import chain_names
 from global_solver.api.inputs.common_start import common_start, usual_rest
 from global_solver.api.measures.breakdown import require_whole
+from global_solver.api.measures.far_states import accurately
 from global_solver.api.measures.paths import RARE
 from global_solver.api.measures.points import policy_values
 from global_solver.api.measures.starts import as_lags, checked_rows, ergodic_inputs, is_ergodic
@@ -139,10 +139,8 @@ def measure(
     given = np.hstack(
         [written_lags(model, lags[outcomes.rows]), written_shocks(model, outcomes.shocks)]
     )
-    today, doubt = policy_values(
-        solution, Values.of(model.lag_names + model.shocks, given), tolerated
-    )
-    warn_if_far(doubt)
+    inputs = Values.of(model.lag_names + model.shocks, given)
+    today = accurately(solution, lambda own: policy_values(own, inputs, tolerated))
     by_state = (np.bincount(outcomes.rows, outcomes.chances * today[name]) for name in variables)
     conditional = [x.reshape(shape) if shape else x.item() for x in by_state]
     if (means := _exact_mean(solution)) is not None:

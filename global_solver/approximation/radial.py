@@ -59,6 +59,11 @@ class ScatteredGrid:
         return np.asarray(near)
 
     @cached_property
+    def spacing(self) -> float:
+        """The distance within which three in four nodes have another."""
+        return float(np.quantile(self._tree.query(self.nodes, 2)[0][:, 1], 0.75))
+
+    @cached_property
     def _tree(self) -> KDTree:
         return KDTree(self.nodes)
 

@@ -12,6 +12,7 @@ from global_solver.api.global_solving import global_solution
 from global_solver.api.inputs.arguments import whole_number
 from global_solver.api.inputs.chains import chains_record, recorded_chains
 from global_solver.api.inputs.presets import Preset, read_preset
+from global_solver.api.measures.paths import covering_own_scenario
 from global_solver.api.methods import local_solution
 from global_solver.api.solution import Solution
 from global_solver.errors import InputError, ModelError, suggestion
@@ -72,7 +73,8 @@ class Run:
         model, settings = self.model, self.preset.settings
         found, remarks = dict(self.local_solutions), list[str]()
         if "global" in self.methods:
-            found["global"], remarks = global_solution(model, settings, initial, progress, work)
+            solution, remarks = global_solution(model, settings, initial, progress, work)
+            found["global"] = covering_own_scenario(solution)
         return found, remarks
 
 

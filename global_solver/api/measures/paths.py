@@ -20,7 +20,8 @@ from global_solver.api.inputs.arguments import (
 )
 from global_solver.api.inputs.chain_states import chain_names, todays_states
 from global_solver.api.inputs.shock_tables import shock_columns, shock_table
-from global_solver.api.measures.extrapolated import along, doubt_about
+from global_solver.api.measures.extrapolated import along
+from global_solver.api.measures.far_states import AnySolved, Asked, covering_solution
 from global_solver.api.measures.starts import as_lags, starting_rows, starting_states
 from global_solver.api.values import Dated, Responses, Simulation, Values, longer_lags
 from global_solver.errors import ConvergenceError, InputError
@@ -28,7 +29,7 @@ from global_solver.model.chain_states import States, calm_shocks, in_states, wri
 from global_solver.model.model import Model
 from global_solver.model.policy import Policy, has_values
 from global_solver.solvers.local import local
-from global_solver.solvers.solved import Solved
+from global_solver.solvers.solved import Solved, lags_at, resting_point_if_any
 
 IRF_PERIODS, IRF_BAND = 40, 0.8
 # By default paths are added so many at a time, until standard errors are this share of the peak.
@@ -44,8 +45,8 @@ def simulated_path(
     seed: Any = 0,
     shocks: Any = None,
     start: Any = None,
-) -> tuple[Simulation, str | None]:
-    """See `Solution.simulate`. The text, if any, says that the path leaves the rule's domain."""
+) -> tuple[Simulation, Asked]:
+    """See `Solution.simulate`."""
     model, rule, seed = solution.model, solution.rule, whole_number("seed", seed, 0)
     columns = {} if shocks is None else shock_columns(model, shocks)
     given = None if shocks is None else max(map(len, columns.values()), default=0)
@@ -67,8 +68,10 @@ def simulated_path(
     path.longer_lags = longer_lags(model, values)
     if given and (dates := dates_of(shocks)) is not None:
         path.dates = path.shocks.dates = continued(dates, length)
-    asked = along(solution, lags, innovations, values)
-    return path, doubt_about(solution, asked, tolerated=RARE if ergodic else 0.0)
+    # A random path soon forgets its start, and then goes where the solve has judged it.
+    early = slice(IRF_PERIODS if given is None and not ergodic else None)
+    asked = along(solution, lags, innovations[early], values[early])
+    return path, Asked(asked, tolerated=RARE if ergodic else 0.0)
 
 
 def _from_today(
@@ -97,6 +100,19 @@ def own_scenario(model: Model, periods: Any) -> dict[str, np.ndarray]:
     return {s.shock: shocks[:, model.shocks.index(s.shock)] for s in model.requests.surprises}
 
 
+def covering_own_scenario(solution: AnySolved) -> AnySolved:
+    """The solution or, if it is not accurate along its file's scenario, an extension that is."""
+    shocks = requested_shocks(solution.model)
+    if shocks is None or not solution.settings or solution.settings.lenient:
+        return solution
+
+    def ask(own: Solved) -> Asked:
+        lags = lags_at(own.model, resting_point_if_any(own))
+        return Asked(along(own, lags, shocks, scenario_path(own.rule, lags, shocks)))
+
+    return covering_solution(solution, ask(solution), ask)
+
+
 def responses(
     solution: Solved,
     shock: Any,
@@ -106,8 +122,8 @@ def responses(
     paths: Any = None,
     band: Any = IRF_BAND,
     seed: Any = 0,
-) -> tuple[Responses, str | None]:
-    """See `Solution.irf`. The text, if any, says that the shock alone leaves the domain."""
+) -> tuple[Responses, Asked]:
+    """See `Solution.irf`. What is asked is the path under the shock alone."""
     model, rule, band = solution.model, solution.rule, share("band", band)
     periods, seed = whole_number("periods", periods, 1), whole_number("seed", seed, 0)
     watched = range(len(model.variables)) if paths is None else ()
@@ -134,14 +150,14 @@ def responses(
     edges = np.quantile(found.differences, [(1 - band) / 2, (1 + band) / 2], axis=1)
     result.lower, result.upper = (Values.of(model.variables, edge) for edge in edges)
     if not solution.domain:
-        return result, None
+        return result, Asked(Sample(*(np.empty((0, 0)),) * 3))
     starts = lags if len(lags) <= paths else shared_out(lags, paths, seed)
     first = {**today, **switch}
     alone = np.tile(calm_shocks(model, in_states(model, starts, first)), (periods, 1, 1))
     alone[0] = calm_shocks(model, starts, first) + push
     with np.errstate(all="ignore"):
         asked = paths_under(rule, starts, alone)
-    return result, doubt_about(solution, as_rows(asked), tolerated=RARE if len(lags) > 1 else 0.0)
+    return result, Asked(as_rows(asked), tolerated=RARE if len(lags) > 1 else 0.0)
 
 
 def as_rows(sample: Sample) -> Sample:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
+from functools import partial
 from typing import TYPE_CHECKING, Any, TypeVar
 
 import numpy as np
@@ -12,6 +13,7 @@ from global_solver.analysis.episodes import AFTER, BAND, BEFORE
 from global_solver.analysis.extrapolation import warn_if_far
 from global_solver.analysis.simulation import PERIODS
 from global_solver.api.measures.episodes import TooFewEpisodes, episodes, event_named
+from global_solver.api.measures.far_states import accurately
 from global_solver.api.measures.paths import IRF_BAND, own_scenario, responses, simulated_path
 from global_solver.api.measures.rivals import Names, Rivals, Solutions, simulated_together
 from global_solver.errors import InputError, suggestion
@@ -59,7 +61,9 @@ def plot_irf(
     """See `Solution.plot_irf`."""
     rivals = Rivals.of(solution, against)
     found = {
-        label: told(*responses(each, shock, size, **rivals.options_for(each, options)))
+        label: accurately(
+            each, partial(responses, shock=shock, size=size, **rivals.options_for(each, options))
+        )
         for label, each in rivals.solutions.items()
     }
     means = {label: rivals.table(response) for label, response in found.items()}
@@ -120,7 +124,9 @@ def plot_scenario(
     names = rivals.featured(variables)
     for label, each in rivals.solutions.items():
         given = own_scenario(each.model, options.get("periods")) if shocks is None else shocks
-        path = told(*simulated_path(each, shocks=given, **rivals.options_for(each, options)))
+        path = accurately(
+            each, partial(simulated_path, shocks=given, **rivals.options_for(each, options))
+        )
         paths[label] = rivals.table(path)
     return drawn([scenario_figure(solution.model, rivals.origin, paths, names)])
 

@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 from global_solver.analysis.simulation import Sample
 from global_solver.api.inputs.arguments import policy_arguments
 from global_solver.api.inputs.chain_states import chain_names, todays_states
-from global_solver.api.measures.extrapolated import doubt_about
+from global_solver.api.measures.far_states import Asked
 from global_solver.api.values import Values
 from global_solver.errors import ConvergenceError, InputError
 from global_solver.model.policy import has_values
@@ -20,16 +20,14 @@ from global_solver.solvers.solved import Solved
 
 def policy_values(
     solution: Solved, inputs: Mapping[str, ArrayLike], tolerated: float = 0.0
-) -> tuple[Values, str | None]:
-    """See `Solution.policy`.
-
-    The text, if any, says that more than a `tolerated` share of points are far outside the domain.
-    """
+) -> tuple[Values, Asked]:
+    """See `Solution.policy`. A `tolerated` share of the points may be far outside the domain."""
     model, rule = solution.model, solution.rule
     rest = solution.resting_lags if model.no_steady_state else None
     lags, shocks, shape = policy_arguments(model, inputs, rest)
     if not len(lags):
-        return Values.of(model.variables, np.empty((*shape, len(model.variables)))), None
+        none = Asked(Sample(lags, shocks, np.empty((0, len(model.all_variables)))))
+        return Values.of(model.variables, np.empty((*shape, len(model.variables)))), none
     values = rule(lags, shocks)
     given = np.hstack([lags, shocks])
     failed = np.flatnonzero(~has_values(rule, values) & np.isfinite(given).all(axis=1))
@@ -41,7 +39,7 @@ def policy_values(
             f"The equations have no solution {where}. Are the inputs in the file's own levels?"
         )
     named = Values.of(model.variables, values.reshape(*shape, -1))
-    return named, doubt_about(solution, Sample(lags, shocks, values), "points", tolerated)
+    return named, Asked(Sample(lags, shocks, values), "points", tolerated)
 
 
 def resting_values(solution: Solved, states: Any) -> np.ndarray:

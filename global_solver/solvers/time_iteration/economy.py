@@ -15,6 +15,7 @@ from global_solver.solvers.time_iteration.blocks import Blocks
 from global_solver.solvers.time_iteration.budget import Budget, OutOfBudget
 from global_solver.solvers.time_iteration.problem import Problem
 from global_solver.solvers.time_iteration.refinement import Refiner
+from global_solver.solvers.time_iteration.sampling.visits import Visits
 from global_solver.solvers.time_iteration.settings import USABLE, GridSettings
 from global_solver.solvers.time_iteration.stage import CLEARLY, Stage
 from global_solver.solvers.time_iteration.state import Purpose, Refinement, Rung
@@ -27,11 +28,12 @@ MANY_STATES = 10
 
 @dataclass(frozen=True, eq=False)
 class Economy:
-    """A model's `blocks`, with what the user asks of their solution."""
+    """A model's `blocks`, with what the user asks of their solution, and any `visits` to cover."""
 
     blocks: Blocks
     settings: GridSettings
     budget: Budget
+    visits: Visits | None = None
 
     def solve(self, rung: Rung, starts: Sequence[Stage] = ()) -> None:
         """Refine each block that looks ahead in turn, from one of `starts` if there are any."""
@@ -84,7 +86,9 @@ class Economy:
         states, near = self.blocks.axes(k), _is_near(self.blocks, earlier)
         model = self.blocks.start.model
         finite = bool(model.discrete_shocks) and not model.shock_loadings.size
-        bases: list[Basis] = [Polynomials(settings)] if near or not states else []
+        bases: list[Polynomials | ScatteredNodes | Knots] = (
+            [Polynomials(settings)] if near or not states else []
+        )
         if states == 1 and settings.any_nodes and finite:
             bases.append(Knots(settings))
         elif 0 < states <= MANY_STATES and settings.any_nodes:
@@ -93,7 +97,7 @@ class Economy:
             bases.append(Polynomials(settings, explorer=ScatteredNodes(settings)))
         elif states and model.constraints:
             bases.append(Polynomials(settings, shallow=True))
-        return bases
+        return [replace(basis, visits=self.visits) for basis in bases]
 
     def _origin(
         self,
@@ -121,7 +125,11 @@ class Economy:
         stage = Stage(problem, start.fit, start.size, settings.target_error, slow=start.slow)
         bases = self._bases(self.blocks.blocks.index(system.block), earlier, settings)
         state.basis, state.stages = len(bases) - 1 if start.fit.ergodic_set else 0, [stage]
-        if rung.purpose is not Purpose.STEP and _is_as_asked(start.fit, settings):
+        if (
+            rung.purpose is not Purpose.STEP
+            and not self.visits
+            and _is_as_asked(start.fit, settings)
+        ):
             state.unfinished = stage  # its nodes may be enough
         return state
 

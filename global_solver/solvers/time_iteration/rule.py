@@ -61,6 +61,14 @@ class GlobalRule:
         """Where today's values leave the domain on which the core's expectations were fitted."""
         return self.inner.outside_domain(self.completed(values))
 
+    def is_well_inside(self, values: np.ndarray) -> np.ndarray:
+        """Where today's values (points, variables) are so usual that every fit is sure of them."""
+        own, inside = self.completed(values), np.ones(len(values), dtype=bool)
+        for system, fit in zip(self.inner.systems, self.inner.expectations, strict=True):
+            if system.block.terms:
+                inside &= fit.surely_covers(system.states.deviation(own[:, system.state_index]))
+        return inside
+
     def completed(self, values: np.ndarray) -> np.ndarray:
         """Values that hold the states of the inner rule, from the given model's (..., names).
 

@@ -17,7 +17,7 @@ from global_solver.solvers.time_iteration.state import Rung, State
 from global_solver.solvers.time_iteration.trace import Traces
 
 # Under ordinary settings, a model with few states gets this much work: about 45 seconds of a core.
-_MOST_WORK = 1.1e11
+MOST_WORK = 1.1e11
 
 
 @dataclass(frozen=True)
@@ -85,6 +85,6 @@ def solve_globally(
     refuse_impossible_grid(systems[0], settings)
     economy, budget.spent = Economy(blocks, settings, budget), state.spent
     if settings.is_ordinary and blocks.axes(0) <= MANY_STATES:
-        budget.most_work = _MOST_WORK
+        budget.most_work = MOST_WORK
     traces = Traces(economy)
     return Outcome(economy, state, traces, climb(economy, state, traces, warm))

@@ -63,12 +63,14 @@ class Box:
 def place_box(
     system: StaticSystem,
     states: np.ndarray,
+    visited: np.ndarray,
     previous: Expectations,
     settings: GridSettings,
     shallow: bool = False,
 ) -> Box:
     """Fit a domain of the continuous states to simulated `states`, given as deviations.
 
+    It is then widened to hold those that are `visited`, which make up half of its sample.
     A `shallow` box ends sooner along the kink's axis, before the deepest spells at a bound.
     """
     count = states.shape[1]
@@ -117,6 +119,12 @@ def place_box(
         lower[axis], upper[axis] = _tail_edges(coordinates[:, axis], unit[axis], depth)
     for axis, values in enumerate(pinned.values(), start=len(free)):
         lower[axis], upper[axis] = values.min(), values.max()
+    if len(visited):
+        reached, spare = visited @ axes.T, (MARGIN - 1) * (upper - lower) / 2
+        lower = np.minimum(lower, reached.min(axis=0) - spare)
+        upper = np.maximum(upper, reached.max(axis=0) + spare)
+        states = np.vstack([states, np.resize(visited, states.shape)])
+        unit = np.maximum(unit, (states @ axes.T).std(axis=0))
     domain, own = system.regimes.narrowed(Domain.from_bounds(axes, lower, upper)), continuous.sum()
     overhang, unit = np.where(faces_kink, 0.0, OVERHANG), 2 * unit / (upper - lower)
     return Box(domain, domain.to_box(states[:, continuous]), unit[:own], overhang[:own])

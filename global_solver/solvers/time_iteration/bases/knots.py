@@ -23,6 +23,7 @@ from global_solver.solvers.time_iteration.bases.selection import NEGLIGIBLE, UNM
 from global_solver.solvers.time_iteration.budget import Budget
 from global_solver.solvers.time_iteration.fixed_point import PATIENCE, Iteration
 from global_solver.solvers.time_iteration.problem import Problem, StepFailure
+from global_solver.solvers.time_iteration.sampling.visits import Visits
 from global_solver.solvers.time_iteration.sampling.within_bounds import paths_within
 from global_solver.solvers.time_iteration.settings import GridSettings
 from global_solver.solvers.time_iteration.stage import Stage
@@ -42,6 +43,7 @@ class Knots:
     """A Basis whose range holds the ergodic distribution, with knots where the fit misses most."""
 
     settings: GridSettings
+    visits: Visits | None = None
     explores = True
 
     def open(self, start: Stage, budget: Budget) -> Stage:
@@ -72,13 +74,17 @@ class Knots:
         system, settings, last = problem.system, self.settings, on_own_nodes(previous)
         found = Distribution.under(*last)
         before, reach = _with_ergodic_set(last, found), self._reach(found)
+        asked = [self.visits.points(previous.policy)] if self.visits else []
         if before.ergodic_set and system.has_any_of(settings.bounds):
-            paths = paths_within(problem, before, before.ergodic_set.lags, settings.bounds, 0)
-            within = system.states_of(paths.points.values)[:, system.regimes.continuous]
-            reach = np.quantile(np.append(reach, within), [0, 1])
+            homes = before.ergodic_set.lags
+            asked.append(paths_within(problem, before, homes, settings.bounds, 0).points)
+        further = [system.states_of(x.values)[:, system.regimes.continuous].ravel() for x in asked]
+        outer = np.quantile(np.concatenate([reach, *further]), [0, 1])
         # A line across a bound at which the economy stops would bend its way there.
         trials, inner = Trials(problem, before, budget), self._spaced(_widened(reach, 0.0), less=2)
-        first = np.union1d(inner, _widened(reach, _MARGIN))
+        beyond = self._spaced(_widened(outer, _MARGIN))
+        outside = (beyond < inner.min(initial=np.inf)) | (beyond > inner.max(initial=-np.inf))
+        first = np.union1d(inner, beyond[outside] if asked else beyond[[0, -1]])
         # A slow root adds up the misses, so all the knots are used unless those are rounding.
         negligible = NEGLIGIBLE * min(settings.tolerance, 10**settings.target_error)
         placed = trials.placed(bisected(trials, first, found.below, nodes, negligible))

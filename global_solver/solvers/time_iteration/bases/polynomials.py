@@ -20,6 +20,7 @@ from global_solver.solvers.time_iteration.bases.grids import build_grid, check_m
 from global_solver.solvers.time_iteration.budget import Budget
 from global_solver.solvers.time_iteration.fixed_point import Iteration
 from global_solver.solvers.time_iteration.problem import Problem
+from global_solver.solvers.time_iteration.sampling.visits import Visits
 from global_solver.solvers.time_iteration.settings import GridSettings
 from global_solver.solvers.time_iteration.stage import Stage
 from global_solver.solvers.time_iteration.time_step.step import TimeStep
@@ -32,12 +33,13 @@ class Polynomials:
     """The Basis of the kind that the settings ask for: by default, adaptive Smolyak-Chebyshev.
 
     Without a first-order solution that is near the economy, an `explorer` finds it first.
-    A `shallow` box leaves out the deepest spells at a bound.
+    A `shallow` box leaves out the deepest spells at a bound. It also holds any `visits`.
     """
 
     settings: GridSettings
     explorer: Basis | None = None
     shallow: bool = False
+    visits: Visits | None = None
 
     @property
     def explores(self) -> bool:
@@ -80,7 +82,13 @@ class Polynomials:
         if before.solved and previous.errors_far_out.total > settings.target_error:
             assert previous.risk_adjusted
             states = np.vstack([states, system.states_of(previous.risk_adjusted.points.values)])
-        box, steps = place_box(system, states, before, settings, self.shallow), list[TimeStep]()
+        visited = (
+            system.states_of(self.visits.points(previous.policy).values)
+            if self.visits
+            else states[:0]
+        )
+        box = place_box(system, states, visited, before, settings, self.shallow)
+        steps = list[TimeStep]()
 
         def one_step(points: np.ndarray) -> np.ndarray:
             """Beyond its first nodes, an adaptive grid does without those that have no tomorrow."""

@@ -24,6 +24,7 @@ from global_solver.solvers.time_iteration.budget import Budget
 from global_solver.solvers.time_iteration.fixed_point import PATIENCE, Iteration
 from global_solver.solvers.time_iteration.problem import Problem, StepFailure
 from global_solver.solvers.time_iteration.sampling.paths import Paths, move_paths
+from global_solver.solvers.time_iteration.sampling.visits import Visits
 from global_solver.solvers.time_iteration.sampling.within_bounds import paths_within
 from global_solver.solvers.time_iteration.settings import GridSettings
 from global_solver.solvers.time_iteration.stage import PERIODS, Stage
@@ -41,9 +42,10 @@ _SELDOM = 3e-4
 
 @dataclass(frozen=True)
 class ScatteredNodes:
-    """A Basis whose nodes are economies that occur."""
+    """A Basis whose nodes are economies that occur, of themselves or after any `visits`."""
 
     settings: GridSettings
+    visits: Visits | None = None
     explores = True
 
     def open(self, start: Stage, budget: Budget) -> Stage:
@@ -103,6 +105,8 @@ class ScatteredNodes:
         )
         bounds = self.settings.bounds if target and system.has_any_of(self.settings.bounds) else {}
         within = [paths_within(problem, before, own.points.lags, bounds, seed)] if bounds else []
+        if self.visits and target:
+            within.append(Paths(self.visits.points(previous.policy), own.ends, 0.0))
         samples = [paths.points for paths in (own, wide, *adjusted, *within)]
         lags, shocks, values = map(
             np.vstack, zip(*(vars(s).values() for s in samples), strict=True)

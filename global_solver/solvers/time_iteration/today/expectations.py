@@ -16,6 +16,9 @@ from global_solver.approximation.regime_splines import KnotGrid
 from global_solver.approximation.regimes import RegimeGrid
 from global_solver.solvers.time_iteration.today.guess import Guess
 
+# Nearer to a box's edge than this, tomorrow is often beyond it.
+_WELL_INSIDE = 0.7
+
 
 class ErgodicSet(NamedTuple):
     """Where an economy lives that is far from its steady state.
@@ -121,6 +124,15 @@ class Expectations:
         beyond = np.maximum(nodes.min(axis=0) - points, points - nodes.max(axis=0))
         # An atom at a bound has a node only near it.
         return (beyond <= 0.02 * np.ptp(nodes, axis=0)).all(axis=-1)
+
+    def surely_covers(self, states: np.ndarray) -> np.ndarray:
+        """Whether each point is well inside the box, or as near to a node as most nodes are."""
+        points, grid = self.on_places(states), self.places
+        if not isinstance(grid, ScatteredGrid):
+            return (np.abs(points) <= (1.0 if self.scattered else _WELL_INSIDE)).all(axis=-1)
+        near = np.isfinite(points).all(axis=-1)
+        near[near] = grid.nearest(points[near])[0] <= grid.spacing
+        return np.asarray(near)
 
     def on_places(self, states: np.ndarray) -> np.ndarray:
         """The coordinates of deviations (..., states) in the grid of `places`."""
