@@ -36,7 +36,7 @@ from global_solver.model.equation import distinct
 from global_solver.model.model import Model
 from global_solver.model.policy import Policy
 from global_solver.model.read_only import ReadOnlyDict, frozen
-from global_solver.model.symbols import furthest_lead
+from global_solver.model.symbols import LEAST, furthest_lead
 from global_solver.report.words.names import called
 from global_solver.runtime.workers import using_threads
 from global_solver.solvers.local import local
@@ -95,6 +95,7 @@ def den_haan_marcet(
         solution = as_solution(model, policy)
         rule, near = solution.rule, local(solution.model)
         equations = [e for e in core_equations(rule) if furthest_lead(e.residual)]
+        equations = [e for e in equations if LEAST not in e.residual.free_symbols]  # no forecast
         if not equations:
             return ForecastTests()
         check_size(rule.model, f"{paths:,} paths of {periods:,} periods", 2 * paths * periods)

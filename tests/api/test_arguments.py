@@ -152,8 +152,8 @@ def test_a_solution_can_be_pickled_and_copied(solved, method):
     assert path.shocks["e_d"].tolist() == [0.01] and path["d"] == pytest.approx([0.01])
 
 
-def test_far_outside_the_domain_there_is_a_warning(solved):
-    solution = solved("growth")
+def test_far_outside_the_domain_of_a_small_budget_there_is_a_warning():
+    solution = gs.solve(gs.load("growth"), gs.GridSettings(max_nodes=100))
     low, high = solution.domain["a"]
     with warnings.catch_warnings(action="error"):
         solution.policy({"e": [low, high]})

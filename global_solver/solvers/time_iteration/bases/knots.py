@@ -88,17 +88,17 @@ class Knots:
         # A slow root adds up the misses, so all the knots are used unless those are rounding.
         negligible = NEGLIGIBLE * min(settings.tolerance, 10**settings.target_error)
         placed = trials.placed(bisected(trials, first, found.below, nodes, negligible))
-        for steps in _FEW * 2 ** np.arange(_MOST_TRIES):
+        for attempt in range(_MOST_TRIES):
             if converged := _converged(placed, budget, math.inf):
                 return converged
-            placed = stepped(placed, budget, steps)
+            placed = stepped(placed, budget, _FEW * 2**attempt)
         return placed
 
     def _reach(self, found: Distribution) -> np.ndarray:
         return found.reach(float(ndtr(-self.settings.width)))
 
     def _spaced(self, ends: np.ndarray, less: int = 0) -> np.ndarray:
-        """A few places, or so many `less`, which lie closer toward the `ends`, where constraints bind."""
+        """A few places, or so many `less`. They lie closer toward the `ends`, where bounds are."""
         count = max(min(_FEW, self.settings.max_nodes) - less, 0)
         return np.asarray(ends.mean() + np.ptp(ends) / 2 * chebyshev_extrema(count))
 
