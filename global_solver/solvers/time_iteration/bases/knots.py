@@ -64,7 +64,8 @@ class Knots:
             reach, tried = self._reach(found), ends
             leaves = (reach - found.places[[0, -1]]) * _OUTWARD > 0
             ends = _widened(reach, np.where(leaves & bool(converged), 1 / 2, _MARGIN))
-            if converged and (np.abs(ends - tried) < np.ptp(ends) / _FEW).all():
+            holds = not leaves.any() and np.ptp(reach) > np.ptp(found.places) / 2
+            if converged and (holds or (np.abs(ends - tried) < np.ptp(ends) / _FEW).all()):
                 return replace(start, fit=fit, slow=True)
             steps = steps if converged else min(2 * steps, _FEW)
         reason = "the iteration did not settle where the economy goes"
