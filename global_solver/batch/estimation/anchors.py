@@ -14,6 +14,7 @@ import numpy as np
 
 from global_solver.batch.estimation.draws import Anchor, Evaluation, Fineness, Target
 from global_solver.batch.estimation.evaluator import Evaluator
+from global_solver.estimation.particles.plan import FEWEST_PARTICLES
 
 MOST_ANCHORS = 3
 # So many draws are solved in full for a comparison, with so many times the particles.
@@ -114,6 +115,12 @@ def _covering(trials: list[_Trial]) -> tuple[Anchor, ...]:
             chosen += best.anchors
             left = left & ~best.solves
     return tuple(chosen)
+
+
+def rougher(target: Target) -> Target:
+    """The target with fewer particles. Twice the filter's usual error costs a sampler little."""
+    fewer = target.particles and max(target.particles // _MORE_PARTICLES, FEWEST_PARTICLES)
+    return replace(target, particles=fewer)
 
 
 def _precise(target: Target) -> Target:

@@ -14,6 +14,7 @@ from global_solver.batch.estimation.anchors import (
     agreement,
     anchored,
     best_anchors,
+    rougher,
 )
 from global_solver.batch.estimation.draws import Target
 from global_solver.batch.estimation.evaluator import Evaluator
@@ -68,7 +69,7 @@ def sample_posterior(evaluator: Evaluator, method: str, draws: int | None, walke
     random = np.random.default_rng(evaluator.problem.seed)
     evaluator.begin(f"{method}: looking for the mode")
     target, peak = find_start(evaluator, method)
-    target = replace(target, thorough=False)
+    target = replace(rougher(target), thorough=False)
     if target.particles is None:
         peak = curvature(evaluator.density(target), peak, random)
     target, proposal, warm = _warm_up(evaluator, target, Proposal(*peak), walkers, random)
@@ -117,7 +118,9 @@ def _warm_up(
             proposal = proposal.fitted_to(np.concatenate(history[len(history) // 2 :]))
         points, independent = chains.walkers.points, chains.favour_independence
         if moved := anchored(evaluator, target, proposal.centre):
-            target = replace(moved, anchors=(*moved.anchors, *target.anchors)[:MOST_ANCHORS])
+            target = replace(
+                rougher(moved), anchors=(*moved.anchors, *target.anchors)[:MOST_ANCHORS]
+            )
         if stage > 1 and Mixing.of(chains.points).effective.min() >= _WARM * count:
             break
     if target.anchors:
