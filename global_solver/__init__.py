@@ -42,6 +42,7 @@ if TYPE_CHECKING:
     from global_solver.api.solving import perturb, solve
     from global_solver.api.statistic import Statistic
     from global_solver.api.storage import load_solution
+    from global_solver.api.transition import Transition, transition
     from global_solver.api.welfare import Welfare, welfare
     from global_solver.batch.estimation.estimate import estimate
     from global_solver.batch.slurm import Slurm
@@ -76,6 +77,7 @@ __all__ = [
     "StabilityError",
     "Statistic",
     "SteadyStateError",
+    "Transition",
     "Welfare",
     "accuracy",
     "calibrate",
@@ -91,6 +93,7 @@ __all__ = [
     "smooth",
     "solve",
     "sweep",
+    "transition",
     "welfare",
 ]
 
@@ -111,6 +114,7 @@ _HOMES = {
     "Smoothed": "api.smoothed",
     "Solution": "api.solution",
     "Statistic": "api.statistic",
+    "Transition": "api.transition",
     "Welfare": "api.welfare",
     "accuracy": "api.checks",
     "calibrate": "api.calibration.calibrate",
@@ -126,6 +130,7 @@ _HOMES = {
     "smooth": "api.smoothing",
     "solve": "api.solving",
     "sweep": "batch.sweep",
+    "transition": "api.transition",
     "welfare": "api.welfare",
 }
 

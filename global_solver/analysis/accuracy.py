@@ -9,7 +9,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from functools import cached_property, lru_cache
+from functools import cached_property, lru_cache, partial
 from typing import Any
 
 import numpy as np
@@ -127,10 +127,19 @@ def _figures(sizes: np.ndarray) -> dict[str, Any]:
 
 
 def equation_errors(
-    integrator: Integrator, equations: Sequence[Equation], lags: np.ndarray, shocks: np.ndarray
+    integrator: Integrator,
+    equations: Sequence[Equation],
+    lags: np.ndarray,
+    shocks: np.ndarray,
+    today: Policy | None = None,
 ) -> np.ndarray:
-    """Signed errors (points, equations) of the integrator's policy; NaN where it has no value."""
-    measure = _measure(integrator.policy.model, tuple(equations))
+    """Signed errors (points, equations) of the integrator's policy; NaN where it has no value.
+
+    If another rule holds `today`, the integrator's is only that of tomorrow.
+    """
+    measure = partial(
+        _measure(integrator.policy.model, tuple(equations)), today or integrator.policy
+    )
 
     def in_batches(own: slice) -> np.ndarray:
         batches = np.array_split(np.arange(own.start, own.stop), -((own.start - own.stop) // batch))
@@ -195,8 +204,10 @@ class _Measure:
         moved = steady + _NEARBY * sizes * np.linspace(1, 2, len(steady))
         return model.bind(moved, steady[model.state_index], np.zeros(len(model.shocks)), moved)
 
-    def __call__(self, integrator: Integrator, lags: np.ndarray, shocks: np.ndarray) -> np.ndarray:
-        today = integrator.policy(lags, shocks)
+    def __call__(
+        self, policy: Policy, integrator: Integrator, lags: np.ndarray, shocks: np.ndarray
+    ) -> np.ndarray:
+        today = policy(lags, shocks)
         errors = self._errors(integrator, today, today, lags, shocks)
         rows = (np.abs(errors) > _JUMP).any(axis=1)
         if self._model.shock_loadings.size or not rows.any():

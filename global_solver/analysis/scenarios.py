@@ -9,7 +9,7 @@ from global_solver.model.model import Model
 from global_solver.model.policy import Policy
 
 # If a file names no length for its scenario, it runs this long after the last shock.
-_AFTERMATH = 40
+AFTERMATH = 40
 
 
 def scenario_path(policy: Policy, start: np.ndarray, shocks: np.ndarray) -> np.ndarray:
@@ -27,7 +27,7 @@ def requested_shocks(model: Model) -> np.ndarray | None:
     if not asked.surprises:
         return None
     last = max(surprise.last for surprise in asked.surprises)
-    periods = max(last, asked.periods or last + _AFTERMATH)
+    periods = max(last, asked.periods or last + AFTERMATH)
     shocks = np.tile(calm_shocks(model, usual_lags(model)), (periods, 1))
     for shock, first, last, value in asked.surprises:
         shocks[first - 1 : last, model.shocks.index(shock)] = value

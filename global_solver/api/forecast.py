@@ -23,9 +23,10 @@ from global_solver.api.values import Dated, Values
 from global_solver.language.quantities import read_condition
 from global_solver.model.chain_states import States
 from global_solver.model.constraints import Constraint
+from global_solver.model.model import Model
 from global_solver.model.policy import Policy
 from global_solver.report.content.figure import Figure
-from global_solver.report.figures.paths import path_panel
+from global_solver.report.figures.paths import Fan, path_panel
 from global_solver.runtime.workers import using_threads
 from global_solver.solvers.solved import Solved
 
@@ -60,9 +61,11 @@ class Forecast(Dated):
     _constraints: tuple[Constraint, ...]
 
     @classmethod
-    def from_sample(cls, rule: Policy, sample: Sample, band: float) -> Forecast:
-        """From mirrored pairs of a rule's paths."""
-        model, names = rule.model, rule.model.variables
+    def from_sample(
+        cls, rule: Policy, sample: Sample, band: float, model: Model | None = None
+    ) -> Forecast:
+        """From mirrored pairs of a rule's paths. Conditions read the constants of `model`."""
+        model, names = model or rule.model, rule.model.variables
         mean, errors = across_paths(pair_means(sample.values.swapaxes(0, 1)))
         result = cls(Values.of(names, mean))
         result.band, result.standard_errors = band, Values.of(names, errors)
@@ -102,6 +105,17 @@ class Forecast(Dated):
         return np.asarray((np.maximum.accumulate(holds) if cumulative else holds).mean(axis=1))
 
 
+def forecast_arguments(
+    model: Model, periods: Any, paths: Any, band: Any, seed: Any
+) -> tuple[int, int, float, int]:
+    """A user's arguments, checked, and with an even number of paths."""
+    periods = whole_number("periods", periods, 1)
+    paths = whole_number("paths", paths, _FEWEST_PATHS)
+    band, seed = share("band", band), whole_number("seed", seed, 0)
+    check_size(model, f"{paths:,} paths of {periods:,} periods", 2 * paths * periods)
+    return periods, paths + paths % 2, band, seed
+
+
 def forecast_from(
     solution: Solved,
     lags: np.ndarray,
@@ -115,14 +129,9 @@ def forecast_from(
 
     The text, if any, says that the paths leave the solution's domain.
     """
-    periods, paths = (
-        whole_number("periods", periods, 1),
-        whole_number("paths", paths, _FEWEST_PATHS),
-    )
-    band, seed = share("band", band), whole_number("seed", seed, 0)
-    check_size(solution.model, f"{paths:,} paths of {periods:,} periods", 2 * paths * periods)
+    periods, paths, band, seed = forecast_arguments(solution.model, periods, paths, band, seed)
     with using_threads(None), np.errstate(all="ignore"):
-        sample = paths_ahead(solution.rule, lags, periods, paths + paths % 2, seed, today)
+        sample = paths_ahead(solution.rule, lags, periods, paths, seed, today)
         check_paths(solution.rule, sample.values)
         doubt = doubt_about(solution, as_rows(sample), "simulated periods", tolerated=RARE)
         return Forecast.from_sample(solution.rule, sample, band), doubt
@@ -152,10 +161,15 @@ def plot_forecast(
         for label, each in rivals.solutions.items()
     }
     own, means = found[rivals.own], {label: rivals.table(x) for label, x in found.items()}
-    fans = [
-        rivals.fan(band, "paths", own.quantile((1 - band) / 2), own.quantile((1 + band) / 2))
-        for band in sorted({own.band, _INNER_BAND}, reverse=True)
-    ]
+    fans = fans_of(rivals, own)
     frame, ahead = (solution.model, rivals.origin), range(1, int(periods) + 1)
     panels = [path_panel(*frame, name, ahead, "periods ahead", means, fans) for name in names]
     return drawn([Figure("Forecast", panels)])
+
+
+def fans_of(rivals: Rivals, own: Forecast) -> list[Fan]:
+    """The bands of a fan chart, the wider one first."""
+    return [
+        rivals.fan(band, "paths", own.quantile((1 - band) / 2), own.quantile((1 + band) / 2))
+        for band in sorted({own.band, _INNER_BAND}, reverse=True)
+    ]

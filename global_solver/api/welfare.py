@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from typing import Any
 
 import numpy as np
@@ -24,9 +24,16 @@ from global_solver.api.measures.paths import RARE
 from global_solver.api.measures.points import policy_values
 from global_solver.api.measures.starts import as_lags, checked_rows, ergodic_inputs, is_ergodic
 from global_solver.api.solution import Solution
+from global_solver.api.transition import Transition
 from global_solver.api.values import Values
 from global_solver.errors import ConvergenceError, InputError
-from global_solver.model.chain_states import Outcomes, first_outcomes, written_lags, written_shocks
+from global_solver.model.chain_states import (
+    Outcomes,
+    first_outcomes,
+    set_by_chains,
+    written_lags,
+    written_shocks,
+)
 from global_solver.report.output.page import table_to_html
 from global_solver.report.tables.welfare import welfare_table
 from global_solver.runtime.workers import using_threads
@@ -44,10 +51,10 @@ class Welfare(_Welfare):
 
 
 def welfare(
-    solution: Solution,
+    solution: Solution | Transition,
     variable: str = "welfare",
     *,
-    benchmark: Solution | str | None = None,
+    benchmark: Solution | Transition | str | None = None,
     start: Any = None,
     periods: int = PERIODS,
     seed: int = 0,
@@ -56,6 +63,9 @@ def welfare(
 
     Parameters
     ----------
+    solution
+        Or a transition. That is valued in period 0 from its own start, and by default against the
+        initial economy from there. Its unconditional welfare is the final economy's.
     variable
         A present value that the model defines, as in `welfare = log(c) + beta*welfare(+1)`.
     benchmark
@@ -77,11 +87,14 @@ def welfare(
     >>> round(result.gain.conditional, 5), round(result.gain.unconditional, 5)
     (-0.04719, -0.05329)
     """
+    periods, seed = whole_number("periods", periods, 1), whole_number("seed", seed, 0)
+    if isinstance(solution, Transition):
+        way = solution if start is None else solution.starting_at(start)
+        return _of_transition(way, variable, benchmark, periods, seed)
     if not isinstance(solution, Solution):
         raise InputError("welfare takes a solution. Use gs.solve() or gs.perturb() first.")
     if not isinstance(benchmark, Solution | str | None):
         raise InputError("benchmark must be a solution, or the name of a variable.")
-    periods, seed = whole_number("periods", periods, 1), whole_number("seed", seed, 0)
     solutions = [solution, benchmark] if isinstance(benchmark, Solution) else [solution]
     recursion = [Recursion.of(s.model, variable) for s in solutions][-1]
     variables = [variable, benchmark] if isinstance(benchmark, str) else [variable]
@@ -94,8 +107,52 @@ def welfare(
     )
     steady = np.nan if solution.model.no_steady_state else solution.model.steady_state[variable]
     gain = own - (others[0] if others else Measurement.exact(steady, steady, PAIRS))
+    return _result(own, gain, start, recursion)
+
+
+def _result(own: Measurement, gain: Measurement, start: Any, recursion: Recursion) -> Welfare:
     level, gained = (x.averaged_figures if is_ergodic(start) else x.figures for x in (own, gain))
     return Welfare(**asdict(level), gain=gained, recursion=recursion)
+
+
+def _of_transition(
+    way: Transition, variable: str, benchmark: Any, periods: int, seed: int
+) -> Welfare:
+    """`welfare` of a transition, against a solution or another transition from the same start."""
+    from global_solver.solvers.transition.welfare import shortfall  # which loads Numba
+
+    initial, start = way.initial, way.start
+    if isinstance(benchmark, Transition) and benchmark.start is not start:
+        benchmark = benchmark.starting_at(start)
+    sides = way, initial if benchmark is None else benchmark
+    if not isinstance(sides[1], Solution | Transition):
+        raise InputError("The benchmark of a transition must be a solution or another transition.")
+    lasting = [side.final if isinstance(side, Transition) else side for side in sides]
+    recursion = [Recursion.of(solution.model, variable) for solution in lasting][-1]
+    inputs, horizon = _starts([initial], start, seed)[0], _common_horizon(lasting, periods)
+    model = initial.model
+    resting = zip(model.lag_names, initial.resting_lags(), set_by_chains(model), strict=True)
+    given = {str(name).replace(" ", ""): x for name, x in inputs.items()}
+    inputs = {lag: x for lag, x, is_set in resting if not is_set} | given
+
+    def measured(side: Solution | Transition) -> Measurement:
+        if isinstance(side, Solution):
+            rare = RARE if is_ergodic(start) else 0.0
+            return measure(side, [variable], inputs, horizon=horizon, seed=seed, tolerated=rare)[0]
+        lags, outcomes, shape = _period_zero(side.initial, inputs)
+        with using_threads(None):
+            today = side.rule(lags[outcomes.rows], outcomes.shocks)[
+                :, _column(side.final, variable)
+            ]
+            lacking = shortfall(side.rule, variable, lags, seed)
+        if not np.isfinite(today).all():
+            raise ConvergenceError("The transition starts from a state where welfare has no value.")
+        by_state = np.bincount(outcomes.rows, outcomes.chances * today) + lacking
+        long_run = measure(side.final, [variable], {}, horizon=horizon, seed=seed)[0]
+        return replace(long_run, conditional=by_state.reshape(shape) if shape else by_state.item())
+
+    own, other = map(measured, sides)
+    return _result(own, own - other, start, recursion)
 
 
 def _starts(solutions: Sequence[Solution], start: Any, seed: int) -> list[dict[str, Any]]:

@@ -34,6 +34,8 @@ _LEARNT_LATER = re.compile(r"endval\s*\([^)]*\blearnt_in\s*=\s*(?!1\s*[,)])\w", 
 _HONOURED = keywords.STEADY_STATE_COMMANDS | keywords.PLANNERS | {"unit_root_vars", "varobs"}
 # The options and commands after which Dynare takes a steady state on trust.
 _UNCHECKED = re.compile(r"\b(?:nocheck|diffuse_filter|unit_root_vars)\b(?! ?= ?(?:0|false))")
+# Before a shock's name among the given parameters, this moves the value at which the shock rests.
+RISE_IN = "lasting rise in "
 
 
 class Calibration:
@@ -59,6 +61,7 @@ class Calibration:
         closed_forms: bool = True,
     ) -> None:
         given, sizes = split_sizes(outline, given)
+        rises = {name: given.pop(RISE_IN + name, 0.0) for name in outline.names(SHOCK)}
         _check_names(outline, given)
         self.outline, self._neighbours, self._lenient = outline, neighbours, fallback is not None
         self.workspace = workspace = Workspace(outline, given, fallback, held)
@@ -75,6 +78,9 @@ class Calibration:
         self.carried_out: list[Statement] = []
         self.leans_on_matlab = bool(outline.find("estimated_params"))
         self._run()
+        for name, rise in rises.items():
+            if rise and isinstance(rest := self.initial.get(name, Number(0.0)), Number):
+                self.initial[name] = Number(rest.value + rise, rest.depends_on)
 
     @property
     def has_closed_form(self) -> bool:

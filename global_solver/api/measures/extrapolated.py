@@ -14,7 +14,7 @@ from global_solver.solvers.local import local
 from global_solver.solvers.solved import Solved
 
 # An equation that is off by this share of its largest term is wrong in the second digit.
-_LARGE = 0.01
+LARGE = 0.01
 # Errors are measured at no more than this many points, so that a call stays quick.
 _MOST_CHECKED = 200
 
@@ -51,7 +51,7 @@ def _large_errors(solution: Solved, asked: Sample, noun: str, tolerated: float) 
     integrator = Integrator(rule, solution.record.quadrature)
     errors = equation_errors(integrator, equations, asked.lags[rows], asked.shocks[rows])
     sizes = np.where(np.isfinite(errors), np.abs(errors), np.inf)
-    large = (sizes > _LARGE).any(axis=1)
+    large = (sizes > LARGE).any(axis=1)
     if large.mean() * len(outside) <= tolerated * total:
         return None
     row, k = np.unravel_index(sizes.argmax(), sizes.shape)

@@ -50,7 +50,7 @@ def simulated_path(
     model, rule, seed = solution.model, solution.rule, whole_number("seed", seed, 0)
     columns = {} if shocks is None else shock_columns(model, shocks)
     given = None if shocks is None else max(map(len, columns.values()), default=0)
-    length, ergodic = _length(model, periods, given), given is None and start is None
+    length, ergodic = path_length(model, periods, given), given is None and start is None
     if ergodic:
         sample = local(model).horizon(rule, length).unbroken.sample(rule, seed, paths=1)
         lags, values, innovations = sample.lags[0, 0], sample.values[:, 0], sample.shocks[:, 0]
@@ -60,21 +60,27 @@ def simulated_path(
         if given is None:
             innovations = draw_shocks(model, length, 1, seed, start=lags, today=today)[:, 0]
         else:
-            innovations = shock_table(model, _from_today(model, today, columns), lags, length)
+            innovations = shock_table(model, from_today(model, today, columns), lags, length)
         values = scenario_path(rule, lags, innovations)
     check_paths(rule, values)
-    path = Simulation(Values.of(model.variables, values))
-    path.shocks = Dated(Values.of(model.shocks, written_shocks(model, innovations)))
-    path.longer_lags = longer_lags(model, values)
-    if given and (dates := dates_of(shocks)) is not None:
-        path.dates = path.shocks.dates = continued(dates, length)
+    path = as_simulation(model, values, innovations, shocks if given else None)
     # A random path soon forgets its start, and then goes where the solve has judged it.
     early = slice(IRF_PERIODS if given is None and not ergodic else None)
     asked = along(solution, lags, innovations[early], values[early])
     return path, Asked(asked, tolerated=RARE if ergodic else 0.0)
 
 
-def _from_today(
+def as_simulation(model: Model, values: np.ndarray, shocks: np.ndarray, table: Any) -> Simulation:
+    """A path from arrays (periods, names), with the dates of a user's `table` if it has any."""
+    path = Simulation(Values.of(model.variables, values))
+    path.shocks = Dated(Values.of(model.shocks, written_shocks(model, shocks)))
+    path.longer_lags = longer_lags(model, values)
+    if (dates := dates_of(table)) is not None:
+        path.dates = path.shocks.dates = continued(dates, len(values))
+    return path
+
+
+def from_today(
     model: Model, today: States, columns: dict[str, np.ndarray]
 ) -> dict[str, np.ndarray]:
     """A scenario's columns, with one period for each chain whose state only `start` gives."""
@@ -200,7 +206,8 @@ def check_paths(rule: Policy, paths: np.ndarray) -> None:
         )
 
 
-def _length(model: Model, periods: Any, given: int | None) -> int:
+def path_length(model: Model, periods: Any, given: int | None) -> int:
+    """The `periods` that were asked for, or else as many as shocks are `given` for."""
     least = given or 0
     if periods is None and given is not None and not least:
         raise InputError("No shock is given, so say how many periods the path has.")

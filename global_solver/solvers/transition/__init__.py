@@ -1,0 +1,1 @@
+"""Announced changes: a rule for each period, found by stepping back from the final economy."""
