@@ -10,9 +10,9 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from global_solver.analysis.extrapolation import warn_if_far
+from global_solver.api import transition_paths
 from global_solver.api.forecast import FORECAST_BAND, FORECAST_PATHS, FORECAST_PERIODS, Forecast
 from global_solver.api.inputs.announced_paths import announced_paths
-from global_solver.api.measures import transition_paths
 from global_solver.api.measures.rivals import Names
 from global_solver.api.measures.starts import starting_rows
 from global_solver.api.solution import Solution

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 
@@ -26,6 +27,8 @@ from global_solver.solvers.time_iteration.today.policy import GlobalPolicy
 
 # Bounds reach this share of their width beyond the simulated paths, which are only a sample.
 _MARGIN = 0.1
+
+_Ranges = Mapping[str, tuple[float, float]]
 
 
 def in_timeless_form(
@@ -60,8 +63,12 @@ def covering(
     themselves, so they are given bounds, and choose their own number.
     """
     values, inner = final.completed(values), final.inner
+    settings = replace(
+        settings, bounds={**settings.bounds, **_widened(final, values, settings.bounds)}
+    )
     if any(fit.scattered for fit in inner.expectations):
-        return _solved(final.blocks, replace(settings, bounds=_ranges(final, values)), budget)
+        bounds = {**settings.bounds, **_widened(final, values, inner.state_ranges)}
+        return _solved(final.blocks, replace(settings, bounds=bounds), budget)
     policy = GlobalPolicy((), ())
     for system, fit in zip(inner.systems, inner.expectations, strict=True):
         if system.block.terms:
@@ -101,11 +108,11 @@ def _along(stage: _StageAlong, nodes: int, settings: GridSettings, budget: Budge
     return Iteration(*placed, budget).converge(settings.tolerance, settings.max_iterations)
 
 
-def _ranges(final: GlobalRule, values: np.ndarray) -> dict[str, tuple[float, float]]:
-    """Bounds for each continuous state whose values leave the core's domain."""
+def _widened(final: GlobalRule, values: np.ndarray, ranges: _Ranges) -> _Ranges:
+    """Those `ranges` of continuous states that the values leave, made wide enough."""
     model, bounds = final.inner.model, {}
     chains = {discrete.state for discrete in model.discrete_shocks}
-    for name, (low, high) in final.inner.state_ranges.items():
+    for name, (low, high) in ranges.items():
         levels = values[:, model.all_variables.index(name)]
         least, most = np.nanmin(levels, initial=low), np.nanmax(levels, initial=high)
         if name not in chains and (least < low or most > high):
