@@ -124,7 +124,7 @@ def _doubt(rule: DatedRule, sample: Sample, tolerated: float) -> str | None:
     from global_solver.solvers.transition.errors import errors_at  # which loads Numba
 
     with np.errstate(all="ignore"):
-        outside = rule.final.outside_domain(sample.values)
+        outside = np.array([rule.at(t).outside_domain(x) for t, x in enumerate(sample.values)])
     if outside.mean() <= tolerated:
         return None
     points = np.argwhere(outside)[:: 1 + outside.sum() // _MOST_CHECKED]

@@ -2,18 +2,18 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
-from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
 from global_solver.errors import InputError, ModelError
 from global_solver.language import keywords
-from global_solver.language.calibration import RISE_IN
+from global_solver.language.calibration import RISE_IN, Calibration
+from global_solver.language.outline import Outline
 from global_solver.language.parameters import known_parameters
-from global_solver.language.reader import calibration_of
+from global_solver.language.reader import calibrator
 from global_solver.language.recalibration import read_again
 from global_solver.model.announcement import Announcement, Date
 from global_solver.model.model import Model
@@ -53,10 +53,11 @@ def announcement(final: Model, paths: Mapping[str, np.ndarray]) -> Announcement:
         for row in rows
     }
     values: dict[tuple[tuple[str, float], ...], _Values] = {}
+    calibrate = calibrator(final.source)
     for period, setting in enumerate(map(settings.__getitem__, rows)):
         if setting not in values:
             with about(f"In period {period}"):
-                values[setting] = _values_at(final, dict(setting))
+                values[setting] = _values_at(final, dict(setting), calibrate)
     changing = [
         name
         for name, last in final.parameters.items()
@@ -69,7 +70,8 @@ def announcement(final: Model, paths: Mapping[str, np.ndarray]) -> Announcement:
         own = {name: found.parameters.get(name, np.nan) for name in changing}
         dates[row] = Date(own, shocks, found.covariance)
     announced = Announcement(final, tuple(dates[row] for row in rows))
-    _refuse_misdated(announced)
+    if rows:
+        _refuse_misdated(announced, calibrate({}).outline)
     return announced
 
 
@@ -83,7 +85,11 @@ def about(economy: str) -> Iterator[None]:
         raise type(error)(f"{economy}: {reason}", error.location) from None
 
 
-def _values_at(final: Model, given: Mapping[str, float]) -> _Values:
+def _values_at(
+    final: Model,
+    given: Mapping[str, float],
+    calibrate: Callable[[Mapping[str, float]], Calibration],
+) -> _Values:
     """All that derives from some parameters.
 
     An economy that will end needs no steady state, so the equations are read only where chains or
@@ -96,7 +102,7 @@ def _values_at(final: Model, given: Mapping[str, float]) -> _Values:
         model = read_again(final, given)
         _refuse_other_chains(model, final)
         return _Values(model.parameters, model.covariance)
-    calibration = calibration_of(replace(source, parameters={**source.parameters, **given}))
+    calibration = calibrate(given)
     calibration.adopt_parameters(calibration.closed_form({}))
     parameters = known_parameters(calibration)
     if missing := [name for name in _parameters_in_use(final) if name not in parameters]:
@@ -121,12 +127,9 @@ def _refuse_other_chains(model: Model, other: Model) -> None:
             )
 
 
-def _refuse_misdated(announced: Announcement) -> None:
+def _refuse_misdated(announced: Announcement, outline: Outline) -> None:
     """Refuse equations that were derived, by moving others through time, for a fixed economy."""
-    final = announced.final
-    if not announced.dates:
-        return
-    planners = calibration_of(final.source).outline.find(*keywords.PLANNERS)
+    final, planners = announced.final, outline.find(*keywords.PLANNERS)
     if planners and (announced.changing or planners[0].kind == "discretionary_policy"):
         raise InputError(
             "The planner's conditions are derived for an economy that does not change, so only a "

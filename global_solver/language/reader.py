@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
@@ -82,6 +82,17 @@ def read_model(
 def calibration_of(source: Source, folder: Path | None = None) -> Calibration:
     """The values that a file gives, without its equations. Some parameters may have none."""
     return _calibration(source, *_outline(source, folder), source.function)[0]
+
+
+def calibrator(source: Source) -> Callable[[Mapping[str, float]], Calibration]:
+    """`calibration_of` as a function of some parameters, which parses the text only once."""
+    parsed = _outline(source, None)
+
+    def calibration(values: Mapping[str, float]) -> Calibration:
+        changed = replace(source, parameters={**source.parameters, **values})
+        return _calibration(changed, *parsed, source.function)[0]
+
+    return calibration
 
 
 def _outline(source: Source, folder: Path | None) -> tuple[Outline, Neighbours]:

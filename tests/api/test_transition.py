@@ -121,6 +121,19 @@ def test_welfare_has_its_closed_form(model_file):
     assert by_state.gain.conditional == pytest.approx(delay, abs=1e-8)
 
 
+def test_a_long_change_that_ends_leads_to_the_rest_of_its_own_economy():
+    before, taxed = (
+        gs.solve(gs.load(DATA / "reform.mod", parameters={"tau": x})) for x in (0, 0.5)
+    )
+    path = gs.transition(before, {"tau": [0.5] * 120 + [0]}).simulate(shocks={})
+    assert path["k"][70] == pytest.approx(taxed.stochastic_steady_state()["k"], rel=1e-3)
+
+
+def test_scattered_nodes_follow_a_limit_that_moves(solved):
+    way = gs.transition(solved("sudden_stop"), {"kappa": [0.34, 0.34, 0.32]})
+    assert max(way.errors.values()) < -4.7
+
+
 def test_a_chain_goes_on_through_the_transition(model_file):
     text = """
         var p; varexo d; parameters beta theta; beta = 0.9; theta = 1;

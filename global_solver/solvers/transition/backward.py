@@ -5,38 +5,82 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import replace
 
+import numpy as np
+
+from global_solver.approximation.radial import ScatteredGrid
 from global_solver.solvers.time_iteration.bases.basis import on_own_nodes
+from global_solver.solvers.time_iteration.bases.selection import scatter
 from global_solver.solvers.time_iteration.problem import Problem, StepFailure
 from global_solver.solvers.time_iteration.rule import GlobalRule
+from global_solver.solvers.time_iteration.settings import GridSettings
 from global_solver.solvers.time_iteration.stage import Stage
+from global_solver.solvers.time_iteration.time_step.step import TimeStep
 from global_solver.solvers.time_iteration.today.expectations import Expectations
 from global_solver.solvers.time_iteration.today.policy import GlobalPolicy
 from global_solver.solvers.transition.dated_systems import Period
 from global_solver.solvers.transition.rule import DatedRule
 
 
-def stepped_back(periods: Sequence[Period], final: GlobalRule, quadrature: int) -> DatedRule:
-    """The rule of every period, on the nodes of the `final` one. May raise StepFailure."""
-    rules, fits = [final], final.inner.expectations
+def stepped_back(
+    periods: Sequence[Period], final: GlobalRule, settings: GridSettings, visited: np.ndarray | None
+) -> DatedRule:
+    """The rule of every period, on the nodes of the `final` one. May raise StepFailure.
+
+    Scattered nodes crowd around kinks, which move from period to period. So each period gets its
+    own, if the values (periods, paths, variables) that are `visited` are known.
+    """
+    rules, fits = [final], list(final.inner.expectations)
     for period in reversed(range(len(periods) - 1)):
-        today, tomorrow = periods[period : period + 2]
-        try:
-            fits = _expectations(today, tomorrow, fits, quadrature)
-        except StepFailure as failure:
-            raise StepFailure(f"looking ahead from period {period}, {failure}") from None
-        rules.append(GlobalRule(GlobalPolicy(today.systems, fits), today.blocks))
-    return DatedRule(tuple(reversed(rules)), quadrature)
+        today, tomorrow, earlier = periods[period], periods[period + 1], GlobalPolicy((), ())
+        for k, (system, fit) in enumerate(zip(tomorrow.systems, tuple(fits), strict=True)):
+            problem = Problem(
+                system.seen_from(today.systems[k].model), earlier, settings.quadrature
+            )
+            try:
+                if visited is not None and isinstance(fit.places, ScatteredGrid):
+                    last = final.inner.expectations[k]
+                    fits[k] = _on_new_nodes(Stage(problem, fit), last, visited[period], settings)
+                elif system.block.terms:
+                    fits[k] = _on_same_nodes(Stage(problem, fit))
+            except StepFailure as failure:
+                raise StepFailure(f"looking ahead from period {period}, {failure}") from None
+            earlier = earlier.extended(system, fit)
+        rules.append(GlobalRule(GlobalPolicy(today.systems, tuple(fits)), today.blocks))
+    return DatedRule(tuple(reversed(rules)), settings.quadrature)
 
 
-def _expectations(
-    today: Period, tomorrow: Period, fits: Sequence[Expectations], quadrature: int
-) -> tuple[Expectations, ...]:
-    """Today's expectations in each block, given tomorrow's `fits`."""
-    earlier, found = GlobalPolicy((), ()), list(fits)
-    for k, (system, fit) in enumerate(zip(tomorrow.systems, fits, strict=True)):
-        if system.block.terms:
-            problem = Problem(system.seen_from(today.systems[k].model), earlier, quadrature)
-            step, _ = on_own_nodes(Stage(problem, fit))
-            found[k] = replace(fit, values=fit.values + step.residual(fit), secants=None)
-        earlier = earlier.extended(system, fit)
-    return tuple(found)
+def first_guess(periods: Sequence[Period], final: GlobalRule, settings: GridSettings) -> DatedRule:
+    """A rough rule, which shows where the way goes before any nodes cover it.
+
+    Each step back magnifies what polynomials extrapolate. So these expectations keep the slopes of
+    first order, and only their level moves. If first order is no guide, the final rule is used.
+    """
+    systems, fits = final.inner.systems, final.inner.expectations
+    if any(fit.ergodic_set for fit in fits):
+        return DatedRule((final,), settings.quadrature)
+    lines = tuple(system.first_order_expectations() for system in systems)
+    linear = replace(final, inner=GlobalPolicy(systems, lines))
+    earlier = stepped_back(periods, linear, replace(settings, quadrature=1), None).rules[:-1]
+    return DatedRule((*earlier, final), settings.quadrature)
+
+
+def _on_same_nodes(tomorrow: Stage) -> Expectations:
+    step, fit = on_own_nodes(tomorrow)
+    return replace(fit, values=fit.values + step.residual(fit), secants=None)
+
+
+def _on_new_nodes(
+    tomorrow: Stage, final: Expectations, visited: np.ndarray, settings: GridSettings
+) -> Expectations:
+    """Today's expectations, among the `visited` values and over the ground of the `final` ones."""
+    system, fit = tomorrow.problem.system, tomorrow.fit
+
+    def one_step(points: np.ndarray) -> np.ndarray:
+        step = TimeStep.at(tomorrow.problem, tomorrow.integrator, system.regimes.states(points))
+        return step(fit).reshape(len(points), -1)
+
+    typical, nodes = system.states_of(visited), settings.nodes
+    states, target = np.vstack([typical, final.states]), 10**settings.target_error
+    domain, grid, image, _ = scatter(system, states, typical, fit, one_step, nodes, target)
+    values, trend = image.reshape(-1, len(fit.trend)), np.zeros_like(fit.trend)
+    return Expectations(*system.regimes.widened(domain, grid), values, trend, fit.ergodic_set)

@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from itertools import count
 
 import numpy as np
 
@@ -16,8 +18,8 @@ from global_solver.solvers.time_iteration.budget import Budget
 from global_solver.solvers.time_iteration.problem import StepFailure
 from global_solver.solvers.time_iteration.rule import GlobalRule
 from global_solver.solvers.time_iteration.settings import USABLE, GridSettings
-from global_solver.solvers.time_iteration.stage import CLEARLY
-from global_solver.solvers.transition.backward import stepped_back
+from global_solver.solvers.time_iteration.stage import CLEARLY, MARGIN
+from global_solver.solvers.transition.backward import first_guess, stepped_back
 from global_solver.solvers.transition.dated_systems import periods_of
 from global_solver.solvers.transition.errors import mean_errors
 from global_solver.solvers.transition.final_economy import covering, in_timeless_form
@@ -32,8 +34,12 @@ _LATER_PERIODS = 8
 _MEASURED = slice(None, None, 4)
 # So many of the simulated states may be outside the domain, as in an ordinary solution's tails.
 _OUTSIDE = 0.01
+# Nodes that no way has placed are kept only if they lose at most so many of the final's digits.
+_UNPLACED_LOSS = 2.0
 # The paths that place the nodes have this seed.
 _SEED = 1
+# Scattered nodes are chosen among the states of so many paths.
+_VISITORS = 4000
 
 
 @dataclass(frozen=True, eq=False)
@@ -67,7 +73,9 @@ class Way:
 
     @property
     def is_covered(self) -> bool:
-        return _covers(self.rule.final, self.values)
+        by_period = zip(self.errors, np.split(self.values, len(self.errors)), strict=True)
+        outside = [self.rule.at(period).outside_domain(values) for period, values in by_period]
+        return bool(np.mean(outside) <= _OUTSIDE)
 
 
 def solve_transition(
@@ -86,30 +94,50 @@ def solve_transition(
     home = ergodic_sample(final, _SEED, _mixing_time(final), _LATER_PERIODS)
     at_home = mean_errors(DatedRule((final,), settings.quadrature), home, [0], slice(None))[0]
     goal = max(settings.target_error, at_home) + CLEARLY
-    # Nodes that no way has placed are kept only if it is within a digit of the final economy.
-    unplaced = min(goal, max(at_home, math.log10(settings.tolerance)) + 2 * CLEARLY)
+    unplaced = min(goal, max(at_home + _UNPLACED_LOSS, math.log10(settings.tolerance)))
     ways, obstacle, budget = list[Way](), "", Budget(math.inf)
     try:
         with np.errstate(all="ignore"), budget.running():
             final = in_timeless_form(final, announced, settings, budget)
-            # A step magnifies what is extrapolated, so the start must be in the domain at once.
-            periods, at_once = _followed(DatedRule((final,), settings.quadrature), starts)
-            if not _covers(final, values := np.vstack([*at_once.values[periods]])):
-                values = np.vstack([values, *home.values])
-                final = covering(final, values, _size(final, settings), settings, budget)
-            while True:
-                rule = stepped_back(periods_of(announced, final), final, settings.quadrature)
-                ways.append(way := Way.of(rule, starts))
+            for way in _ways(announced, final, starts, home, settings, budget):
+                ways.append(way)
                 if way.error <= (goal if len(ways) > 1 else unplaced) and way.is_covered:
                     return way, None
-                if len(ways) > _MOST_GRIDS:
+                stalled = len(ways) > 2 and way.error > ways[-2].error - MARGIN
+                if stalled or len(ways) > _MOST_GRIDS:
                     break
-                nodes = _size(final, settings, more=way.error > goal and len(ways) > 1)
-                values = np.vstack([way.values, *home.values])
-                final = covering(final, values, nodes, settings, budget)
     except (StepFailure, np.linalg.LinAlgError) as failure:
         obstacle = f" The last attempt ended because {failure}."
     return _best(ways, goal, obstacle, settings)
+
+
+def _ways(
+    announced: Announcement,
+    final: GlobalRule,
+    starts: np.ndarray,
+    home: Sample,
+    settings: GridSettings,
+    budget: Budget,
+) -> Iterator[Way]:
+    """Ways without end, each on nodes that the one before has placed.
+
+    From the third on, each has twice the nodes. `home` is the final economy's ergodic sample.
+    """
+    fits, economies = final.inner.expectations, periods_of(announced, final)
+    rule = first_guess(economies, final, settings)
+    periods, sample = _followed(rule, starts)
+    values, scattered = np.vstack([*sample.values[periods]]), any(fit.scattered for fit in fits)
+    for attempt in count():
+        nodes = max(fits[0].size, settings.nodes) * 2 ** max(attempt - 1, 0)
+        nodes = min(nodes, settings.max_nodes)
+        if (attempt and not scattered) or not _covers(final, values):
+            final = covering(final, np.vstack([values, *home.values]), nodes, settings, budget)
+            economies = periods_of(announced, final)
+        visited = _visited(rule, starts, len(announced.dates)) if scattered else None
+        sized = replace(settings, nodes=nodes)
+        rule = stepped_back(economies, final, sized, visited)
+        yield (way := Way.of(rule, starts))
+        values = way.values
 
 
 def _followed(rule: DatedRule, starts: np.ndarray) -> tuple[list[int], Sample]:
@@ -119,14 +147,14 @@ def _followed(rule: DatedRule, starts: np.ndarray) -> tuple[list[int], Sample]:
     return periods, rule.random_paths(starts, periods[-1] + 1, PATHS, _SEED)
 
 
+def _visited(rule: DatedRule, starts: np.ndarray, periods: int) -> np.ndarray:
+    """The inner rule's values (periods, paths, variables) on many random paths."""
+    sample = rule.random_paths(starts, max(periods, 1), _VISITORS, _SEED + 1)
+    return rule.final.completed(sample.values)
+
+
 def _covers(final: GlobalRule, values: np.ndarray) -> bool:
     return bool(final.outside_domain(values).mean() <= _OUTSIDE)
-
-
-def _size(final: GlobalRule, settings: GridSettings, *, more: bool = False) -> int:
-    """The nodes of the next grid: as many as before, or twice as many."""
-    size = max(final.inner.expectations[0].size, settings.nodes)
-    return min(2 * size if more else size, settings.max_nodes)
 
 
 def _best(
