@@ -51,7 +51,7 @@ PUBLISHED: dict[str, Reference] = {
         "std(b_gdp)": (0.140, 1e-3),
         "frequency(mu > 1e-9)": (0.059, 1e-3),
     },
-    "guvenen": {},
+    "guvenen": {"ch": (5.103, 0.005), "cn": (3.003, 0.003), "Ps": (111.7, 0.1)},
     "pandemic": {
         "mean(a)": (0.823, 1e-3),
         "std(a)": (0.319, 1e-3),
@@ -78,6 +78,10 @@ PUBLISHED: dict[str, Reference] = {
         "frequency(mu > 1e-9)": (1.0, 1e-4),
     },
 }
+
+# Guvenen's figures are GDSGE's, to a thousandth, at one point: this capital, and this share of
+# the firms' bonds with those who hold no stock.
+CAPITAL, BOND_SHARE = 126.1, 0.3264
 
 # The ranges from which calibrations are drawn, and the multiplier of each limit.
 RANGES = {
@@ -125,8 +129,17 @@ def work(model: str | Path, options: dict[str, Any], reference: Reference) -> Ou
 
 
 def _figure(solution: Any, text: str, reference: float, tolerance: float) -> Figure:
+    if text in solution.model.variables:
+        return Figure(
+            text, solution.policy(_guvenens_point(solution))[text], 0.0, reference, tolerance
+        )
     found = solution.statistic(text)
     return Figure(text, found.value, found.standard_error, reference, tolerance)
+
+
+def _guvenens_point(solution: Any) -> dict[str, float]:
+    bonds = solution.model.parameters["chi"] * solution.model.parameters["Kss"]
+    return {"K(-1)": CAPITAL, "Bn(-1)": BOND_SHARE * bonds, "z": 0.0}
 
 
 def attempt(model: str | Path, options: dict[str, Any], reference: Reference) -> Outcome:

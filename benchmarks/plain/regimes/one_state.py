@@ -6,15 +6,18 @@ from collections.abc import Callable
 
 import numpy as np
 from scipy import sparse
-from scipy.sparse.linalg import spsolve
 
-from ..grids import Figures, Unsolved, moments
+from ..grids import Figures, Unsolved, iterate, moments
 
 # From today's unknowns and last round's, both (unknowns, regimes, nodes), to residuals.
 Equations = Callable[[np.ndarray, np.ndarray], np.ndarray]
 
-_DIFFERENCE, _SOLVED, _SETTLED = 1e-8, 1e-10, 1e-8
-_NEWTON_STEPS, _HALVINGS, _ROUNDS = 30, 5, 6000
+_DIFFERENCE, _SOLVED, _SETTLED = 1e-8, 1e-10, 1e-7
+_NEWTON_STEPS, _HALVINGS, _ROUNDS = 60, 5, 4000
+# So many rounds may leave a node unsolved, on the way from a poor guess.
+_FROM_THE_GUESS = 60
+# The most that a step moves any of the first three unknowns.
+_LONGEST_STEP = 0.1
 
 
 def complementary(a: np.ndarray, b: np.ndarray) -> np.ndarray:
@@ -37,11 +40,11 @@ def time_iteration(equations: Equations, guess: list[np.ndarray]) -> np.ndarray:
     """The unknowns that solve today's equations when they also hold tomorrow."""
     unknowns = np.array(np.broadcast_arrays(*guess))
     with np.errstate(all="ignore"):
-        for _ in range(_ROUNDS):
+        for done in range(_ROUNDS):
             before, (unknowns, miss) = unknowns, _newton(equations, unknowns)
-            if np.abs(unknowns - before).max() < _SETTLED:
-                if miss > 1e3 * _SOLVED:
-                    raise Unsolved(f"A node's equations miss by {miss:.0e}.")
+            if done > _FROM_THE_GUESS and not miss < 1e3 * _SOLVED:
+                raise Unsolved(f"A node's equations miss by {miss:.0e}.")
+            if np.abs(unknowns - before).max() < _SETTLED and miss < 1e3 * _SOLVED:
                 return unknowns
     raise Unsolved(f"The iteration did not settle, and its equations miss by {miss:.0e}.")
 
@@ -56,7 +59,7 @@ def _newton(equations: Equations, later: np.ndarray) -> tuple[np.ndarray, float]
         slopes = ((np.array(bumped) - residuals) / _DIFFERENCE).transpose(2, 3, 1, 0)
         step = np.linalg.solve(slopes + 1e-13 * identity, residuals.transpose(1, 2, 0)[..., None])
         step, best = step[..., 0].transpose(2, 0, 1), (residuals**2).sum(axis=0)
-        size = np.ones_like(best)
+        size = np.minimum(1, _LONGEST_STEP / np.abs(step[:3]).max(axis=0))
         for _ in range(_HALVINGS):
             residuals = equations(unknowns - size * step, later)
             if not (worse := ~((residuals**2).sum(axis=0) <= best + _SOLVED**2)).any():
@@ -95,9 +98,7 @@ def ergodic_figures(
     moves = sparse.csc_array(
         (weights, (np.r_[target, target + 1], np.r_[origin, origin])), (size,) * 2
     )
-    # With a tiny chance of starting afresh, the mass solves a regular system.
-    mass = spsolve(sparse.eye_array(size, format="csc") - (1 - 1e-11) * moves, np.ones(size))
-    mass = (mass / mass.sum()).reshape(count, -1)
+    mass = iterate(moves.dot, np.ones(size), _SETTLED, most=100_000).reshape(count, -1) / size
     found = {name: moments(mass, refined(x)) for name, x in values.items()}
     return {
         "mean": {name: mean for name, (mean, _) in found.items()},
