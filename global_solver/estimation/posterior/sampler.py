@@ -112,16 +112,16 @@ class Chains:
     def _sweep(self, move: emcee.moves.Move, weigh: Weigh, random: np.random.Generator) -> float:
         """Offer each walker a move, and give the share that took it. Blobs carry the points."""
 
-        def with_blobs(points: np.ndarray) -> np.ndarray:
+        def with_blobs(points: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
             weighed = weigh(points)
-            return np.column_stack([weighed.log_density, weighed.points])
+            return weighed.log_density, weighed.points
 
+        # emcee's own sampler would print a traceback when a signal stops the work.
+        model = emcee.model.Model(
+            None, with_blobs, map, np.random.RandomState(random.integers(2**32))
+        )
         points, log_density = self.walkers
-        sampler = emcee.EnsembleSampler(*points.shape, with_blobs, moves=move, vectorize=True)
-        blobs = points.squeeze(axis=1) if points.shape[1] == 1 else points
-        seeded = np.random.RandomState(random.integers(2**32)).get_state()
-        state = emcee.State(points, log_density, blobs, seeded, copy=True)
-        state = sampler.run_mcmc(state, 1, skip_initial_state_check=True, store=False)
-        self.walkers = Weighed(state.blobs.reshape(points.shape), state.log_prob)
+        state, _ = move.propose(model, emcee.State(points.copy(), log_density, points, copy=True))
+        self.walkers = Weighed(state.blobs, state.log_prob)
         self.sweeps.append(self.walkers)
         return float((self.walkers.points != points).any(axis=1).mean())

@@ -146,7 +146,8 @@ def test_killed_stopped_and_shared_work_gives_the_same_draws(
     stopped = start(*command, "--threads", 1)
     wait_for(lambda: checkpoint.stat().st_size > size)
     stopped.send_signal(signal.SIGTERM)
-    assert stopped.wait() == 75
+    _, err, status = stopped.finish()
+    assert (status, "Traceback" in err) == (75, False)
     ranks = start(*command, "--resume", launcher=MPIEXEC)
     out, err, status = ranks.finish()
     assert (status, out.count("Posterior"), err.count("resuming")) == (0, 1, 1)
