@@ -27,13 +27,18 @@ def check_path_file(file: Path) -> None:
 def write_path(file: Path, columns: Mapping[str, np.ndarray]) -> None:
     """Write equally long columns, after one that counts the periods from 1."""
     check_path_file(file)
-    length = len(next(iter(columns.values())))
-    table = ({} if _PERIOD in columns else {_PERIOD: np.arange(1, length + 1)}) | dict(columns)
-    content = _as_mat(table) if file.suffix.lower() == ".mat" else _as_csv(table)
+    content = _as_mat(_counted(columns)) if file.suffix.lower() == ".mat" else path_csv(columns)
     replace_own(file.parent, {file.name: content})
 
 
-def _as_csv(table: Mapping[str, np.ndarray]) -> str:
+def _counted(columns: Mapping[str, np.ndarray]) -> dict[str, np.ndarray]:
+    length = len(next(iter(columns.values())))
+    return ({} if _PERIOD in columns else {_PERIOD: np.arange(1, length + 1)}) | dict(columns)
+
+
+def path_csv(columns: Mapping[str, np.ndarray]) -> str:
+    """The text that `write_path` gives a CSV file."""
+    table = _counted(columns)
     rows = zip(*(column.tolist() for column in table.values()), strict=True)
     return rows_to_csv([table]) + rows_to_csv(rows)
 

@@ -15,6 +15,7 @@ from global_solver.analysis.comparison import Comparison
 from global_solver.api.checks import comparison_of, local_statistics, with_uncertainty
 from global_solver.api.solution import Solution
 from global_solver.batch.checkpoint import CHECKPOINT_FILES, Checkpoint, set_aside
+from global_solver.batch.own_transition import OwnTransition, own_transition
 from global_solver.batch.reporting import redraw, run_report
 from global_solver.batch.run import Run, preset_record
 from global_solver.batch.run_folder import RUN_FILES, check_writable, write_failure, write_run
@@ -52,6 +53,7 @@ class Results:
     solutions: dict[str, Solution]
     comparison: Comparison
     summary: dict[str, Any]
+    transition: OwnTransition
 
 
 @contextmanager
@@ -115,14 +117,20 @@ class Job:
 
     def report(self, results: Results) -> Path | None:
         """Draw the page of the results, if it was asked for."""
-        parts = results.solutions, results.comparison, self.checkpoint.history.steps
+        parts = (
+            results.solutions,
+            results.comparison,
+            self.checkpoint.history.steps,
+            results.transition,
+        )
         return self._report(lambda: write_report(self.folder, run_report(*parts)))
 
     def _write(self, results: Results) -> None:
         solutions, comparison = results.solutions, results.comparison
         last, steps = solutions[self.run.methods[-1]], self.checkpoint.history.steps
+        parts = results.summary, steps, results.transition
         try:
-            on_first_rank(lambda: write_run(self.folder, last, comparison, results.summary, steps))
+            on_first_rank(lambda: write_run(self.folder, last, comparison, *parts))
         except ForeignFile as error:  # it came during the solve
             self.checkpoint.save()
             raise ForeignFile(f"{error} The solve is kept: go on with --resume.") from None
@@ -162,9 +170,12 @@ class Job:
         if "global" in solutions:
             self.listener.say("estimating the uncertainty")
         comparison = with_uncertainty(comparison, solutions)
+        transition = own_transition(solutions.get("global"))
         summary = summarise(comparison, solutions.get("global"), self._seconds)
         summary["notes"] = [*summary["notes"], *remarks]
-        return Results(solutions, comparison, summary | preset_record(run.preset, run.given))
+        summary["warnings"] = [*summary["warnings"], *transition.warnings]
+        summary |= preset_record(run.preset, run.given)
+        return Results(solutions, comparison, summary, transition)
 
     def _observe(self, progress: Progress) -> None:
         self.checkpoint.history.add(progress)

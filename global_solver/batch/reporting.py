@@ -15,6 +15,7 @@ from global_solver.api.checks import compare
 from global_solver.api.measures.rivals import simulated_together
 from global_solver.api.solution import Solution
 from global_solver.api.storage import load_solution
+from global_solver.batch.own_transition import OwnTransition, own_transition
 from global_solver.batch.run_folder import SUMMARY
 from global_solver.batch.summary import warnings_about
 from global_solver.errors import ConvergenceError, InputError
@@ -63,9 +64,11 @@ def run_report(
     solutions: Mapping[str, Solution],
     comparison: Comparison,
     history: Sequence[Progress],
+    transition: OwnTransition | None = None,
 ) -> Document:
     """The report of a run, as plain data."""
-    warnings = warnings_about(comparison, solutions.get("global"))
+    transition = transition or own_transition(solutions.get("global"))
+    warnings = [*warnings_about(comparison, solutions.get("global")), *transition.warnings]
     solutions = {m: solution for m, solution in solutions.items() if m in comparison.statistics}
     try:
         simulated = simulated_together(solutions, comparison.seed)
@@ -73,7 +76,14 @@ def run_report(
         return table_document(comparison, [*warnings, f"There are no figures. {error}"])
     core = local(simulated.model).structure.core
     with np.errstate(all="ignore"):  # a local method may overflow
-        return run_document(simulated, comparison, history, core=core, warnings=warnings)
+        return run_document(
+            simulated,
+            comparison,
+            history,
+            core=core,
+            warnings=warnings,
+            transition=transition.paths,
+        )
 
 
 def _failure_note(folder: Path) -> str:

@@ -11,6 +11,7 @@ from typing import Any
 
 from global_solver.analysis.comparison import Comparison
 from global_solver.api.solution import Solution
+from global_solver.batch.own_transition import OwnTransition
 from global_solver.batch.summary import to_json
 from global_solver.errors import InputError
 from global_solver.report.output.csv_tables import csv_tables
@@ -22,8 +23,9 @@ from global_solver.storage.solution_file import FAILURE_NOTE, FILE_NAME, solutio
 
 SUMMARY, EARLIER_SUMMARY = "summary.json", "earlier_summary.json"
 _TABLES = ("moments.csv", "errors.csv", "constraints.csv", HISTORY)
+_TRANSITION = "transition.csv"
 # All that a run may replace or delete, but for its checkpoints and its report.
-RUN_FILES = (FILE_NAME, *_TABLES, SUMMARY, EARLIER_SUMMARY, FAILURE_NOTE)
+RUN_FILES = (FILE_NAME, *_TABLES, _TRANSITION, SUMMARY, EARLIER_SUMMARY, FAILURE_NOTE)
 
 
 def check_writable(folder: Path) -> None:
@@ -43,11 +45,17 @@ def write_run(
     comparison: Comparison,
     summary: Mapping[str, Any],
     history: Sequence[Progress],
+    transition: OwnTransition,
 ) -> None:
     """The solution, the tables and, last of all, the summary that vouches for them."""
     files: dict[str, bytes | str] = {FILE_NAME: solution_bytes(solution), **csv_tables(comparison)}
+    stale = [EARLIER_SUMMARY, FAILURE_NOTE]
+    if transition.paths:
+        files[_TRANSITION] = transition.csv
+    else:
+        stale.append(_TRANSITION)
     files |= {HISTORY: history_csv(history), SUMMARY: to_json(summary)}
-    _replace(folder, files, stale=(EARLIER_SUMMARY, FAILURE_NOTE))
+    _replace(folder, files, stale)
 
 
 def write_failure(folder: Path, summary: Mapping[str, Any], history: Sequence[Progress]) -> None:

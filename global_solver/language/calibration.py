@@ -10,6 +10,7 @@ from lark import Tree
 from global_solver.errors import InputError, Location, ModelError, suggestion
 from global_solver.language import keywords
 from global_solver.language.closed_form import find_closed_form
+from global_solver.language.foreseen import Foreseen
 from global_solver.language.matlab.code import Matlab
 from global_solver.language.matlab.data_files import saved_values
 from global_solver.language.measurement import split_sizes
@@ -69,6 +70,7 @@ class Calibration:
         self.shocks = Shocks(workspace, sizes)
         self.matlab = Matlab(workspace, self.shocks, neighbours, notes, lenient=self._lenient)
         self.asked = RequestReader(workspace, notes)
+        self.foreseen = Foreseen(self.asked.entries)
         self._resting = RestingValues(workspace, notes)
         self.initial = self._resting.values
         self._closed_form = find_closed_form(workspace, neighbours, notes) if closed_forms else None
@@ -233,12 +235,18 @@ class Calibration:
             message = f"This {block.kind} block is inside a MATLAB loop or condition"
             raise NeedsMatlab(f"{message} that cannot be followed. Move it out.", block.location)
         if block.kind == "shocks":
-            for what in sorted(self.shocks.read_block(block, self._variables(block, block.tree))):
+            skipped = self.shocks.read_block(block, self._variables(block, block.tree))
+            if self.foreseen.read_shocks(block) and skipped:
+                remark = "Deterministic shocks are no part of the solution; `run` follows them."
+                self.notes.add(remark, block.location)
+                return
+            for what in sorted(skipped):
                 self.notes.skip(block, what)
             return
+        self._resting.settle()
         if block.kind == "endval":
             self.notes.add("The steady state is the one that endval leads to.", block.location)
-        self._resting.settle()
+            self.foreseen.note_endval(self.initial, known=self._resting.are_known)
         for name, tree in (item.children for item in block.tree.children[1:]):
             if name not in self.outline.dropped:
                 self.outline.require(name, (VARIABLE, SHOCK), block.locate(name))

@@ -98,13 +98,17 @@ class RequestReader:
         if re.search(r"\boverwrite\b", block.text.partition(";")[0], re.I):
             self._found, self._whole = replace(self._found, surprises=()), True
         try:
-            entries = [s for path in _PATH.findall(block.text) for s in self._path(block, *path)]
+            entries = self.entries(block)
         except ModelError as error:
             self._whole = False
             reason = str(error).removeprefix(f"{error.location}: ")
             self._notes.add(f"shocks(surprise) gives no scenario. {reason}", block.location)
         else:
             self._found = replace(self._found, surprises=(*self._found.surprises, *entries))
+
+    def entries(self, block: Statement) -> list[Surprise]:
+        """The values that a shocks block gives by period. Raises ModelError for an unknown one."""
+        return [entry for path in _PATH.findall(block.text) for entry in self._path(block, *path)]
 
     def _path(self, block: Statement, shock: str, periods: str, values: str) -> Iterator[Surprise]:
         self._workspace.outline.require(shock, (SHOCK,), block.location)

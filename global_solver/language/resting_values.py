@@ -28,6 +28,11 @@ class RestingValues:
         self.values: dict[str, Value] = {}
         self._due = self._unknown = False
 
+    @property
+    def are_known(self) -> bool:
+        """False if the result of the last `steady` could not be found."""
+        return not self._unknown
+
     def steady(self, assigned: Mapping[str, Value] | None, *, can_follow: bool) -> None:
         """Take in a `steady`, and what a closed form `assigned` for it."""
         self._due, self._unknown = can_follow and assigned is None, not can_follow

@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+
+import numpy as np
 
 from global_solver.analysis.comparison import Comparison
 from global_solver.model.model import Model
@@ -24,6 +26,7 @@ from global_solver.report.figures.policies import policy_figures
 from global_solver.report.figures.responses import response_figures
 from global_solver.report.figures.simulated import Simulated, varies
 from global_solver.report.figures.solver import convergence_figures, grid_figures
+from global_solver.report.figures.transition import transition_figures
 from global_solver.report.findings import findings
 from global_solver.report.regimes import regime_exhibits
 from global_solver.report.tables.comparison import (
@@ -50,6 +53,7 @@ def run_document(
     *,
     core: Block,
     warnings: Sequence[str],
+    transition: Mapping[str, np.ndarray],
 ) -> Document:
     """The verdict and every exhibit that the model allows."""
     model, reference, found = simulated.model, simulated.reference, distances(simulated)
@@ -65,6 +69,7 @@ def run_document(
         ],
         "Regimes": regime_exhibits(simulated, names),
         "Scenario": scenario_figures(simulated),
+        "Transition": transition_figures(simulated, transition, names),
         f"Distance from the {method_label(reference)} solution": distance_figures(found, reference),
         "Policy functions": policy_figures(simulated, names),
         "Impulse responses": response_figures(simulated),

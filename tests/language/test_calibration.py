@@ -86,7 +86,7 @@ def test_variances_covariances_and_correlations(load):
 def test_deterministic_shocks_are_listed(load):
     model = load(after="shocks; var e; periods 1:2 5; values 1 (-a); var y; stderr 1; end;")
     assert not model.covariance.any()
-    assert "deterministic shocks (line 4)." in model.notes[0]
+    assert "Line 4: Deterministic shocks are no part of the solution" in model.notes[0]
     assert "No variance is given for e, u" in model.notes[1]
 
 
