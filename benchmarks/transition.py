@@ -13,7 +13,7 @@ PERIODS = 40
 CASES = {
     "a gradual rise in patience": ("growth", {"beta": np.linspace(0.96, 0.97, PERIODS)}),
     "a new inflation target": ("nk", {"pi_bar": [1.005] * (PERIODS - 1) + [1.0075]}),
-    "a raised floor that ends": ("nk", {"r_floor": [1.002] * (PERIODS - 1) + [1]}),
+    "a harder line that ends": ("nk", {"phi_pi": [2.5] * (PERIODS - 1) + [2]}),
     "a fall in patience": ("zlb", {"beta": [0.99] * (PERIODS - 1) + [0.989]}),
     "a looser credit limit": ("sudden_stop", {"kappa": [0.32] * (PERIODS - 1) + [0.33]}),
 }

@@ -4,6 +4,8 @@ from pathlib import Path
 import pandas as pd
 import pytest
 
+import global_solver as gs
+
 DATA = Path(__file__).parents[1] / "data" / "transition"
 SPENDING = """
 steady; endval; g = 0.1; end; steady;
@@ -36,3 +38,13 @@ def test_an_experiment_that_is_not_read_gets_a_warning_and_no_path(cli, model_fi
     status, _, err = cli("run", file, *RUN, "--no-report")
     assert status == 0 and "was not followed" in err and "histval is not read" in err
     assert not Path("out/transition.csv").exists()
+
+
+def test_news_that_leads_to_a_bound_follows_perfect_foresight_without_risk(cli, model_file):
+    text = Path(gs.load("nk").source.file).read_text().partition("stoch_simul")[0]
+    file = model_file(text + "shocks; var e_d; periods 3:4; values 0.006; end;")
+    assert cli("run", file, *RUN, "--scale-shocks", 0, "--no-report").status == 0
+    found = pd.read_csv("out/transition.csv")
+    assert (found["r without risk"] < 1 + 1e-9).sum() == 5
+    for name in ("c", "pi", "r"):
+        assert (found[name] - found[f"{name} without risk"]).abs().max() < 1e-6

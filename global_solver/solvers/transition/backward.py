@@ -2,14 +2,17 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
 
-from global_solver.approximation.radial import ScatteredGrid
+from global_solver.approximation.regime_splines import KnotGrid
 from global_solver.solvers.time_iteration.bases.basis import on_own_nodes
+from global_solver.solvers.time_iteration.bases.polynomials import Polynomials
 from global_solver.solvers.time_iteration.bases.selection import scatter
+from global_solver.solvers.time_iteration.budget import Budget
 from global_solver.solvers.time_iteration.problem import Problem, StepFailure
 from global_solver.solvers.time_iteration.rule import GlobalRule
 from global_solver.solvers.time_iteration.settings import GridSettings
@@ -18,7 +21,11 @@ from global_solver.solvers.time_iteration.time_step.step import TimeStep
 from global_solver.solvers.time_iteration.today.expectations import Expectations
 from global_solver.solvers.time_iteration.today.policy import GlobalPolicy
 from global_solver.solvers.transition.dated_systems import Period
+from global_solver.solvers.transition.final_economy import StageAlong
 from global_solver.solvers.transition.rule import DatedRule
+
+# A period's own box also has this share of the spread of the way, which is only roughly known.
+_LEEWAY = 0.2
 
 
 def stepped_back(
@@ -26,8 +33,8 @@ def stepped_back(
 ) -> DatedRule:
     """The rule of every period, on the nodes of the `final` one. May raise StepFailure.
 
-    Scattered nodes crowd around kinks, which move from period to period. So each period gets its
-    own, if the values (periods, paths, variables) that are `visited` are known.
+    If the values (periods, paths, variables) that are `visited` are given, each period gets nodes
+    of its own among them.
     """
     rules, fits = [final], list(final.inner.expectations)
     for period in reversed(range(len(periods) - 1)):
@@ -37,11 +44,9 @@ def stepped_back(
                 system.seen_from(today.systems[k].model), earlier, settings.quadrature
             )
             try:
-                if visited is not None and isinstance(fit.places, ScatteredGrid):
-                    last = final.inner.expectations[k]
-                    fits[k] = _on_new_nodes(Stage(problem, fit), last, visited[period], settings)
-                elif system.block.terms:
-                    fits[k] = _on_same_nodes(Stage(problem, fit))
+                if system.block.terms:
+                    last, stage = final.inner.expectations[k], Stage(problem, fit)
+                    fits[k] = _one_step(stage, last, visited, period, settings)
             except StepFailure as failure:
                 raise StepFailure(f"looking ahead from period {period}, {failure}") from None
             earlier = earlier.extended(system, fit)
@@ -64,12 +69,44 @@ def first_guess(periods: Sequence[Period], final: GlobalRule, settings: GridSett
     return DatedRule((*earlier, final), settings.quadrature)
 
 
-def _on_same_nodes(tomorrow: Stage) -> Expectations:
-    step, fit = on_own_nodes(tomorrow)
-    return replace(fit, values=fit.values + step.residual(fit), secants=None)
+def _one_step(
+    tomorrow: Stage,
+    final: Expectations,
+    visited: np.ndarray | None,
+    period: int,
+    settings: GridSettings,
+) -> Expectations:
+    """One block's expectations in a `period`."""
+    if (
+        visited is None
+        or isinstance(final.places, KnotGrid)
+        or not tomorrow.problem.system.regimes.axes
+    ):
+        step, fit = on_own_nodes(tomorrow)
+        return replace(fit, values=fit.values + step.residual(fit), secants=None)
+    if final.scattered:
+        return _on_scattered_nodes(tomorrow, final, visited[period], settings)
+    return _on_a_new_box(tomorrow, visited, period, settings)
 
 
-def _on_new_nodes(
+def _on_a_new_box(
+    tomorrow: Stage, visited: np.ndarray, period: int, settings: GridSettings
+) -> Expectations:
+    """Today's expectations, on a box around the values that are `visited` in this `period`."""
+    problem, system = tomorrow.problem, tomorrow.problem.system
+    own, whole = system.states_of(visited[period]), system.states_of(visited)
+    if not len(own):
+        raise StepFailure("no simulated path gets that far")
+    spread = np.random.default_rng(0).choice(whole - whole.mean(axis=0), len(own))
+    states = own + _LEEWAY * spread * system.regimes.continuous
+    stage = StageAlong(problem, tomorrow.fit, looks_far=False, way=states)
+    polynomials = Polynomials(
+        settings.for_read_outs(settings.nodes) if problem.earlier.systems else settings
+    )
+    return polynomials.place(problem, stage, settings.nodes, Budget(math.inf)).fit
+
+
+def _on_scattered_nodes(
     tomorrow: Stage, final: Expectations, visited: np.ndarray, settings: GridSettings
 ) -> Expectations:
     """Today's expectations, among the `visited` values and over the ground of the `final` ones."""

@@ -74,14 +74,14 @@ def covering(
         if system.block.terms:
             own = settings.for_read_outs(nodes) if policy.systems else settings
             problem = Problem(system, policy, own.quadrature)
-            stage = _StageAlong(problem, fit, way=system.states_of(values))
+            stage = StageAlong(problem, fit, way=system.states_of(values))
             fit = _along(stage, nodes, own, budget)
         policy = policy.extended(system, fit)
     return replace(final, inner=policy)
 
 
 @dataclass(frozen=True, eq=False)
-class _StageAlong(Stage):
+class StageAlong(Stage):
     """A stage after which nodes go around the states of a `way`, and not around its own."""
 
     way: np.ndarray = field(kw_only=True)
@@ -91,7 +91,7 @@ class _StageAlong(Stage):
         return self.way
 
 
-def _along(stage: _StageAlong, nodes: int, settings: GridSettings, budget: Budget) -> Expectations:
+def _along(stage: StageAlong, nodes: int, settings: GridSettings, budget: Budget) -> Expectations:
     """Expectations on a grid around the stage's way.
 
     Nodes are chosen to suit one step from the stage. So where that would be extrapolated, a small

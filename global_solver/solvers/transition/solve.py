@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
+import itertools
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from itertools import count
 
 import numpy as np
 
@@ -38,7 +38,7 @@ _OUTSIDE = 0.01
 _UNPLACED_LOSS = 2.0
 # The paths that place the nodes have this seed.
 _SEED = 1
-# Scattered nodes are chosen among the states of so many paths.
+# A period's own nodes are chosen among the states of so many paths.
 _VISITORS = 4000
 
 
@@ -121,23 +121,35 @@ def _ways(
 ) -> Iterator[Way]:
     """Ways without end, each on nodes that the one before has placed.
 
-    From the third on, each has twice the nodes. `home` is the final economy's ergodic sample.
+    All periods first share their nodes, which is quickest. Each gets its own once some of those
+    have no tomorrow, or once a kink that moves has cost accuracy. From the third way on, each has
+    twice the nodes. `home` is the final economy's ergodic sample.
     """
-    fits, economies = final.inner.expectations, periods_of(announced, final)
-    rule = first_guess(economies, final, settings)
-    periods, sample = _followed(rule, starts)
-    values, scattered = np.vstack([*sample.values[periods]]), any(fit.scattered for fit in fits)
-    for attempt in count():
+    fits, count = final.inner.expectations, len(announced.dates)
+    rule = first_guess(periods_of(announced, final), final, settings)
+    scattered = own_nodes = any(fit.scattered for fit in fits)
+
+    def stepped(attempt: int, *, own_nodes: bool) -> DatedRule:
         nodes = max(fits[0].size, settings.nodes) * 2 ** max(attempt - 1, 0)
-        nodes = min(nodes, settings.max_nodes)
-        if (attempt and not scattered) or not _covers(final, values):
-            final = covering(final, np.vstack([values, *home.values]), nodes, settings, budget)
-            economies = periods_of(announced, final)
-        visited = _visited(rule, starts, len(announced.dates)) if scattered else None
-        sized = replace(settings, nodes=nodes)
-        rule = stepped_back(economies, final, sized, visited)
-        yield (way := Way.of(rule, starts))
-        values = way.values
+        sized, wider = replace(settings, nodes=min(nodes, settings.max_nodes)), rule.final
+        periods, sample = _followed(rule, starts)
+        values = np.vstack([*sample.values[periods[rule.periods if own_nodes else 0 :]]])
+        if (attempt and not scattered) or not _covers(wider, values):
+            wider = covering(
+                wider, np.vstack([values, *home.values]), sized.nodes, settings, budget
+            )
+        visited = _visited(rule, starts, count) if own_nodes else None
+        return stepped_back(periods_of(announced, wider), wider, sized, visited)
+
+    for attempt in itertools.count():
+        try:
+            rule = stepped(attempt, own_nodes=own_nodes)
+        except StepFailure:
+            if own_nodes:
+                raise
+            rule = stepped(attempt, own_nodes=(own_nodes := True))
+        yield Way.of(rule, starts)
+        own_nodes |= bool(final.model.constraints)
 
 
 def _followed(rule: DatedRule, starts: np.ndarray) -> tuple[list[int], Sample]:
