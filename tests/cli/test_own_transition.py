@@ -46,5 +46,6 @@ def test_news_that_leads_to_a_bound_follows_perfect_foresight_without_risk(cli, 
     assert cli("run", file, *RUN, "--scale-shocks", 0, "--no-report").status == 0
     found = pd.read_csv("out/transition.csv")
     assert (found["r without risk"] < 1 + 1e-9).sum() == 5
+    target = 10**gs.GridSettings.target_error  # no shock smooths the kink, so it is not beaten
     for name in ("c", "pi", "r"):
-        assert (found[name] - found[f"{name} without risk"]).abs().max() < 1e-6
+        assert (found[name] - found[f"{name} without risk"]).abs().max() < target

@@ -128,9 +128,11 @@ def _ways(
     fits, count = final.inner.expectations, len(announced.dates)
     rule = first_guess(periods_of(announced, final), final, settings)
     scattered = own_nodes = any(fit.scattered for fit in fits)
+    # Settings that only name a target ask for few nodes, and the way needs more than its end does.
+    usual = max(fits[0].size, settings.nodes, GridSettings.nodes)
 
     def stepped(attempt: int, *, own_nodes: bool) -> DatedRule:
-        nodes = max(fits[0].size, settings.nodes) * 2 ** max(attempt - 1, 0)
+        nodes = usual * 2 ** max(attempt - 1, 0)
         sized, wider = replace(settings, nodes=min(nodes, settings.max_nodes)), rule.final
         periods, sample = _followed(rule, starts)
         values = np.vstack([*sample.values[periods[rule.periods if own_nodes else 0 :]]])
