@@ -131,22 +131,18 @@ def _masking(how: int, *signals: int) -> Iterator[None]:
 def _prepare(set_up: Callable[[], object], modules: Sequence[str]) -> None:
     """Make a new helper ready for work."""
     signal.signal(signal.SIGUSR2, signal.default_int_handler)
-    end_with_parent()
+    threading.Thread(target=_end_with_parent, daemon=True).start()
     set_up()
     for module in modules:
         with suppress(Exception):  # the work that needs the module raises this again
             import_module(module)
 
 
-def end_with_parent() -> None:
-    """Have this process end if its parent is killed, or it would wait for work for ever."""
-
-    def watch() -> None:
-        if parent := multiprocessing.parent_process():
-            parent.join()
-            os._exit(0)
-
-    threading.Thread(target=watch, daemon=True).start()
+def _end_with_parent() -> None:
+    """End this helper if its parent is killed, or it would wait for work for ever."""
+    if parent := multiprocessing.parent_process():
+        parent.join()
+        os._exit(0)
 
 
 def _in_helper(work: Callable[[], T]) -> T:

@@ -6,7 +6,9 @@ the user's script again, and can be given a steady-state function.
 
 from __future__ import annotations
 
+import os
 import signal
+import threading
 import time
 from collections.abc import Iterator
 from concurrent.futures import BrokenExecutor
@@ -20,7 +22,6 @@ import numpy as np
 from global_solver.batch.estimation.draws import Evaluation, Target, evaluate
 from global_solver.batch.estimation.problem import Problem
 from global_solver.model.model import SteadyStateFunction
-from global_solver.runtime.helpers import end_with_parent
 from global_solver.runtime.ranks import current_ranks, map_items
 from global_solver.runtime.workers import memory_granted, thread_count
 
@@ -67,7 +68,7 @@ class Processes:
         from loky import ProcessPoolExecutor
 
         if self._pool is None:
-            arguments = self._problem, self._problem.model.source.function
+            arguments = self._problem, self._problem.model.source.function, os.getpid()
             self._pool = ProcessPoolExecutor(
                 self._count,
                 initializer=_prepare,
@@ -77,14 +78,21 @@ class Processes:
         return self._pool
 
 
-def _prepare(problem: Problem, function: SteadyStateFunction | None) -> None:
+def _prepare(problem: Problem, function: SteadyStateFunction | None, parent: int) -> None:
     """Make a worker ready. Ctrl-C and a scheduler's warning are for its parent to answer."""
     for name in ("SIGINT", "SIGUSR1"):
         with suppress(AttributeError):
             signal.signal(getattr(signal, name), signal.SIG_IGN)
-    end_with_parent()
+    threading.Thread(target=_end_with, args=(parent,), daemon=True).start()
     source = replace(problem.model.source, function=function)  # which no copy of a model keeps
     _problem.append(replace(problem, model=replace(problem.model, source=source)))
+
+
+def _end_with(parent: int) -> None:
+    """End this worker if its parent is killed. loky gives it no handle on which to wait."""
+    while os.name == "nt" or os.getppid() == parent:  # on Windows a launcher stands in between
+        time.sleep(_SECONDS_TO_START)
+    os._exit(0)
 
 
 def _in_worker(target: Target, point: np.ndarray) -> Evaluation:

@@ -155,7 +155,9 @@ def test_killed_stopped_and_shared_work_gives_the_same_draws(
     pd.testing.assert_frame_equal(found, posterior.draws[:640], rtol=1e-12)
 
 
-def test_processes_give_the_same_draws_and_call_a_steady_state_function(model_file, monkeypatch):
+def test_processes_give_the_same_draws_and_call_a_steady_state_function(
+    model_file, monkeypatch, capfd
+):
     monkeypatch.setattr("global_solver.batch.estimation.processes._SECONDS_TO_START", 0.0)
     text = AR.replace("rho;\n", "rho a;").replace("+ e", "+ a + e")
     model = gs.load(
@@ -167,4 +169,5 @@ def test_processes_give_the_same_draws_and_call_a_steady_state_function(model_fi
     with warnings.catch_warnings(action="ignore", category=gs.AccuracyWarning):
         alone, shared = (gs.estimate(model, {"y": Y}, draws=40, threads=n) for n in (1, 2))
     pd.testing.assert_frame_equal(shared.draws, alone.draws, check_exact=True)
+    assert "Traceback" not in capfd.readouterr().err
     assert not shared.refused.keys() - {"outside the prior"}
