@@ -135,9 +135,9 @@ def _walk(
     return levels
 
 
-def burn_in_periods(persistence: float) -> int:
+def burn_in_periods(persistence: float, most: int = PERIODS) -> int:
     """Long enough for the slowest root to shrink a start a hundredfold, within reason."""
-    return int(np.clip(np.log(0.01) / np.log(max(persistence, 0.01)), 20, 2000))
+    return int(np.clip(np.log(0.01) / np.log(max(persistence, 0.01)), 20, most))
 
 
 @dataclass(frozen=True, eq=False)

@@ -11,6 +11,7 @@ import numpy as np
 import pytest
 
 import global_solver as gs
+from global_solver.approximation.regimes import RegimeGrid
 from global_solver.approximation.regression import FittedGrid
 from global_solver.batch.sweep_folder import Sweep
 from global_solver.language import read_model
@@ -56,7 +57,9 @@ def test_a_solution_of_every_format_opens_with_the_same_policy(name):
     assert min(found["r"]) == 1 if method == "global" else min(found["r"]) < 1
 
 
-@pytest.mark.parametrize("name", frozen("scattered", "rewritten", "fitted", "relative"))
+@pytest.mark.parametrize(
+    "name", frozen("scattered", "rewritten", "fitted", "relative", "regimes", "wealth")
+)
 def test_every_kind_of_fit_opens_with_the_same_policy(name):
     file, kind = FROZEN / name, name.removesuffix(".npz").split("_")[1]
     expected, solution = json.loads(file.with_suffix(".json").read_text()), gs.load_solution(file)
@@ -65,6 +68,8 @@ def test_every_kind_of_fit_opens_with_the_same_policy(name):
         "scattered": policy.expectations[0].scattered,
         "rewritten": set(solution.rule.state_names) != set(solution.domain),
         "fitted": isinstance(policy.expectations[0].grid, FittedGrid),
+        "regimes": isinstance(policy.expectations[0].grid, RegimeGrid),
+        "wealth": bool(policy.systems[0].block.expected),
         "relative": any((system.terms.base >= 0).any() for system in policy.systems),
     }[kind]
     for name, values in expected["policy"].items():

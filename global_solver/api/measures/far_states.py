@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import NamedTuple, TypeVar
 from weakref import WeakKeyDictionary
 
@@ -12,9 +13,10 @@ import numpy as np
 from global_solver.analysis.accuracy import equation_errors
 from global_solver.analysis.extrapolation import warn_if_far
 from global_solver.analysis.integration import Integrator
-from global_solver.analysis.simulation import Sample
+from global_solver.analysis.simulation import Sample, typical_lags
 from global_solver.api.measures.extrapolated import doubt_about
 from global_solver.errors import ConvergenceError
+from global_solver.model.chain_states import calm_shocks
 from global_solver.model.symbols import furthest_lead
 from global_solver.runtime.workers import using_threads
 from global_solver.solvers.solved import Solved, resting_point_if_any
@@ -28,7 +30,7 @@ AnySolved = TypeVar("AnySolved", bound=Solved)
 
 # At most this many points are checked, each along a few paths of a few periods.
 _MOST_CHECKED, _PATHS, _PERIODS = 64, 16, 6
-# A point is accurate if the mean error on those paths is within this factor of the target.
+# A point is accurate if the mean error on those paths is within this factor of the usual one.
 _ALLOWANCE = 10.0
 # Or else if an extension changes no variable there by more than this share of its move.
 _AGREEMENT = 0.005
@@ -119,20 +121,27 @@ def _inaccurate(solution: Solved, points: Sample) -> Visits:
         rows = np.flatnonzero(
             ~rule.is_well_inside(points.values) & np.isfinite(points.values).any(axis=1)
         )
-    equations = [equation for equation in rule.model.equations if furthest_lead(equation.residual)]
-    if not (len(rows) and equations):
+    if not len(rows):
         return none
     rows = rows[np.linspace(0, len(rows) - 1, min(len(rows), _MOST_CHECKED)).astype(int)]
-    each = -(-_PATHS // len(rows))
-    onward = Visits(points.lags[rows], points.shocks[rows]).onward(rule, each * len(rows), _PERIODS)
-    integrator = Integrator(rule, solution.record.quadrature)
-    errors = equation_errors(
-        integrator, equations, np.vstack([*onward.lags]), np.vstack([*onward.shocks])
-    )
-    sizes = np.nan_to_num(np.abs(errors), nan=1.0).max(axis=1).reshape(-1, len(rows)).mean(axis=0)
-    target = max(solution.settings.target_error, GridSettings.target_error)
-    rows = rows[sizes > _ALLOWANCE * 10**target]
+    errors = partial(_errors_after, Integrator(rule, solution.record.quadrature))
+    sizes = errors(Visits(points.lags[rows], points.shocks[rows]))
+    usual = 10 ** max(solution.settings.target_error, GridSettings.target_error)
+    if (sizes > _ALLOWANCE * usual).any():  # a solution may have missed its target everywhere
+        homes = np.resize(typical_lags(rule), (_MOST_CHECKED, points.lags.shape[1]))
+        usual = max(usual, errors(Visits(homes, calm_shocks(rule.model, homes))).mean())
+    rows = rows[sizes > _ALLOWANCE * usual]
     return Visits(points.lags[rows], points.shocks[rows])
+
+
+def _errors_after(integrator: Integrator, visits: Visits) -> np.ndarray:
+    """For each visit, the mean over short random paths of the largest error of an equation."""
+    rule, count = integrator.policy, len(visits.lags)
+    equations = [equation for equation in rule.model.equations if furthest_lead(equation.residual)]
+    onward = visits.onward(rule, count * -(-_PATHS // count), _PERIODS)
+    lags, shocks = np.vstack([*onward.lags]), np.vstack([*onward.shocks])
+    errors = np.nan_to_num(np.abs(equation_errors(integrator, equations, lags, shocks)), nan=1.0)
+    return np.asarray(errors.max(axis=1).reshape(-1, count).mean(axis=0))
 
 
 def _extended(last: AnySolved, visits: Visits, factor: float, first: Solved) -> AnySolved | None:

@@ -44,6 +44,14 @@ SOLUTIONS = {
         lambda: gs.solve(gs.load("growth.mod"), "quick", chains={"e": CHAIN}),
         {"k(-1)": [0.19, 0.2, 0.21], "a(-1)": [0.0, 0.02, -0.03], "e": [0.01, -0.02, 0.01]},
     ),
+    "regimes": (
+        lambda: gs.solve(gs.load("davig_leeper"), "quick"),
+        {"demand(-1)": [0.0, 0.002], "e_supply": [-0.0003, 0.0], "policy": ["active", "passive"]},
+    ),
+    "wealth": (
+        lambda: gs.solve(gs.load("land_collateral"), "quick"),
+        {"h(-1)": [0.35, 0.3], "b(-1)": [-2.5, -2.0], "e": [-0.03, 0.0]},
+    ),
     "relative": (lambda: gs.solve(gs.load("discounted.mod"), "quick"), {"e": [-0.05, 0.0, 0.03]}),
 }
 

@@ -36,6 +36,8 @@ from global_solver.solvers.time_iteration.today.static_system import StaticSyste
 # The paths go on for this many periods in the first round, and then twice as long each time.
 # They must have settled after so many rounds.
 _FIRST_PERIODS, _MOST_ROUNDS = 3, 20
+# No path runs for more periods than this in order to forget its start.
+_LONGEST = 20_000
 # They have settled if they leave the trust region in less than this share of periods.
 _SELDOM = 3e-4
 
@@ -74,7 +76,8 @@ class ScatteredNodes:
             elapsed += periods
             if elapsed >= mixing_time:
                 return stage
-            periods = min(2 * periods, PERIODS // 2 if mixing_time == np.inf else 2 * PERIODS)
+            longest = PERIODS // 2 if mixing_time == np.inf else max(2 * PERIODS, mixing_time // 5)
+            periods = min(2 * periods, int(longest))
         raise StepFailure("the simulated economy does not settle")
 
     def place(self, problem: Problem, previous: Stage, nodes: int, budget: Budget) -> Placed:
@@ -195,7 +198,9 @@ def _near_fixed_point(placed: Placed, periods: int, budget: Budget) -> Expectati
     """Expectations whose mean residual, over as many `periods` as paths go on, stays below 1."""
     iteration = Iteration(*placed, budget, dt=1.0)
     with suppress(StepFailure):
-        return iteration.converge(OPENING_TOLERANCE, 2 * PATIENCE)
+        # Long paths belong to a slow root, whose drift turns on the expectations' last digits.
+        tolerance = OPENING_TOLERANCE if periods <= 2 * PERIODS else OPENING_TOLERANCE**2
+        return iteration.converge(tolerance, 2 * PATIENCE)
     if np.abs(iteration.residual).mean() * periods > 1:
         reason = "the iteration did not settle where the economy goes"
         raise iteration.step.unsettled(iteration.residual, reason)
@@ -209,4 +214,4 @@ def _mixing_time(system: StaticSystem, paths: Paths) -> int:
     after = system.variables[carried].deviation(paths.points.values[:, carried])
     known = np.isfinite(before + after).all(axis=1)
     roots = np.linalg.eigvals(regression_slopes(before[known], after[known]))
-    return burn_in_periods(min(np.abs(roots).max(), np.nextafter(1, 0)))
+    return burn_in_periods(min(np.abs(roots).max(), np.nextafter(1, 0)), _LONGEST)
