@@ -1,5 +1,7 @@
 """Asking a global solution about states that the economy seldom visits."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
@@ -20,11 +22,11 @@ shocks; var e; stderr 0.016; end;
 """
 
 
-def test_the_bounds_that_the_warning_advises_give_the_right_values(model_file):
+def test_an_extension_and_bounds_both_give_the_right_values(model_file):
     """The figures are those of endogenous grid points."""
     model, rich = gs.load(model_file(SAVER)), {"a(-1)": [0.1, 0.3, 1.0]}
-    with pytest.warns(gs.AccuracyWarning, match="solve with bounds="):
-        (narrow := gs.solve(model)).policy(rich)
+    narrow = gs.solve(model)
+    np.testing.assert_allclose(narrow.policy(rich)["c"], [1.036, 1.067, 1.132], atol=1e-3)
     for initial in (None, narrow):
         wide = gs.solve(model, bounds={"a": (0, 1)}, initial=initial)
         assert wide.rule.inner.expectations[0].scattered
@@ -45,9 +47,10 @@ def test_bounds_beyond_the_debts_that_anyone_would_choose_do_no_harm():
     assert solution.domain["b"][1] > -0.2
 
 
-def test_large_errors_just_outside_the_domain_are_warned_of(solved):
+def test_large_errors_just_outside_the_domain_are_mended_or_under_a_budget_warned_of(solved):
     """A rich household with a low income, though no state is a quarter beyond its range."""
-    solution = solved("buffer_stock")
+    free = solved("buffer_stock")
+    solution = replace(free, settings=replace(free.settings, max_seconds=600))
     assets, income = 1.15 * solution.domain["a"][1], 0.4
     start = {"a(-1)": assets, "y(-1)": income ** (1 / 0.9)}
     for call in (
@@ -63,6 +66,7 @@ def test_large_errors_just_outside_the_domain_are_warned_of(solved):
         rough = solution.policy(start | {"a(-1)": [assets, 1]})["c"]
     gaps = np.abs(rough / wide.policy(start | {"a(-1)": [assets, 1]})["c"] - 1)
     assert gaps[0] > 0.01 > gaps[1]
+    assert free.policy(start)["c"] == pytest.approx(wide.policy(start)["c"], rel=1e-3)
 
 
 def test_extrapolation_that_is_exact_is_not_warned_of(solved):

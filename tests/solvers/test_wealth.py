@@ -155,3 +155,10 @@ def test_a_kink_moves_with_the_regime_as_in_the_endogenous_grid_method(load):
     for e, plain in zip(CYCLE.values, spent, strict=True):
         found = solution.policy({"a(-1)": assets[:2000:50], "e": e})["c"]
         assert found == pytest.approx(plain[:2000:50], abs=2e-5)
+
+
+def test_paths_go_on_where_both_limits_let_go_at_once():
+    """With little credit, full Newton steps circle between the sets of binding limits."""
+    model = gs.load("heaton_lucas", parameters={"beta": 0.946, "gam": 2.412, "Kb": 0.02587})
+    path = gs.solve(model).simulate(20_000, seed=1)
+    assert path["sh"].mean() == pytest.approx(0.5, abs=0.05)  # the two agents are alike

@@ -25,12 +25,12 @@ def require_whole(solution: Solved, sample: Sample) -> Sample:
     )
     if not solution.record:
         raise ConvergenceError(message)
-    tails = solution.model.tails
+    tails, has_tails = solution.model.tails, bool(solution.model.shock_loadings.size)
     way_out = (
         f"Bound the risk at less than {tails:g} standard deviations" if tails else "Bound the risk"
     )
     raise ConvergenceError(
-        f"{message} {way_out}, with --tails K (tails= in gs.load).",
+        f"{message} {way_out}, with --tails K (tails= in gs.load)." if has_tails else message,
         {
             "kind": "unsolved",
             "reason": message,

@@ -102,9 +102,13 @@ class Traces:
                 with np.errstate(all="ignore"):
                     iteration = Iteration(*on_own_nodes(stage), economy.budget, math.inf)
                     fit = iteration.converge(tolerance, economy.settings.max_iterations)
+                    stage = replace(stage, fit=fit)
+                    outside = stage.policy.outside_domain(stage.short_sample.values).mean()
             except (StepFailure, OutOfBudget, np.linalg.LinAlgError):
                 return None
-            stages.append(replace(stage, fit=fit))
+            if outside > 1 / 2:  # these nodes say nothing of where that economy lives
+                return None
+            stages.append(stage)
         return Point(tails, stages, economy.policy(stages, tails))
 
     def last_move(self, rung: Rung) -> float:

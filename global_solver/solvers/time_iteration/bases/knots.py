@@ -51,25 +51,36 @@ class Knots:
 
         Each round takes some plain steps, which drop the knots without a solution, and then tries
         to converge. Only a fixed point can widen the range by much: the paths of a short horizon
-        may run away.
+        may run away. If the wider range has none, the next is narrower.
         """
-        problem, fit, steps = start.problem, start.fit, 1
-        ends = UNMOVED * sizes_of(problem.system) * _OUTWARD
+        problem, fit, steps, growth = start.problem, start.fit, 1, 1 / 2
+        ends, last = UNMOVED * sizes_of(problem.system) * _OUTWARD, None
         for _ in range(_MOST_ROUNDS):
-            placed = Trials(problem, fit, budget).at(self._spaced(ends))
-            converged = _converged(placed := stepped(placed, budget, steps), budget, PATIENCE)
+            try:
+                placed = stepped(Trials(problem, fit, budget).at(self._spaced(ends)), budget, steps)
+                converged = _converged(placed, budget, PATIENCE)
+            except StepFailure:
+                if last is None:
+                    raise
+                converged = None
+            if last and not converged:  # the range may have grown to where the economy ends
+                (fit, reach, leaves), growth = last, growth / 4
+                ends = _widened(reach, np.where(leaves, growth, _MARGIN))
+                last = last if growth > _MARGIN else None
+                continue
             step, fit = converged or placed
             found = Distribution.under(step, fit)
             fit = _with_ergodic_set(Placed(step, fit), found)
             reach, tried = self._reach(found), ends
             leaves = (reach - found.places[[0, -1]]) * _OUTWARD > 0
-            ends = _widened(reach, np.where(leaves & bool(converged), 1 / 2, _MARGIN))
+            ends = _widened(reach, np.where(leaves & bool(converged), growth, _MARGIN))
             holds = not leaves.any() and np.ptp(reach) > np.ptp(found.places) / 2
             if converged and (holds or (np.abs(ends - tried) < np.ptp(ends) / _FEW).all()):
                 return replace(start, fit=fit, slow=True)
+            last = (fit, reach, leaves) if converged else None
+            growth = min(2 * growth, 1 / 2) if converged else growth
             steps = steps if converged else min(2 * steps, _FEW)
-        reason = "the iteration did not settle where the economy goes"
-        raise step.unsettled(step.residual(fit), reason)
+        raise StepFailure("the iteration did not settle where the economy goes")
 
     def place(self, problem: Problem, previous: Stage, nodes: int, budget: Budget) -> Placed:
         system, settings, last = problem.system, self.settings, on_own_nodes(previous)

@@ -60,8 +60,11 @@ class WealthSystem(StaticSystem):
         equations = tuple(eq for eq in block.equations if not given & eq.residual.free_symbols)
         chosen = tuple(name for name in block.variables if name not in block.states)
         self._node_block = replace(block, variables=chosen, equations=equations)
+        # Limits may hold all holdings at once, so the other unknowns must steer short steps too.
         self._system, self._at_nodes = (
-            newton_system(self, own, generate_source(model, own), self._arrival.today)
+            newton_system(self, own, generate_source(model, own), self._arrival.today)._replace(
+                feeds_back=False
+            )
             for own in (block, self._node_block)
         )
         self._risk_response = np.zeros((len(self.unknowns), len(block.terms)))
