@@ -175,7 +175,9 @@ def test_a_probe_whose_economy_breaks_down_is_no_evidence_of_a_root(model_file):
         shocks;  var e; stderr 0.1;  end;
     """
     _, details = failure_of(gs.load(model_file(text)))
-    assert "ends" not in details and 0 < details["tails"] <= 0.1
+    assert "ends" not in details
+    bounded = gs.load(model_file(text), tails=details["tails"])
+    assert gs.accuracy(bounded, gs.solve(bounded), points=1000).mean < -4
 
 
 @pytest.mark.filterwarnings("error::RuntimeWarning")
