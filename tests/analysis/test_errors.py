@@ -12,12 +12,20 @@ def test_errors_equal_a_brute_force_integral_of_the_written_equation(solved):
     rows = np.argsort(-result.lags[:, 1])[:60:5]  # where the bound is near
     inputs = np.hstack([result.lags, result.shocks])[rows].T
     names = solution.model.lag_names + solution.model.shocks
-    now = solution.policy(dict(zip(names, inputs, strict=True)))
+
+    def as_it_stands(given):
+        """`policy` would extend the solution to the far outcomes, which the check does not."""
+        points = np.stack(np.broadcast_arrays(*(given[name] for name in names)), axis=-1)
+        lags, shocks = np.split(points.reshape(-1, len(names)), [result.lags.shape[1]], axis=1)
+        values = solution.rule(lags, shocks).T.reshape(-1, *points.shape[:-1])
+        return dict(zip(solution.model.all_variables, values, strict=True))
+
+    now = as_it_stands(dict(zip(names, inputs, strict=True)))
 
     fine, coarse = np.linspace(-7, 7, 1401), np.linspace(-5, 5, 15)
     weights = np.outer(norm.pdf(fine), norm.pdf(coarse))
     lags = {f"{name}(-1)": now[name][:, None, None] for name in ("disp", "d", "a")}
-    then = solution.policy({**lags, "e_d": p["sd_d"] * fine[:, None], "e_a": p["sd_a"] * coarse})
+    then = as_it_stands({**lags, "e_d": p["sd_d"] * fine[:, None], "e_a": p["sd_a"] * coarse})
     expected = (weights / (then["c"] * then["pi"])).sum(axis=(1, 2)) / weights.sum()
     errors = 1 - now["c"] * p["beta"] * np.exp(now["d"]) * now["r"] * expected
 
