@@ -61,6 +61,8 @@ class Regimes:
 
     def is_complete(self, states: np.ndarray) -> bool:
         """Whether rows of states are some places, each in every regime."""
+        if not self.levels:
+            return True
         if len(states) % self.count:
             return False
         return np.allclose(states, self.states(states[:: self.count, self.continuous]), 0, 1e-12)
